@@ -1,0 +1,1 @@
+"""Verdicts on a rounding, their witnesses, and the rows that it violates."""

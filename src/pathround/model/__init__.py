@@ -1,0 +1,1 @@
+"""The exact network, the rules that a rounding must meet, results and errors."""

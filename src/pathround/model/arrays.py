@@ -1,0 +1,14 @@
+"""Array types, and the one grouping routine that adjacency lists are built with."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+def group_by(keys: Ints, count: int) -> tuple[Ints, Ints]:
+    """Return `(start, order)` such that `order[start[k] : start[k + 1]]` are the positions of key k, ascending."""
+    start = np.zeros(count + 1, np.int64)
+    np.cumsum(np.bincount(keys, minlength=count), out=start[1:])
+    return start, np.argsort(keys, kind="stable").astype(np.int64, copy=False)

@@ -1,0 +1,57 @@
+"""How kernels are compiled, and how long that has taken."""
+
+import time
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def kernel(function: _Function) -> _Function:
+    """Compile on first use, without the GIL, and cache on disk where some folder is writable."""
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    try:
+        return cast(_Function, numba.njit(cache=True, **options)(function))
+    except RuntimeError:
+        return cast(_Function, numba.njit(**options)(function))
+
+
+def helper(function: _Function) -> _Function:
+    """A function that only kernels call. It gets no Python entry point, which makes it quicker to compile."""
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(**options)(function))
+
+
+class _Stopwatch(event.Listener):  # type: ignore[misc]
+    """Numba compiles under one lock, so its events nest and never overlap."""
+
+    def __init__(self) -> None:
+        self.depth = 0
+        self.state: tuple[float, float | None] = (0.0, None)  # seconds so far; when the running compilation began
+
+    def on_start(self, _: object) -> None:
+        self.depth += 1
+        if self.depth == 1:
+            self.state = (self.state[0], time.monotonic())
+
+    def on_end(self, _: object) -> None:
+        self.depth -= 1
+        if self.depth == 0:
+            self.state = (compile_seconds(), None)
+
+
+_stopwatch = _Stopwatch()
+event.register("numba:compile", _stopwatch)
+
+
+def compile_seconds() -> float:
+    """The time that this process has spent compiling. Loading from the cache does not count."""
+    total, since = _stopwatch.state
+    return total if since is None else total + time.monotonic() - since
+
+
+def is_compiling() -> bool:
+    return _stopwatch.depth > 0

@@ -1,0 +1,50 @@
+"""A network as the user gave it, before any unit is chosen."""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from pathround.model.arrays import Ints
+from pathround.model.errors import InputError
+from pathround.model.numbers import Rationals
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Dataset:
+    """Edges in the input's order, with exact weights. Each format subclasses it to keep the rest of its input."""
+
+    names: Sequence[Hashable]
+    """The vertices. `tails` and `heads` are positions in it."""
+    tails: Ints
+    heads: Ints
+    weights: Rationals
+    directed: bool = False
+    positions: Mapping[Hashable, tuple[float, float]] = field(default_factory=dict)
+    """Coordinates (x or longitude first) by vertex name, where the input has them."""
+    crs: str | None = None
+    """The coordinate system of `positions` where the input states it: "EPSG:4326" for longitude and latitude."""
+    labels: Mapping[Hashable, str] = field(default_factory=dict)
+    """Names for display, where the input has them beside its ids."""
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """What was read as "source", "target" and "weight", where the input names them."""
+    warnings: tuple[str, ...] = ()
+
+    def place(self, edge: int) -> str:
+        """Where the user finds an edge in the input, such as "row 12"."""
+        return f"edge {edge} ({self.names[self.tails[edge]]} to {self.names[self.heads[edge]]})"
+
+    def column(self, name: str) -> Sequence[object]:
+        """One value for each edge, None where the cell is empty. Numbers come in a form that `exact` reads."""
+        raise InputError(f"this network has no columns, so none named {name!r}; pass one value for each edge instead")
+
+    def number_column(self, name: str) -> Sequence[object]:
+        """Like `column`, for a column that is to be read as numbers, in the input's own notation."""
+        return self.column(name)
+
+    def attach(self, rounded: Sequence[int]) -> object:
+        """A new object of the input's kind that carries the integers."""
+        ends = zip(self.tails.tolist(), self.heads.tolist(), rounded, strict=True)
+        return [(self.names[tail], self.names[head], value) for tail, head, value in ends]
+
+    def __repr__(self) -> str:
+        direction = "directed" if self.directed else "undirected"
+        return f"<{direction} network of {len(self.names):,} vertices and {len(self.tails):,} edges>"

@@ -1,0 +1,20 @@
+"""The errors that bad input raises. Each message names the place and the cause."""
+
+
+class InputError(ValueError):
+    """The network, or the rounding to check, cannot be used as given."""
+
+
+class OptionError(InputError):
+    """An option is out of range, or contradicts another."""
+
+
+class LimitError(InputError):
+    """The input passes one of the documented limits."""
+
+
+class MissingExtraError(ImportError):
+    """An optional dependency is not installed."""
+
+    def __init__(self, purpose: str, extra: str) -> None:
+        super().__init__(f'{purpose} needs the extra "{extra}": in the pathround folder, run pip install ".[{extra}]"')

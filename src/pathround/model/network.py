@@ -1,0 +1,144 @@
+"""The exact network: weights and unit as whole numbers of ticks on one grid."""
+
+import math
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from pathround.model.arrays import Ints
+from pathround.model.dataset import Dataset
+from pathround.model.errors import LimitError
+from pathround.model.numbers import Rationals, show
+from pathround.model.terms import Baseline
+
+MAX_TICKS = 2**60
+"""Bound on all weights together plus one unit an edge."""
+MAX_ROUNDED_TICKS = 2**61
+"""Bound on all rounded weights together, so that the sum of two path lengths still fits an int64."""
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Edge e joins `tails[e]` to `heads[e]` and weighs `ticks[e] / unit_ticks` units."""
+
+    names: Sequence[Hashable]
+    tails: Ints
+    heads: Ints
+    ticks: Ints
+    unit_ticks: int
+    unit: Fraction = Fraction(1)
+    """The unit in the user's own measure."""
+    directed: bool = False
+    snapped_to: Fraction | None = None
+    """The grid, in the user's measure, that weights were moved to; None if every weight is as given."""
+
+    @classmethod
+    def of(cls, data: Dataset, unit: Fraction, precision: Fraction | None = None, rounded_sum: int = 0) -> "Network":
+        """Put a dataset on a grid that also has room for integers which add up to `rounded_sum`."""
+        ticks, unit_ticks, snapped_to = _to_ticks(data.weights, unit, precision, rounded_sum)
+        return cls(data.names, data.tails, data.heads, ticks, unit_ticks, unit, data.directed, snapped_to)
+
+    @property
+    def vertices(self) -> int:
+        return len(self.names)
+
+    @property
+    def edges(self) -> int:
+        return len(self.ticks)
+
+    @cached_property
+    def components(self) -> int:
+        """The number of connected components, with directions ignored."""
+        if not self.edges:
+            return self.vertices
+        links = coo_array((np.ones(self.edges, bool), (self.tails, self.heads)), shape=(self.vertices,) * 2)
+        return int(connected_components(links, directed=False, return_labels=False))
+
+    @property
+    def is_forest(self) -> bool:
+        """Whether there is no cycle, self-loop or parallel edge, with directions ignored."""
+        return self.edges == self.vertices - self.components
+
+    def in_units(self, ticks: int) -> Fraction:
+        return Fraction(int(ticks), self.unit_ticks)
+
+    def bound_below(self, epsilon: Fraction) -> int:
+        """The largest error, in ticks, that is strictly below ε units."""
+        return min(math.ceil(epsilon * self.unit_ticks) - 1, MAX_ROUNDED_TICKS)
+
+    def baseline(self, kind: Baseline = Baseline.NEAREST) -> Ints:
+        """Each edge rounded by itself. Nearest rounding takes halves up."""
+        lift = {Baseline.FLOOR: 0, Baseline.NEAREST: self.unit_ticks // 2, Baseline.CEIL: self.unit_ticks - 1}[kind]
+        return (self.ticks + lift) // self.unit_ticks
+
+    def vertices_along(self, start: int, edges: Sequence[int]) -> tuple[Hashable, ...]:
+        """The names on the path that leaves vertex `start` over `edges`."""
+        path = [start]
+        for edge in edges:
+            path.append(int(self.tails[edge] + self.heads[edge]) - path[-1])
+        return tuple(self.names[vertex] for vertex in path)
+
+
+def _to_ticks(
+    weights: Rationals, unit: Fraction, precision: Fraction | None, rounded_sum: int
+) -> tuple[Ints, int, Fraction | None]:
+    units = max(len(weights) + 1, rounded_sum // 2 + 1)
+    step = precision or _common_step(weights)
+    if step is not None and (fitted := _on_grid(weights, step, unit, units)) is not None:
+        return fitted
+
+    # The estimate may be a digit too fine, never too coarse; the exact test decides.
+    whole_parts = sum((weights.numerators // weights.denominators).tolist())
+    span = whole_parts + units * unit
+    step = Fraction(10) ** (math.floor(math.log10(span.numerator) - math.log10(span.denominator * MAX_TICKS)))
+    while step <= unit:
+        if step > (precision or 0) and (fitted := _on_grid(weights, step, unit, units)) is not None:
+            return fitted
+        step *= 10
+    raise LimitError(
+        f"at unit {show(unit)}, the lengths do not fit 62 bits on any grid; choose a coarser unit or one of fewer digits"
+    )
+
+
+def _common_step(weights: Rationals) -> Fraction | None:
+    """A step that every weight is a multiple of, or None if it would be absurdly fine."""
+    common = 1
+    for denominator in np.unique(weights.denominators).tolist():
+        common = math.lcm(common, denominator)
+        if common.bit_length() > 2048:
+            return None
+    return Fraction(1, common)
+
+
+def _on_grid(
+    weights: Rationals, step: Fraction, unit: Fraction, units: int
+) -> tuple[Ints, int, Fraction | None] | None:
+    """Move weights to the nearest positive multiple of `step`; None if they and `units` units do not fit."""
+    steps, moved = _in_steps(weights, step)
+    ratio = unit / step
+    shared = math.gcd(int(np.gcd.reduce(steps)) * ratio.denominator, ratio.numerator)
+    unit_ticks = ratio.numerator // shared
+    if sum(steps.tolist()) * ratio.denominator // shared + units * unit_ticks > MAX_TICKS:
+        return None
+    # `shared` divides the ratio's numerator, so it is coprime to the denominator and divides every count of steps.
+    ticks = steps // shared * ratio.denominator if steps.any() else steps
+    return ticks.astype(np.int64), unit_ticks, step if moved else None
+
+
+def _in_steps(weights: Rationals, step: Fraction) -> tuple[Ints, bool]:
+    top, bottom = weights.numerators, weights.denominators
+    largest = max(int(top.max(initial=1)), 1) * step.denominator + int(bottom.max(initial=1)) * step.numerator
+    if largest >= 2**62:
+        if step.numerator == 1 and step.denominator < 2**62 and not (step.denominator % bottom).any():
+            factor = step.denominator // bottom
+            if (top <= 2**62 // factor).all():
+                return top * factor, False
+        top, bottom = top.astype(object), bottom.astype(object)
+    top, bottom = top * step.denominator, bottom * step.numerator
+    steps = np.maximum((2 * top + bottom) // (2 * bottom), np.minimum(top, 1))
+    return steps, bool((steps * bottom != top).any())

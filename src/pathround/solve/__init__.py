@@ -1,0 +1,1 @@
+"""Finding roundings, and proving that no better one exists."""
