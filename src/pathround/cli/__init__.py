@@ -1,0 +1,53 @@
+"""The `pathround` command. Commands import the library when they run, so `--help` loads neither NumPy nor Numba."""
+
+import io
+import signal
+import sys
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from pathround import __version__
+from pathround.cli.options import with_groups
+from pathround.cli.terminal import reporting_errors
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+    epilog="Exit codes: 0 a rounding was found, or the check holds; 1 none exists, or the check fails; "
+    "2 bad input or usage; 3 unknown; 130 interrupted with nothing to write.",
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"pathround {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Round a network's edge weights to small integers without changing its shortest paths."""
+
+
+for _name in ("round", "check", "scan", "map", "reduce"):
+    if find_spec(f"pathround.cli.{_name}"):
+        app.command(_name)(reporting_errors(with_groups(import_module(f"pathround.cli.{_name}").command)))
+
+
+def main() -> None:
+    """The entry point of the command."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show must not end the run
+    # A batch system or `timeout` that ends the job should get the best rounding too.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    app(prog_name="pathround")

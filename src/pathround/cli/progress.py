@@ -1,0 +1,73 @@
+"""The line that shows a run's progress."""
+
+import sys
+import threading
+from typing import Self
+
+from rich.console import Console
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.text import Text
+
+from pathround.cli.terminal import printable
+from pathround.model.numbers import show
+from pathround.model.results import Progress
+
+COMPILING = "Compiling kernels for this machine. This takes up to 40 s, once; later runs start at once."
+
+
+def duration(seconds: float) -> str:
+    """A span of time, no more precise than an estimate deserves."""
+    if seconds < 99.5:
+        return f"{seconds:.0f} s"
+    minutes = round(seconds / 60)
+    return f"{minutes} min" if minutes < 100 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def describe(progress: Progress) -> str:
+    """One line for the state of a run."""
+    parts = [f"{progress.stage.capitalize()} {duration(progress.seconds)}"]
+    if progress.error is not None:
+        parts.append(f"best error {show(progress.error, 4)}")
+    elif progress.stage == "searching":
+        parts.append("no rounding yet")
+    if progress.lower_bound:
+        parts.append(f"bound {show(progress.lower_bound, 4)}")
+    if progress.remaining is not None and 1 <= progress.remaining < float("inf"):
+        parts.append(f"{'about ' if progress.stage == 'auditing' else ''}{duration(progress.remaining)} left")
+    if progress.error is not None:
+        parts.append("Ctrl-C keeps it")
+    return " | ".join(parts)
+
+
+class Display:
+    """Shows progress on standard error while it is entered, and leaves only the notices behind."""
+
+    def __init__(self) -> None:
+        # Rich would also take FORCE_COLOR for a terminal, and fill a log file with redrawn lines.
+        self._console = Console(stderr=True, force_terminal=sys.stderr.isatty())
+        self._spinner = Spinner("line", "Starting")
+        self._live = Live(self._spinner, console=self._console, transient=True, redirect_stdout=False)
+        self._said: set[str] = set()
+        self._lock = threading.Lock()
+
+    def __enter__(self) -> Self:
+        if self._console.is_interactive:
+            self._live.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._live.stop()
+
+    def update(self, progress: Progress) -> None:
+        if progress.stage == "compiling":
+            self._once(COMPILING)
+        if progress.note:
+            self._once(f"Warning: {progress.note}")
+        self._spinner.update(text=Text(describe(progress), no_wrap=True, overflow="ellipsis"))
+
+    def _once(self, notice: str) -> None:
+        with self._lock:
+            if notice not in self._said:
+                self._said.add(notice)
+                self._console.print(Text(printable(notice)), soft_wrap=True)

@@ -1,0 +1,108 @@
+"""What commands show, and how they end. Users' text is never read as markup or as control codes."""
+
+import functools
+import json
+import os
+import re
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from typing import TYPE_CHECKING, Any
+
+import typer
+
+from pathround.model.errors import InputError, MissingExtraError
+from pathround.model.terms import Status
+
+if TYPE_CHECKING:
+    from pathround.model.results import Progress
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
+_LABELLED = re.compile(r"(?P<indent> *)(?P<label>\S+(?: \S+)* {2,})?")
+
+
+class ExitCode(IntEnum):
+    YES = 0
+    NO = 1
+    BAD_INPUT = 2
+    UNKNOWN = 3
+    FAULT = 70
+    """Python's own code for a crash is 1, which a script would take for a proof that no rounding exists."""
+    INTERRUPTED = 130
+    CLOSED_PIPE = 141
+
+
+def exit_code(status: Status) -> ExitCode:
+    """The exit code for a search that ended with this status."""
+    return {Status.INFEASIBLE: ExitCode.NO, Status.UNKNOWN: ExitCode.UNKNOWN}.get(status, ExitCode.YES)
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a vertex's name cannot move the cursor or fake a line."""
+    return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
+
+
+def say(lines: Iterable[str], *, stderr: bool = False) -> None:
+    """Print lines of a summary. A terminal gets them wrapped, each under the text that follows its label."""
+    stream = sys.stderr if stderr else sys.stdout
+    width = min(os.get_terminal_size(stream.fileno()).columns or 80, 120) if stream.isatty() else None
+    for line in map(printable, lines):
+        print(line if width is None else _wrapped(line, width), file=stream)
+    stream.flush()
+
+
+def _wrapped(line: str, width: int) -> str:
+    import textwrap
+
+    lead = _LABELLED.match(line)
+    indent = " " * min(lead.end() if lead else 0, width // 3)
+    return textwrap.fill(line, width, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False)
+
+
+def warn(message: str) -> None:
+    say([f"Warning: {message}"], stderr=True)
+
+
+def print_json(report: dict[str, Any]) -> None:
+    print(json.dumps(report, indent=2, allow_nan=False), flush=True)
+
+
+@contextmanager
+def live_progress() -> Iterator[Callable[["Progress"], None]]:
+    """Yield a `progress` callback. It draws on standard error if that is a terminal, and gives notices anywhere."""
+    from pathround.cli.progress import Display
+
+    with Display() as display:
+        yield display.update
+
+
+def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
+    """Turn what a command raises into one message and an exit code."""
+
+    @functools.wraps(command)
+    def guarded(**values: Any) -> None:
+        try:
+            return command(**values)
+        except (typer.Exit, typer.BadParameter):
+            raise
+        except KeyboardInterrupt:
+            code, message = ExitCode.INTERRUPTED, "Interrupted; nothing was written."
+        except BrokenPipeError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
+            raise typer.Exit(ExitCode.CLOSED_PIPE) from None
+        except (InputError, MissingExtraError) as error:
+            code, message = ExitCode.BAD_INPUT, f"Error: {error}"
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            code, message = ExitCode.BAD_INPUT, f"Error: {place}{error.strerror or error}"
+        except MemoryError:
+            code, message = ExitCode.BAD_INPUT, "Error: this machine has too little memory for this network"
+        except Exception:
+            traceback.print_exc()
+            code, message = ExitCode.FAULT, "This is a fault in pathround, not a verdict on your network."
+        say([message], stderr=True)
+        raise typer.Exit(code)
+
+    return guarded
