@@ -54,7 +54,10 @@ def command(
             **rules.keywords(),
         )
 
-    from pathround.cli.summary import print_audit
+    from pathround.cli import summary
 
-    print_audit(audit, dataset, reading.path, as_json=as_json)
+    if as_json:
+        terminal.print_json(audit.to_dict() | summary.read_dict(reading.path, dataset))
+    else:
+        terminal.say(summary.audit_lines(reading.path, dataset, audit))
     raise typer.Exit(ExitCode.YES if audit.valid else ExitCode.NO)
