@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from pathround.model.results import Result as Result
     from pathround.model.terms import Mode as Mode
     from pathround.model.terms import Status as Status
+    from pathround.scan_units import Scan as Scan
+    from pathround.scan_units import scan as scan
 
 __version__ = "0.1.0"
 
@@ -24,9 +26,11 @@ _HOMES = {
     "Mode": "model.terms",
     "OptionError": "model.errors",
     "Result": "model.results",
+    "Scan": "scan_units",
     "Status": "model.terms",
     "check": "api",
     "round_weights": "api",
+    "scan": "scan_units",
 }
 __all__ = list(_HOMES)
 

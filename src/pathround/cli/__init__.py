@@ -10,14 +10,16 @@ from typing import Annotated
 import typer
 
 from pathround import __version__
+from pathround.cli.help import GroupedHelp
 from pathround.cli.options import with_groups
 from pathround.cli.terminal import reporting_errors
 
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
+    rich_markup_mode=None,
     pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
     epilog="Exit codes: 0 a rounding was found, or the check holds; 1 none exists, or the check fails; "
     "2 bad input or usage; 3 unknown; 130 interrupted with nothing to write.",
 )
@@ -40,7 +42,9 @@ def _root(
 
 for _name in ("round", "check", "scan", "map", "reduce"):
     if find_spec(f"pathround.cli.{_name}"):
-        app.command(_name)(reporting_errors(with_groups(import_module(f"pathround.cli.{_name}").command)))
+        app.command(_name, cls=GroupedHelp)(
+            reporting_errors(with_groups(import_module(f"pathround.cli.{_name}").command))
+        )
 
 
 def main() -> None:

@@ -27,6 +27,8 @@ def duration(seconds: float) -> str:
 def describe(progress: Progress) -> str:
     """One line for the state of a run."""
     parts = [f"{progress.stage.capitalize()} {duration(progress.seconds)}"]
+    if (unit := getattr(progress, "unit", None)) is not None:
+        parts.insert(0, f"Unit {show(unit)}")
     if progress.error is not None:
         parts.append(f"best error {show(progress.error, 4)}")
     elif progress.stage == "searching":

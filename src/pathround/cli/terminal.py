@@ -44,10 +44,10 @@ def printable(text: str) -> str:
     return _CONTROL.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
 
 
-def say(lines: Iterable[str], *, stderr: bool = False) -> None:
+def say(lines: Iterable[str], *, stderr: bool = False, wrap: bool = True) -> None:
     """Print lines of a summary. A terminal gets them wrapped, each under the text that follows its label."""
     stream = sys.stderr if stderr else sys.stdout
-    width = min(os.get_terminal_size(stream.fileno()).columns or 80, 120) if stream.isatty() else None
+    width = min(os.get_terminal_size(stream.fileno()).columns or 80, 120) if wrap and stream.isatty() else None
     for line in map(printable, lines):
         print(line if width is None else _wrapped(line, width), file=stream)
     stream.flush()

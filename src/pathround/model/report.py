@@ -83,7 +83,7 @@ def result_lines(result: Result, spell: Spelling = _as_keyword) -> list[str]:
         lines += _reasons(result.explanation)
     if advice := _advice(result, spell):
         lines.append(line("Try", advice))
-    return lines + _notes(result)
+    return lines + [line("Note", note) for note in notes(result)]
 
 
 def _standing(result: Result) -> str:
@@ -181,12 +181,12 @@ def _advice(result: Result, spell: Spelling) -> str:
     return f"{text}."
 
 
-def _notes(report: Audit | Result) -> list[str]:
-    notes = list(report.notes)
+def notes(report: Audit | Result) -> Iterator[str]:
+    """Everything that qualifies the figures."""
+    yield from report.notes
     if report.snapped_to is not None:
         grid = as_typed(report.snapped_to)
-        notes.append(f"Weights were snapped to multiples of {grid}; every statement here is about the snapped weights.")
-    return [line("Note", note) for note in notes]
+        yield f"Weights were snapped to multiples of {grid}; every statement here is about the snapped weights."
 
 
 def audit_lines(audit: Audit, labels: Labels | None = None) -> list[str]:
@@ -206,7 +206,7 @@ def audit_lines(audit: Audit, labels: Labels | None = None) -> list[str]:
         if audit.detour_route != audit.changed_route:
             lines += _change(audit.detour_route, labels)
     lines.append(line("Integers", _integers(audit.largest_weight, audit.unit, audit)))
-    return lines + _notes(audit)
+    return lines + [line("Note", note) for note in notes(audit)]
 
 
 def _verdict(audit: Audit) -> str:

@@ -1,0 +1,159 @@
+"""A scan of units as a table, a JSON object and a plot."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Callable
+from fractions import Fraction
+from typing import TYPE_CHECKING, Any
+
+from pathround.model import report
+from pathround.model.errors import MissingExtraError
+from pathround.model.report import as_typed, at_least, at_most
+from pathround.model.report_json import number
+from pathround.model.terms import Status
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from pathround.model.results import Result
+    from pathround.scan_units import Scan
+
+_HEADER = (
+    ("", "unit"),
+    ("", "status"),
+    ("error", "in units"),
+    ("in your", "measure"),
+    ("proven", "bound"),
+    ("largest", "integer"),
+    ("", "bits"),
+    ("nearest:", "error"),
+    ("routes", "changed"),
+)
+_MEANINGS = {
+    Status.OPTIMAL: "proven best",
+    Status.FEASIBLE: "verified, but the least error may be as low as the bound",
+    Status.INFEASIBLE: "proven to have no rounding",
+    Status.UNKNOWN: "none found in the time, though one may exist",
+}
+_BLUE, _ORANGE = "#0072b2", "#d55e00"
+
+
+def scan_dict(scan: Scan) -> dict[str, Any]:
+    return {
+        "results": [result.to_dict() for result in scan.results],
+        "skipped": [number(unit) for unit in scan.skipped],
+        "seconds": round(scan.seconds, 3),
+    }
+
+
+def _cells(result: Result) -> list[str]:
+    error, nearest = result.error, result.nearest
+    largest = None if result.weights is None else max(result.weights, default=0)
+    sampled = ">=" if nearest and nearest.sampled is not None else ""
+    cells = [
+        as_typed(result.unit),
+        result.status.value,
+        None if error is None else at_most(error),
+        None if error is None else at_most(error * result.unit),
+        None if result.lower_bound is None else at_least(result.lower_bound),
+        None if largest is None else f"{largest:,}",
+        None if largest is None else str(largest.bit_length()),
+        None if nearest is None else sampled + (at_least if sampled else at_most)(nearest.error),
+        None if nearest is None else f"{sampled}{nearest.changed_pairs // (2 if sampled else 1):,}",
+    ]
+    return [cell or "-" for cell in cells]
+
+
+def table_lines(scan: Scan) -> list[str]:
+    """One row a unit, under a header of two lines."""
+    rows = [*zip(*_HEADER, strict=True), *map(_cells, scan.results)]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return [
+        "  ".join(
+            cell.ljust(width) if column == 1 else cell.rjust(width)
+            for column, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in rows
+    ]
+
+
+def legend_lines(scan: Scan, said: tuple[str, ...] = ()) -> list[str]:
+    """What the statuses in the table mean, and the notes that are not among those `said` already."""
+    present = {result.status for result in scan.results}
+    meanings = "; ".join(f"{status} is {meaning}" for status, meaning in _MEANINGS.items() if status in present)
+    lines = [report.line("Status", f"In {scan.results[0].mode} mode, {meanings}.")]
+    lines.append(report.line("Nearest", "The last two columns are for rounding each edge to the nearest integer."))
+    if scan.skipped:
+        lines.append(report.line("Skipped", f"Interrupted before {', '.join(map(as_typed, scan.skipped))}."))
+    units_by_note: dict[str, list[str]] = {}
+    for result in scan.results:
+        for note in report.notes(result):
+            units_by_note.setdefault(note, []).append(as_typed(result.unit))
+    for note, units in units_by_note.items():
+        if note not in said:
+            where = "" if len(units) == len(scan.results) else f"At unit {', '.join(units)}: "
+            lines.append(report.line("Note", where + note))
+    return lines
+
+
+def as_html(scan: Scan) -> str:
+    def row(tag: str, cells: list[str]) -> str:
+        return f"<tr>{''.join(f'<{tag}>{html.escape(cell)}</{tag}>' for cell in cells)}</tr>"
+
+    header = row("th", [" ".join(words).strip() for words in _HEADER])
+    body = "".join(row("td", _cells(result)) for result in scan.results)
+    return f"<table>{header}{body}</table>{report.as_html(legend_lines(scan))}"
+
+
+def new_axes(*, shown: bool) -> Axes:
+    """Axes on a new figure, which pyplot knows of only if it is to be `shown`."""
+    try:
+        from matplotlib import pyplot
+        from matplotlib.figure import Figure
+    except ImportError:
+        raise MissingExtraError("Plotting a scan", "maps") from None
+    make: Callable[..., Figure] = pyplot.figure if shown else Figure
+    return make(figsize=(7.5, 4.6), layout="constrained").add_subplot()
+
+
+def plot(scan: Scan, ax: Axes | None) -> Axes:
+    """The error in the user's measure against the unit. A whisker reaches down to the proven bound."""
+    ax = ax or new_axes(shown=True)
+    results = sorted(scan.results, key=lambda result: result.unit)
+
+    def points(error: Callable[[Result], Fraction | None]) -> tuple[list[float], list[float]]:
+        known = [(result.unit, value) for result in results if (value := error(result)) is not None]
+        return [float(unit) for unit, _ in known], [float(value * unit) for unit, value in known]
+
+    nearest = points(lambda result: result.nearest.error if result.nearest else None)
+    ax.plot(*nearest, "s--", color=_ORANGE, markersize=5, label="nearest rounding")
+    ax.plot(*points(lambda result: result.error), color=_BLUE)
+    units, errors = points(lambda result: result.error if result.status is Status.OPTIMAL else None)
+    if units:
+        ax.plot(units, errors, "o", color=_BLUE, label="pathround, proven best")
+    units, errors = points(lambda result: result.error if result.status is Status.FEASIBLE else None)
+    if units:
+        _, bounds = points(lambda result: result.lower_bound if result.status is Status.FEASIBLE else None)
+        whiskers = [[error - bound for error, bound in zip(errors, bounds, strict=True)], [0] * len(units)]
+        label = "pathround, best found, down to its proven bound"
+        ax.errorbar(units, errors, whiskers, fmt="o", color=_BLUE, markerfacecolor="white", capsize=3, label=label)
+
+    ax.set_xscale("log")
+    ax.set_xticks([float(result.unit) for result in results], [_tick(result) for result in results])
+    ax.minorticks_off()
+    ax.set_ylim(bottom=0)
+    ax.set_xlabel("unit, and the integers that it needs")
+    ax.set_ylabel("largest error of a shortest path, in your measure")
+    ax.set_title(f"Error against unit, in {results[0].mode} mode", loc="left")
+    ax.grid(axis="y", color="0.9")
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.legend(frameon=False, loc="upper left")
+    return ax
+
+
+def _tick(result: Result) -> str:
+    if result.weights is None:
+        return f"{as_typed(result.unit)}\n{result.status}"
+    largest = max(result.weights, default=0)
+    return f"{as_typed(result.unit)}\nup to {largest:,}\n{report.count(largest.bit_length(), 'bit')}"
