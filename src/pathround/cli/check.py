@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.options import Epsilon, Json, Reading, Rules, Scheduler, Seed, Unit, Workers
+from pathround.cli.options import Epsilon, Json, Rules, Scheduler, Seed, Unit, Workers
+from pathround.cli.reading import Reading
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import OptionError
 from pathround.model.terms import Baseline

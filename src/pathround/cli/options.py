@@ -14,25 +14,21 @@ import functools
 import inspect
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, is_dataclass
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
-from pathround.cli import terminal
 from pathround.model.terms import Mode
 
-if TYPE_CHECKING:
-    from pathround.model.dataset import Dataset
 
-
-def _in_panel(panel: str) -> Callable[..., Any]:
+def in_panel(panel: str) -> Callable[..., Any]:
     def option(name: str, metavar: str | None, text: str, **more: Any) -> Any:
         return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, **more)
 
     return option
 
 
-_reading, _rule, _run = _in_panel("Reading"), _in_panel("Rules"), _in_panel("Running")
+_reading, _rule, _run = in_panel("Reading"), in_panel("Rules"), in_panel("Running")
 
 Unit = Annotated[
     str, typer.Option("--unit", metavar="U", help="The length that one integer stands for, such as 0.5 or 1/3.")
@@ -44,29 +40,6 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and n
 Seed = Annotated[int, _run("--seed", "N", "Seed for random choices.")]
 Workers = Annotated[int | None, _run("--workers", "N", "Cores to use.", show_default="all")]
 Scheduler = Annotated[str | None, _run("--scheduler", "ADDRESS", "Run the sweeps on this Dask scheduler.")]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Reading:
-    """The input, and the keywords of `formats.read`."""
-
-    path: Annotated[str, typer.Argument(metavar="INPUT", help="The network's file, or - for standard input.")]
-    format: Annotated[str | None, _reading("--format", "NAME", "The input's format.", show_default="by extension")] = (
-        None
-    )
-    source: Annotated[str | None, _reading("--source", "COLUMN", "Where each edge starts, by name or position.")] = None
-    target: Annotated[str | None, _reading("--target", "COLUMN", "Where each edge ends.")] = None
-    weight: Annotated[str | None, _reading("--weight", "COLUMN", "Each edge's true length.")] = None
-    directed: Annotated[bool, _reading("--directed", None, "Edges lead from source to target only.")] = False
-
-    def load(self) -> "Dataset":
-        """Read the network, and show the reader's warnings at once."""
-        from pathround import formats
-
-        dataset = formats.read(**asdict(self))
-        for warning in dataset.warnings:
-            terminal.warn(warning)
-        return dataset
 
 
 @dataclass(frozen=True, kw_only=True)

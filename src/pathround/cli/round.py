@@ -5,7 +5,8 @@ from typing import Annotated
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.options import Epsilon, Json, Reading, Rules, Search
+from pathround.cli.options import Epsilon, Json, Rules, Search
+from pathround.cli.reading import Reading
 from pathround.model.errors import OptionError
 
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.options import Epsilon, Json, Reading, Rules, Search
+from pathround.cli.options import Epsilon, Json, Rules, Search
+from pathround.cli.reading import Reading
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import OptionError
 from pathround.model.terms import Status

@@ -1,0 +1,31 @@
+"""A network's edges as arcs, in the arrays that kernels read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pathround.model.arrays import Ints, group_by
+from pathround.model.network import Network
+
+
+class Arcs(NamedTuple):
+    """Both directions of an undirected edge, and no self-loops, which no simple path uses."""
+
+    start: Ints
+    """The arcs that leave vertex v are `start[v]` to `start[v + 1]`."""
+    tail: Ints
+    head: Ints
+    edge: Ints
+    into_start: Ints
+    into: Ints
+    """The arcs that enter vertex v are `into[into_start[v] : into_start[v + 1]]`."""
+
+
+def arcs_of(network: Network) -> Arcs:
+    edge = np.flatnonzero(network.tails != network.heads)
+    tail, head = network.tails[edge].astype(np.int64), network.heads[edge].astype(np.int64)
+    if not network.directed:
+        tail, head, edge = np.concatenate([tail, head]), np.concatenate([head, tail]), np.concatenate([edge, edge])
+    start, order = group_by(tail, network.vertices)
+    head = head[order]
+    return Arcs(start, tail[order], head, edge[order], *group_by(head, network.vertices))

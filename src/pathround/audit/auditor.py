@@ -1,0 +1,136 @@
+"""Sweeps of one network under one set of rules."""
+
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from pathround.audit.arcs import Arcs, arcs_of
+from pathround.audit.hierarchy import FAR
+from pathround.audit.labels import Labeller
+from pathround.audit.lanes import LANES
+from pathround.audit.rows import Rows
+from pathround.audit.sweep import ERROR, OUTSIDE, REROUTED, Job
+from pathround.audit.team import Team
+from pathround.audit.zeros import MAX_PAIRS, MAX_STEPS
+from pathround.model.arrays import Ints
+from pathround.model.clock import Clock
+from pathround.model.errors import LimitError
+from pathround.model.network import MAX_ROUNDED_TICKS, Network
+from pathround.model.rules import Rules
+from pathround.model.terms import Mode
+from pathround.model.window import window_of
+
+
+class TooManyZeroPaths(LimitError):
+    def __init__(self) -> None:
+        super().__init__(
+            "edges of weight 0 that are rounded above 0 form too many paths to judge "
+            f"(over {MAX_STEPS:,} in one group of such edges, or over {MAX_PAIRS:,} pairs of vertices in all); "
+            "merge the vertices that they join, or give them a positive weight"
+        )
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """The findings for `sources`, which are those that were reached before enough rows had been found."""
+
+    sources: Ints
+    table: Ints
+    rows: Rows
+    apart: Ints
+
+    @property
+    def error(self) -> int:
+        return int(self.table[:, ERROR].max(initial=0))
+
+    @property
+    def keeps_routes(self) -> bool:
+        return not self.table[:, REROUTED].any()
+
+    @property
+    def clean(self) -> bool:
+        return self.keeps_routes and not self.table[:, OUTSIDE].any()
+
+
+class Auditor:
+    """Safe to share between threads."""
+
+    def __init__(self, network: Network, rules: Rules, team: Team, eliminate: bool = True) -> None:
+        self.network, self.rules, self.team, self.eliminate = network, rules, team, eliminate
+
+    @cached_property
+    def arcs(self) -> Arcs:
+        return arcs_of(self.network)
+
+    @cached_property
+    def everyone(self) -> Ints:
+        return np.arange(self.network.vertices)
+
+    @cached_property
+    def _labeller(self) -> Labeller:
+        return Labeller(self.arcs, self.network.ticks, self.eliminate)
+
+    def job(self, weights: Ints, bound: int, clock: Clock) -> Job:
+        """A job that judges every path and collects no rows. A weight too large for any path to use counts as absent."""
+        unit, mode = self.network.unit_ticks, self.rules.mode
+        present = weights <= MAX_ROUNDED_TICKS // unit
+        metric = self._labeller.metric(np.where(present, np.where(present, weights, 0) * unit, FAR), clock)
+        if not metric.exact:
+            raise TooManyZeroPaths
+        return Job(
+            metric=metric,
+            window=window_of(unit, bound, self.rules.relative),
+            routes=mode is not Mode.OBLIVIOUS,
+            strong=mode is Mode.STRONG,
+            targets=self.everyone,
+            groups=1,
+            shortest=False,
+            harvest=False,
+            compares=False,
+            swapped=metric,
+        )
+
+    def work(self, job: Job) -> int:
+        """Roughly the steps that one batch of sources takes."""
+        return (len(job.metric.hierarchy.other) + len(self.arcs.head)) * (1 + job.compares) + len(job.targets)
+
+    def run(
+        self,
+        job: Job,
+        sources: Ints,
+        clock: Clock,
+        *,
+        enough: int | None = None,
+        team: Team | None = None,
+        on_progress: Callable[[float], None] | None = None,
+    ) -> Sweep:
+        """Sweep `sources` in order, stopping early once there are `enough` rows."""
+        team = team or self.team
+        size = LANES * max(1, min(team.piece_work // (self.work(job) + 1), len(sources) // (4 * LANES * team.workers)))
+        if enough is None and self.work(job) * len(sources) < LANES * team.piece_work // 8:
+            size = max(len(sources), 1)
+        pieces = [sources[first : first + size] for first in range(0, max(len(sources), 1), size)]
+        found, rows = [], 0
+        with closing(team.run(self.arcs, job, pieces, clock)) as results:
+            for findings in results:
+                found.append(findings)
+                rows += len(findings.rows.table)
+                if on_progress is not None:
+                    on_progress(len(found) / len(pieces))
+                if enough is not None and rows >= enough:
+                    break
+        table = np.concatenate([findings.table for findings in found])
+        apart = np.concatenate([findings.apart for findings in found])
+        return Sweep(sources[: len(table)], table, Rows.join([findings.rows for findings in found]), apart)
+
+    def apart(self, sweep: Sweep) -> Ints:
+        """By edge, from a sweep of all sources: the true distance between its ends, and the rounded length of that way."""
+        degree = np.diff(self.arcs.start)[sweep.sources]
+        arcs = np.repeat(self.arcs.start[sweep.sources] - (np.cumsum(degree) - degree), degree) + np.arange(degree.sum())
+        result = np.zeros((self.network.edges, 2), np.int64)
+        result[self.arcs.edge[arcs]] = sweep.apart
+        result[:, 1] //= self.network.unit_ticks
+        return result

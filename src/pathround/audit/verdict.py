@@ -1,0 +1,167 @@
+"""The full audit of one rounding: the verdict, its witnesses, and the figures that users compare roundings by."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from pathround.audit import sweep as found
+from pathround.audit.auditor import Auditor, Sweep
+from pathround.audit.forest import audit_forest
+from pathround.audit.labels import HIGH, LOW, Labeller, Metric, label, new_labels, new_trail, trace
+from pathround.audit.limits import broken_limits
+from pathround.audit.rows import PATH, Row
+from pathround.audit.sweep import Job
+from pathround.model.arrays import Ints
+from pathround.model.clock import Clock
+from pathround.model.network import Network
+from pathround.model.numbers import show
+from pathround.model.results import Audit, Route, RouteChange
+from pathround.model.rules import Rules
+from pathround.model.terms import Mode
+from pathround.model.window import ANY_ERROR
+
+
+def report_fields(network: Network, rules: Rules, epsilon: Fraction | None) -> dict[str, Any]:
+    """What an `Audit` and a `Result` both say about the question that was asked."""
+    return {
+        "mode": rules.mode,
+        "unit": network.unit,
+        "vertices": network.vertices,
+        "edges": network.edges,
+        "components": network.components,
+        "directed": network.directed,
+        "epsilon": epsilon,
+        "relative": rules.relative,
+        "snapped_to": network.snapped_to,
+    }
+
+
+def judge(
+    auditor: Auditor,
+    weights: Ints,
+    clock: Clock,
+    *,
+    epsilon: Fraction | None = None,
+    place: Callable[[int], str] | None = None,
+    sample: Ints | None = None,
+    on_progress: Callable[[float], None] | None = None,
+) -> tuple[Audit, Sweep | None]:
+    """Audit `weights`, from the sources in `sample` if given. Without `place`, limits on edges are not judged.
+
+    The sweep comes back too, unless the network is a forest and needed none.
+    """
+    network, rules = auditor.network, auditor.rules
+    difference = np.abs(weights - network.baseline())
+    audit = Audit(
+        **report_fields(network, rules, epsilon),
+        valid=True,
+        error=Fraction(0),
+        largest_weight=int(weights.max(initial=0)),
+        differs_from_nearest=int(np.count_nonzero(difference)),
+        largest_difference=int(difference.max(initial=0)),
+    )
+    sweep = None
+    if network.is_forest and rules.relative is None:
+        forest = audit_forest(network, weights)
+        path = _route(network, weights, forest.start, forest.edges) if forest.error else None
+        error = network.in_units(forest.error)
+        audit = replace(audit, error=error, worst_path=path, pairs=int(forest.pairs), longest_distance=int(forest.longest))
+    else:
+        job = auditor.job(weights, ANY_ERROR, clock)
+        swapped = Labeller(auditor.arcs, job.metric.values, auditor.eliminate).metric(network.ticks, clock)
+        job = job._replace(compares=True, swapped=swapped)
+        sweep = auditor.run(job, auditor.everyone if sample is None else sample, clock, on_progress=on_progress)
+        audit = _Witnesses(auditor, weights, job, sweep, clock).added_to(audit, sampled=sample is not None)
+
+    failures = list(audit.failures)
+    if epsilon is not None and audit.error >= epsilon:
+        failures.append(f"the error of {show(audit.error)} units is not below {show(epsilon)}")
+    if place is not None:
+        failures += broken_limits(rules, weights, place)
+    return replace(audit, valid=not failures, failures=tuple(failures)), sweep
+
+
+def _route(network: Network, weights: Ints, start: int, edges: Sequence[int]) -> Route:
+    steps = np.array(edges, np.int64)
+    length = network.in_units(network.ticks[steps].sum())
+    return Route(network.vertices_along(int(start), edges), tuple(steps.tolist()), length, int(weights[steps].sum()))
+
+
+class _Witnesses:
+    """Turns a sweep's findings into figures, and retraces the few paths that show them."""
+
+    def __init__(self, auditor: Auditor, weights: Ints, job: Job, sweep: Sweep, clock: Clock) -> None:
+        self._auditor, self._weights, self._job, self._sweep, self._clock = auditor, weights, job, sweep, clock
+
+    def added_to(self, audit: Audit, sampled: bool) -> Audit:
+        network, table = self._auditor.network, self._sweep.table
+        twice = 1 if network.directed or sampled else 2
+        changed = self._changed_route()
+        changed_pairs = max(int(table[:, found.CHANGED].sum()) // twice, changed is not None)
+        detour = self._change(*self._pair(found.DETOUR, found.DETOUR_TO)) if table[:, found.DETOUR].any() else None
+        failures = []
+        if not self._sweep.keeps_routes:
+            verb = "lost or gained" if audit.mode is Mode.STRONG else "lost"
+            failures.append(f"{changed_pairs:,} pair{'s' * (changed_pairs != 1)} of vertices {verb} a shortest path")
+        if table[:, found.OUTSIDE].any():
+            row = self._row(found.OUTSIDE)
+            path = self._route(row.origin, row.plus)
+            failures.append(
+                f"the path from {path.vertices[0]} to {path.vertices[-1]} goes from {show(path.length)} units "
+                f"to {path.rounded}, which is outside the relative bound"
+            )
+        return replace(
+            audit,
+            error=network.in_units(self._sweep.error),
+            failures=tuple(failures),
+            worst_path=self._worst_path() if self._sweep.error else None,
+            pairs=int(table[:, found.PAIRS].sum()) // twice,
+            changed_pairs=changed_pairs,
+            changed_route=changed,
+            worst_detour=detour.new.length - detour.old.length if detour else Fraction(0),
+            detour_route=detour,
+            detour_is_exact=self._job.swapped.exact,
+            longest_distance=int(table[:, found.LONGEST].max(initial=0)) // network.unit_ticks,
+            sampled=len(table) if sampled else None,
+        )
+
+    def _worst_path(self) -> Route:
+        source, target = self._pair(found.ERROR, found.WORST)
+        paths = (self._extreme(self._job.metric, source, target, side) for side in (HIGH, LOW))
+        return max(paths, key=lambda path: abs(path.error))
+
+    def _changed_route(self) -> RouteChange | None:
+        if self._sweep.table[:, found.CHANGED].any():
+            return self._change(*self._pair(found.CHANGED, found.CHANGED_TO))
+        if self._sweep.keeps_routes:
+            return None
+        # A new tie that only shows inside a zero cluster with too many paths to enumerate.
+        row = self._row(found.REROUTED)
+        return RouteChange(self._route(row.origin, row.minus), self._route(row.origin, row.plus))
+
+    def _pair(self, figure: int, target: int) -> tuple[int, int]:
+        line = int(self._sweep.table[:, figure].argmax())
+        return int(self._sweep.sources[line]), int(self._sweep.table[line, target])
+
+    def _change(self, source: int, target: int) -> RouteChange:
+        job = self._job
+        return RouteChange(*(self._extreme(metric, source, target, HIGH) for metric in (job.metric, job.swapped)))
+
+    def _extreme(self, metric: Metric, source: int, target: int, side: int) -> Route:
+        arcs, labels = self._auditor.arcs, new_labels(metric)
+        label(metric.hierarchy, metric.costs, np.array([source]), labels)
+        total, trail = int(labels[3 * metric.hierarchy.exit[target] + side, 0]), new_trail(arcs)
+        count = trace(arcs, metric, labels, 0, (source, target), total, -1, trail)
+        return self._route(source, arcs.edge[trail.arcs[:count][::-1]].tolist())
+
+    def _row(self, figure: int) -> Row:
+        source = self._sweep.sources[self._sweep.table[:, figure].argmax()]
+        job = self._job._replace(harvest=True, shortest=True, compares=False)
+        rows = self._auditor.run(job, np.array([source]), self._clock).rows
+        return next(row for row in rows.each() if (row.margin == PATH) == (figure == found.OUTSIDE))
+
+    def _route(self, start: int, edges: Sequence[int]) -> Route:
+        return _route(self._auditor.network, self._weights, start, edges)
