@@ -1,0 +1,35 @@
+# Every target sets up what it needs in .venv. Another interpreter: make PYTHON=python3.12 test
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+DEMO := build/demo
+
+.PHONY: demo test lint bench clean
+
+demo: $(VENV)/installed-maps
+	@mkdir -p $(DEMO)
+	$(BIN)/pathround round examples/cities.csv --unit 100 -o $(DEMO)/cities-rounded.csv
+	$(BIN)/pathround map $(DEMO)/cities-rounded.csv --nodes examples/cities-nodes.csv --unit 100 -o $(DEMO)/cities.html
+
+test: $(VENV)/installed-dev
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: $(VENV)/installed-dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+clean:
+	rm -rf .venv build dist .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "pathround needs Python 3.11 or later")'
+	$(PYTHON) -m venv $(VENV)
+
+# The stem is the name of an extra.
+$(VENV)/installed-%: pyproject.toml | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
+	@touch $@
