@@ -1,0 +1,368 @@
+"""Definition 1 of the paper by brute force. It lists every simple path and shares no code with the product.
+
+    oracle = Oracle(edges, mode="strong", min_weight=1)    # the options of `round_weights`, but for epsilon
+    oracle.judge(weights)                                  # error, valid, changed_pairs, worst_detour, ...
+    oracle.least_error()                                   # a Fraction; None if nothing meets the rules
+    oracle.find(epsilon)                                   # an ε-rounding, or None
+    edges = random_network(seed)                           # also random_tree, random_ring, random_rules
+
+Edges are `(u, v, weight)`, a path is a tuple of edge positions, and all lengths are in units.
+"""
+
+import math
+import random
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import combinations
+from typing import NamedTuple
+
+MODES = ("oblivious", "weak", "strong")
+HALF = Fraction(1, 2)
+
+
+class Row(NamedTuple):
+    """The demand low <= sum(plus) - sum(minus) <= high on the integers of those edges. None is no limit."""
+
+    plus: tuple
+    minus: tuple = ()
+    low: int | None = None
+    high: int | None = None
+
+    def holds(self, weights):
+        value = length(self.plus, weights) - length(self.minus, weights)
+        return (self.low is None or self.low <= value) and (self.high is None or value <= self.high)
+
+
+@dataclass(frozen=True)
+class Verdict:
+    error: Fraction
+    broken: frozenset
+    """Among epsilon, weak, strong, relative, min_weight, max_weight, fixed, keep_total and symmetric."""
+    pairs: int
+    changed_pairs: int
+    """Pairs that lost a shortest path or, in strong mode, gained one."""
+    worst_detour: Fraction
+    longest_distance: int
+
+    @property
+    def valid(self):
+        return not self.broken
+
+
+def length(path, weights):
+    return sum(weights[edge] for edge in path)
+
+
+def nearest(number):
+    return math.floor(number + HALF)
+
+
+def simple_paths(edges, directed=False):
+    """All simple paths of at least one edge, by their ends. Undirected pairs appear in one order only."""
+    order, arcs = {}, defaultdict(list)
+    for edge, (tail, head, *_) in enumerate(edges):
+        order.setdefault(tail, len(order))
+        order.setdefault(head, len(order))
+        arcs[tail].append((head, edge))
+        if not directed:
+            arcs[head].append((tail, edge))
+    paths = defaultdict(list)
+    stack = [((vertex,), ()) for vertex in order]
+    while stack:
+        vertices, path = stack.pop()
+        if path and (directed or order[vertices[0]] < order[vertices[-1]]):
+            paths[vertices[0], vertices[-1]].append(path)
+        stack += [((*vertices, head), (*path, edge)) for head, edge in arcs[vertices[-1]] if head not in vertices]
+    return dict(paths)
+
+
+def shortest_among(paths, weights):
+    lengths = [length(path, weights) for path in paths]
+    least = min(lengths)
+    return [path for path, value in zip(paths, lengths, strict=True) if value == least]
+
+
+class Oracle:
+    """A network and the rules for rounding it."""
+
+    def __init__(
+        self,
+        edges,
+        *,
+        unit=1,
+        mode="weak",
+        directed=False,
+        relative=None,
+        min_weight=0,
+        max_weight=None,
+        fixed=None,
+        keep_total=None,
+        symmetric=False,
+    ):
+        assert mode in MODES
+        self.edges, self.mode, self.directed = list(edges), str(mode), directed
+        self.weights = [_exact(weight) / _exact(unit) for _, _, weight in self.edges]
+        self.nearest = [nearest(weight) for weight in self.weights]
+        self.paths = simple_paths(self.edges, directed)
+        self.shortest = {pair: shortest_among(paths, self.weights) for pair, paths in self.paths.items()}
+        self.lengths = {path: length(path, self.weights) for paths in self.shortest.values() for path in paths}
+        """The true length of each shortest path."""
+
+        every = range(len(self.edges))
+        groups = defaultdict(list)
+        for edge, name in _by_edge(keep_total).items():
+            groups[name].append(edge)
+        self.rules = {
+            "relative": [] if relative is None else list(self._relative_rows(_exact(relative))),
+            "min_weight": [Row((edge,), low=min_weight) for edge in every],
+            "max_weight": [Row((edge,), high=max_weight) for edge in every if max_weight is not None],
+            "fixed": [Row((edge,), (), value, value) for edge, value in _by_edge(fixed).items()],
+            "keep_total": [
+                Row(tuple(group), (), *[nearest(length(group, self.weights))] * 2) for group in groups.values()
+            ],
+            "symmetric": [
+                Row((a,), (b,), 0, 0) for a, b in combinations(every, 2) if symmetric and self.opposite(a, b)
+            ],
+        }
+        """What each option demands beyond Definition 1."""
+
+    def opposite(self, a, b):
+        """Whether two edges are opposite arcs of equal weight."""
+        (u, v, _), (x, y, _) = self.edges[a], self.edges[b]
+        return self.directed and u != v and (u, v) == (y, x) and self.weights[a] == self.weights[b]
+
+    def error(self, rounded):
+        return max((abs(length(path, rounded) - true) for path, true in self.lengths.items()), default=Fraction(0))
+
+    def judge(self, rounded, epsilon=None):
+        """The three conditions of Definition 1 as they are written, and the rules."""
+        rounded = [int(value) for value in rounded]
+        assert len(rounded) == len(self.edges)
+        after = {pair: shortest_among(paths, rounded) for pair, paths in self.paths.items()}
+        lost = {pair for pair, paths in self.shortest.items() if not set(paths) <= set(after[pair])}
+        gained = {pair for pair, paths in self.shortest.items() if not set(after[pair]) <= set(paths)}
+        error = self.error(rounded)
+        broken = {name: not all(row.holds(rounded) for row in rows) for name, rows in self.rules.items()}
+        broken["epsilon"] = epsilon is not None and error >= _exact(epsilon)
+        broken["weak"] = self.mode != "oblivious" and bool(lost)
+        broken["strong"] = self.mode == "strong" and bool(gained)
+        detours = (
+            length(path, self.weights) - self.lengths[self.shortest[pair][0]] for pair in after for path in after[pair]
+        )
+        return Verdict(
+            error=error,
+            broken=frozenset(name for name, fails in broken.items() if fails),
+            pairs=len(self.paths),
+            changed_pairs=len(lost | gained if self.mode == "strong" else lost),
+            worst_detour=max(detours, default=Fraction(0)),
+            longest_distance=max((length(paths[0], rounded) for paths in after.values()), default=0),
+        )
+
+    def rows(self, epsilon=None):
+        """Everything that an ε-rounding must meet, as linear demands. Without ε, the error is free."""
+        rows = [row for rows in self.rules.values() for row in rows] + list(self._route_rows())
+        if epsilon is not None:
+            epsilon = _exact(epsilon)
+            rows += [_between(path, true - epsilon, true + epsilon) for path, true in self.lengths.items()]
+        return rows
+
+    def find(self, epsilon=None):
+        """A rounding that meets the rules with an error strictly below ε, or None if there is none."""
+        rounded = next(self._search(epsilon), None) if epsilon is not None else solve(self.rows(), len(self.edges))
+        assert rounded is None or self.judge(rounded, epsilon).valid
+        return rounded
+
+    def roundings(self, epsilon):
+        """All ε-roundings. An edge that may grow without end takes only one value, which is large enough."""
+        return list(self._search(epsilon))
+
+    def best(self):
+        """A rounding of least error, or None if no rounding meets the rules at any error."""
+        best = self.find(1) or self.find(2) or self.find()
+        if best is None:
+            return None
+        reach = 2
+        while reach < self.error(best):
+            reach *= 2
+            best = self.find(min(reach, self.error(best))) or best
+        while (better := self.find(self.error(best))) is not None:
+            best = better
+        return best
+
+    def least_error(self):
+        best = self.best()
+        return None if best is None else self.error(best)
+
+    def _search(self, epsilon):
+        rows = self.rows(epsilon)
+        # An edge on a shortest path is one itself, so ε limits it, and a total limits its members. Any other edge lies
+        # only on paths that must not get too short: it loses nothing by being longer than all limited edges together.
+        limits = [(row.plus, row.high) for row in rows if not row.minus and row.high is not None]
+        high = [min((top for plus, top in limits if edge in plus), default=None) for edge in range(len(self.edges))]
+        enough = 1 + sum(max(top, 0) for top in high if top is not None) + max([0] + [row.low or 0 for row in rows])
+        twins = {edge for row in self.rules["symmetric"] for edge in row.plus + row.minus}
+        low = [enough if top is None and edge not in twins else 0 for edge, top in enumerate(high)]
+        return backtrack(rows, low, [enough if top is None else top for top in high])
+
+    def _relative_rows(self, relative):
+        for path, true in self.lengths.items():
+            yield _between(path, min(true / (1 + relative), true - 1), max(true * (1 + relative), true + 1))
+
+    def _route_rows(self):
+        if self.mode == "oblivious":
+            return
+        for pair, (first, *tied) in self.shortest.items():
+            for rival in self.paths[pair]:
+                plus, minus = tuple(sorted(set(rival) - set(first))), tuple(sorted(set(first) - set(rival)))
+                if rival in tied:
+                    yield Row(plus, minus, 0, 0)
+                elif rival != first:
+                    yield Row(plus, minus, low=int(self.mode == "strong"))
+
+
+def backtrack(rows, low, high):
+    """Yield every list of integers between `low` and `high` that meets the rows."""
+    rows = list(dict.fromkeys(rows))
+    stack = [(list(low), list(high))]
+    while stack:
+        low, high = stack.pop()
+        if not _narrow(rows, low, high):
+            continue
+        undecided = [edge for edge in range(len(low)) if low[edge] < high[edge]]
+        if not undecided:
+            yield low
+            continue
+        edge = min(undecided, key=lambda edge: high[edge] - low[edge])
+        middle = (low[edge] + high[edge]) // 2
+        stack.append(([*low[:edge], middle + 1, *low[edge + 1 :]], list(high)))
+        stack.append((low, [*high[:edge], middle, *high[edge + 1 :]]))
+
+
+def _narrow(rows, low, high):
+    """Drop the values that a single row rules out; False if some edge is left with none."""
+    before = None
+    while before != (low, high):
+        before = (list(low), list(high))
+        for row in rows:
+            for plus, minus, least in ((row.plus, row.minus, row.low), (row.minus, row.plus, _negated(row.high))):
+                if least is None:
+                    continue
+                slack = length(plus, high) - length(minus, low) - least
+                if slack < 0:
+                    return False
+                for edge in plus:
+                    low[edge] = max(low[edge], high[edge] - slack)
+                for edge in minus:
+                    high[edge] = min(high[edge], low[edge] + slack)
+        if any(bottom > top for bottom, top in zip(low, high, strict=True)):
+            return False
+    return True
+
+
+def solve(rows, count):
+    """Non-negative integers of any size that meet the rows, or None.
+
+    No enumeration can show that there are none, so this one question goes to an integer program.
+    """
+    from scipy.optimize import LinearConstraint, milp
+
+    matrix = [[row.plus.count(edge) - row.minus.count(edge) for edge in range(count)] for row in rows]
+    low = [-math.inf if row.low is None else row.low for row in rows]
+    high = [math.inf if row.high is None else row.high for row in rows]
+    answer = milp([1] * count, integrality=[1] * count, constraints=LinearConstraint(matrix, low, high))
+    assert answer.status in (0, 2), answer.message
+    if answer.status == 2:
+        return None
+    values = [round(value) for value in answer.x]
+    assert all(row.holds(values) for row in rows)
+    return values
+
+
+def _between(path, below, above):
+    return Row(path, (), math.floor(below) + 1, math.ceil(above) - 1)
+
+
+def _negated(number):
+    return None if number is None else -number
+
+
+def _exact(number):
+    return Fraction(str(number))
+
+
+def _by_edge(cells):
+    pairs = cells.items() if isinstance(cells, Mapping) else enumerate(cells or ())
+    return {edge: cell for edge, cell in pairs if cell is not None}
+
+
+def random_weights(rng, count):
+    """Weights on one grid. Coarse grids and narrow ranges make ties, and some networks get many zeros."""
+    grid = rng.choice((2, 2, 3, 4, 4, 5, 10, 100))
+    top = rng.choice((1, 2, 2, 4))
+    zeros = rng.choice((0, 0, 0, 0.2, 0.5))
+    return [Fraction(0 if rng.random() < zeros else rng.randint(1, top * grid), grid) for _ in range(count)]
+
+
+def random_network(seed, *, vertices=6, edges=8, directed=False):
+    """At most this many vertices and edges, with ties, zero cycles, parallel edges, self-loops and components."""
+    rng = random.Random(f"network {seed}")
+    names = range(rng.randint(min(3, vertices), vertices))
+    plain = rng.random() < 0.5
+    ends, network = set(), []
+    for weight in random_weights(rng, rng.randint((edges + 1) // 2, edges)):
+        u, v = rng.sample(names, 2)
+        for _ in range(5 * plain):
+            if frozenset((u, v)) in ends:
+                u, v = rng.sample(names, 2)
+        if not plain and rng.random() < 0.1:
+            v = u
+        if directed and network and rng.random() < 0.3:
+            v, u, back = rng.choice(network)
+            weight = back if rng.random() < 0.7 else weight
+        ends.add(frozenset((u, v)))
+        network.append((u, v, weight))
+    return network
+
+
+def random_tree(seed, *, edges=8):
+    """A tree of at most this many edges, from star-like to path-like, with its edges shuffled and turned at random."""
+    rng = random.Random(f"tree {seed}")
+    count, reach = rng.randint((edges + 1) // 2, edges), rng.choice((1, 2, 3, edges, edges))
+    return _shuffled(rng, [(rng.randint(max(0, v - reach), v - 1), v) for v in range(1, count + 1)])
+
+
+def random_ring(seed, *, edges=8):
+    """One cycle, in half of the cases with trees attached."""
+    rng = random.Random(f"ring {seed}")
+    count = rng.randint(max(3, (edges + 1) // 2), edges)
+    size = rng.choice((count, rng.randint(3, count)))
+    cycle = [(v, (v + 1) % size) for v in range(size)]
+    return _shuffled(rng, cycle + [(rng.randrange(v), v) for v in range(size, count)])
+
+
+def _shuffled(rng, ends):
+    rng.shuffle(ends)
+    return [(*rng.sample(pair, 2), weight) for pair, weight in zip(ends, random_weights(rng, len(ends)), strict=True)]
+
+
+RULES = ("relative", "min_weight", "max_weight", "fixed", "keep_total", "symmetric")
+
+
+def random_rules(seed, edges, names=RULES):
+    """Options for the named rules, at unit 1. They often bite and may be infeasible, but are never bad input."""
+    rng = random.Random(f"rules {seed}")
+    near = [nearest(weight) for _, _, weight in edges]
+    low = rng.choice((1, 1, 2)) if "min_weight" in names else 0
+    high = max(low, 1, max(near) + rng.randint(-2, 1)) if "max_weight" in names else math.inf
+    pinned = rng.sample(range(len(edges)), min(len(edges), rng.randint(1, 3)))
+    options = {
+        "relative": rng.choice((Fraction(1, 20), Fraction(1, 4), Fraction(1, 3), HALF, Fraction(1))),
+        "min_weight": low,
+        "max_weight": high,
+        "fixed": {edge: min(high, max(low, near[edge] + rng.choice((-1, 0, 0, 1)))) for edge in pinned},
+        "keep_total": [rng.choice(("a", "a", "b", None, None)) for _ in edges],
+        "symmetric": True,
+    }
+    return {name: options[name] for name in names}
