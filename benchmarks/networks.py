@@ -1,0 +1,96 @@
+"""The networks that benchmarks run on: lists of `(u, v, weight)`, with weights as decimal text."""
+
+import csv
+import math
+from itertools import combinations
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import minimum_spanning_tree
+from scipy.spatial import Delaunay, KDTree
+
+from benchmarks.harness import shared
+
+
+def load(name):
+    """A public network such as "london", or a generated one such as "gabriel-300" (the number counts vertices)."""
+    kind, _, size = name.rpartition("-")
+    generators = {"grid": grid, "gabriel": gabriel, "complete": complete, "road": road_like}
+    return generators[kind](int(size)) if kind in generators else public(name)
+
+
+def is_directed(name):
+    return name.endswith("-directed")
+
+
+def public(name):
+    with shared(f"networks/{name}.csv").open(encoding="utf-8", newline="") as file:
+        return [(row["source"], row["target"], row["weight"]) for row in csv.DictReader(file)]
+
+
+def grid(vertices, seed=0):
+    """A square grid of about this size. Its four different weights leave many shortest paths tied."""
+    side = round(math.sqrt(vertices))
+    cells = np.arange(side * side).reshape(side, side)
+    ends = np.concatenate([np.c_[rows[:-1].ravel(), rows[1:].ravel()] for rows in (cells, cells.T)])
+    return _edges(ends, np.random.default_rng(seed).choice([1.2, 1.6, 2.4, 2.8], len(ends)))
+
+
+def gabriel(vertices, seed=0):
+    """Random points, joined where the circle over the edge holds no other. Edges are about 10 long."""
+    points = _points(vertices, np.random.default_rng(seed))
+    return _euclidean(points, _gabriel_ends(points))
+
+
+def complete(vertices, seed=0):
+    """All distances between random points in a square of side 100, as in a vehicle routing problem."""
+    points = np.random.default_rng(seed).random((vertices, 2)) * 100
+    return _euclidean(points, np.array(list(combinations(range(vertices), 2))))
+
+
+def road_like(vertices, seed=0):
+    """A connected planar network with exactly this many vertices and 1.3 edges to each, as a county's roads have.
+
+    Junctions lie on a thinned Gabriel graph, and two in five vertices are bends along its roads.
+    """
+    rng = np.random.default_rng(seed)
+    junctions = vertices * 3 // 5
+    points = 8 * _points(junctions, rng)
+    ends = _gabriel_ends(points)
+    lengths = _lengths(points, ends)
+    # Edges of a spanning tree go first, so that thinning keeps the network connected.
+    tree = minimum_spanning_tree(coo_array((lengths, ends.T), shape=(junctions, junctions))).tocsr()
+    in_tree = np.asarray((tree + tree.T)[ends[:, 0], ends[:, 1]]).ravel() > 0
+    kept = np.argsort(rng.random(len(ends)) - in_tree)[: junctions + vertices * 3 // 10]
+    ends, lengths = ends[kept].tolist(), (lengths[kept] * rng.uniform(1, 1.2, len(kept))).tolist()
+    for bend in range(junctions, vertices):
+        edge, share = rng.integers(len(ends)), rng.uniform(0.2, 0.8)
+        ends.append([bend, ends[edge][1]])
+        lengths.append(lengths[edge] * (1 - share))
+        ends[edge][1] = bend
+        lengths[edge] *= share
+    return _edges(np.array(ends), lengths)
+
+
+def _points(count, rng):
+    return rng.random((count, 2)) * 10 * math.sqrt(count)
+
+
+def _gabriel_ends(points):
+    triangles = Delaunay(points).simplices
+    sides = np.concatenate([triangles[:, pair] for pair in ([0, 1], [1, 2], [0, 2])])
+    ends = np.unique(np.sort(sides), axis=0)
+    to_nearest, _ = KDTree(points).query(points[ends].mean(axis=1))
+    return ends[to_nearest > _lengths(points, ends) / 2 - 1e-9]
+
+
+def _lengths(points, ends):
+    return np.hypot(*(points[ends[:, 0]] - points[ends[:, 1]]).T)
+
+
+def _euclidean(points, ends):
+    return _edges(ends, _lengths(points, ends))
+
+
+def _edges(ends, lengths):
+    return [(u, v, f"{max(length, 0.001):.3f}") for (u, v), length in zip(ends.tolist(), lengths, strict=True)]
