@@ -40,7 +40,10 @@ class Network:
     @classmethod
     def of(cls, data: Dataset, unit: Fraction, precision: Fraction | None = None, rounded_sum: int = 0) -> "Network":
         """Put a dataset on a grid that also has room for integers which add up to `rounded_sum`."""
-        ticks, unit_ticks, snapped_to = _to_ticks(data.weights, unit, precision, rounded_sum)
+        # The grid ignores the integers while they fit, so that a rounding is checked on the grid that it was made on.
+        ticks, unit_ticks, snapped_to = _to_ticks(data.weights, unit, precision, 0)
+        if rounded_sum * unit_ticks > MAX_ROUNDED_TICKS:
+            ticks, unit_ticks, snapped_to = _to_ticks(data.weights, unit, precision, rounded_sum)
         return cls(data.names, data.tails, data.heads, ticks, unit_ticks, unit, data.directed, snapped_to)
 
     @property
@@ -100,9 +103,7 @@ def _to_ticks(
         if step > (precision or 0) and (fitted := _on_grid(weights, step, unit, units)) is not None:
             return fitted
         step *= 10
-    raise LimitError(
-        f"at unit {show(unit)}, the lengths do not fit 62 bits on any grid; choose a coarser unit or one of fewer digits"
-    )
+    raise LimitError(f"at unit {show(unit)}, lengths do not fit 62 bits; choose a coarser unit or one of fewer digits")
 
 
 def _common_step(weights: Rationals) -> Fraction | None:

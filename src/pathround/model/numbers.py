@@ -47,6 +47,8 @@ def exact(value: object, what: str) -> Fraction:
 
 def whole(value: object, what: str) -> int:
     """Read a non-negative integer, however it is written (`3`, `3.0`, `"3"`)."""
+    if isinstance(value, str) and value.isascii() and value.isdigit() and len(value) <= MAX_DIGITS:
+        return int(value)
     number = exact(value, what)
     if number.denominator != 1:
         raise InputError(f"{what} is {value}, which is not an integer")
