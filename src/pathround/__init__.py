@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from pathround.api import check as check
     from pathround.api import round_weights as round_weights
+    from pathround.hardness.reduction import Reduction as Reduction
+    from pathround.hardness.reduction import reduce_formula as reduce_formula
     from pathround.model.errors import InputError as InputError
     from pathround.model.errors import LimitError as LimitError
     from pathround.model.errors import OptionError as OptionError
@@ -25,10 +27,12 @@ _HOMES = {
     "LimitError": "model.errors",
     "Mode": "model.terms",
     "OptionError": "model.errors",
+    "Reduction": "hardness.reduction",
     "Result": "model.results",
     "Scan": "scan_units",
     "Status": "model.terms",
     "check": "api",
+    "reduce_formula": "hardness.reduction",
     "round_weights": "api",
     "scan": "scan_units",
 }
