@@ -366,3 +366,14 @@ def random_rules(seed, edges, names=RULES):
         "symmetric": True,
     }
     return {name: options[name] for name in names}
+
+
+def random_case(seed, shape, mode, rules=(), *, edges=8):
+    """A "tree", a "ring", a "network" or a "directed" one, and options for `Oracle`, `check` and `round_weights`."""
+    if shape in ("tree", "ring"):
+        network = (random_tree if shape == "tree" else random_ring)(seed, edges=edges)
+    else:
+        network = random_network(seed, vertices=edges * 3 // 4, edges=edges, directed=shape == "directed")
+    directed = shape == "directed" or (shape != "network" and seed % 5 == 4)
+    names = [name for name in rules if directed or name != "symmetric"]
+    return network, {"mode": mode, "directed": directed, **random_rules(seed, network, names)}
