@@ -34,10 +34,10 @@ def _lines(data: bytes) -> Iterator[tuple[int, str]]:
     # All that counts is ASCII, so the code page of the comments does not matter.
     wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace").removesuffix("\x1a")
-    if "\0" in text:
-        raise InputError("this is not a text file, or it is UTF-16 without a byte-order mark; save it as UTF-8")
     for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
         if (line := line.strip()) and line[0] not in "cC":
+            if "\0" in line:
+                raise InputError(f"line {number} is not text, or is UTF-16 without a byte-order mark; save it as UTF-8")
             yield number, line
 
 

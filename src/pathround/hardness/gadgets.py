@@ -86,7 +86,7 @@ def nonagon_weights(given: Number | Iterable[Number]) -> tuple[Fraction, ...]:
     if len(weights) not in (1, 3, 9):
         raise OptionError(f"the nonagon takes one, three or nine weights, not {len(weights)}")
     refusal = f"the reduction fails for a nonagon of {', '.join(map(show, weights))}"
-    if min(weights) <= 3 or max(weights) >= 4:
+    if not all(3 < weight < 4 for weight in weights):
         raise OptionError(f"{refusal}: each weight must lie between 3 and 4")
     weights *= 9 // len(weights)
     if not all(
@@ -99,8 +99,10 @@ def nonagon_weights(given: Number | Iterable[Number]) -> tuple[Fraction, ...]:
 
 
 def _below_one(nonagon: Sequence[Fraction], rounded: Sequence[int]) -> bool:
-    errors = [value - weight for value, weight in zip(rounded, (LINK, LINK, LINK, *nonagon), strict=False)]
-    return all(abs(sum(errors[edge] for edge in path)) < 1 for path in _paths_along_nonagon())
+    errors: list[Fraction] = [
+        value - weight for value, weight in zip(rounded, (LINK, LINK, LINK, *nonagon), strict=False)
+    ]
+    return all(-1 < sum(errors[edge] for edge in path) < 1 for path in _paths_along_nonagon())
 
 
 def _paths_along_nonagon() -> Iterator[list[int]]:
