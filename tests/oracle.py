@@ -15,10 +15,11 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import combinations
+from itertools import combinations, product
 from typing import NamedTuple
 
 MODES = ("oblivious", "weak", "strong")
+SHAPES = ("tree", "ring", "network", "directed")
 HALF = Fraction(1, 2)
 
 
@@ -104,6 +105,7 @@ class Oracle:
         assert mode in MODES
         self.edges, self.mode, self.directed = list(edges), str(mode), directed
         self.weights = [_exact(weight) / _exact(unit) for _, _, weight in self.edges]
+        self.relative = None if relative is None else _exact(relative)
         self.nearest = [nearest(weight) for weight in self.weights]
         self.paths = simple_paths(self.edges, directed)
         self.shortest = {pair: shortest_among(paths, self.weights) for pair, paths in self.paths.items()}
@@ -115,7 +117,7 @@ class Oracle:
         for edge, name in _by_edge(keep_total).items():
             groups[name].append(edge)
         self.rules = {
-            "relative": [] if relative is None else list(self._relative_rows(_exact(relative))),
+            "relative": [self.length_row(path) for path in self.lengths if relative is not None],
             "min_weight": [Row((edge,), low=min_weight) for edge in every],
             "max_weight": [Row((edge,), high=max_weight) for edge in every if max_weight is not None],
             "fixed": [Row((edge,), (), value, value) for edge, value in _by_edge(fixed).items()],
@@ -162,10 +164,9 @@ class Oracle:
 
     def rows(self, epsilon=None):
         """Everything that an ε-rounding must meet, as linear demands. Without ε, the error is free."""
-        rows = [row for rows in self.rules.values() for row in rows] + list(self._route_rows())
+        rows = [row for rows in self.rules.values() for row in rows] + list(self.route_rows())
         if epsilon is not None:
-            epsilon = _exact(epsilon)
-            rows += [_between(path, true - epsilon, true + epsilon) for path, true in self.lengths.items()]
+            rows += [self.length_row(path, epsilon) for path in self.lengths]
         return rows
 
     def find(self, epsilon=None):
@@ -206,20 +207,25 @@ class Oracle:
         low = [enough if top is None and edge not in twins else 0 for edge, top in enumerate(high)]
         return backtrack(rows, low, [enough if top is None else top for top in high])
 
-    def _relative_rows(self, relative):
-        for path, true in self.lengths.items():
-            yield _between(path, min(true / (1 + relative), true - 1), max(true * (1 + relative), true + 1))
+    def length_row(self, path, epsilon=None):
+        """Condition 1 for a shortest path, and the relative bound."""
+        true, ranges = self.lengths[path], []
+        if epsilon is not None:
+            ranges.append((true - _exact(epsilon), true + _exact(epsilon)))
+        if self.relative is not None:
+            ranges.append((min(true / (1 + self.relative), true - 1), max(true * (1 + self.relative), true + 1)))
+        low = max((math.floor(below) + 1 for below, _ in ranges), default=None)
+        return Row(path, (), low, min((math.ceil(above) - 1 for _, above in ranges), default=None))
 
-    def _route_rows(self):
-        if self.mode == "oblivious":
-            return
-        for pair, (first, *tied) in self.shortest.items():
-            for rival in self.paths[pair]:
-                plus, minus = tuple(sorted(set(rival) - set(first))), tuple(sorted(set(first) - set(rival)))
-                if rival in tied:
-                    yield Row(plus, minus, 0, 0)
-                elif rival != first:
+    def route_rows(self):
+        """Conditions 2 and 3: each shortest path against each other path between its ends."""
+        for pair, shortest in self.shortest.items() if self.mode != "oblivious" else ():
+            for path, rival in product(shortest, self.paths[pair]):
+                plus, minus = tuple(sorted(set(rival) - set(path))), tuple(sorted(set(path) - set(rival)))
+                if rival not in shortest:
                     yield Row(plus, minus, low=int(self.mode == "strong"))
+                elif rival != path:
+                    yield Row(plus, minus, 0, 0)
 
 
 def backtrack(rows, low, high):
@@ -268,6 +274,8 @@ def solve(rows, count):
     """
     from scipy.optimize import LinearConstraint, milp
 
+    if not rows:
+        return [0] * count
     matrix = [[row.plus.count(edge) - row.minus.count(edge) for edge in range(count)] for row in rows]
     low = [-math.inf if row.low is None else row.low for row in rows]
     high = [math.inf if row.high is None else row.high for row in rows]
@@ -278,10 +286,6 @@ def solve(rows, count):
     values = [round(value) for value in answer.x]
     assert all(row.holds(values) for row in rows)
     return values
-
-
-def _between(path, below, above):
-    return Row(path, (), math.floor(below) + 1, math.ceil(above) - 1)
 
 
 def _negated(number):

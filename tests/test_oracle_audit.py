@@ -11,7 +11,7 @@ import networkx as nx
 import pytest
 
 from pathround import check
-from tests.oracle import MODES, RULES, Oracle, Verdict, length, nearest, random_case, random_network
+from tests.oracle import MODES, RULES, SHAPES, Oracle, Verdict, length, nearest, random_case, random_network
 
 TINY = Fraction(1, 10**9)
 
@@ -94,7 +94,7 @@ def hold_to_oracle(seed, edges, options):
 
 
 @pytest.mark.parametrize("mode", MODES)
-@pytest.mark.parametrize("shape", ["tree", "ring", "network", "directed"])
+@pytest.mark.parametrize("shape", SHAPES)
 def test_small_networks(shape, mode):
     verdicts = [each for seed in range(25) for each in hold_to_oracle(seed, *random_case(seed, shape, mode))]
     assert {verdict.valid for verdict in verdicts} == {True, False}
@@ -104,7 +104,7 @@ def test_small_networks(shape, mode):
 def test_rules(rules):
     broken = Counter()
     for seed in range(36):
-        shape = "directed" if rules == ("symmetric",) else ("tree", "ring", "network", "directed")[seed % 4]
+        shape = "directed" if rules == ("symmetric",) else SHAPES[seed % 4]
         broken.update(each.broken for each in hold_to_oracle(seed, *random_case(seed, shape, MODES[seed % 3], rules)))
     # Each rule must have decided a verdict, alone where it is tested alone.
     assert frozenset(rules) in broken if len(rules) == 1 else set(rules) <= set().union(*broken)
