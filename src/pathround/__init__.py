@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from pathround.api import round_weights as round_weights
     from pathround.hardness.reduction import Reduction as Reduction
     from pathround.hardness.reduction import reduce_formula as reduce_formula
+    from pathround.maps import ZoneMap as ZoneMap
+    from pathround.maps import zone_map as zone_map
     from pathround.model.errors import InputError as InputError
     from pathround.model.errors import LimitError as LimitError
     from pathround.model.errors import OptionError as OptionError
@@ -31,10 +33,12 @@ _HOMES = {
     "Result": "model.results",
     "Scan": "scan_units",
     "Status": "model.terms",
+    "ZoneMap": "maps",
     "check": "api",
     "reduce_formula": "hardness.reduction",
     "round_weights": "api",
     "scan": "scan_units",
+    "zone_map": "maps",
 }
 __all__ = list(_HOMES)
 

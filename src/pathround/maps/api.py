@@ -1,0 +1,178 @@
+"""The public face of maps. It imports without the extra, and names the extra when that is needed."""
+
+from __future__ import annotations
+
+import os
+import tempfile
+from collections.abc import Collection, Hashable, Iterable
+from dataclasses import replace
+from functools import cached_property
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from pathround import formats
+from pathround.formats.files import FilePath, atomic_path, check_writable
+from pathround.model.errors import InputError, MissingExtraError, OptionError
+from pathround.model.results import Audit, Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from pathround.maps.positions import NodeSource
+    from pathround.maps.sheet import Sheet
+
+MAP_KINDS = ("html", "svg", "png", "pdf", "geojson")
+TABLE_KINDS = {"csv": ",", "tsv": "\t"}
+
+
+def require_extra() -> None:
+    try:
+        for package in ("matplotlib", "pyproj", "shapely"):
+            import_module(package)
+    except ImportError:
+        raise MissingExtraError("Drawing a map", "maps") from None
+
+
+def output_kind(path: FilePath, kinds: Collection[str], what: str) -> str:
+    """The format that a file's name asks for. Raises now if it is unknown or the file cannot be written."""
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in kinds:
+        *others, last = (f".{each}" for each in kinds)
+        raise OptionError(f"{os.fspath(path)}: the name of {what} must end in {', '.join(others)} or {last}")
+    check_writable(path)
+    return kind
+
+
+def zone_map(
+    graph: object,
+    weights: Iterable[object] | str | None = None,
+    *,
+    nodes: NodeSource | None = None,
+    crs: str | None = None,
+    title: str = "Zone map",
+    measure: str = "",
+    true_scale: bool = False,
+    **options: Any,
+) -> ZoneMap:
+    """Make a map on which each edge crosses as many zone boundaries as its rounded weight.
+
+    The integers are audited first, so the map's legend never promises what does not hold. Needs the extra "maps".
+
+    Args:
+        graph: What `round_weights` returned, or a network as `check` takes it.
+        weights: For a network, its integers or the name of their column; "rounded" by default.
+        nodes: Positions: the path of a table of names with lon and lat or x and y, or a mapping from name to a pair.
+            By default those in the input itself, or else an automatic layout.
+        crs: The positions' coordinate system, where they do not state it; "EPSG:4326" for longitude and latitude.
+        title: The map's heading.
+        measure: What the weights are in, such as "km" or "min", for the legend.
+        true_scale: Keep every station at its position. By default, crowded areas are enlarged.
+        options: Keywords of `check`, such as `unit`, `mode` and `directed`. A result brings its own unit and mode.
+
+    Raises:
+        InputError: The integers fail the audit, a station has no position, or the network is too large to draw.
+
+    >>> zone_map([("a", "b", 2.4), ("b", "c", 0.8)], [2, 1]).zones
+    4
+    """
+    require_extra()
+    from pathround.maps import positions, rounding
+    from pathround.maps.sheet import Sheet
+
+    if refused := sorted({"baseline", "sample"} & set(options)):
+        raise OptionError(f"a map shows given integers, audited in full, so it takes no {refused[0]}")
+    if isinstance(graph, Result):
+        if weights is not None:
+            raise OptionError("a result carries its own integers; give a result, or a network and its weights")
+        if graph.weights is None:
+            raise InputError(f"the result is {graph.status} and has no rounding to draw")
+        own = {name: getattr(graph, name) for name in ("unit", "mode", "epsilon", "relative")}
+        graph, weights, options = graph.dataset, graph.weights, own | {"precision": graph.snapped_to} | options
+    reading = {name: options.pop(name) for name in ("source", "target", "weight", "directed") if name in options}
+    data = formats.load(graph, **reading)
+    verified = rounding.verify(data, weights, options)
+    return ZoneMap(Sheet(verified, positions.locate(data, nodes, crs), str(title), str(measure), true_scale))
+
+
+class ZoneMap:
+    """A zone map, as `zone_map` makes it. A notebook shows it as a picture."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self._print_notes: list[str] = []
+
+    @property
+    def weights(self) -> list[int]:
+        """The integers that are drawn. They are the given ones, unless `notes` says otherwise."""
+        return list(self._sheet.rounding.weights.tolist())
+
+    @property
+    def audit(self) -> Audit:
+        """The audit of `weights`, from which the legend's guarantee comes."""
+        return self._sheet.rounding.audit
+
+    @property
+    def zones(self) -> int:
+        return len(self._sheet.plan.regions)
+
+    @property
+    def bridges(self) -> list[tuple[Hashable, Hashable]]:
+        """The ends of each line that is drawn with a bridge."""
+        names = self._sheet.rounding.data.names
+        return [(names[line.tail], names[line.head]) for line in self._sheet.plan.lines if line.spans]
+
+    @property
+    def notes(self) -> list[str]:
+        """What was changed or worked around to make the map, and to print it if it has been saved."""
+        return self._sheet.notes() + self._print_notes
+
+    def draw(self, ax: Axes | None = None) -> Axes:
+        """Draw on a Matplotlib axis, leaving out names that do not fit; or on a new figure that has room for them."""
+        from pathround.maps import drawing
+
+        return drawing.draw(self._sheet, ax, shown=True)[0]
+
+    def save(self, path: FilePath) -> None:
+        """Write the map as .html, .svg, .png, .pdf or .geojson, whichever `path` ends in."""
+        from pathround.maps.geojson import geojson
+        from pathround.maps.page import page
+
+        kind = output_kind(path, MAP_KINDS, "a map")
+        with atomic_path(path) as temporary:
+            if kind == "html":
+                temporary.write_text(page(self._sheet), "utf-8", errors="replace")
+            elif kind == "geojson":
+                sheet = self._sheet if self._sheet.true_scale else replace(self._sheet, true_scale=True)
+                temporary.write_text(geojson(sheet), "utf-8")
+            else:
+                from pathround.maps import drawing
+
+                drawing.save(self._printed, temporary, kind, self._sheet.title)
+
+    def save_table(self, path: FilePath) -> None:
+        """Write the number of boundaries on the trip between every two stations, as .csv or .tsv."""
+        from pathround.maps.table import write_table
+
+        delimiter = TABLE_KINDS[output_kind(path, TABLE_KINDS, "a table")]
+        with atomic_path(path) as temporary:
+            write_table(self._sheet, temporary, delimiter)
+
+    @cached_property
+    def _printed(self) -> Axes:
+        from pathround.maps import drawing
+
+        ax, unnamed = drawing.draw(self._sheet, None)
+        if unnamed:
+            self._print_notes.append(f"In print, {unnamed:,} of the stations go unnamed for lack of room.")
+        if letters := drawing.missing_letters(self._sheet):
+            self._print_notes.append(f"No font here has {letters[:20]}, which PNG and PDF will show as boxes.")
+        return ax
+
+    def _repr_svg_(self) -> str:
+        with tempfile.TemporaryDirectory() as folder:
+            self.save(path := Path(folder, "map.svg"))
+            return path.read_text("utf-8")
+
+    def __repr__(self) -> str:
+        return f"<zone map of {self.audit.vertices:,} stations in {self.zones:,} zones>"

@@ -1,0 +1,138 @@
+"""Placing names beside stations, so that none covers another name or a station, and few cover a line."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import shapely
+
+from pathround.maps.geometry import Floats
+
+LEADING = 1.08
+"""The height of a row of text, in ems."""
+
+_SIDES = ((1, 0, 0), (-1, 0, 0.15), (0, 1, 0.3), (0, -1, 0.35), (1, 1, 0.4), (1, -1, 0.45), (-1, 1, 0.5), (-1, -1, 0.55))
+"""Directions from a station, with the cost of each."""
+_REACHES = ((0.62, 0), (0.95, 0.6), (2.0, 4), (3.2, 6))
+"""Distances from a station in ems, with the cost of each. A name beyond `_NEAR` needs a leader line."""
+_NEAR = 1.5
+_OMITTED = 50
+
+
+class Label(NamedTuple):
+    """A name's box, in ems."""
+
+    station: int
+    rows: tuple[str, ...]
+    box: tuple[float, float, float, float]
+    side: int
+    """1 if it lies to the right of its station, -1 to the left, 0 above or below."""
+    leader: tuple[float, float] | None
+    """Where a line from the station should end, if the name is not right beside it."""
+
+
+def place(
+    names: Sequence[str], stations: Floats, lines: np.ndarray, order: Sequence[int], width: Callable[[str], float]
+) -> list[Label]:
+    """Label as many stations as fit, those early in `order` first. All lengths are in ems."""
+    labels, costs = [], []
+    for station, name in enumerate(names):
+        for label, cost in _candidates(station, name, stations[station], width):
+            labels.append(label)
+            costs.append(cost)
+    if not labels:
+        return []
+    owner = np.array([label.station for label in labels])
+    bounds = np.array([label.box for label in labels])
+    boxes = shapely.box(*bounds.T)
+    cost = np.array(costs) + _obstruction(boxes, owner, stations, lines)
+    # Names side by side need more of a gap than names above one another, or they read as one.
+    chosen = _choose(bounds + np.array([-0.25, -0.08, 0.25, 0.08]), owner, cost, order)
+    return [labels[index] for index in chosen]
+
+
+def _candidates(station: int, name: str, at: Floats, width: Callable[[str], float]) -> Iterator[tuple[Label, float]]:
+    for rows in _wrappings(name):
+        wide, high = max(map(width, rows)), LEADING * len(rows)
+        shape_cost = 0.5 * (len(rows) - 1) + 0.25 * max(wide - 8, 0)
+        for reach, reach_cost in _REACHES:
+            for across, up, side_cost in _SIDES:
+                x, y = at + np.array([across, up]) * reach / math.hypot(across, up)
+                left, bottom = x + (across - 1) * wide / 2, y + (up - 1) * high / 2
+                box = left, bottom, left + wide, bottom + high
+                label = Label(station, rows, box, across, (x, y) if reach > _NEAR else None)
+                yield label, shape_cost + reach_cost + side_cost
+
+
+def _wrappings(name: str) -> Iterator[tuple[str, ...]]:
+    name = " ".join(name.split())
+    if name:
+        yield (name,)
+    breaks = [at + 1 for at, letter in enumerate(name[:-3]) if letter in " /-" and at > 2 and name[at + 1] not in " /-"]
+    if breaks and len(name) > 9:
+        at = min(breaks, key=lambda at: abs(2 * at - 1 - len(name)))
+        yield name[:at].rstrip(), name[at:]
+
+
+def _obstruction(boxes: np.ndarray, owner: np.ndarray, stations: Floats, lines: np.ndarray) -> Floats:
+    """The cost of what lies under or near each box; infinite over a station."""
+    cost = np.zeros(len(boxes))
+    box, _ = shapely.STRtree(lines).query(boxes, "dwithin", 0.14)
+    np.add.at(cost, box, 5)
+    dots = shapely.points(stations)
+    box, station = shapely.STRtree(dots).query(boxes, "dwithin", 1.1)
+    box, station = box[station != owner[box]], station[station != owner[box]]
+    distance = shapely.distance(boxes[box], dots[station])
+    np.add.at(cost, box, np.where(distance < 0.5, np.inf, 5 * (1.1 - distance)))
+    return cost
+
+
+def _choose(bounds: Floats, owner: np.ndarray, cost: Floats, order: Sequence[int]) -> list[int]:
+    """Place greedily; then let a name take a better place wherever the few names in its way can move for less."""
+    stations = len(order)
+    options = [group[np.argsort(cost[group], kind="stable")] for group in _groups(owner, cost, stations)]
+    chosen = np.full(stations, -1)
+    taken = np.full((stations, 4), np.nan)
+
+    def put(station: int, index: int) -> None:
+        chosen[station], taken[station] = index, bounds[index] if index >= 0 else np.nan
+
+    def price(some: np.ndarray) -> float:
+        return float(np.where(chosen[some] < 0, _OMITTED, cost[chosen[some]]).sum())
+
+    def clashes(station: int) -> tuple[np.ndarray, np.ndarray]:
+        """The names nearby, and which of them each of this station's options would overlap."""
+        own = bounds[options[station]]
+        low, high = own[:, :2].min(axis=0, initial=np.inf), own[:, 2:].max(axis=0, initial=-np.inf)
+        near = np.flatnonzero(((taken[:, :2] < high) & (taken[:, 2:] > low)).all(axis=1))
+        near = near[near != station]
+        return near, ((taken[near, :2] < own[:, None, 2:]) & (taken[near, 2:] > own[:, None, :2])).all(axis=2)
+
+    def settle(station: int) -> None:
+        free = options[station][~clashes(station)[1].any(axis=1)]
+        put(station, free[0] if len(free) else -1)
+
+    for station in order:
+        settle(station)
+    for station in [*order] * 3:
+        near, overlaps = clashes(station)
+        better = (cost[options[station]] < price(np.array([station])) - 0.3) & (overlaps.sum(axis=1) <= 2)
+        for option in np.flatnonzero(better)[:8]:
+            moved = np.append(station, near[overlaps[option]])
+            before, worth = chosen[moved], price(moved)
+            for other in moved[1:]:
+                put(other, -1)
+            put(station, options[station][option])
+            for other in moved[1:]:
+                settle(other)
+            if price(moved) < worth and (chosen[moved[1:]] >= 0).all():
+                break
+            for other, index in zip(moved, before, strict=True):
+                put(other, index)
+    return [int(index) for index in chosen if index >= 0]
+
+
+def _groups(owner: np.ndarray, cost: Floats, stations: int) -> list[np.ndarray]:
+    usable = np.flatnonzero(np.isfinite(cost))
+    return np.split(usable, np.searchsorted(owner[usable], np.arange(1, stations)))

@@ -1,0 +1,95 @@
+"""The verified rounding that a map shows."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from pathround import api
+from pathround.maps.zones import station_zones
+from pathround.model.arrays import Ints
+from pathround.model.dataset import Dataset
+from pathround.model.errors import InputError, LimitError
+from pathround.model.network import Network
+from pathround.model.report import count
+from pathround.model.results import Audit
+from pathround.options import positive
+
+MAX_STATIONS = 3_000
+MAX_EDGES = 10_000
+MAX_BOUNDARIES = 20_000
+"""Bound on all integers together."""
+
+
+@dataclass(frozen=True, eq=False)
+class Rounding:
+    """A network's integers and the audit that vouches for them."""
+
+    data: Dataset
+    network: Network
+    weights: Ints
+    audit: Audit
+    nearest: Audit
+    mended: tuple[int, ...] = ()
+    """Edges whose integer was 1, and was changed to make the zones well defined."""
+
+
+def check_size(data: Dataset) -> None:
+    """Refuse a network that no sheet or screen could show."""
+    if not len(data.tails):
+        raise InputError("the network has no edges, so there is nothing to draw")
+    if len(data.names) > MAX_STATIONS or len(data.tails) > MAX_EDGES:
+        raise LimitError(
+            f"the network has {count(len(data.names), 'station')} and {count(len(data.tails), 'edge')}; "
+            f"a map may have {MAX_STATIONS:,} stations and {MAX_EDGES:,} edges"
+        )
+
+
+def check_unit(data: Dataset, unit: str) -> None:
+    """Refuse, before any search, a unit at which there would be too many boundaries."""
+    if unit.strip().lower() != "auto":
+        _check_boundaries(int(Network.of(data, positive(unit, "the unit")).baseline().sum()))
+
+
+def _check_boundaries(total: int) -> None:
+    if total > MAX_BOUNDARIES:
+        raise LimitError(
+            f"at this unit the edges cross {total:,} boundaries in all; a map may have {MAX_BOUNDARIES:,}. "
+            "Choose a coarser unit"
+        )
+
+
+def verify(data: Dataset, weights: Iterable[object] | str | None, options: Mapping[str, Any]) -> Rounding:
+    """Audit the integers under `options`, which are keywords of `check`, and rid them of cycles of weight 1."""
+    check_size(data)
+    integers = api._integers(data, "rounded" if weights is None else weights)
+    _check_boundaries(sum(integers))
+    audit = api.check(data, integers, **options)
+    if not audit.valid:
+        raise InputError(" ".join([f"the integers are not a valid {audit.mode} rounding.", *audit.failures]))
+    network = Network.of(data, audit.unit, audit.snapped_to, sum(integers))
+    nearest = api.check(data, baseline="nearest", unit=audit.unit, mode=audit.mode, precision=audit.snapped_to)
+    return _mend(Rounding(data, network, np.array(integers, np.int64), audit, nearest), options)
+
+
+def unit_cycles(network: Network, weights: Ints) -> Ints:
+    """The edges of rounded weight 1 whose ends lie in one zone, and which so close a cycle of weight 1."""
+    zone = station_zones(network, weights)
+    return np.flatnonzero((weights == 1) & (zone[network.tails] == zone[network.heads]))
+
+
+def _mend(rounding: Rounding, options: Mapping[str, Any]) -> Rounding:
+    """Give such edges 0 or 2, if the audit finds that no worse. In a weak, undirected rounding only a rule can forbid it."""
+    network = rounding.network
+    edges = unit_cycles(network, rounding.weights)
+    if not len(edges):
+        return rounding
+    nearer = np.where(network.ticks[edges] < network.unit_ticks, 0, 2)
+    for values in (nearer, 2, 0):
+        weights = rounding.weights.copy()
+        weights[edges] = values
+        audit = api.check(rounding.data, weights, **options)
+        if audit.valid and audit.error <= rounding.audit.error:
+            return replace(rounding, weights=weights, audit=audit, mended=tuple(edges.tolist()))
+    return rounding

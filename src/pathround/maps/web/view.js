@@ -1,0 +1,135 @@
+// The map on the screen. Zones and lines scale with the zoom; stations, names and marks keep their size.
+
+class View {
+  constructor(data, onPick) {
+    this.data = data;
+    this.map = byId("map");
+    this.names = new Names(byId("names"));
+    this.picked = [];
+    this.trip = null;
+    this.counts = null;
+    this.zones = data.zones.map((zone) => svg("path", { d: zone.path, fill: zone.fill }));
+    this.zones.forEach((zone) => byId("zones").append(zone));
+    this.dots = data.stations.map((station) => svg("circle", { class: "dot" }, svg("title", {}, station.name)));
+    byId("dots").append(...this.dots);
+    byId("boundaries").setAttribute("d", data.boundaries);
+    byId("tracks").setAttribute("d", data.lines.map((line) => polyline(line.points)).join(""));
+    for (const line of data.lines.filter((line) => line.decks.length)) {
+      const d = line.decks.map(polyline).join("");
+      byId("bridges").append(...["parapet", "deck", "track"].map((part) => svg("path", { class: part, d })));
+      byId("bridge-key").hidden = false;
+    }
+
+    const tapped = (point, pointer) => {
+      const station = this.stationAt(point, pointer === "mouse" ? 14 : 26);
+      if (station !== null) onPick(station);
+    };
+    this.camera = new Camera(this.map, data.box, 900 / data.spacing, () => this.redrawSoon(), tapped);
+    this.map.addEventListener("pointermove", (event) => {
+      this.map.classList.toggle("over", this.stationAt(this.camera.pointOf(event), 14) !== null);
+    });
+  }
+
+  stationAt([x, y], reach) {
+    let found = null;
+    this.data.stations.forEach((station, index) => {
+      const at = this.camera.toScreen(station.at);
+      const distance = Math.hypot(at[0] - x, at[1] - y);
+      if (distance < reach) [found, reach] = [index, distance];
+    });
+    return found;
+  }
+
+  // `counts` holds a number for each station that is reached, and `shade` gives a zone's colour.
+  set({ picked, trip = null, counts = null, shade = null }) {
+    Object.assign(this, { picked, trip, counts });
+    this.data.zones.forEach((zone, index) => this.zones[index].setAttribute("fill", shade ? shade(zone.id) : zone.fill));
+    for (const id of ["route", "route-casing"]) byId(id).setAttribute("d", polyline(trip?.points ?? []));
+    this.map.classList.toggle("routed", trip !== null);
+    this.redraw();
+  }
+
+  reveal() {
+    const points = [...(this.trip?.points ?? []), ...this.picked.map((station) => this.data.stations[station].at)];
+    if (this.trip) this.camera.show(points, 70 / this.data.spacing);
+    else if (!points.every((point) => this.camera.sees(point, 30))) this.camera.show(points, this.camera.scale);
+    this.redraw();
+  }
+
+  redrawSoon() {
+    this.frame ||= requestAnimationFrame(() => this.redraw());
+  }
+
+  redraw() {
+    cancelAnimationFrame(this.frame);
+    this.frame = 0;
+    const { camera, data } = this;
+    const screen = (point) => camera.toScreen(point);
+    const spacing = data.spacing * camera.scale;
+    const track = clamp(0.5 + spacing / 20, 0.8, 2.6);
+    byId("world").setAttribute("transform", `translate(${screen([0, 0])}) scale(${camera.scale})`);
+    this.map.style.setProperty("--track-width", `${track}px`);
+    this.drawTicksAndArrows(track);
+
+    const occupancy = new Occupancy(camera.width, camera.height);
+    for (const line of data.lines) {
+      const points = line.points.map(screen);
+      for (let k = 1; k < points.length; k++) occupancy.line(points[k - 1], points[k]);
+    }
+    const take = ([x, y], radius) => occupancy.mark([x - radius, y - radius, x + radius, y + radius], TAKEN);
+    occupancy.mark([camera.width - 54, 0, camera.width, 130], TAKEN); // the zoom buttons
+    this.drawMarks(take);
+
+    const stops = new Set(this.trip?.stops.map((stop) => stop.station));
+    const wishes = [];
+    for (const station of new Set([...this.picked, ...stops, ...data.byImportance])) {
+      const { label, at, junction } = data.stations[station];
+      const role = this.picked.includes(station) ? "stop end" : stops.has(station) ? "stop" : "";
+      const radius = role === "stop end" ? 7.5 : track * (junction ? 1.75 : 1.3) + (role ? 0.6 : 0);
+      const [cx, cy] = screen(at);
+      filled(this.dots[station], { cx, cy, r: radius, class: `dot ${role}` }, []);
+      if (!camera.sees(at)) continue;
+      take([cx, cy], radius * 0.7);
+      const count = role ? null : this.counts?.[station];
+      const size = role === "stop end" ? 14 : spacing < 22 ? 10 : spacing < 45 ? 11 : 13;
+      wishes.push({ station, text: count == null ? label : `${label} · ${count}`, at: [cx, cy], radius, size, role });
+    }
+    this.names.place(wishes, occupancy);
+  }
+
+  drawTicksAndArrows(track) {
+    // A small figure at `at`, turned to face `towards`.
+    const figure = (at, towards, shape) => {
+      const [x, y] = this.camera.toScreen(at);
+      const angle = Math.atan2(towards[1] - at[1], towards[0] - at[0]);
+      const [cos, sin] = [Math.cos(angle) * track, Math.sin(angle) * track];
+      return polyline(shape.map(([ahead, aside]) => [x + ahead * cos - aside * sin, y + ahead * sin + aside * cos]));
+    };
+    const ticks = this.data.lines.flatMap((line) => line.ticks.map((tick) => figure(...tick, [[0, -3], [0, 3]])));
+    const arrows = this.data.lines.flatMap((line) =>
+      line.arrow ? figure(...line.arrow, [[2.2, 0], [-1.5, 1.8], [-0.6, 0], [-1.5, -1.8]]) : [],
+    );
+    byId("ticks").setAttribute("d", ticks.join(""));
+    byId("arrows").setAttribute("d", arrows.join(""));
+  }
+
+  // Number the boundaries along the trip. Where numbers would cover each other or an end, a plain dot stands in.
+  drawMarks(take) {
+    const cuts = (this.trip?.cuts ?? []).map((cut) => this.camera.toScreen(cut));
+    const numbered = this.picked.map((station) => this.camera.toScreen(this.data.stations[station].at));
+    const marks = cuts.map((_, k) => {
+      const number = cuts.length - k;
+      const [x, y] = cuts[number - 1];
+      const radius = number > 99 ? 11 : 8.5;
+      const roomy = numbered.every((other) => Math.hypot(other[0] - x, other[1] - y) > 2 * radius + 2);
+      const mark = svg("g", { class: "mark", transform: `translate(${x},${y})` }, svg("circle", { r: roomy ? radius : 4 }));
+      if (roomy) {
+        numbered.push([x, y]);
+        mark.append(svg("text", { y: 3.5 }, String(number)));
+      }
+      take([x, y], roomy ? radius - 1 : 3);
+      return mark;
+    });
+    byId("marks").replaceChildren(...marks.sort((a, b) => a.childElementCount - b.childElementCount));
+  }
+}
