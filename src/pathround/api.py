@@ -183,7 +183,7 @@ def check(
             )
         except Stopped:
             raise KeyboardInterrupt from None
-    return replace(audit, notes=data.warnings)
+    return replace(audit, notes=(*data.warnings, *team.notes))
 
 
 def _integers(data: Dataset, weights: Iterable[object] | str) -> list[int]:

@@ -1,6 +1,6 @@
 """Rows: the linear demands that a sweep finds violated, and that the solvers work from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,8 @@ from pathround.model.window import Window, allowance
 
 PATH = -1
 """The `margin` of a length row."""
+TOTAL = -2
+"""The `margin` of a row whose edges must add up to its `length`."""
 
 SIZE, PLUS, MARGIN, ORIGIN, LENGTH = range(5)
 FIELDS = 5
@@ -29,6 +31,8 @@ class Row(NamedTuple):
     minus: tuple[int, ...]
     margin: int
     origin: int
+    length: int
+    """A length row's true length, in ticks."""
 
 
 class Rows(NamedTuple):
@@ -42,10 +46,16 @@ class Rows(NamedTuple):
         tables = [np.zeros((0, FIELDS), np.int64), *(part.table for part in parts)]
         return Rows(np.concatenate(tables), np.concatenate([np.zeros(0, np.int64), *(part.edges for part in parts)]))
 
+    @staticmethod
+    def of(rows: Collection[Row]) -> "Rows":
+        lines = [(len(row.plus) + len(row.minus), len(row.plus), row.margin, row.origin, row.length) for row in rows]
+        edges = [edge for row in rows for edge in row.plus + row.minus]
+        return Rows(np.array(lines, np.int64).reshape(-1, FIELDS), np.array(edges, np.int64))
+
     def each(self) -> Iterator[Row]:
         edges, at = self.edges.tolist(), 0
-        for size, plus, margin, origin, _ in self.table.tolist():
-            yield Row(tuple(edges[at : at + plus]), tuple(edges[at + plus : at + size]), margin, origin)
+        for size, plus, margin, origin, length in self.table.tolist():
+            yield Row(tuple(edges[at : at + plus]), tuple(edges[at + plus : at + size]), margin, origin, length)
             at += size
 
 

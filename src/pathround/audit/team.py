@@ -20,6 +20,7 @@ class Team:
 
     def __init__(self, workers: int, executor: Executor | None = None) -> None:
         self.workers = workers
+        self.notes: list[str] = []
         self._threads = ThreadPoolExecutor(workers, "pathround-sweep") if workers > 1 and executor is None else None
         self._executor = executor or self._threads
         if executor is not None:

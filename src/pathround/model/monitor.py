@@ -3,6 +3,7 @@
 import math
 import signal
 import threading
+import time
 from collections.abc import Callable
 from fractions import Fraction
 from typing import Literal, Self
@@ -14,6 +15,8 @@ from pathround.model.results import Progress
 Stage = Literal["auditing", "searching", "polishing", "explaining"]
 
 _TICK = 0.2
+_SAME_SIGNAL = 0.5
+"""Seconds within which a second signal is an echo: `timeout` signals a process and then its group."""
 _WARM_UP = 0.3
 """Seconds of an audit before its pace is trusted."""
 
@@ -32,7 +35,7 @@ class Monitor:
         """Gives the best error and the lower bound."""
         self._progress = progress
         self._stage: Stage = "auditing"
-        self._end = math.inf
+        self._end = self._first_signal = math.inf
         self._left = threading.Event()
         self._ticker = threading.Thread(target=self._tick, name="pathround-progress", daemon=True)
         self._signals: list[signal.Signals] = []
@@ -81,9 +84,9 @@ class Monitor:
         self._report(note)
 
     def _interrupt(self, *_: object) -> None:
-        again, self.interrupted = self.interrupted, True
+        self.interrupted, self._first_signal = True, min(self._first_signal, time.monotonic())
         self.clock.stop()
-        if again or is_compiling():
+        if time.monotonic() - self._first_signal > _SAME_SIGNAL or is_compiling():
             raise KeyboardInterrupt
 
     def _tick(self) -> None:

@@ -13,3 +13,15 @@ class Outcome:
     error: int | None
     lower_bound: int | None
     """Proven: no rounding has a smaller error. None means that no rounding meets the rules at any error."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What one slice of work on a set of rows has found, if anything."""
+
+    work: int
+    """Roughly in nanoseconds, but counted and not timed, so that runs repeat."""
+    values: Ints | None = None
+    """They meet the rows."""
+    refuted_below: int | None = None
+    """No values meet the rows with an error below this many ticks."""

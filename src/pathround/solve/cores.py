@@ -1,0 +1,38 @@
+"""Demands that can each be switched off, so that the SAT solver says which of them clash. Runs in the SAT process."""
+
+from collections.abc import Sequence
+
+from pathround.solve.encoding import Edge, Encoding, Sum, at_most
+
+_UNBOUNDED = 2**63
+
+
+class Switched(Encoding):
+    """Only the edges' own domains always hold."""
+
+    def __init__(self, unit: int, edges: dict[int, Edge]) -> None:
+        super().__init__(unit, _UNBOUNDED, None)
+        self.add(edges, (), (), ())
+
+    def demand(self, demands: Sequence[tuple[str, Sequence[int], Sequence[int], int | None, int | None]]) -> list[int]:
+        """Add low <= sum(plus) - sum(minus) <= high for each (kind, plus, minus, low, high). Return their switches."""
+        zero, switches = Sum(0, 0, 0, 0), []
+        for kind, plus, minus, low, high in demands:
+            switches.append(switch := self._new(0, 1, 0).base + 1)
+            if kind == "route":
+                start = self._path(plus[:-1]) if len(plus) > 1 else zero
+                self._tie(start, self._edges[plus[-1]], self._path(minus), -(low or 0), at_most, switch)
+                continue
+            members = [self._edges[edge] for edge in plus]
+            total = self._path(plus) if kind == "path" else self._total(members, -_UNBOUNDED, _UNBOUNDED)
+            if low is not None:
+                self._tie(total, zero, zero, -low, at_most, switch)
+            if high is not None:
+                self._tie(zero, zero, total, high, at_most, switch)
+        return switches
+
+    def core(self, switches: list[int], conflicts: int) -> tuple[bool | None, list[int]]:
+        """Whether these demands can be met, or None if the budget ran out; if not, some of them that cannot."""
+        self._solver.conf_budget(conflicts)
+        answer = self._solver.solve_limited(assumptions=switches)
+        return answer, (self._solver.get_core() or []) if answer is False else []

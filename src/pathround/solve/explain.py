@@ -1,0 +1,129 @@
+"""Reasons for "no": shrink the demands behind a refutation. The set that comes back is proven contradictory."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing, suppress
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+from pathround.audit.rows import Rows
+from pathround.model.arrays import Ints
+from pathround.model.clock import Clock, Stopped
+from pathround.model.dataset import Dataset
+from pathround.model.results import Explanation, Reason
+from pathround.model.rules import UNLIMITED
+from pathround.solve.board import Board
+from pathround.solve.encoding import TooWide
+from pathround.solve.linear import Inequalities, TooHard, meets_quickly
+from pathround.solve.problem import Problem
+from pathround.solve.prover import Prover
+from pathround.solve.reasons import Reasons
+from pathround.solve.sat import SatLost, SatProcess, edges_for_sat
+
+_CONFLICTS = 20_000
+
+_Test = Callable[[list[Reason]], list[Reason] | None]
+"""Returns some of the given demands that contradict each other, or None if all can be met."""
+
+
+def explain(problem: Problem, data: Dataset, bound: int, rows: Rows, clock: Clock) -> Explanation:
+    """Explain why nothing is within `bound`. `rows` are those of the refutation, if it had any."""
+    reasons = Reasons(problem, data, bound)
+    clashing = np.flatnonzero(np.greater(*problem.domains(bound)))[:1].tolist()
+    if not clashing and not len(rows.table):
+        rows = _refute(problem, bound, clock)
+    demands = [] if clashing else reasons.behind(rows.each())
+
+    def with_edges(some: list[Reason]) -> list[Reason]:
+        return list(dict.fromkeys([*some, *reasons.on_edges(_edges_of(some) or clashing)]))
+
+    if demands:
+        with closing(SatProcess(clock)) as process, suppress(Stopped, TooWide, SatLost):
+            for smaller in _shrink(demands, _by_sat(process, problem, bound, demands)):
+                demands = smaller
+    demands = fewest = with_edges(demands)
+    minimal = False
+    with suppress(Stopped, TooHard):
+        half = Clock(clock.remaining / 2, clock)
+        for smaller in _shrink(demands, lambda some: _by_highs(some, half)):
+            fewest = smaller
+        minimal = True
+    if len(fewest) < len(demands):
+        try:
+            _prove(fewest, problem, clock)
+        except (Stopped, TooHard):
+            fewest, minimal = demands, False
+    return Explanation(tuple(fewest), minimal)
+
+
+def _refute(problem: Problem, bound: int, clock: Clock) -> Rows:
+    """Prove again, with rows, what a method for forests or rings has proven without."""
+    with closing(Prover(problem, Board(bound), clock, problem.auditor.team, np.random.default_rng(0))) as prover:
+        for _ in prover.steps():
+            clock.check()
+        return prover.refutation
+
+
+def _edges_of(demands: list[Reason]) -> list[int]:
+    return sorted({edge for demand in demands for edge in demand.plus + demand.minus})
+
+
+def _shrink(demands: list[Reason], test: _Test) -> Iterator[list[Reason]]:
+    """Yield ever smaller contradictions, the last of which needs all its demands. Long paths go first."""
+    needed: set[Reason] = set()
+    chunk = len(demands) // 2
+    while untried := sorted((one for one in demands if one not in needed), key=lambda one: -len(one.plus + one.minus)):
+        chunk = max(1, min(chunk, len(untried) // 2))
+        dropped = set(untried[:chunk])
+        if (smaller := test([one for one in demands if one not in dropped])) is not None:
+            yield (demands := smaller)
+        elif chunk == 1:
+            needed |= dropped
+        else:
+            chunk //= 2
+
+
+def _by_sat(process: SatProcess, problem: Problem, bound: int, demands: list[Reason]) -> _Test:
+    """A quick test that takes the edges' own domains for granted."""
+    edges = edges_for_sat(problem, np.array(_edges_of(demands)), *problem.domains(bound), problem.nearest)
+    process.call("switched", problem.network.unit_ticks, edges)
+    lines = [(one.kind, one.plus, one.minus, one.low, one.high) for one in demands]
+    switch = dict(zip(demands, process.call("demand", lines), strict=True))
+
+    def test(some: list[Reason]) -> list[Reason] | None:
+        met = None
+        while met is None:
+            met, core = process.call("core", [switch[one] for one in some], _CONFLICTS)
+        chosen = set(core)
+        return None if met else [one for one in some if switch[one] in chosen]
+
+    return test
+
+
+def _by_highs(demands: list[Reason], clock: Clock) -> list[Reason] | None:
+    """A quick test whose "yes" is exact, and whose "no" is only a guess."""
+    return None if meets_quickly(*_inequalities(demands), clock) else demands
+
+
+def _prove(demands: list[Reason], problem: Problem, clock: Clock) -> None:
+    nearest = problem.nearest[_edges_of(demands)]
+    system = Inequalities(np.zeros_like(nearest), np.full_like(nearest, UNLIMITED), nearest)
+    system.add(*_inequalities(demands))
+    while not system.refuted:
+        if system.step(clock) is not None:
+            raise TooHard
+
+
+def _inequalities(demands: list[Reason]) -> tuple[Any, Ints]:
+    column = {edge: index for index, edge in enumerate(_edges_of(demands))}
+    limits: list[int] = []
+    entries: list[tuple[int, int, int]] = []
+    for one in demands:
+        for sign, limit in ((1, one.low), (-1, one.high)):
+            if limit is not None:
+                entries += [(sign, len(limits), column[edge]) for edge in one.plus]
+                entries += [(-sign, len(limits), column[edge]) for edge in one.minus]
+                limits.append(sign * limit)
+    shares, rows, columns = np.array(entries, np.int64).reshape(-1, 3).T
+    return sparse.csr_array((shares, (rows, columns)), shape=(len(limits), len(column))), np.array(limits, np.int64)

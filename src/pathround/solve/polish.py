@@ -1,0 +1,66 @@
+"""No needless changes: move edges back to their nearest integer wherever all rules, and the error, still hold."""
+
+import numpy as np
+
+from pathround.model.arrays import Ints
+from pathround.model.clock import Clock
+from pathround.model.compiled import helper, kernel
+from pathround.solve.board import Board
+from pathround.solve.moves import Moves, moves_of
+from pathround.solve.pool import SIZE, START, VIOLATED, Pool, Store
+from pathround.solve.problem import Problem
+from pathround.solve.walk import Position, take
+
+
+def polish(problem: Problem, board: Board, clock: Clock) -> None:
+    """Post ever closer roundings until no step leads closer. `problem` must keep its idle edges."""
+    verified, bound = board.outcome.weights, board.outcome.error
+    assert verified is not None
+    assert bound is not None
+    lower, upper = problem.domains(bound)
+    nearest = np.clip(problem.nearest, lower, upper)
+    pool = Pool(moves_of(problem, verified != nearest), problem.twin, np.random.default_rng(0))
+    position = Position(verified.copy(), lower, upper, np.zeros(2 * len(lower), np.int64), nearest.astype(float))
+    while _advance(pool.store, pool.moves, position, nearest):
+        while (finding := problem.examine(position.values, bound, clock, groups=4, shortest=True)).weights is None or len(finding.rows.table):
+            pool.add(finding.rows, position.values, problem.window(bound))
+            _retreat(pool.store, pool.moves, position, verified)
+        board.offer(verified := finding.weights, finding.error, replace_equal=True)
+        if finding.error < bound:
+            bound = finding.error
+            pool.refresh(problem.window(bound))
+
+
+@helper
+def _leads_to(moves: Moves, values: Ints, goal: Ints, step: int) -> bool:
+    for part in range(moves.start[step >> 1], moves.start[(step >> 1) + 1]):
+        edge, sign = moves.edge[part], -moves.sign[part] if step & 1 else moves.sign[part]
+        if (goal[edge] - values[edge]) * sign <= 0:
+            return False
+    return True
+
+
+@kernel
+def _advance(store: Store, moves: Moves, position: Position, goal: Ints) -> bool:
+    """Take the steps towards `goal` that break no known row, and say whether there were any."""
+    advanced = False
+    for step in range(2 * (len(moves.start) - 1)):
+        while _leads_to(moves, position.values, goal, step):
+            take(store, moves, position, step)
+            if store.count[VIOLATED]:
+                take(store, moves, position, step ^ 1)
+                break
+            advanced = True
+    return advanced
+
+
+@kernel
+def _retreat(store: Store, moves: Moves, position: Position, goal: Ints) -> None:
+    """Step back towards `goal`, which meets every row, until no row is violated."""
+    while store.count[VIOLATED]:
+        row, best = store.violated[0], -1
+        for entry in range(store.about[row, START], store.about[row, START] + store.about[row, SIZE]):
+            step = np.int64(store.steps[entry])
+            if (best < 0 or store.gain[step] > store.gain[best]) and _leads_to(moves, position.values, goal, step):
+                best = step
+        take(store, moves, position, best)

@@ -1,0 +1,190 @@
+"""One call of `round_weights`: the choice of method, the division of time, and the result."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from pathround.audit.auditor import Auditor, Sweep, TooManyZeroPaths
+from pathround.audit.limits import broken_limits
+from pathround.audit.rows import Rows
+from pathround.audit.verdict import judge, report_fields
+from pathround.model.arrays import Flags, Ints
+from pathround.model.clock import Clock, Stopped
+from pathround.model.dataset import Dataset
+from pathround.model.monitor import Monitor
+from pathround.model.results import Audit, Explanation, Result
+from pathround.model.terms import Status
+from pathround.model.window import ANY_ERROR
+from pathround.solve.board import Board
+from pathround.solve.general import solve_general
+from pathround.solve.polish import polish
+from pathround.solve.problem import Problem
+from pathround.solve.special import solve_special
+
+_POLISH_SHARE = 0.04
+_GRACE = 1.0
+"""Seconds past the time limit, or after Ctrl-C, that audits may take."""
+_LARGEST_POLISHED_FOREST = 3_000
+"""Vertices. Polishing looks at all pairs, which nothing else does on a forest."""
+
+
+class Run:
+    def __init__(self, data: Dataset, auditor: Auditor, epsilon: Fraction | None, monitor: Monitor, limit: float) -> None:
+        self._data, self._auditor, self._epsilon, self._monitor, self._limit = data, auditor, epsilon, monitor, limit
+        self._network, self._rules = auditor.network, auditor.rules
+        self._board = Board(None if epsilon is None else self._network.bound_below(epsilon))
+        self._method = "nearest rounding"
+        self._nearest: Audit | None = None
+        self._first_sweep: Sweep | None = None
+        self._audit_seconds = 0.0
+        self._audited: tuple[Ints, Audit] | None = None
+        self._explanation: Explanation | None = None
+        monitor.figures = self._figures
+
+    def result(self, seed: int, workers: int, explain: bool) -> Result:
+        try:
+            with suppress(Stopped):
+                self._audit_nearest()
+                rows = self._solve(seed, workers)
+                if self._board.outcome.weights is not None:
+                    self._polish()
+                elif explain and self._board.settled:
+                    self._explain(rows)
+            self._audit_best()
+        except KeyboardInterrupt:
+            self._monitor.interrupted = True
+        if self._monitor.interrupted and self._board.outcome.weights is None and not self._board.settled:
+            raise KeyboardInterrupt
+        return self._report()
+
+    def _until(self, seconds: float) -> Clock:
+        return Clock(seconds - self._monitor.clock.seconds, self._monitor.clock)
+
+    def _figures(self) -> tuple[Fraction | None, Fraction | None]:
+        outcome = self._board.outcome
+        error, bound = (None if ticks is None else self._network.in_units(ticks) for ticks in (outcome.error, outcome.lower_bound))
+        return error, bound
+
+    def _audit_nearest(self) -> None:
+        """The baseline, the first candidate, and a measure of what one audit costs."""
+        monitor, weights, warned = self._monitor, self._network.baseline(), False
+
+        def compare(left: float) -> None:
+            nonlocal warned
+            if not warned and monitor.clock.seconds + left > self._limit * 1.05 + _GRACE:
+                warned = True
+                monitor.warn(_too_short(self._limit, f"about {monitor.clock.seconds + left:,.0f} s"))
+
+        monitor.enter("auditing")
+        auditor = self._auditor
+        try:
+            self._nearest, self._first_sweep = judge(auditor, weights, self._until(self._limit * 1.05 + _GRACE), on_progress=monitor.pace(compare))
+        except Stopped:
+            if not warned and not monitor.interrupted:
+                monitor.warn(_too_short(self._limit, "longer"))
+            raise
+        self._audit_seconds = monitor.clock.seconds
+        if self._nearest.valid and not any(broken_limits(self._rules, weights, str)):
+            self._board.offer(weights, int(self._nearest.error * self._network.unit_ticks))
+
+    def _solve(self, seed: int, workers: int) -> Rows:
+        board = self._board
+        if board.settled:
+            return Rows.join([])
+        self._monitor.enter("searching", self._limit - self._monitor.clock.seconds)
+        special = solve_special(self._network, self._rules, board.goal, self._until(self._limit * 1.05 + _GRACE / 2))
+        if special is not None:
+            outcome, self._method = special
+            if outcome.weights is not None:
+                audit = self._audit(outcome.weights, Clock(parent=self._monitor.clock))
+                if audit.error * self._network.unit_ticks != outcome.error:
+                    raise AssertionError(f"the {self._method} method misjudged its own error")
+                board.offer(outcome.weights, int(audit.error * self._network.unit_ticks))
+            board.prove(outcome.lower_bound)
+            return Rows.join([])
+        self._method = "local search and SAT"
+        clock = self._until(self._limit * (1 - _POLISH_SHARE))
+        return solve_general(Problem(self._auditor, self._on_path), board, clock, seed, workers, self._monitor.warn)
+
+    @cached_property
+    def _on_path(self) -> Flags:
+        network = self._network
+        if self._first_sweep is None:
+            return np.ones(network.edges, bool)
+        return (self._auditor.apart(self._first_sweep)[:, 0] == network.ticks) & (network.tails != network.heads)
+
+    def _polish(self) -> None:
+        network, weights = self._network, self._board.outcome.weights
+        if (weights == network.baseline()).all() or (network.is_forest and network.vertices > _LARGEST_POLISHED_FOREST and self._rules.only_limits):
+            return
+        now = self._monitor.clock.seconds
+        end = min(now + max(self._limit * _POLISH_SHARE, _GRACE), self._limit * 1.02 + _GRACE / 2)
+        self._monitor.enter("polishing", end - now)
+        with suppress(TooManyZeroPaths):
+            polish(Problem(self._auditor, self._on_path, keep_idle=True), self._board, self._until(end))
+
+    def _explain(self, rows: Rows) -> None:
+        from pathround.solve.explain import explain
+
+        self._monitor.enter("explaining", self._limit - self._monitor.clock.seconds)
+        bound = ANY_ERROR if self._board.outcome.lower_bound is None else self._board.wanted
+        self._explanation = explain(Problem(self._auditor, self._on_path), self._data, bound, rows, self._until(self._limit))
+
+    def _audit(self, weights: Ints, clock: Clock) -> Audit:
+        """The full audit, apart from the search that made `weights`."""
+        if self._audited is None or not np.array_equal(self._audited[0], weights):
+            audit, _ = judge(self._auditor, weights, clock, epsilon=self._epsilon, place=self._data.place)
+            if not audit.valid:
+                raise AssertionError(f"a rounding by {self._method} fails its audit: {audit.failures[0]}")
+            self._audited = weights, audit
+        return self._audited[1]
+
+    def _audit_best(self) -> None:
+        """A sweep has verified the best rounding already, so the figures of a full audit may be given up for time."""
+        if (weights := self._board.outcome.weights) is not None:
+            self._monitor.enter("auditing")
+            clock = Clock(_GRACE) if self._monitor.interrupted else self._until(self._limit * 1.08 + 1.5 * _GRACE)
+            with suppress(Stopped):
+                self._audit(weights, clock)
+
+    def _report(self) -> Result:
+        board, (error, bound) = self._board, self._figures()
+        weights, notes = board.outcome.weights, [*self._data.warnings, *self._monitor.notes, *self._auditor.team.notes]
+        stopped: Literal["proof", "found", "time", "interrupt"] = "interrupt" if self._monitor.interrupted else "time"
+        if weights is not None and not weights.any() and self._network.ticks.any():
+            if board.settled:
+                notes.append("Every edge is rounded to 0, so the integers tell no routes apart. Choose a finer unit.")
+            else:
+                notes.append("The only rounding found sets every edge to 0, which tells no routes apart.")
+                weights = error = None
+        if weights is None:
+            status = Status.INFEASIBLE if board.settled else Status.UNKNOWN
+        else:
+            status = Status.OPTIMAL if error == bound else Status.FEASIBLE
+        if board.settled:
+            stopped = "found" if status is Status.FEASIBLE else "proof"
+        audited = self._audited is not None and weights is not None and np.array_equal(self._audited[0], weights)
+        return Result(
+            **report_fields(self._network, self._rules, self._epsilon),
+            notes=tuple(notes),
+            status=status,
+            weights=None if weights is None else weights.tolist(),
+            error=error,
+            lower_bound=bound,
+            seconds=self._monitor.clock.seconds,
+            stopped=stopped,
+            method=self._method,
+            audit=self._audited[1] if audited and self._audited else None,
+            nearest=self._nearest,
+            explanation=self._explanation,
+            dataset=self._data,
+        )
+
+
+def _too_short(limit: float, needed: str) -> str:
+    return f"The time limit of {limit:g} s cannot cover one audit of this network, which takes {needed}. A search needs many."

@@ -1,0 +1,141 @@
+"""Deciding a set of rows with a SAT solver, which cannot be interrupted and so gets a process of its own."""
+
+import os
+import pickle
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import psutil
+
+from pathround.audit.rows import PATH, TOTAL, Rows
+from pathround.model.arrays import Ints
+from pathround.model.clock import Clock
+from pathround.solve.encoding import Edge
+from pathround.solve.outcome import Answer
+from pathround.solve.problem import Problem
+
+MEMORY_BUDGET = 1_200_000_000
+"""Bytes that the SAT process may hold."""
+
+_CONFLICTS = int(os.environ.get("CONF", 5000))
+
+
+class SatLost(Exception):
+    """The SAT process is gone. The message says why."""
+
+
+class SatProcess:
+    """Starts on the first call. It is a fresh interpreter, so the caller's script needs no `__main__` guard."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._process: subprocess.Popen[bytes] | None = None
+        self._messenger = ThreadPoolExecutor(1, "pathround-sat")
+
+    def call(self, method: str, *arguments: object) -> Any:
+        try:
+            self._process = process = self._process or self._start()
+            pending = self._messenger.submit(_exchange, process, (method, arguments))
+            while True:
+                with suppress(TimeoutError):
+                    reply = pending.result(0.05)
+                    break
+                self._clock.check()
+                self._check_memory(process)
+            self._check_memory(process)
+        except (OSError, EOFError, pickle.UnpicklingError, psutil.Error):
+            cause = "could not be started" if self._process is None else "ended unexpectedly"
+            self.kill()
+            raise SatLost(cause) from None
+        if isinstance(reply, Exception):
+            raise reply
+        return reply
+
+    def kill(self) -> None:
+        """End the process; the next call starts another."""
+        if (process := self._process) is not None:
+            self._process = None
+            process.kill()
+            process.wait()
+            self._messenger.submit(_close_pipes, process)
+
+    def close(self) -> None:
+        self.kill()
+        self._messenger.shutdown()
+
+    def _start(self) -> "subprocess.Popen[bytes]":
+        return subprocess.Popen(
+            [sys.executable, "-P", "-m", "pathround.solve.sat_server"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=None if os.environ.get("V") else subprocess.DEVNULL,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
+            start_new_session=True,  # Ctrl-C is for the parent alone, which then ends this process.
+        )
+
+    def _check_memory(self, process: "subprocess.Popen[bytes]") -> None:
+        if psutil.Process(process.pid).memory_info().rss > MEMORY_BUDGET:
+            self.kill()
+            raise SatLost(f"passed its memory budget of {MEMORY_BUDGET // 10**6:,} MB")
+
+
+def _exchange(process: "subprocess.Popen[bytes]", message: object) -> object:
+    assert process.stdin is not None
+    assert process.stdout is not None
+    pickle.dump(message, process.stdin)
+    process.stdin.flush()
+    return pickle.load(process.stdout)
+
+
+def _close_pipes(process: "subprocess.Popen[bytes]") -> None:
+    for pipe in (process.stdin, process.stdout):
+        with suppress(OSError):
+            if pipe is not None:
+                pipe.close()
+
+
+def edges_for_sat(problem: Problem, edges: Ints, lower: Ints, upper: Ints, guess: Ints) -> dict[int, Edge]:
+    columns = (column[edges].tolist() for column in (problem.twin, problem.network.ticks, lower, upper, guess))
+    return dict(zip(edges.tolist(), map(Edge, *columns), strict=True))
+
+
+class SatDecider:
+    """Edges that no row mentions keep their `guess`."""
+
+    def __init__(self, process: SatProcess, problem: Problem, bound: int, guess: Ints) -> None:
+        self._process, self._problem = process, problem
+        self._lower, self._upper = problem.domains(bound)
+        self._guess = np.clip(guess, self._lower, self._upper)
+        self._known = np.zeros(len(guess), bool)
+        self._propagations = 0
+        process.call("start", problem.network.unit_ticks, bound, problem.rules.relative)
+
+    def add(self, rows: Rows) -> int:
+        new = np.unique(rows.edges[~self._known[rows.edges]])
+        self._known[new] = True
+        edges = edges_for_sat(self._problem, new, self._lower, self._upper, self._guess)
+        distinct = dict.fromkeys(rows.each())
+        paths = [row.plus for row in distinct if row.margin == PATH]
+        routes = [(row.plus, row.minus, row.margin) for row in distinct if row.margin >= 0]
+        totals = [(row.plus, row.length) for row in distinct if row.margin == TOTAL]
+        return 1000 * int(self._process.call("add", edges, paths, routes, totals)) + 200 * len(rows.edges)
+
+    def tighten(self, bound: int) -> None:
+        self._lower, self._upper = lower, upper = self._problem.domains(bound)
+        self._guess = np.clip(self._guess, lower, upper)
+        domains = {edge: (int(lower[edge]), int(upper[edge])) for edge in np.flatnonzero(self._known).tolist()}
+        self._process.call("tighten", bound, domains)
+
+    def solve(self) -> Answer:
+        satisfiable, found, propagations = self._process.call("solve", _CONFLICTS)
+        work = 100 * max(propagations - self._propagations, 0) + 100_000
+        self._propagations = propagations
+        if not satisfiable:
+            return Answer(work, refuted_below=None if satisfiable is None else self._process.call("next_bound"))
+        values = self._guess.copy()
+        values[list(found)] = list(found.values())
+        return Answer(work, values=values)
