@@ -9,7 +9,8 @@ DEMO := build/demo
 demo: $(VENV)/installed-maps
 	@mkdir -p $(DEMO)
 	$(BIN)/pathround round examples/cities.csv --unit 100 -o $(DEMO)/cities-rounded.csv
-	$(BIN)/pathround map $(DEMO)/cities-rounded.csv --nodes examples/cities-nodes.csv --unit 100 -o $(DEMO)/cities.html
+	$(BIN)/pathround map $(DEMO)/cities-rounded.csv --nodes examples/cities-nodes.csv --unit 100 \
+		--measure km --title "Europe in steps of 100 km" -o $(DEMO)/cities.html
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)

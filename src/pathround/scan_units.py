@@ -17,10 +17,11 @@ from pathround.model import report, report_scan
 from pathround.model.clock import Clock
 from pathround.model.dataset import Dataset
 from pathround.model.errors import OptionError
-from pathround.model.numbers import Number, Rationals, whole
+from pathround.model.numbers import Number, Rationals
 from pathround.model.results import Progress, Result
 from pathround.model.terms import Mode, Status
-from pathround.options import positive
+from pathround.options import count, one_of, positive
+from pathround.options import seconds as read_seconds
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -67,7 +68,7 @@ def scan(
     graph: object,
     units: Iterable[Number] | None = None,
     *,
-    time_limit: float = 30,
+    time_limit: float | None = 30,
     directed: bool = False,
     source: str | int | None = None,
     target: str | int | None = None,
@@ -142,12 +143,13 @@ def finest_unit(dataset: Dataset, *, time_limit: float = 30, explain: bool = Fal
     Without `epsilon`, the search starts where the nearest integer to every such distance fits: any finer unit
     could fit only by cutting lengths short. With `epsilon`, it starts where cutting them short stays within ε.
     """
-    if options.get("max_weight") is None or (cap := whole(options["max_weight"], "the maximum weight")) < 1:
+    if options.get("max_weight") is None or (cap := count(options["max_weight"], "the maximum weight")) < 1:
         raise OptionError('the unit "auto" needs a maximum weight of 1 or more to fit the integers under')
     epsilon = options.get("epsilon")
     room = cap + (Fraction(1, 2) if epsilon is None else positive(epsilon, "epsilon"))
     runs = _Runs(dataset, time_limit, options)
-    span = _widest_span(dataset, options.get("mode") == Mode.OBLIVIOUS, runs.clock) or Fraction(cap)
+    mode = one_of(Mode, options.get("mode", Mode.WEAK), "the mode")
+    span = _widest_span(dataset, mode is Mode.OBLIVIOUS, runs.clock) or Fraction(cap)
     # Beyond twice the span every edge is nearest to 0, and such a rounding says nothing.
     ladder = list(itertools.takewhile(lambda unit: unit <= 2 * span, _rungs_above(span / room, _READABLE_RUNGS)))
     # Only these rules mention the unit. Without them, a rounding at one unit is a rounding at every other.
@@ -193,9 +195,8 @@ def _climb(runs: "_Runs", ladder: list[Fraction], cap: int, explain: bool) -> tu
 class _Runs:
     """Searches on one network, at different units, that draw on one time limit."""
 
-    def __init__(self, dataset: Dataset, time_limit: float, options: dict[str, Any]) -> None:
-        unlimited = time_limit is None or time_limit == math.inf
-        self.clock = Clock(math.inf if unlimited else float(positive(time_limit, "the time limit")))
+    def __init__(self, dataset: Dataset, time_limit: float | None, options: dict[str, Any]) -> None:
+        self.clock = Clock(read_seconds(time_limit))
         self.granted: dict[Fraction, float] = {}
         self._dataset = dataset
         self._options = dict(options)
@@ -247,12 +248,12 @@ def _widest_span(dataset: Dataset, only_shortest: bool, clock: Clock) -> Fractio
         return Fraction(0)
     edges = edges[np.argsort(sizes[edges])]
     tails, heads, lengths = dataset.tails[edges], dataset.heads[edges], 10 ** (sizes[edges] - sizes[edges[-1]])
-    count = len(dataset.names)
-    _, lightest = np.unique(tails * count + heads, return_index=True)  # SciPy would add parallel edges up
-    graph = csr_array((lengths[lightest], (tails[lightest], heads[lightest])), shape=(count, count))
+    order = len(dataset.names)
+    _, lightest = np.unique(tails * order + heads, return_index=True)  # SciPy would add parallel edges up
+    graph = csr_array((lengths[lightest], (tails[lightest], heads[lightest])), shape=(order, order))
 
     by_tail = np.argsort(tails, kind="stable")
-    starts = np.searchsorted(tails[by_tail], np.arange(count + 1))
+    starts = np.searchsorted(tails[by_tail], np.arange(order + 1))
     span, swept = 0.0, set()
     for edge in range(len(edges) - 1, -1, -1):
         if lengths[edge] <= span or clock.seconds > clock.limit / 4:

@@ -4,7 +4,6 @@ import io
 import signal
 import sys
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -41,10 +40,8 @@ def _root(
 
 
 for _name in ("round", "check", "scan", "map", "reduce"):
-    if find_spec(f"pathround.cli.{_name}"):
-        app.command(_name, cls=GroupedHelp)(
-            reporting_errors(with_groups(import_module(f"pathround.cli.{_name}").command))
-        )
+    _command = import_module(f"pathround.cli.{_name}").command
+    app.command(_name, cls=GroupedHelp)(reporting_errors(with_groups(_command)))
 
 
 def main() -> None:

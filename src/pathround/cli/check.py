@@ -34,7 +34,10 @@ def command(
     workers: Workers = None,
     executor: Scheduler = None,
 ) -> None:
-    """Audit a rounding over all pairs and all ties, and name the paths where it does worst."""
+    """Audit a rounding over all pairs and all ties.
+
+    Names the path with the worst error, and a route that changed. Without --epsilon, the error is only reported.
+    """
     if rounded is not None and baseline is not None:
         raise OptionError("give --rounded or --baseline, not both")
     dataset = reading.load()

@@ -51,7 +51,7 @@ class Rules:
         _rule(
             "--mode",
             "MODE",
-            "oblivious: only bound the error. weak: shortest paths also stay shortest. strong: and no others join them.",
+            "oblivious: only bound the error. weak: shortest paths stay shortest. strong: and no others join them.",
             case_sensitive=False,
         ),
     ] = Mode.WEAK

@@ -10,7 +10,7 @@ from rich.spinner import Spinner
 from rich.text import Text
 
 from pathround.cli.terminal import printable
-from pathround.model.numbers import show
+from pathround.model.report import as_typed, at_least, at_most
 from pathround.model.results import Progress
 
 COMPILING = "Compiling kernels for this machine. This takes up to 40 s, once; later runs start at once."
@@ -28,13 +28,13 @@ def describe(progress: Progress) -> str:
     """One line for the state of a run."""
     parts = [f"{progress.stage.capitalize()} {duration(progress.seconds)}"]
     if (unit := getattr(progress, "unit", None)) is not None:
-        parts.insert(0, f"Unit {show(unit)}")
+        parts.insert(0, f"Unit {as_typed(unit)}")
     if progress.error is not None:
-        parts.append(f"best error {show(progress.error, 4)}")
+        parts.append(f"best error {at_most(progress.error)}")
     elif progress.stage == "searching":
         parts.append("no rounding yet")
     if progress.lower_bound:
-        parts.append(f"bound {show(progress.lower_bound, 4)}")
+        parts.append(f"bound {at_least(progress.lower_bound)}")
     if progress.remaining is not None and 1 <= progress.remaining < float("inf"):
         parts.append(f"{'about ' if progress.stage == 'auditing' else ''}{duration(progress.remaining)} left")
     if progress.error is not None:

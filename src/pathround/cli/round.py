@@ -33,7 +33,11 @@ def command(
     rules: Rules,
     search: Search,
 ) -> None:
-    """Find the integers with the least error, or any whose error is below --epsilon."""
+    """Find the integers with the least error.
+
+    The error is the largest change in length, in units, over all shortest paths. With --epsilon, stop at the first
+    rounding whose error is below it, or prove that there is none. Ctrl-C keeps the best rounding so far.
+    """
     if output == "-" and as_json:
         raise OptionError("--json and -o - both need standard output; write the rounding to a file")
     if output is None and output_format is not None:
@@ -42,7 +46,6 @@ def command(
 
     from pathround import formats
     from pathround.cli import summary
-    from pathround.model.report import line
 
     if output is not None:
         formats.check_output(dataset, output, output_format)
@@ -59,20 +62,14 @@ def command(
             **search.keywords(),
         )
 
-    lines = summary.result_lines(reading.path, result)
-    written = None
-    if result.weights is None:
-        if output is not None:
-            lines.append(line("Output", "Nothing was written."))
-    elif output is None:
-        lines.append(line("Output", "Not saved; add -o FILE, such as -o rounded.csv, to keep the integers."))
-    else:
-        formats.write(dataset, result.weights, output, output_format)
-        written = output
-        lines.append(line("Output", f"Wrote {'standard output' if output == '-' else output}."))
-
-    if as_json:
-        terminal.print_json(result.to_dict() | summary.read_dict(reading.path, dataset) | {"output": written})
-    else:
-        terminal.say(lines, stderr=output == "-")
-    raise typer.Exit(terminal.exit_code(result.status))
+    with terminal.uninterrupted():
+        written = None
+        if result.weights is not None and output is not None:
+            formats.write(dataset, result.weights, output, output_format)
+            written = output
+        if as_json:
+            terminal.print_json(result.to_dict() | summary.read_dict(reading.path, dataset) | {"output": written})
+        else:
+            saved = summary.output_lines(output, found=result.weights is not None)
+            terminal.say([*summary.result_lines(reading.path, result), *saved], stderr=output == "-")
+    raise typer.Exit(terminal.exit_code(result))

@@ -10,7 +10,6 @@ from pathround.cli.options import Epsilon, Json, Rules, Search
 from pathround.cli.reading import Reading
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import OptionError
-from pathround.model.terms import Status
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -35,7 +34,10 @@ def command(
     rules: Rules,
     search: Search,
 ) -> None:
-    """Compare units by error and by size of the integers, within one time limit."""
+    """Compare units by their error and their bits.
+
+    One time limit is shared among the units. Nearest rounding is shown beside each.
+    """
     axes = None if plot is None else _prepare_plot(plot)
     dataset = reading.load()
     with terminal.live_progress() as progress:
@@ -57,7 +59,8 @@ def command(
         terminal.say(report_scan.legend_lines(found, said=dataset.warnings))
         if plot is not None:
             terminal.say([report.line("Output", f"Wrote {plot}.")])
-    raise typer.Exit(_exit_code(found))
+    code = terminal.exit_code(*found.results)
+    raise typer.Exit(ExitCode.INTERRUPTED if found.skipped and code else code)
 
 
 def _plot_format(path: str) -> str:
@@ -82,11 +85,3 @@ def _save_plot(found: "Scan", axes: "Axes", path: str) -> None:
     assert figure is not None
     with atomic_path(path) as temporary:
         figure.savefig(temporary, format=_plot_format(path), dpi=160)
-
-
-def _exit_code(found: "Scan") -> ExitCode:
-    if any(result.weights is not None for result in found.results):
-        return ExitCode.YES
-    if found.skipped:
-        return ExitCode.INTERRUPTED
-    return ExitCode.NO if all(result.status is Status.INFEASIBLE for result in found.results) else ExitCode.UNKNOWN

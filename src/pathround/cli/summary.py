@@ -33,6 +33,14 @@ def result_lines(path: str, result: Result) -> list[str]:
     return [read_line(path, result.dataset, result), *words]
 
 
+def output_lines(output: str | None, *, found: bool) -> list[str]:
+    if not found:
+        return [] if output is None else [report.line("Output", "Nothing was written.")]
+    if output is None:
+        return [report.line("Output", "Not saved; add -o FILE, such as -o rounded.csv, to keep the integers.")]
+    return [report.line("Output", f"Wrote {'standard output' if output == '-' else output}.")]
+
+
 def audit_lines(path: str, dataset: Dataset, audit: Audit) -> list[str]:
     return [read_line(path, dataset, audit), *report.audit_lines(_unwarned(audit, dataset), dataset.labels)]
 

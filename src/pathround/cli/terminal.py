@@ -4,7 +4,9 @@ import functools
 import json
 import os
 import re
+import signal
 import sys
+import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -17,7 +19,7 @@ from pathround.model.errors import InputError, MissingExtraError
 from pathround.model.terms import Status
 
 if TYPE_CHECKING:
-    from pathround.model.results import Progress
+    from pathround.model.results import Progress, Result
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _LABELLED = re.compile(r"(?P<indent> *)(?P<label>\S+(?: \S+)* {2,})?")
@@ -34,9 +36,13 @@ class ExitCode(IntEnum):
     CLOSED_PIPE = 141
 
 
-def exit_code(status: Status) -> ExitCode:
-    """The exit code for a search that ended with this status."""
-    return {Status.INFEASIBLE: ExitCode.NO, Status.UNKNOWN: ExitCode.UNKNOWN}.get(status, ExitCode.YES)
+def exit_code(*results: "Result") -> ExitCode:
+    """The exit code after these searches. One rounding among them is a success."""
+    if any(result.weights is not None for result in results):
+        return ExitCode.YES
+    if all(result.status is Status.INFEASIBLE for result in results):
+        return ExitCode.NO
+    return ExitCode.INTERRUPTED if any(result.stopped == "interrupt" for result in results) else ExitCode.UNKNOWN
 
 
 def printable(text: str) -> str:
@@ -76,6 +82,27 @@ def live_progress() -> Iterator[Callable[["Progress"], None]]:
 
     with Display() as display:
         yield display.update
+
+
+@contextmanager
+def uninterrupted() -> Iterator[None]:
+    """Let one Ctrl-C pass, so that a late or repeated one does not cost the rounding that is being saved.
+
+    The next one raises, since a pipe that nobody reads would otherwise block for ever.
+    """
+    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    ours = [number for number in numbers if signal.getsignal(number) is signal.default_int_handler]
+
+    def restore(*_: object) -> None:
+        for number in ours:
+            signal.signal(number, signal.default_int_handler)
+
+    for number in ours:
+        signal.signal(number, restore)
+    try:
+        yield
+    finally:
+        restore()
 
 
 def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:

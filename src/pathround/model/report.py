@@ -58,8 +58,9 @@ def as_typed(value: Fraction) -> str:
 
 
 def _shortened(value: Fraction, rounding: str) -> str:
-    context = Context(prec=max(_DIGITS, len(str(math.floor(value)))), rounding=rounding)
-    return show(Fraction(context.divide(Decimal(value.numerator), Decimal(value.denominator))), _DIGITS)
+    digits = max(_DIGITS, len(str(math.floor(value)))) if value < 10**15 else _DIGITS
+    context = Context(prec=digits, rounding=rounding)
+    return show(Fraction(context.divide(Decimal(value.numerator), Decimal(value.denominator))), digits)
 
 
 def _length(value: Fraction, unit: Fraction, write: Callable[[Fraction], str] = at_most) -> str:
@@ -161,9 +162,15 @@ def _reasons(explanation: Explanation) -> Iterator[str]:
 
 def _advice(result: Result, spell: Spelling) -> str:
     ideas = []
-    if result.status is Status.UNKNOWN:
-        seconds = max(60, math.ceil(result.seconds / 15) * 60)
-        ideas += ["a finer unit", f"more time ({spell('time_limit', seconds)})"]
+    if result.weights is not None and result.error and not any(result.weights):
+        return "a finer unit: at this one every integer is 0, so the rounding says nothing about the network."
+    if result.status is Status.FEASIBLE and result.stopped == "time" and _worse_than_nearest(result):
+        ideas += [
+            "a finer unit, where routes are easier to keep",
+            f"more time ({spell('time_limit', _longer(result))})",
+        ]
+    elif result.status is Status.UNKNOWN:
+        ideas += ["a finer unit", f"more time ({spell('time_limit', _longer(result))})"]
         if result.epsilon is not None:
             ideas.append("a larger epsilon")
         if result.mode is Mode.STRONG:
@@ -179,6 +186,15 @@ def _advice(result: Result, spell: Spelling) -> str:
         return ""
     text = "; ".join(ideas[:-1]) + "; or " + ideas[-1] if len(ideas) > 1 else ideas[0]
     return f"{text}."
+
+
+def _worse_than_nearest(result: Result) -> bool:
+    return result.error is not None and result.nearest is not None and result.error > result.nearest.error
+
+
+def _longer(result: Result) -> int:
+    """Whole minutes, in seconds, that are at least four times as long as the run."""
+    return max(60, math.ceil(result.seconds / 15) * 60)
 
 
 def notes(report: Audit | Result) -> Iterator[str]:
