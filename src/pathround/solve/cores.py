@@ -6,6 +6,9 @@ from pathround.solve.encoding import Edge, Encoding, Sum, at_most
 
 _UNBOUNDED = 2**63
 
+Line = tuple[str, Sequence[int], Sequence[int], int | None, int | None]
+"""The demand low <= sum(plus) - sum(minus) <= high, as (kind, plus, minus, low, high)."""
+
 
 class Switched(Encoding):
     """Only the edges' own domains always hold."""
@@ -14,8 +17,8 @@ class Switched(Encoding):
         super().__init__(unit, _UNBOUNDED, None)
         self.add(edges, (), (), ())
 
-    def demand(self, demands: Sequence[tuple[str, Sequence[int], Sequence[int], int | None, int | None]]) -> list[int]:
-        """Add low <= sum(plus) - sum(minus) <= high for each (kind, plus, minus, low, high). Return their switches."""
+    def demand(self, demands: Sequence[Line]) -> list[int]:
+        """Add paths, routes and totals, and return their switches."""
         zero, switches = Sum(0, 0, 0, 0), []
         for kind, plus, minus, low, high in demands:
             switches.append(switch := self._new(0, 1, 0).base + 1)
@@ -31,8 +34,23 @@ class Switched(Encoding):
                 self._tie(zero, zero, total, high, at_most, switch)
         return switches
 
+    def require(self, demands: Sequence[Line]) -> None:
+        """Add demands of any kind for good. Their limits then narrow the sums, however wide the edges' domains are."""
+        for _, plus, minus, low, high in demands:
+            gained, lost = ([self._edges[edge] for edge in side] for side in (plus, minus))
+            if not lost:
+                self._total(gained, low or 0, _UNBOUNDED if high is None else high)
+                continue
+            more, less = self._total(gained, 0, _UNBOUNDED), self._total(lost, 0, _UNBOUNDED)
+            if low is not None:
+                self._tie(more, Sum(0, 0, 0, 0), less, -low, at_most)
+            if high is not None:
+                self._tie(less, Sum(0, 0, 0, 0), more, high, at_most)
+
     def core(self, switches: list[int], conflicts: int) -> tuple[bool | None, list[int]]:
         """Whether these demands can be met, or None if the budget ran out; if not, some of them that cannot."""
+        if self._refuted:
+            return False, []
         self._solver.conf_budget(conflicts)
         answer = self._solver.solve_limited(assumptions=switches)
         return answer, (self._solver.get_core() or []) if answer is False else []

@@ -14,7 +14,8 @@ from pathround.model.dataset import Dataset
 from pathround.model.results import Explanation, Reason
 from pathround.model.rules import UNLIMITED
 from pathround.solve.board import Board
-from pathround.solve.encoding import TooWide
+from pathround.solve.cores import Line
+from pathround.solve.encoding import Edge, TooWide
 from pathround.solve.linear import Inequalities, TooHard, meets_quickly
 from pathround.solve.problem import Problem
 from pathround.solve.prover import Prover
@@ -39,7 +40,7 @@ def explain(problem: Problem, data: Dataset, bound: int, rows: Rows, clock: Cloc
         return list(dict.fromkeys([*some, *reasons.on_edges(_edges_of(some) or clashing)]))
 
     if demands:
-        with closing(SatProcess(clock)) as process, suppress(Stopped, TooWide, SatLost):
+        with closing(SatProcess(clock, len(_edges_of(demands)))) as process, suppress(Stopped, TooWide, SatLost):
             for smaller in _shrink(demands, _by_sat(process, problem, bound, demands)):
                 demands = smaller
     demands = fewest = with_edges(demands)
@@ -88,17 +89,24 @@ def _by_sat(process: SatProcess, problem: Problem, bound: int, demands: list[Rea
     """A quick test that takes the edges' own domains for granted."""
     edges = edges_for_sat(problem, np.array(_edges_of(demands)), *problem.domains(bound), problem.nearest)
     process.call("switched", problem.network.unit_ticks, edges)
-    lines = [(one.kind, one.plus, one.minus, one.low, one.high) for one in demands]
-    switch = dict(zip(demands, process.call("demand", lines), strict=True))
+    switch = dict(zip(demands, process.call("demand", _lines(demands)), strict=True))
 
     def test(some: list[Reason]) -> list[Reason] | None:
-        met = None
-        while met is None:
-            met, core = process.call("core", [switch[one] for one in some], _CONFLICTS)
-        chosen = set(core)
-        return None if met else [one for one in some if switch[one] in chosen]
+        core = _core(process, [switch[one] for one in some])
+        return None if core is None else [one for one in some if switch[one] in core]
 
     return test
+
+
+def _lines(demands: list[Reason]) -> list[Line]:
+    return [(one.kind, one.plus, one.minus, one.low, one.high) for one in demands]
+
+
+def _core(process: SatProcess, switches: list[int]) -> set[int] | None:
+    met = None
+    while met is None:
+        met, core = process.call("core", switches, _CONFLICTS)
+    return None if met else set(core)
 
 
 def _by_highs(demands: list[Reason], clock: Clock) -> list[Reason] | None:
@@ -107,7 +115,17 @@ def _by_highs(demands: list[Reason], clock: Clock) -> list[Reason] | None:
 
 
 def _prove(demands: list[Reason], problem: Problem, clock: Clock) -> None:
-    nearest = problem.nearest[_edges_of(demands)]
+    """Refute the demands exactly, with nothing taken for granted but that no integer is negative."""
+    caps = dict.fromkeys(_edges_of(demands), UNLIMITED)
+    for one in demands:
+        if one.high is not None and not one.minus:
+            caps.update((edge, min(caps[edge], one.high)) for edge in one.plus)
+    with closing(SatProcess(clock, len(caps))) as process, suppress(TooWide, SatLost):
+        process.call("switched", 1, {edge: Edge(edge, 0, 0, cap, 0) for edge, cap in caps.items()})
+        process.call("require", _lines(demands))
+        if _core(process, []) is not None:
+            return
+    nearest = problem.nearest[list(caps)]
     system = Inequalities(np.zeros_like(nearest), np.full_like(nearest, UNLIMITED), nearest)
     system.add(*_inequalities(demands))
     while not system.refuted:

@@ -40,7 +40,7 @@ class Prover:
     def __init__(self, problem: Problem, board: Board, clock: Clock, team: Team, rng: np.random.Generator) -> None:
         self._problem, self._board, self._clock, self._team, self._rng = problem, board, clock, team, rng
         self._unit = problem.network.unit_ticks
-        self._process: SatProcess | None = SatProcess(clock)
+        self._process: SatProcess | None = SatProcess(clock, problem.network.edges)
         self._spent = 0
         self.notes: list[str] = []
         self.refutation = Rows.join([])

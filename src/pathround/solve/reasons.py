@@ -63,14 +63,19 @@ class Reasons:
         if self._bound >= ANY_ERROR and self._rules.relative is None:
             return
         length = int(self._network.ticks[list(edges)].sum())
-        low, high = sum_range(self._problem.window(self._bound), length)
+        window = self._problem.window(self._bound)
+        low, high = sum_range(window, length)
         vertices = self._network.vertices_along(start, edges)
-        demand = f"must round to {low}" + (f" or {high}" if high == low + 1 else "")
-        if high > low + 1:
-            demand = f"must round to between {low} and {high}"
         if high < low:
             demand = "has no integer near enough"
-        text = f"{self._way(vertices)} is {show(self._network.in_units(length))} units long, and {demand}"
+        elif high > low + 1:
+            demand = f"must round to between {low} and {high}"
+        else:
+            demand = f"must round to {low}" + f" or {high}" * (high > low)
+        if (low, high) != sum_range(window._replace(numerator=0), length):
+            demand += " under the relative bound"
+        units = self._network.in_units(length)
+        text = f"{self._way(vertices)} is {show(units)} unit{'s' * (units != 1)} long, and {demand}"
         yield Reason("path", text, edges, (), low, high, (vertices,))
 
     def _route(self, row: Row) -> Reason:

@@ -4,7 +4,7 @@ import os
 import pickle
 import subprocess
 import sys
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 from typing import Any
 
@@ -17,10 +17,12 @@ from pathround.model.clock import Clock
 from pathround.solve.encoding import Edge
 from pathround.solve.outcome import Answer
 from pathround.solve.problem import Problem
+from pathround.solve.sat_server import Server
 
 MEMORY_BUDGET = 1_200_000_000
 """Bytes that the SAT process may hold."""
 
+_FEW_EDGES = 12
 _CONFLICTS = int(os.environ.get("CONF", 5000))
 
 
@@ -29,24 +31,30 @@ class SatLost(Exception):
 
 
 class SatProcess:
-    """Starts on the first call. It is a fresh interpreter, so the caller's script needs no `__main__` guard."""
+    """Starts on the first call. It is a fresh interpreter, so the caller's script needs no `__main__` guard.
 
-    def __init__(self, clock: Clock) -> None:
+    For a handful of `edges`, starting one would take longer than the work, and a thread stands in.
+    """
+
+    def __init__(self, clock: Clock, edges: int) -> None:
         self._clock = clock
+        self._stand_in = Server() if edges <= _FEW_EDGES else None
         self._process: subprocess.Popen[bytes] | None = None
+        # Calls never run on the main thread, where python-sat would take over the handling of Ctrl-C.
         self._messenger = ThreadPoolExecutor(1, "pathround-sat")
 
     def call(self, method: str, *arguments: object) -> Any:
         try:
-            self._process = process = self._process or self._start()
-            pending = self._messenger.submit(_exchange, process, (method, arguments))
-            while True:
-                with suppress(TimeoutError):
-                    reply = pending.result(0.05)
-                    break
+            if self._stand_in is not None:
+                pending = self._messenger.submit(self._stand_in.answer, method, arguments)
+            else:
+                self._process = self._process or self._start()
+                pending = self._messenger.submit(_exchange, self._process, (method, arguments))
+            while not pending.done():
+                wait([pending], 0.05)
                 self._clock.check()
-                self._check_memory(process)
-            self._check_memory(process)
+                self._check_memory()
+            reply = pending.result()
         except (OSError, EOFError, pickle.UnpicklingError, psutil.Error):
             cause = "could not be started" if self._process is None else "ended unexpectedly"
             self.kill()
@@ -77,8 +85,8 @@ class SatProcess:
             start_new_session=True,  # Ctrl-C is for the parent alone, which then ends this process.
         )
 
-    def _check_memory(self, process: "subprocess.Popen[bytes]") -> None:
-        if psutil.Process(process.pid).memory_info().rss > MEMORY_BUDGET:
+    def _check_memory(self) -> None:
+        if self._process is not None and psutil.Process(self._process.pid).memory_info().rss > MEMORY_BUDGET:
             self.kill()
             raise SatLost(f"passed its memory budget of {MEMORY_BUDGET // 10**6:,} MB")
 

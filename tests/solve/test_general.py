@@ -1,0 +1,104 @@
+import os
+from concurrent.futures import ThreadPoolExecutor
+from fractions import Fraction
+from itertools import combinations
+
+import psutil
+import pytest
+
+import pathround
+from benchmarks import networks
+from pathround.solve import sat
+from tests.oracle import Oracle
+
+# Three halves at a hub, which no bound from single edges settles, and a cycle, which keeps the tree method away.
+WHEEL = [("hub", "a", "0.5"), ("hub", "b", "0.5"), ("hub", "c", "0.5"), ("a", "d", "1.3"), ("b", "d", "1.4")]
+
+
+def children():
+    return {child.pid for child in psutil.Process().children(recursive=True)}
+
+
+def test_one_worker_and_one_seed_repeat():
+    edges = networks.gabriel(40)
+    first, second = (pathround.round_weights(edges, unit=3, workers=1, seed=7) for _ in range(2))
+    assert first.status == "optimal"
+    assert first.weights == second.weights
+
+
+@pytest.mark.parametrize("workers", [2, 5])
+def test_more_workers_prove_the_same_optimum_and_leave_no_process(workers):
+    edges, before = networks.gabriel(40), children()
+    result = pathround.round_weights(edges, unit=3, workers=workers)
+    assert (result.status, result.error) == ("optimal", pathround.round_weights(edges, unit=3, workers=1).error)
+    assert children() <= before
+
+
+def test_an_executor_gives_the_same_verdict():
+    edges = networks.gabriel(400)
+    with ThreadPoolExecutor(3) as executor:
+        assert pathround.check(edges, baseline="nearest", executor=executor) == pathround.check(
+            edges, baseline="nearest", workers=1
+        )
+
+
+def test_the_run_goes_on_when_the_sat_process_dies(monkeypatch):
+    exchange = sat._exchange
+
+    def dying(process, message):
+        if message[0] == "solve":
+            process.kill()
+        return exchange(process, message)
+
+    monkeypatch.setattr(sat, "_exchange", dying)
+    monkeypatch.setattr(sat, "_FEW_EDGES", 0)
+    result = pathround.round_weights(WHEEL, workers=1)
+    assert "SAT process ended unexpectedly" in " ".join(result.notes)
+    assert (result.status, result.error) == ("optimal", Oracle(WHEEL).least_error())
+
+
+def test_the_run_goes_on_past_the_memory_budget(monkeypatch):
+    monkeypatch.setattr(sat, "MEMORY_BUDGET", 1_000_000)
+    edges, before = networks.gabriel(300), children()
+    result = pathround.round_weights(edges, unit=1, time_limit=1.5)
+    assert "memory budget of 1 MB" in " ".join(result.notes)
+    assert result.status == "feasible"
+    assert result.lower_bound < result.error == pathround.check(edges, result.weights).error
+    assert children() <= before
+
+
+def test_the_run_goes_on_without_an_interpreter_to_start(monkeypatch):
+    monkeypatch.setattr("sys.executable", os.devnull)
+    monkeypatch.setattr(sat, "_FEW_EDGES", 0)
+    result = pathround.round_weights(WHEEL, workers=1)
+    assert "could not be started" in " ".join(result.notes)
+    assert result.error == Oracle(WHEEL).least_error()
+
+
+def test_all_zeros_is_named_for_what_it_is():
+    result = pathround.round_weights(WHEEL, unit=1000)
+    assert (result.status, result.weights) == ("optimal", [0] * 5)
+    assert "finer unit" in " ".join(result.notes)
+
+
+def test_a_limit_shorter_than_one_audit_is_announced(monkeypatch):
+    monkeypatch.setattr("pathround.solve.run._GRACE", 0)
+    said = []
+    result = pathround.round_weights(networks.gabriel(300), time_limit=1e-6, progress=lambda now: said.append(now.note))
+    assert (result.status, result.weights, result.stopped) == ("unknown", None, "time")
+    assert "cannot cover one audit" in result.notes[0]
+    assert result.notes[0] in said
+
+
+def test_a_large_knot_of_zeros_is_left_at_zero():
+    knot = [(a, b, 0) for a, b in combinations(range(14), 2)]
+    edges = knot + [(vertex, f"leaf {vertex}", "0.5") for vertex in range(14)] + [("leaf 0", "leaf 1", "1.4")]
+    result = pathround.round_weights(edges, time_limit=1, workers=1)
+    assert result.error == 1
+    assert not any(result.weights[: len(knot)])
+
+
+def test_a_minimum_far_above_the_weights_is_solved_exactly():
+    result = pathround.round_weights(WHEEL, min_weight=1000, workers=1)
+    assert result.status == "optimal"
+    assert result.error == Oracle(WHEEL, min_weight=1000).judge(result.weights).error == 3000 - Fraction("2.3")
