@@ -7,5 +7,15 @@ from pathround.solve.outcome import Outcome
 
 
 def solve_special(network: Network, rules: Rules, bound: int | None, clock: Clock) -> tuple[Outcome, str] | None:
-    """No special method is in place yet, so the general solver takes every network."""
+    """Minimise the error, or find one of at most `bound` ticks. Returns the outcome and the method's name.
+
+    None means that no special method applies. When time runs out, the outcome is the best so far.
+    """
+    if not rules.only_limits:
+        return None
+    # The methods load here, so that other networks pay nothing for them.
+    if network.is_forest:
+        from pathround.solve.tree.search import solve_forest
+
+        return solve_forest(network, rules.lower, rules.upper, bound, clock), "tree"
     return None

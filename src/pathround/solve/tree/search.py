@@ -1,0 +1,99 @@
+"""The least error of a forest, or the decision for one bound, with the weights."""
+
+import contextlib
+
+import numpy as np
+
+from pathround.audit.forest import heaviest_path, root_forest
+from pathround.model.arrays import Ints
+from pathround.model.clock import Clock, Stopped
+from pathround.model.network import MAX_ROUNDED_TICKS, Network
+from pathround.solve.outcome import Outcome
+from pathround.solve.tree.linear import Depths
+from pathround.solve.tree.plan import make_plan
+from pathround.solve.tree.sets import ErrorRangeSets, TooManyRanges
+
+
+def solve_forest(network: Network, lower: Ints, upper: Ints, bound: int | None, clock: Clock) -> Outcome:
+    """Minimise the error, or find one of at most `bound` ticks, with each integer between `lower` and `upper`."""
+    if not network.edges:
+        return Outcome(network.baseline(), 0, 0)
+    search = _Search(network, lower, upper, clock)
+    with contextlib.suppress(Stopped, TooManyRanges):
+        search.minimise() if bound is None else search.decide(bound)
+    if bound is not None and search.error > bound:
+        return Outcome(None, None, search.least)
+    return Outcome(search.weights, search.error, search.least)
+
+
+class _Search:
+    """Holds the best rounding so far and a proven bound from the start, so that it can be stopped at any time."""
+
+    def __init__(self, network: Network, lower: Ints, upper: Ints, clock: Clock) -> None:
+        self._network, self._lower, self._upper, self._clock = network, lower, upper, clock
+        unit, ticks = network.unit_ticks, network.ticks
+        degree = np.bincount(np.concatenate([network.tails, network.heads]))
+        # With the busiest vertex as the root, the legs of a spider all run up from their leaves.
+        self._is_path = degree.max() <= 2 and np.count_nonzero(degree) == network.edges + 1
+        self._rooted = root_forest(network, int(np.argmax(degree == 1 if self._is_path else degree)))
+
+        self.weights = np.clip(network.baseline(), lower, upper)
+        self.error = self._error_of(self.weights)
+        self._tidy = True  # whether the weights were chosen with an eye to the nearest integers
+        self.least = int(np.abs(self.weights * unit - ticks).max())
+        for forced in (lower * unit - ticks, ticks - np.minimum(upper, MAX_ROUNDED_TICKS // unit) * unit):
+            if forced.max() > 0:
+                self.least = max(self.least, heaviest_path(self._rooted, forced)[0])
+
+        depths, lift = Depths(network, self._rooted), unit // 2
+        if self._is_path and (
+            not network.directed or np.bincount(network.tails).max() == np.bincount(network.heads).max() == 1
+        ):
+            lifts, widths = depths.lifts()
+            lift, self.least = int(lifts[np.argmin(widths)]), max(self.least, int(widths.min()))
+        self._offer(np.clip(depths.rounding(lift), lower, upper), tidy=self._is_path and not network.directed)
+
+    def decide(self, bound: int) -> None:
+        if self.least <= bound < self.error:
+            sets = self._sets()
+            possible, proven = sets.decide(bound)
+            if possible:
+                self._offer(sets.recover(self._network.edges), tidy=True)
+            else:
+                self.least = proven
+
+    def minimise(self) -> None:
+        """Bisect over ticks. Sets grow with the bound, so it rises from below by steps that double."""
+        if self.least == self.error and self._tidy:
+            return
+        sets, enough, unit = self._sets(), self.error, self._network.unit_ticks
+        # Where limits force more than half a unit, what they force is often all.
+        bound, stride = self.least if 2 * self.least > unit else min(unit, (self.least + enough) // 2), unit
+        while self.least < enough:
+            began = self._clock.seconds
+            possible, proven = sets.decide(bound)
+            if not possible:
+                self.least, stride = proven, 2 * stride
+            elif self._clock.remaining > 10 * (self._clock.seconds - began):
+                enough = proven
+            else:
+                self._offer(sets.recover(self._network.edges), tidy=True)
+                enough = min(proven, self.error)
+            bound = min((self.least + enough) // 2, self.least + stride // 2)
+        if self.error > enough or not self._tidy:
+            sets.decide(enough)
+            self._offer(sets.recover(self._network.edges), tidy=True)
+
+    def _sets(self) -> ErrorRangeSets:
+        self._clock.check()
+        steps = make_plan(self._network, self._rooted, self._lower, self._upper)
+        return ErrorRangeSets(steps, self._network.unit_ticks, self._clock)
+
+    def _error_of(self, weights: Ints) -> int:
+        errors = weights * self._network.unit_ticks - self._network.ticks
+        return max(heaviest_path(self._rooted, errors)[0], heaviest_path(self._rooted, -errors)[0])
+
+    def _offer(self, weights: Ints, tidy: bool) -> None:
+        error = self._error_of(weights)
+        if error < self.error or (error == self.error and tidy and not self._tidy):
+            self.weights, self.error, self._tidy = weights, error, tidy

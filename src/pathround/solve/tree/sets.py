@@ -1,0 +1,108 @@
+"""The decision for one bound after another, on one plan, and the weights behind the last yes."""
+
+import numpy as np
+
+from pathround.model.arrays import Ints
+from pathround.model.clock import Clock
+from pathround.solve.tree.deep import DeepStretch, layers_for
+from pathround.solve.tree.layers import MAX_LAYERS
+from pathround.solve.tree.plan import FIRST, FLAGS, ON_LEG
+from pathround.solve.tree.ranges import INFINITE
+from pathround.solve.tree.recover import Recovery, retreat
+from pathround.solve.tree.stretch import BEGIN, DEEP, EMPTY, FULL, GO_DEEP, LAST, SINCE, START, STOP, Job, advance
+
+LARGE_SET = 192
+LONG_STRETCH = 32
+MAX_POOL = 2**25
+"""Ranges held at once: half a gigabyte."""
+
+
+class TooManyRanges(Exception):
+    """The sets have outgrown `MAX_POOL`, as they can where limits force an error of millions of units."""
+
+
+class ErrorRangeSets:
+    """The error range sets of a forest's subtrees."""
+
+    def __init__(self, steps: Ints, unit: int, clock: Clock) -> None:
+        self._steps, self._clock = steps, clock
+        self._job = Job(unit, 0, INFINITE, LONG_STRETCH)
+        self._kept = np.full((len(steps), DEEP + 1), -1)
+        self._pool = np.zeros((4 * len(steps), 2), np.int64)
+        self._top = 1
+        self._lasts = np.flatnonzero(np.append(steps[1:, FLAGS] & FIRST, FIRST))
+
+    def decide(self, bound: int) -> tuple[bool, int]:
+        """Whether some rounding has an error of at most `bound` ticks, and the furthest bound known to answer alike.
+
+        After a yes, that is an error that suffices; after a no, one that is needed.
+        """
+        unit = self._job.unit
+        large = LARGE_SET if layers_for(unit, bound) <= MAX_LAYERS else INFINITE
+        self._job, step = Job(unit, bound, large, LONG_STRETCH), 0
+        while step < len(self._steps):
+            self._clock.check()
+            why, step, self._top, detail = advance(self._steps, self._kept, self._pool, self._job, step, self._top)
+            if why == EMPTY:
+                return False, detail
+            if why == FULL:
+                self._make_room()
+            elif why == GO_DEEP:
+                ranges = self._deep(step, step + detail - 1).ranges
+                if not len(ranges):
+                    return False, bound + 1
+                self._keep(step, step + detail - 1, ranges)
+                step += detail
+        return True, int(self._kept[self._lasts, SINCE].max())
+
+    def root_set(self) -> Ints:
+        """After a yes, the error range set of the last tree."""
+        return self._set_after(len(self._steps) - 1)
+
+    def recover(self, edges: int) -> Ints:
+        """After a yes, a rounding that meets the bound."""
+        count, bound = len(self._steps), self._job.bound
+        windows = np.tile([-bound, bound], (count, 1))
+        state = Recovery(windows, np.empty_like(windows), np.empty_like(windows), np.empty(edges, np.int64))
+        last, guided = count - 1, count
+        while last >= 0:
+            self._clock.check()
+            if self._kept[last, DEEP] and last < guided:
+                begin, guided = self._kept[last, BEGIN], last
+                self._deep(begin, last).guide(windows[last], state.guides[begin : last + 1])
+            why, last = retreat(self._steps, self._kept, self._pool, self._job, state, last, self._top)
+            if why == FULL:
+                self._make_room()
+        return state.weights
+
+    def _set_after(self, step: int) -> Ints:
+        return self._pool[self._kept[step, START] : self._kept[step, STOP]]
+
+    def _deep(self, begin: int, last: int) -> DeepStretch:
+        ranges = self._pool[:1] if self._steps[begin, FLAGS] & FIRST else self._set_after(begin - 1)
+        return DeepStretch(self._steps[begin : last + 1], self._kept, self._pool, ranges, self._job, self._clock)
+
+    def _keep(self, begin: int, last: int, ranges: Ints) -> None:
+        while self._top + len(ranges) > len(self._pool):
+            self._make_room()
+        start, self._top = self._top, self._top + len(ranges)
+        self._pool[start : self._top] = ranges
+        bound, kept = self._job.bound, self._kept
+        kept[begin:last, BEGIN], kept[begin, LAST] = -1, last
+        kept[last, BEGIN:] = begin, start, self._top, 0 if self._steps[last, FLAGS] & ON_LEG else bound, bound + 1, 1
+
+    def _make_room(self) -> None:
+        """Drop the sets that have been replaced, and grow the pool unless that has freed enough."""
+        live = np.flatnonzero(self._kept[:, BEGIN] >= 0)
+        starts = self._kept[live, START]
+        sizes = self._kept[live, STOP] - starts
+        stops = 1 + np.cumsum(sizes)
+        top, room = 1 + int(sizes.sum()), len(self._pool)
+        if self._top - top < room // 2:
+            if room >= MAX_POOL and top == self._top:
+                raise TooManyRanges
+            room = max(min(2 * room, MAX_POOL), room)
+        pool = np.zeros((room, 2), np.int64)
+        pool[1:top] = self._pool[np.arange(1, top) + np.repeat(starts - stops + sizes, sizes)]
+        self._kept[live, START], self._kept[live, STOP] = stops - sizes, stops
+        self._pool, self._top = pool, top

@@ -1,0 +1,136 @@
+"""Taking the steps of a plan with the paper's procedures, a stretch at a time.
+
+A *stretch* is a run of steps on one strand. Only its last set is kept, with the interval of bounds that it holds for.
+So a later decision skips the stretches that its bound leaves unchanged, and recovery can redo any one of them.
+"""
+
+from typing import NamedTuple
+
+from pathround.model.arrays import Ints
+from pathround.model.compiled import helper, kernel
+from pathround.solve.tree.plan import (
+    FIRST,
+    FLAGS,
+    KIND,
+    LOWER,
+    MOVE_UP,
+    NARROW,
+    ON_LEG,
+    OPERAND,
+    RESTRICT,
+    TICKS,
+    UNITE,
+    UPPER,
+)
+from pathround.solve.tree.ranges import INFINITE, NO_ROOM, Made, merge, move_up, narrow, restrict
+
+# The columns of `kept`. LAST is filled at a stretch's first step, and the others at its last.
+LAST, BEGIN, START, STOP, SINCE, UNTIL, DEEP = range(7)
+
+# Why a kernel has returned.
+PAUSED, FULL, EMPTY, GO_DEEP = range(4)
+
+MAX_STEPS = 256
+MAX_ROWS = 2**21
+"""The rows after which a stretch ends, and a kernel pauses."""
+
+
+class Job(NamedTuple):
+    unit: int
+    bound: int
+    large: int
+    """A set of this many ranges is worth the structure of deep.py ..."""
+    long: int
+    """... if this many steps follow whose operands are small beside it."""
+
+
+@helper
+def source(steps: Ints, kept: Ints, step: int) -> tuple[int, int]:
+    """The rows that a stretch starts from. Row 0 of the pool is the set of a leaf."""
+    return (0, 1) if steps[step, FLAGS] & FIRST else (kept[step - 1, START], kept[step - 1, STOP])
+
+
+@helper
+def take(steps: Ints, kept: Ints, pool: Ints, job: Job, step: int, rows: tuple[int, int], out: int) -> Made:
+    """Take one step from the set in `rows`, and leave the new set at `out`."""
+    kind, operand = steps[step, KIND], steps[step, OPERAND]
+    if kind == MOVE_UP:
+        edge = steps[step, TICKS], steps[step, LOWER], steps[step, UPPER]
+        start, stop, since, until = move_up(pool, rows[0], rows[1], edge, job.unit, job.bound, out)
+    elif kind == NARROW:
+        start, stop, since, until = narrow(pool, rows[0], rows[1], job.bound, out)
+    else:
+        other = kept[operand, START], kept[operand, STOP]
+        if kind == RESTRICT:
+            start, stop, since, until = restrict(pool, rows, other, job.bound, out)
+        else:
+            start, stop, since, until = merge(pool, rows, other, 2 * job.bound if kind == UNITE else job.bound, out)
+        if kind == UNITE:
+            since, until = 0, INFINITE
+        since, until = max(since, kept[operand, SINCE]), min(until, kept[operand, UNTIL])
+    if start == NO_ROOM:
+        return start, stop, since, until
+    for row in range(stop - start):
+        pool[out + row, 0], pool[out + row, 1] = pool[start + row, 0], pool[start + row, 1]
+    return out, out + stop - start, since, until
+
+
+@helper
+def _goes_on(steps: Ints, step: int) -> bool:
+    """Whether this step may share a stretch with the one before."""
+    return step < len(steps) and not steps[step, FLAGS] & FIRST and steps[step, KIND] != NARROW
+
+
+@helper
+def _light_steps(steps: Ints, kept: Ints, job: Job, step: int, size: int) -> int:
+    """How many steps from this one on are much cheaper than a pass over a set of `size` ranges; 0 if too few."""
+    if size < job.large or steps[step, KIND] == NARROW:
+        return 0
+    count, work = 0, 0
+    while work < max(2 * size, 16 * job.long) and (count == 0 or _goes_on(steps, step + count)):
+        operand = steps[step + count, OPERAND]
+        cost = 1 if steps[step + count, KIND] == MOVE_UP else kept[operand, STOP] - kept[operand, START]
+        if cost * job.long > 2 * size:
+            break
+        count, work = count + 1, work + cost
+    return count if count >= job.long else 0
+
+
+@kernel
+def advance(steps: Ints, kept: Ints, pool: Ints, job: Job, step: int, top: int) -> tuple[int, int, int, int]:
+    """Go on from `step`, with the pool free from `top`. Returns why it stopped, both of those, and a detail.
+
+    The detail of EMPTY is a bound below which there is no rounding, and that of GO_DEEP a number of steps.
+    """
+    work = 0
+    while step < len(steps) and work < MAX_ROWS:
+        last = kept[step, LAST]
+        if last >= 0 and kept[last, BEGIN] == step and kept[last, SINCE] <= job.bound < kept[last, UNTIL]:
+            step = last + 1
+            continue
+        start, stop = source(steps, kept, step)
+        light = _light_steps(steps, kept, job, step, stop - start)
+        if light:
+            return GO_DEEP, step, top, light
+        since, until = (0, INFINITE) if steps[step, FLAGS] & FIRST else (kept[step - 1, SINCE], kept[step - 1, UNTIL])
+        last, out = step, top
+        while True:
+            start, stop, new_since, new_until = take(steps, kept, pool, job, last, (start, stop), out)
+            if start == NO_ROOM:
+                return FULL, step, top, 0
+            since, until, out = max(since, new_since), min(until, new_until), stop
+            if start == stop:
+                return EMPTY, step, top, until
+            kept[last, BEGIN] = -1
+            if not _goes_on(steps, last + 1) or last - step >= MAX_STEPS or out - top > MAX_ROWS:
+                break
+            if _light_steps(steps, kept, job, last + 1, stop - start):
+                break
+            last += 1
+        for row in range(stop - start):
+            pool[top + row, 0], pool[top + row, 1] = pool[start + row, 0], pool[start + row, 1]
+        kept[step, LAST], kept[last, BEGIN], kept[last, DEEP] = last, step, 0
+        kept[last, START], kept[last, STOP] = top, top + stop - start
+        kept[last, SINCE], kept[last, UNTIL] = 0 if steps[step, FLAGS] & ON_LEG else since, until
+        step, top, work = last + 1, top + stop - start, work + out - top
+    return PAUSED, step, top, 0
