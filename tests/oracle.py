@@ -188,7 +188,7 @@ class Oracle:
         while reach < self.error(best):
             reach *= 2
             best = self.find(min(reach, self.error(best))) or best
-        while (better := self.find(self.error(best))) is not None:
+        while self.error(best) and (better := self.find(self.error(best))):
             best = better
         return best
 

@@ -1,0 +1,114 @@
+"""`round_weights` against the oracle: least errors, decisions on either side of them, and needless changes."""
+
+from fractions import Fraction
+
+import pytest
+
+from pathround import round_weights
+from pathround.formats import read
+from tests.oracle import MODES, RULES, SHAPES, Oracle, random_case
+from tests.shared_data import shared
+
+TINY = Fraction(1, 10**9)
+
+
+def assert_verified(result, oracle, epsilon=None):
+    verdict = oracle.judge(result.weights, epsilon)
+    assert (verdict.broken, result.error) == (frozenset(), verdict.error)
+    assert all(type(value) is int for value in result.weights)
+    audit = result.audit
+    assert (audit.valid, audit.error, audit.longest_distance) == (True, verdict.error, verdict.longest_distance)
+    assert (audit.changed_pairs, audit.worst_detour) == (verdict.changed_pairs, verdict.worst_detour)
+
+
+def assert_no_needless_change(result, oracle):
+    for edge, value in enumerate(oracle.nearest):
+        if result.weights[edge] != value:
+            verdict = oracle.judge([*result.weights[:edge], value, *result.weights[edge + 1 :]])
+            assert not verdict.valid or verdict.error > result.error, f"edge {edge} could be {value}"
+
+
+def hold_to_oracle(edges, options, seed=0):
+    """Minimise, then decide at the least error and just above it. Return that error."""
+    oracle = Oracle(edges, **options)
+    least = oracle.least_error()
+
+    def solve(epsilon=None):
+        return round_weights(edges, epsilon=epsilon, seed=seed, workers=1, **options)
+
+    best = solve()
+    if least is None:
+        assert (best.status, best.weights, best.error, best.lower_bound) == ("infeasible", None, None, None)
+        assert solve(3).status == "infeasible"
+        return None
+    assert (best.status, best.error, best.lower_bound) == ("optimal", least, least)
+    assert_verified(best, oracle)
+    assert_no_needless_change(best, oracle)
+    if least:
+        at = solve(least)
+        assert (at.status, at.weights, at.lower_bound) == ("infeasible", None, least)
+    above = solve(least + TINY)
+    assert above.status in ("optimal", "feasible")
+    assert above.lower_bound <= least
+    assert_verified(above, oracle, least + TINY)
+    return least
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_definition_1(shape, mode):
+    for seed in range(4):
+        assert hold_to_oracle(*random_case(seed + 10 * MODES.index(mode), shape, mode), seed) is not None
+
+
+def cases_where_it_matters(rule):
+    """In each mode, on a tree and on another shape, the first case whose least error the rule changes."""
+    for number, mode in enumerate(MODES * 2):
+        shape = "tree" if number < 3 else SHAPES[1 + (number + RULES.index(rule)) % 3]
+        shape = "directed" if rule == "symmetric" else shape
+        for seed in range(1000 * number, 1000 * number + 1000):
+            # The relative bound only bites where something else has pushed an error to 1 or more.
+            beside = ("fixed",) if rule == "relative" else ()
+            edges, options = random_case(seed, shape, mode, (rule, *beside), edges=7)
+            without = {name: value for name, value in options.items() if name != rule}
+            best = Oracle(edges, **without).best()
+            oracle = Oracle(edges, **options)
+            if best and not oracle.judge(best).valid and oracle.least_error() != oracle.error(best):
+                yield edges, options
+                break
+
+
+@pytest.mark.parametrize("rule", RULES)
+def test_each_rule_where_it_changes_the_answer(rule):
+    answers = [hold_to_oracle(*case) for case in cases_where_it_matters(rule)]
+    assert len(answers) == 2 * len(MODES)
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_mixed_rules(mode):
+    answers = []
+    for seed in range(6):
+        rules = [rule for place, rule in enumerate(RULES) if (seed * 11 + 21) >> place & 1]
+        answers.append(hold_to_oracle(*random_case(seed, SHAPES[seed % 4], mode, rules), seed))
+    assert {answer is None for answer in answers} == {True, False}
+
+
+@pytest.mark.parametrize("unit", ["0.3", "1/7", 2.5])
+def test_other_units(unit):
+    for seed, shape in enumerate(SHAPES):
+        edges, options = random_case(seed, shape, MODES[seed % 3])
+        assert hold_to_oracle(edges, {**options, "unit": unit}) is not None
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_the_star_of_three_halves_has_no_1_rounding(mode):
+    assert hold_to_oracle([("hub", leaf, "1/2") for leaf in "abc"], {"mode": mode}) == 1
+
+
+def test_a_minimum_weight_takes_a_tree_past_2():
+    assert hold_to_oracle([(v, v + 1, "0.1") for v in range(5)], {"min_weight": 1}) == Fraction(9, 2)
+
+
+def test_boston_is_proven_optimal():
+    result = round_weights(read(shared("networks/boston.csv")), unit="0.5", workers=1)
+    assert (result.status, result.error) == ("optimal", Fraction(63, 50))
