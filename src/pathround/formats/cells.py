@@ -1,0 +1,188 @@
+"""Columns of text, held as spans of one buffer.
+
+A Python string for each cell would cost several times what pandas needs to read the whole file. Spans let NumPy
+trim, compare and parse a column at once, and only the distinct names ever become strings.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pathround.model.arrays import Flags, Ints
+
+PADDING = bytes(32)
+"""Ends every buffer, so that reading a fixed distance from a cell's start stays inside it."""
+
+_INVISIBLE = "".join(map(chr, [*range(9, 14), 32, 0xA0, *range(0x2000, 0x200C), 0x202F, 0x3000, 0xFEFF]))
+_SPACE = np.isin(np.arange(256), [9, 10, 11, 12, 13, 32])
+_MAY_OPEN = np.isin(np.arange(256), [letter.encode()[0] for letter in _INVISIBLE])
+_MAY_CLOSE = np.isin(np.arange(256), [letter.encode()[-1] for letter in _INVISIBLE])
+_LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
+_MIXER = np.uint64(0x9E3779B97F4A7C15)
+_HASHED_BYTES = 128
+
+
+@dataclass(frozen=True)
+class Cells:
+    """Cell i is the UTF-8 text `data[starts[i] : ends[i]]`."""
+
+    data: bytes
+    starts: Ints
+    ends: Ints
+
+    @classmethod
+    def of(cls, texts: Sequence[str]) -> "Cells":
+        joined = "".join(texts)
+        sized = texts if joined.isascii() else (text.encode(errors="replace") for text in texts)
+        lengths = np.fromiter(map(len, sized), np.int64, len(texts))
+        ends = np.cumsum(lengths)
+        return cls(joined.encode(errors="replace") + PADDING, ends - lengths, ends)
+
+    def __len__(self) -> int:
+        return len(self.starts)
+
+    def __getitem__(self, index: int) -> str:
+        return self.data[self.starts[index] : self.ends[index]].decode()
+
+    @property
+    def octets(self) -> NDArray[np.uint8]:
+        return np.frombuffer(self.data, np.uint8)
+
+    @property
+    def filled(self) -> Flags:
+        return self.ends > self.starts
+
+    def take(self, which: Ints | Flags | slice) -> "Cells":
+        return Cells(self.data, self.starts[which], self.ends[which])
+
+    def tolist(self) -> list[str]:
+        texts: list[str] = []
+        for first in range(0, len(self), 2**14):
+            texts += self.take(slice(first, first + 2**14))._decode()
+        return texts
+
+    def _decode(self) -> list[str]:
+        sizes = self.ends - self.starts + 1
+        stops = np.cumsum(sizes)
+        if stops[-1] < 64 * len(self):  # Many short cells: gather them, decode once, and split.
+            joined = self.octets[np.repeat(self.starts - stops + sizes, sizes) + np.arange(stops[-1])]
+            joined[stops - 1] = 0
+            if len(texts := joined[:-1].tobytes().decode().split("\0")) == len(self):
+                return texts
+        return [self.data[a:b].decode() for a, b in zip(self.starts.tolist(), self.ends.tolist(), strict=True)]
+
+    def stripped(self) -> "Cells":
+        """Without spaces, visible or not, at either end."""
+        octets = self.octets
+
+        def suspect(starts: Ints, ends: Ints) -> Flags:
+            return (_MAY_OPEN.take(octets.take(starts)) | _MAY_CLOSE.take(octets.take(ends - 1))) & (ends > starts)
+
+        at = np.flatnonzero(suspect(self.starts, self.ends))
+        if not len(at):
+            return self
+        starts, ends = self.starts.copy(), self.ends.copy()
+        for edge, step in ((starts, 1), (ends, -1)):
+            active = at
+            for _ in range(32):
+                active = active[_SPACE[octets[edge[active] + min(step, 0)]] & (ends[active] > starts[active])]
+                if not len(active):
+                    break
+                edge[active] += step
+        for index in at[suspect(starts[at], ends[at])].tolist():
+            text = self.data[starts[index] : ends[index]].decode().lstrip(_INVISIBLE)
+            starts[index] = ends[index] - len(text.encode())
+            ends[index] = starts[index] + len(text.rstrip(_INVISIBLE).encode())
+        return Cells(self.data, starts, ends)
+
+    def interleaved(self, other: "Cells") -> "Cells":
+        """This column's first cell, the other's first, this one's second, and so on."""
+        shift = 0 if other.data is self.data else len(self.data)
+        starts = np.column_stack([self.starts, other.starts + shift]).ravel()
+        ends = np.column_stack([self.ends, other.ends + shift]).ravel()
+        return Cells(self.data + other.data if shift else self.data, starts, ends)
+
+    def factorize(self) -> tuple[list[str], Ints]:
+        """The distinct texts in order of first appearance, and each cell's position among them."""
+        first = self._first_equal()
+        distinct = np.flatnonzero(first == np.arange(len(self)))
+        code = np.empty(len(self), np.int64)
+        code[distinct] = np.arange(len(distinct))
+        return self.take(distinct).tolist(), code.take(first)
+
+    def _first_equal(self) -> Ints:
+        """For each cell, the first cell with the same text. A hash proposes it, and a comparison decides."""
+        lengths = self.ends - self.starts
+        words = np.ndarray(len(self.data) - 7, "<u8", self.data, strides=(1,))
+        hashes = lengths.astype(np.uint64)
+        pieces: list[tuple[Ints | slice, NDArray[np.uint64]]] = []
+        shortest = int(lengths.min(initial=_HASHED_BYTES))
+        for offset in range(0, min(int(lengths.max(initial=0)), _HASHED_BYTES), 8):
+            at = slice(None) if offset < shortest else np.flatnonzero(lengths > offset)
+            piece = words[offset:][self.starts[at]] & _LOW_BYTES.take(lengths[at] - offset, mode="clip")
+            mixed = (hashes[at] ^ piece) * _MIXER
+            hashes[at] = (mixed ^ (mixed >> np.uint64(32))) * _MIXER
+            pieces.append((at, piece))
+
+        first = _first_with_same_hash(hashes)
+        doubtful = (lengths != lengths.take(first)) | (lengths > _HASHED_BYTES)
+        spread = np.zeros(len(self), np.uint64)
+        for at, piece in pieces:
+            spread[at] = piece
+            doubtful[at] |= piece != spread.take(first[at])
+        seen: dict[str, int] = {}
+        unsure = np.flatnonzero(doubtful)
+        first[unsure] = list(map(seen.setdefault, self.take(unsure).tolist(), unsure.tolist()))
+        return first
+
+
+def _first_with_same_hash(hashes: NDArray[np.uint64]) -> Ints:
+    # With each position in the low bits of its hash, a plain sort does the work of the much slower stable argsort.
+    count = len(hashes)
+    low = np.uint64((1 << count.bit_length()) - 1)
+    hashes &= ~low
+    hashes |= np.arange(count, dtype=np.uint64)
+    hashes.sort()
+    order = (hashes & low).view(np.int64)
+    opens = np.ones(count, bool)
+    opens[1:] = (hashes[1:] ^ hashes[:-1]) > low
+    groups = np.flatnonzero(opens)
+    first = np.empty(count, np.int64)
+    first[order] = np.repeat(order.take(groups), np.diff(groups, append=count))
+    return first
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rows of any lengths. Row r has the `counts[r]` cells from `firsts[r]` on, and people call it row r + 1."""
+
+    cells: Cells
+    firsts: Ints
+    counts: Ints
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[str]]) -> "Grid":
+        counts = np.fromiter(map(len, rows), np.int64, len(rows))
+        return cls(Cells.of([cell for row in rows for cell in row]), np.cumsum(counts) - counts, counts)
+
+    def row(self, row: int) -> list[str]:
+        return self.cells.take(slice(self.firsts[row], self.firsts[row] + self.counts[row])).stripped().tolist()
+
+    def column(self, column: int, rows: Ints) -> Cells:
+        """The cells as written; empty where a row is too short."""
+        at = self.firsts.take(rows) + column
+        starts, ends = self.cells.starts.take(at, mode="clip"), self.cells.ends.take(at, mode="clip")
+        short = self.counts.take(rows) <= column
+        ends[short] = starts[short]
+        return Cells(self.cells.data, starts, ends)
+
+    def has_text(self, rows: Ints, column: int = 0) -> Flags:
+        """Whether each row has anything but spaces in `column` or to the right of it."""
+        found = self.column(column, rows).stripped().filled
+        rest = np.flatnonzero(~found & (self.counts.take(rows) > column + 1))
+        sizes = self.counts[rows[rest]] - column - 1
+        at = np.repeat(self.firsts[rows[rest]] + column + 1 - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())
+        found[np.repeat(rest, sizes)[self.cells.take(at).stripped().filled]] = True
+        return found
