@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from pathround.api import check as check
     from pathround.api import round_weights as round_weights
+    from pathround.formats import read as read
+    from pathround.formats import write as write
     from pathround.hardness.reduction import Reduction as Reduction
     from pathround.hardness.reduction import reduce_formula as reduce_formula
     from pathround.maps import ZoneMap as ZoneMap
@@ -36,8 +38,10 @@ _HOMES = {
     "ZoneMap": "maps",
     "check": "api",
     "reduce_formula": "hardness.reduction",
+    "read": "formats",
     "round_weights": "api",
     "scan": "scan_units",
+    "write": "formats",
     "zone_map": "maps",
 }
 __all__ = list(_HOMES)
