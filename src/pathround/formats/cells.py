@@ -69,7 +69,8 @@ class Cells:
         if stops[-1] < 64 * len(self):  # Many short cells: gather them, decode once, and split.
             joined = self.octets[np.repeat(self.starts - stops + sizes, sizes) + np.arange(stops[-1])]
             joined[stops - 1] = 0
-            if len(texts := joined[:-1].tobytes().decode().split("\0")) == len(self):
+            texts: list[str] = joined[:-1].tobytes().decode().split("\0")
+            if len(texts) == len(self):
                 return texts
         return [self.data[a:b].decode() for a, b in zip(self.starts.tolist(), self.ends.tolist(), strict=True)]
 

@@ -57,15 +57,15 @@ def is_rounded(name: object) -> bool:
 
 
 def find(header: Sequence[object], name: object, noun: str = "column") -> int:
-    """A column by name. In a table, a number that names no column is a position, counted from 1."""
+    """A column by name. Except among attributes, a number that names no column is a position, counted from 1."""
     found = matching(header, name)
     if len(found) > 1:
         raise InputError(f"{len(found)} {noun}s are named {quoted(name)}; rename one or choose it by position")
     if found:
         return found[0]
-    if noun == "column" and re.fullmatch(r"[0-9]{1,9}", str(name)):
+    if noun != "attribute" and re.fullmatch(r"[0-9]{1,9}", str(name)):
         if not 1 <= int(str(name)) <= len(header):
-            raise OptionError(f"there is no column {name}; positions run from 1 to {len(header)}")
+            raise OptionError(f"there is no {noun} {name}; positions run from 1 to {len(header)}")
         return int(str(name)) - 1
     present = listed((title for title in header if title != ""), 30)
     raise InputError(f"there is no {noun} {quoted(name)}; " + (f"there are {present}" if present else "there are none"))

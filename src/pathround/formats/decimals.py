@@ -1,7 +1,9 @@
 """Columns of numbers as people write them, read exactly, and written back exactly."""
 
+import math
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -57,13 +59,9 @@ def as_float(text: str) -> float | None:
     """The float whose shortest `repr` is this very number, if there is one."""
     try:
         value = float(text)
-        return value if repr(value) == text or (len(text) < 40 and _same(value, text)) else None
-    except ValueError:
+        return value if math.isfinite(value) and Decimal(repr(value)) == Decimal(text) else None
+    except (ValueError, ArithmeticError):
         return None
-
-
-def _same(value: float, text: str) -> bool:
-    return Fraction(repr(value)) == Fraction(text) if value else not text.strip("+-0.")
 
 
 def is_missing(text: str) -> bool:
@@ -191,3 +189,8 @@ class Decimals:
             tops, bottoms = tops.astype(rest.numerators.dtype), bottoms.astype(rest.denominators.dtype)
             tops[slow], bottoms[slow] = rest.numerators, rest.denominators
         return Rationals(tops[~self.missing], bottoms[~self.missing])
+
+    def all_weights(self) -> Rationals:
+        if self.missing.any():
+            raise InputError(f"{self._place(int(self.missing.argmax()))}: the weight is missing")
+        return self.weights()

@@ -64,9 +64,9 @@ def _sniff(data: bytes) -> str:
 def split(data: bytes, delimiter: str) -> Grid:
     """Cut UTF-8 text with Unix line ends into cells."""
     if len(data) > limits.MAX_CELLS:
-        limits.check_cells(data.count(b"\n"), 1)
+        limits.check_cells(data.count(b"\n") + data.count(delimiter.encode()), 1)
     if delimiter == WHITESPACE:
-        return _split_words(data)
+        return _split_list(data)
     octets = np.frombuffer(data, np.uint8)
     is_end = octets == _NEWLINE
     is_end |= octets == ord(delimiter)
@@ -107,12 +107,17 @@ def _split_loosely(data: bytes, delimiter: str) -> Grid:
     return Grid.of(rows[:-1])
 
 
-def _split_words(data: bytes) -> Grid:
+def _split_list(data: bytes) -> Grid:
     if b"#" in data or b"%" in data:
         data = re.sub(rb"(?m)^[ \t]*+[#%].*", b"", data)
     if b'"' in data:
         lines = data.decode().split("\n")[:-1]
         return Grid.of([[bare or inner.replace('""', '"') for inner, bare in _WORD.findall(line)] for line in lines])
+    return split_words(data)
+
+
+def split_words(data: bytes) -> Grid:
+    """Cut at runs of spaces and tabs, with no regard for quotes or comments."""
     octets = np.frombuffer(data, np.uint8)
     newline = octets == _NEWLINE
     changes = np.flatnonzero(np.diff(newline | (octets == ord(" ")) | (octets == ord("\t")), prepend=True))

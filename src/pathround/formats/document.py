@@ -125,7 +125,4 @@ def read_values(values: Iterable[object], place: Place) -> Decimals:
 
 def read_all(values: Iterable[object], place: Place) -> Rationals:
     """Weights of which none may be missing."""
-    numbers = read_values(values, place)
-    if numbers.missing.any():
-        raise InputError(f"{place(int(numbers.missing.argmax()))}: the weight is missing")
-    return numbers.weights()
+    return read_values(values, place).all_weights()

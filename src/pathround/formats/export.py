@@ -54,16 +54,16 @@ class Export:
         """The edges' values for another format: the exact weight first and the integers last."""
         data = self.dataset
         own = data.attributes() if isinstance(data, Document) else {}
-        name = data.columns.get("weight", "weight")
+        name = data.titles()[data.roles[2]] if isinstance(data, EdgeTable) else data.columns.get("weight")
         found: dict[str, Sequence[object]] = {}
         # The file should read back without options, so the weight gets the name `weight` unless its own will do.
         rivals = [title for title in own if columns.names_a_weight(title)]
-        if rivals != [name] or name not in own:
+        if name not in own or (rivals != [name] and not columns.matching([name], "weight")):
             found["weight"] = self.weights
         for title, values in own.items():
             if title == name:
                 found[title] = self.weights
-            elif not columns.is_rounded(title) and not (title == "weight" and name not in own):
+            elif not columns.is_rounded(title):
                 while title.strip().casefold() in (*_RESERVED, "weight") or title in found:
                     title = f"old_{title}"
                 found[title] = _as_numbers(values) if self._is_untyped else values

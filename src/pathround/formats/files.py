@@ -68,7 +68,7 @@ class Archive:
     """A zip file in memory, which refuses to unpack more than the limit in all."""
 
     def __init__(self, data: bytes) -> None:
-        with _zip_errors():
+        with foreign_errors("the zip archive"):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         self.names = self._zip.namelist()
         self._unpacked = 0
@@ -77,16 +77,20 @@ class Archive:
         size = self._zip.getinfo(name).file_size
         self._unpacked += size
         limits.check_bytes(self._unpacked, "the unpacked archive")
-        with _zip_errors(), self._zip.open(name) as member:
+        with foreign_errors("the zip archive"), self._zip.open(name) as member:
             return member.read(size + 1)
 
 
 @contextmanager
-def _zip_errors() -> Iterator[None]:
+def foreign_errors(what: str) -> Iterator[None]:
+    """Around a library's parser, which may raise anything on damaged input. A Rust panic is not even an Exception."""
     try:
         yield
-    except Exception as error:  # zipfile lets the errors of struct, of each codec and of seeking through
-        raise InputError(f"the zip archive cannot be read ({error})") from None
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        cause = (str(error).splitlines() or [type(error).__name__])[0]
+        raise InputError(f"{what} cannot be read ({cause[:200]})") from None
 
 
 def check_writable(path: FilePath) -> None:

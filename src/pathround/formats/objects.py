@@ -54,7 +54,8 @@ def _from_triples(graph: object, directed: bool) -> Dataset:
             "a data frame or a matrix"
         )
     edges = list(graph)
-    ends, weights = [], []
+    ends: list[Any] = []
+    weights = []
     for at, edge in enumerate(edges):
         is_row = isinstance(edge, Iterable) and not isinstance(edge, str | bytes | Mapping | set)
         if len(items := tuple(edge) if is_row else ()) != 3:

@@ -76,6 +76,8 @@ def open_input(path: FilePath, name: str | None) -> tuple[Format, Any, str]:
             raise InputError("this is a folder, and only a GTFS feed can be one")
         return FORMATS["gtfs"], path, ""
     data, suffix = read_bytes(path), suffix_of(path)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("this is an old Excel file or an encrypted one; save it as a plain .xlsx or .csv")
     if stated is None:
         stated = by_suffix(suffix)
         if stated is None or stated.home == "delimited":  # Anything at all is saved as .txt or .csv.
@@ -88,8 +90,6 @@ def _by_contents(data: bytes, suffix: str) -> Format | None:
         return FORMATS["xlsx" if "xl/workbook.xml" in Archive(data).names else "gtfs"]
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
         return FORMATS["parquet"]
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old Excel file or an encrypted one; save it as a plain .xlsx or .csv")
     if suffix in (".csv", ".tsv"):
         return None
     head = data[: 2**16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")

@@ -60,6 +60,7 @@ class GridTable(Table):
     rows: Ints
     delimiter: str | None = None
     recoded: bool = False
+    sheet: str | None = None
     typed: Sequence[Sequence[object]] | None = None
     """The grid's rows in their own types, where the file has types."""
     _trimmed: dict[int, Cells] = field(default_factory=dict)
@@ -87,7 +88,7 @@ def find_table(grid: Grid, is_header: HeaderTest, format: str) -> GridTable:
     rows = rows[grid.has_text(rows)] if len(grid.cells) else rows[:0]
     if not len(rows):
         raise InputError("the table is empty")
-    texts = ((at, grid.row(row)) for at, row in enumerate(rows))
+    texts = ((at, grid.row(int(row))) for at, row in enumerate(rows))
     top = dict(islice(((at, row) for at, row in texts if not _is_comment(row) or is_header(row)), _SEARCHED_ROWS))
     if not top:
         raise InputError("the table is empty but for comments")

@@ -3,7 +3,7 @@
 import codecs
 from collections.abc import Iterable
 from itertools import islice
-from typing import NamedTuple
+from typing import AnyStr, NamedTuple
 
 from pathround.model.errors import InputError, OptionError
 
@@ -107,3 +107,13 @@ def listed(values: Iterable[object], limit: int = 12) -> str:
 
 def counted(count: int, one: str, many: str) -> str:
     return f"{count:,} {one if count == 1 else many}"
+
+
+def spliced(data: AnyStr, edits: Iterable[tuple[int, int, AnyStr]]) -> AnyStr:
+    """Replace each span `(start, end)` by its text. The spans are in order and do not overlap."""
+    pieces: list[AnyStr] = []
+    done = 0
+    for start, end, text in edits:
+        pieces += [data[done:start], text]
+        done = end
+    return data[:0].join([*pieces, data[done:]])

@@ -1,0 +1,104 @@
+"""pandas and Polars edge tables."""
+
+from abc import abstractmethod
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+from pathround.formats import columns
+from pathround.formats.cells import Cells
+from pathround.formats.document import number_vertices, text_of
+from pathround.formats.edge_table import EdgeTable, read_edges
+from pathround.formats.files import foreign_errors
+from pathround.formats.options import ROUNDED, Options
+from pathround.formats.table import Table
+from pathround.model.arrays import Flags, Ints
+from pathround.model.errors import InputError
+
+
+@dataclass(kw_only=True)
+class FrameTable(Table):
+    frame: Any
+    is_file: bool = False
+    """A file's names are text. Those of a frame in memory keep their types."""
+    _texts: dict[int, Cells] = field(default_factory=dict)
+
+    @abstractmethod
+    def with_rounded(self, rounded: Sequence[int | None]) -> Any: ...
+
+    def cells(self, column: int) -> Cells:
+        if column not in self._texts:
+            self._texts[column] = Cells.of(list(map(text_of, self.values(column)))).stripped()
+        return self._texts[column]
+
+    def vertices(self, source: int, target: int, rows: Ints | slice) -> tuple[Sequence[Hashable], Ints, Ints]:
+        if self.is_file:
+            return super().vertices(source, target, rows)
+        return number_vertices(chain.from_iterable(zip(self.values(source), self.values(target), strict=True)))
+
+    def _old_columns(self) -> list[Hashable]:
+        return [title for title in self.header if columns.is_rounded(title) and title != ROUNDED]
+
+
+class PandasTable(FrameTable):
+    def values(self, column: int) -> Sequence[Any]:
+        series = self.frame.iloc[:, column]
+        values = _shortest(series.to_numpy("float32", na_value=np.nan)) if _is_single(series) else series.tolist()
+        return [None if absent else value for value, absent in zip(values, series.isna().tolist(), strict=True)]
+
+    def native(self, column: int) -> Flags:
+        return np.full(self.length, self.frame.dtypes.iloc[column].kind in "iuf")
+
+    def place(self, row: int) -> str:
+        return f"row {self.frame.index[row]}"
+
+    def with_rounded(self, rounded: Sequence[int | None]) -> Any:
+        return self.frame.drop(columns=self._old_columns()).assign(**{ROUNDED: np.array(rounded, np.int64)})
+
+
+class PolarsTable(FrameTable):
+    def values(self, column: int) -> Sequence[Any]:
+        series = self.frame.to_series(column)
+        with foreign_errors(f"the column {series.name!r}"):
+            values = _shortest(series.to_numpy()) if _is_single(series) else series.to_list()
+        return [None if value != value else value for value in values]
+
+    def native(self, column: int) -> Flags:
+        return np.full(self.length, self.frame.dtypes[column].is_numeric())
+
+    def place(self, row: int) -> str:
+        return f"row {row + self.is_file}"
+
+    def with_rounded(self, rounded: Sequence[int | None]) -> Any:
+        import polars
+
+        return self.frame.drop(self._old_columns()).with_columns(polars.Series(ROUNDED, rounded, dtype=polars.Int64))
+
+
+def _is_single(series: Any) -> bool:
+    return str(series.dtype).lower() in ("float32", "float[pyarrow]")
+
+
+def _shortest(singles: Any) -> list[float]:
+    """The 32-bit 0.1 means 0.1, not the 0.10000000149011612 that widening makes of it."""
+    return [float(str(value)) for value in singles]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class Frame(EdgeTable):
+    def attach(self, rounded: Sequence[int]) -> object:
+        assert isinstance(self.table, FrameTable)
+        return self.table.with_rounded(rounded)
+
+
+def load(frame: Any, options: Options) -> EdgeTable:
+    if hasattr(type(frame), "iloc"):
+        if frame.columns.nlevels > 1:
+            raise InputError("the data frame's columns have several levels; flatten them first")
+        kind, frame = PandasTable, frame.copy()
+    else:
+        kind, frame = PolarsTable, frame.lazy().collect()  # type: ignore[assignment]
+    return read_edges(kind(header=list(frame.columns), length=len(frame), format="csv", frame=frame), options, Frame)
