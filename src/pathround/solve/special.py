@@ -4,6 +4,7 @@ from pathround.model.clock import Clock
 from pathround.model.network import Network
 from pathround.model.rules import Rules
 from pathround.solve.outcome import Outcome
+from pathround.solve.ring_shape import is_ring
 
 
 def solve_special(network: Network, rules: Rules, bound: int | None, clock: Clock) -> tuple[Outcome, str] | None:
@@ -18,4 +19,9 @@ def solve_special(network: Network, rules: Rules, bound: int | None, clock: Cloc
         from pathround.solve.tree.search import solve_forest
 
         return solve_forest(network, rules.lower, rules.upper, bound, clock), "tree"
+    if is_ring(network):
+        from pathround.solve.ring import solve_ring
+
+        outcome = solve_ring(network, rules, bound, clock)
+        return None if outcome is None else (outcome, "ring")
     return None

@@ -1,0 +1,137 @@
+"""Rings against the oracle, and against Floyd and Warshall's method on every row written out."""
+
+import random
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import pathround
+from pathround.formats import load
+from pathround.model.clock import Clock
+from pathround.model.network import Network
+from pathround.model.rules import Rules
+from pathround.model.terms import Mode
+from pathround.solve.special import solve_special
+from tests.oracle import MODES, Oracle, nearest, random_rules, random_weights
+
+LIMITS = ("min_weight", "max_weight", "fixed")
+
+
+def ring(rng, weights, layout="any"):
+    """Edges in random order. They point one way round, from one source to one sink, or anywhere."""
+    count = len(weights)
+    sink = rng.choice((1, rng.randint(1, count)))
+    along = {"round": lambda _: True, "halves": lambda v: v < sink, "any": lambda _: rng.random() < 0.5}[layout]
+    edges = [(*(v, (v + 1) % count)[:: 1 if along(v) else -1], weight) for v, weight in enumerate(weights)]
+    return rng.sample(edges, count)
+
+
+def solve(edges, bound=None, clock=None, *, mode="weak", directed=False, **limits):
+    network = Network.of(load(edges, directed=directed), Fraction(1))
+    outcome, method = solve_special(network, Rules.of(network, Mode(mode), **limits), bound, clock or Clock())
+    assert method == "ring"
+    return network, outcome
+
+
+def small_case(seed):
+    rng = random.Random(seed)
+    weights = random_weights(rng, rng.randint(1, 6))
+    if rng.random() < 0.3:
+        weights[0] = sum(weights[1:]) + rng.choice((0, Fraction(1, 4), Fraction(7, 4)))
+    directed = rng.random() < 0.4
+    edges = ring(rng, weights, rng.choice(("round", "halves", "halves", "any")))
+    return edges, {"directed": directed, **random_rules(seed, edges, [name for name in LIMITS if rng.random() < 0.3])}
+
+
+@pytest.mark.parametrize("mode", MODES)
+def test_least_error_and_decisions_match_the_oracle(mode):
+    for seed in range(150):
+        edges, options = small_case(seed)
+        oracle = Oracle(edges, mode=mode, **options)
+        least = oracle.least_error()
+        network, outcome = solve(edges, mode=mode, **options)
+        if least is None:
+            assert (outcome.weights, outcome.lower_bound) == (None, None), seed
+            continue
+        verdict = oracle.judge(outcome.weights)
+        assert verdict.valid, seed
+        assert verdict.error == least == network.in_units(outcome.error) == network.in_units(outcome.lower_bound), seed
+        assert oracle.judge(solve(edges, outcome.error, mode=mode, **options)[1].weights).valid
+        if least:
+            _, refusal = solve(edges, outcome.error - 1, mode=mode, **options)
+            assert (refusal.weights, refusal.lower_bound) == (None, outcome.error), seed
+
+        for edge in set(range(len(edges))) - {edge for path in oracle.lengths for edge in path}:
+            closer = outcome.weights.copy()
+            closer[edge] += np.sign(nearest(edges[edge][2]) - closer[edge])
+            assert closer[edge] == outcome.weights[edge] or not oracle.judge(closer).valid, seed
+
+
+def has_rounding(ticks, unit, bound, strict):
+    """The textbook test for an undirected ring in which every edge is a shortest path: all totals, all pairs."""
+    count, whole, depth = len(ticks), sum(ticks), np.cumsum([0, *ticks])
+    for total in range(max((whole - 3 * bound) // unit, 0), (whole + 3 * bound) // unit + 1):
+        most = np.zeros((count, count))
+        for i in range(count):
+            for j in range(i + 1, count):
+                inner = depth[j] - depth[i]
+                low, high = 0, total
+                if 2 * inner <= whole:
+                    low = max(low, -((bound - inner) // unit))
+                    high = min(high, (inner + bound) // unit, (total - (strict and 2 * inner < whole)) // 2)
+                if 2 * inner >= whole:
+                    outer = whole - inner
+                    high = min(high, total + (bound - outer) // unit)
+                    low = max(
+                        low, total - (outer + bound) // unit, total - (total - (strict and 2 * outer < whole)) // 2
+                    )
+                most[i, j], most[j, i] = high, -low
+        for k in range(count):
+            most = np.minimum(most, most[:, [k]] + most[[k]])
+        if most.diagonal().min() >= 0:
+            return True
+    return False
+
+
+@pytest.mark.parametrize("mode", ["weak", "strong"])
+@pytest.mark.parametrize("seed", range(8))
+def test_larger_rings_match_all_pairs(seed, mode):
+    rng = random.Random(seed)
+    grid = rng.choice((4, 1000))
+    weights = [Fraction(rng.randint(0, 3 * grid), grid) for _ in range(30)]
+    edges = ring(rng, weights)
+    network, outcome = solve(edges, mode=mode)
+    audit = pathround.check(edges, outcome.weights, mode=mode)
+    assert audit.valid
+    assert audit.error == network.in_units(outcome.error)
+    ticks, unit = [int(weight * network.unit_ticks) for weight in weights], network.unit_ticks
+    assert has_rounding(ticks, unit, outcome.error, mode == "strong")
+    assert not has_rounding(ticks, unit, outcome.error - 1, mode == "strong")
+
+
+def test_a_huge_fixed_value_moves_the_total_far():
+    edges = [(0, 1, "1.5"), (1, 2, "1.25"), (2, 0, "1.75")]
+    network, outcome = solve(edges, fixed={0: 10**12})
+    assert outcome.weights[1] + outcome.weights[2] >= 10**12
+    assert network.in_units(outcome.error) == network.in_units(outcome.lower_bound) == 10**12 - Fraction(3, 2)
+
+
+def test_a_stopped_search_claims_nothing():
+    clock = Clock()
+    clock.stop()
+    _, outcome = solve([(0, 1, "0.5"), (1, 2, "0.5"), (2, 0, "0.5")], clock=clock)
+    assert (outcome.weights, outcome.lower_bound) == (None, 0)
+
+
+@pytest.mark.parametrize(
+    "ends",
+    [
+        [(0, 1), (1, 2), (2, 0), (2, 3)],
+        [(0, 1), (1, 2), (2, 0), (3, 4)],
+        [(0, 1), (1, 2), (2, 0), (3, 4), (4, 5), (5, 3)],
+    ],
+)
+def test_other_networks_are_declined(ends):
+    network = Network.of(load([(u, v, "0.5") for u, v in ends]), Fraction(1))
+    assert solve_special(network, Rules.of(network), None, Clock()) is None
