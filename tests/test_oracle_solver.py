@@ -109,6 +109,12 @@ def test_a_minimum_weight_takes_a_tree_past_2():
     assert hold_to_oracle([(v, v + 1, "0.1") for v in range(5)], {"min_weight": 1}) == Fraction(9, 2)
 
 
+@pytest.mark.parametrize("mode", ["weak", "strong"])
+def test_a_zero_cycle_cannot_be_lifted(mode):
+    edges = [("a", "b", 0), ("b", "c", 0), ("c", "a", 0), ("a", "b", 3), ("b", "c", 2)]
+    assert hold_to_oracle(edges, {"mode": mode, "min_weight": 1}) is None
+
+
 def test_boston_is_proven_optimal():
     result = round_weights(read(shared("networks/boston.csv")), unit="0.5", workers=1)
     assert (result.status, result.error) == ("optimal", Fraction(63, 50))
