@@ -48,7 +48,7 @@ def test_bad_units_are_refused(options):
 
 @pytest.fixture
 def scripted(monkeypatch):
-    """Replaces the solver and the clock. `script(unit, seconds)` gives the fields of each result; `calls` records it."""
+    """Replaces the solver and the clock. `script(unit, seconds)` gives each result's fields. Returns the calls."""
     template = pathround.round_weights(STAR)
     clock, calls = SimpleNamespace(seconds=0.0), []
 
@@ -83,6 +83,16 @@ def test_time_that_one_unit_leaves_goes_to_the_others(scripted):
     calls = scripted(lambda unit, _: {"seconds": 0} if unit == 1 else unproven(2, 1))
     assert pathround.scan(STAR, [1, 2, 3], time_limit=30).seconds == 30
     assert calls == [(1, 10), (2, 15), (3, 15)]
+
+
+def test_units_that_overrun_do_not_add_up(scripted):
+    calls = scripted(lambda *_: unproven(2, 1) | {"seconds": 1.5})
+    found = pathround.scan(STAR, range(1, 21), time_limit=1)
+    assert (len(calls), found.seconds, found.skipped) == (2, 3, ())
+    assert [(result.unit, result.status) for result in found.results[2:]] == [
+        (unit, "unknown") for unit in range(3, 21)
+    ]
+    assert all(result.weights is result.nearest is None for result in found.results[2:])
 
 
 @pytest.mark.parametrize(("bound", "status"), [(1, "feasible"), (2, "optimal")])

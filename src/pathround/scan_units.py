@@ -31,6 +31,8 @@ _READABLE_RUNGS = ("1", "1.2", "1.5", "2", "2.5", "3", "4", "5", "6", "8")
 _DEFAULT_UNITS = 5
 _LEAST_SHARE = 0.05
 """Seconds that a unit gets even when those before it overran, which is enough for a small network."""
+_GRACE = 1.0
+"""Seconds past the time limit after which no further unit is begun."""
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,9 @@ def _improve(runs: "_Runs", ladder: list[Fraction], best: dict[Fraction, Result]
     pending = ladder
     while pending:
         for position, unit in enumerate(pending):
+            if best and runs.clock.seconds > runs.clock.limit + _GRACE:
+                best |= {late: _untried(best[ladder[0]], late) for late in ladder if late not in best}
+                return
             result = runs.at(unit, runs.clock.remaining / (len(pending) - position))
             best[unit] = _combined(best[unit], result) if unit in best else result
             if result.stopped == "interrupt":
@@ -122,6 +127,14 @@ def _improve(runs: "_Runs", ladder: list[Fraction], best: dict[Fraction, Result]
         while open_units and runs.clock.remaining / len(open_units) <= 1.5 * runs.granted[open_units[-1]]:
             open_units.pop()
         pending = open_units
+
+
+def _untried(other: Result, unit: Fraction) -> Result:
+    """The result at a unit that no time was left for, given the one at any other."""
+    notes = (*other.dataset.warnings, "The time limit passed before this unit's turn.")
+    nothing: dict[str, Any] = dict.fromkeys(("weights", "error", "audit", "nearest", "explanation", "snapped_to"))
+    unknown = replace(other, **nothing, status=Status.UNKNOWN, stopped="time", lower_bound=Fraction(0))
+    return replace(unknown, unit=unit, seconds=0.0, method="none", notes=notes)
 
 
 def _combined(first: Result, second: Result) -> Result:
@@ -155,7 +168,9 @@ def finest_unit(dataset: Dataset, *, time_limit: float = 30, explain: bool = Fal
     # Only these rules mention the unit. Without them, a rounding at one unit is a rounding at every other.
     if all(options.get(rule) is None for rule in ("epsilon", "relative", "keep_total")):
         result = runs.at(ladder[0], runs.clock.remaining, explain=explain)
-        note = f"Unit {report.as_typed(ladder[0])} is the finest readable one at which every edge fits under {cap:,}."
+        note = (
+            f"Unit {report.as_typed(ladder[0])} is the finest readable one that leaves room under the cap of {cap:,}."
+        )
         if result.status is Status.INFEASIBLE:
             note = "No other unit would help: the rules that clash do not depend on it."
     else:
@@ -176,8 +191,8 @@ def _climb(runs: "_Runs", ladder: list[Fraction], cap: int, explain: bool) -> tu
     first, last = report.as_typed(ladder[0]), report.as_typed(result.unit)
     if result.weights is not None:
         if undecided:
-            return result, f"Unit {last} fits under {cap:,}. Finer ones may too: time ran out at {listed}."
-        note = f"Unit {last} is the finest readable one at which a rounding fits under {cap:,}"
+            return result, f"Unit {last} fits the cap of {cap:,}. Finer ones may too: time ran out at {listed}."
+        note = f"Unit {last} is the finest readable one at which a rounding fits the cap of {cap:,}"
         return result, note + (f"; those from {first} up to it are proven to have none." if len(tried) > 1 else ".")
     if undecided:
         return undecided[0], f"No rounding was found at units from {first} to {last}; time ran out at {listed}."
@@ -189,7 +204,7 @@ def _climb(runs: "_Runs", ladder: list[Fraction], cap: int, explain: bool) -> tu
         )
     if explain and (explained := runs.at(ladder[0], runs.clock.remaining, explain=True)).status is Status.INFEASIBLE:
         tried[0] = explained
-    return tried[0], f"Every readable unit from {first} to {last} is proven to have no rounding under {cap:,}."
+    return tried[0], f"Every readable unit from {first} to {last} is proven to have no rounding that fits."
 
 
 class _Runs:
@@ -205,10 +220,11 @@ class _Runs:
     def at(self, unit: Fraction, seconds: float, **more: Any) -> Result:
         def relay(state: Progress) -> None:
             if self._progress is not None:
-                self._progress(UnitProgress(**vars(state), unit=unit))
+                note = state.note and f"At unit {report.as_typed(unit)}: {state.note}"
+                self._progress(UnitProgress(**vars(replace(state, note=note)), unit=unit))
 
-        self.granted[unit] = max(seconds, _LEAST_SHARE)
-        options = self._options | more | {"unit": unit, "time_limit": self.granted[unit]}
+        self.granted[unit] = max(round(seconds, 2), _LEAST_SHARE)
+        options: dict[str, Any] = self._options | more | {"unit": unit, "time_limit": self.granted[unit]}
         return api.round_weights(self._dataset, progress=relay if self._progress else None, **options)
 
 

@@ -33,7 +33,7 @@ def test_the_table_comes_back_whole_and_passes_check():
 def test_the_summary_states_the_guarantee_in_the_users_measure():
     ended = run(*ROUND, "triangle.csv", "--unit", "0.6")
     assert ended.line("Read").startswith("triangle.csv: 3 vertices, 3 edges, 1 component, undirected; ")
-    assert ended.line("Status").startswith("optimal: it is proven that no weak rounding has a smaller error")
+    assert ended.line("Status").startswith("optimal: proven best among weak roundings")
     assert ended.line("Error") == "No shortest path changes in length by more than 0.5 units (0.3 in your measure)."
     assert "errs by 1 unit (0.6 in your measure)" in ended.line("Nearest")
     assert "add -o FILE" in ended.line("Output")
@@ -83,7 +83,7 @@ def test_a_search_without_an_answer_says_what_to_try(monkeypatch, stopped, code)
 
 
 def test_all_zeros_are_not_passed_off_as_a_success():
-    assert "every integer is 0" in run(*ROUND, "triangle.csv", "--unit", 1000).line("Try")
+    assert "finer unit" in run(*ROUND, "triangle.csv", "--unit", 1000).line("Note")
 
 
 def test_the_automatic_unit_is_reported_in_a_form_that_check_takes():

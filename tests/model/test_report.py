@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -11,7 +12,7 @@ from hypothesis import strategies as st
 
 from pathround import Audit, Mode, Result, Status, formats
 from pathround.model import report
-from pathround.model.results import Route
+from pathround.model.results import Route, RouteChange
 
 NETWORK = {"mode": Mode.WEAK, "unit": Fraction(1, 2), "vertices": 3, "edges": 2, "components": 1, "directed": False}
 AUDIT = Audit(**NETWORK, valid=True, error=Fraction(4, 3), pairs=3, largest_weight=9, longest_distance=1200)
@@ -58,7 +59,7 @@ def test_an_unproven_rounding_in_words():
     [
         (replace(FOUND, stopped="interrupt"), "not proven best; interrupted"),
         (replace(FOUND, stopped="found", epsilon=Fraction(3, 2)), "with an error below 1.5, perhaps not the best"),
-        (replace(FOUND, mode=Mode.OBLIVIOUS), "promises nothing about routes. This rounding changes the route of none"),
+        (replace(FOUND, mode=Mode.OBLIVIOUS), "Nothing is promised about routes. This rounding changes no route"),
         (replace(FOUND, relative=Fraction(1, 10)), "within a factor of 1.1"),
         (replace(FOUND, snapped_to=Fraction(1, 1000)), "snapped to multiples of 0.001"),
         (replace(FOUND, error=Fraction(40)), "a finer unit, where routes are easier to keep"),
@@ -83,6 +84,16 @@ def test_a_long_path_loses_its_middle_in_words_but_not_in_json():
     audit = replace(AUDIT, worst_path=path)
     assert "0 > 1 > 2 > 3 > (13 more) > 17 > 18 > 19 > (1, 2)" in str(audit)
     assert json.loads(json.dumps(audit.to_dict(), allow_nan=False))["worst_path"]["vertices"] == [*range(20), "(1, 2)"]
+
+
+def test_long_rival_routes_show_where_they_part_and_meet():
+    def route(middle):
+        vertices = (*range(10), *middle, *range(20, 30))
+        return Route(vertices, tuple(map(hash, pairwise(vertices))), Fraction(1), 1)
+
+    text = str(replace(AUDIT, changed_route=RouteChange(route(range(100, 110)), route([200]))))
+    assert "Old: 0 > (8 more) > 9 > 100 > 101 > (6 more) > 108 > 109 > 20 > (8 more) > 29 " in text
+    assert "New: 0 > (8 more) > 9 > 200 > 20 > (8 more) > 29 " in text
 
 
 def test_names_stay_text_in_a_notebook():

@@ -251,7 +251,7 @@ def _connect(address: str) -> Any:
 async def _greet(address: str) -> None:
     """A client's own timeout leaves out the handshake, so it would wait for ever at a port that is not Dask's."""
     async with asyncio.timeout(PATIENCE):
-        connection = await distributed.connect(address, **_untyped.Security().get_connection_args("client"))
+        connection = await _untyped.connect(address, **_untyped.Security().get_connection_args("client"))
         await connection.close()
 
 

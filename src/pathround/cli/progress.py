@@ -66,7 +66,9 @@ class Display:
             self._once(COMPILING)
         if progress.note:
             self._once(f"Warning: {progress.note}")
-        self._spinner.update(text=Text(describe(progress), no_wrap=True, overflow="ellipsis"))
+        text = Text(describe(progress))
+        text.truncate(self._console.width - 3, overflow="ellipsis")  # One line, with room for the spinner.
+        self._spinner.update(text=text)
 
     def _once(self, notice: str) -> None:
         with self._lock:

@@ -20,7 +20,8 @@ def read_line(path: str, dataset: Dataset, outcome: Audit | Result) -> str:
     ]
     text = f"{'standard input' if path == '-' else path}: {', '.join(facts)}"
     if dataset.columns:
-        text += "; " + ", ".join(f'{role} "{name}"' for role, name in dataset.columns.items())
+        named = (name if name == role else f'{role} "{name}"' for role, name in dataset.columns.items())
+        text += f"; columns: {', '.join(named)}"
     return report.line("Read", f"{text}.")
 
 

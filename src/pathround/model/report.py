@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
+from itertools import groupby
 from typing import TYPE_CHECKING
 
 from pathround.model.numbers import show
@@ -20,16 +21,16 @@ if TYPE_CHECKING:
 LABEL_WIDTH = 10
 _DIGITS = 5
 _LONGEST_PATH = 9
-"""Longer paths lose their middle in words; the JSON objects hold them whole."""
+"""Longer paths are abridged in words; the JSON objects hold them whole."""
 
 Labels = Mapping[Hashable, str]
 Spelling = Callable[[str, object], str]
 """Writes an option with its value the way that the reader would type it."""
 
-_PROMISES = {
+PROMISES = {
     Mode.WEAK: "Every shortest path stays shortest; new ties may appear.",
     Mode.STRONG: "The shortest paths are exactly the same, ties included.",
-    Mode.OBLIVIOUS: "Mode oblivious promises nothing about routes.",
+    Mode.OBLIVIOUS: "Nothing is promised about routes.",
 }
 
 
@@ -92,16 +93,17 @@ def _standing(result: Result) -> str:
     ended = "interrupted" if result.stopped == "interrupt" else "time ran out"
     floor = f"; none has an error below {at_least(result.lower_bound)}" if result.lower_bound else ""
     if result.status is Status.OPTIMAL:
-        return f"it is proven that no {kind} has a smaller error"
+        return f"proven best among {kind}s with these options"
     if result.status is Status.FEASIBLE:
         if result.stopped == "found" and result.epsilon is not None:
             return f"a verified {kind} with an error below {as_typed(result.epsilon)}, perhaps not the best"
         return f"a verified {kind}, not proven best; {ended}{floor}"
     if result.status is Status.UNKNOWN:
         return f"{ended} with neither a {kind} nor a proof that none exists{floor}"
+    none = f"it is proven that no {kind} at unit {as_typed(result.unit)}"
     if result.epsilon is None or result.lower_bound is None:
-        return f"it is proven that no {kind} at unit {as_typed(result.unit)} meets the rules"
-    return f"it is proven that no {kind} at unit {as_typed(result.unit)} has an error below {as_typed(result.epsilon)}"
+        return f"{none} meets the rules"
+    return f"{none} with these options has an error below {as_typed(result.epsilon)}"
 
 
 def _guarantee(result: Result, error: Fraction) -> Iterator[str]:
@@ -111,7 +113,7 @@ def _guarantee(result: Result, error: Fraction) -> Iterator[str]:
         yield line("Error", "Every shortest path keeps its length exactly.")
     if result.relative is not None:
         yield line("", f"Each stays within a factor of {as_typed(1 + result.relative)}, or within one unit.")
-    routes = _PROMISES[result.mode]
+    routes = PROMISES[result.mode]
     if result.audit is not None and result.mode is Mode.OBLIVIOUS:
         routes += f" This rounding {_changes(result.audit)}."
     yield line("Routes", routes)
@@ -132,7 +134,9 @@ def _integers(largest: int, unit: Fraction, audit: Audit | None) -> str:
 
 def _changes(audit: Audit) -> str:
     pairs = count(audit.pairs, "pair" if audit.sampled is None else "sampled pair")
-    return f"changes the route of {f'{audit.changed_pairs:,}' if audit.changed_pairs else 'none'} of {pairs}"
+    if not audit.changed_pairs:
+        return f"changes no route among {pairs}"
+    return f"changes the route of {audit.changed_pairs:,} of {pairs}"
 
 
 def _detour(audit: Audit) -> str:
@@ -154,7 +158,7 @@ def _reasons(explanation: Explanation) -> Iterator[str]:
     demands = len(explanation.reasons)
     text = "This demand cannot be met" if demands == 1 else f"These {demands:,} demands cannot all be met"
     if not explanation.minimal:
-        text += " (time ran out while shrinking the list)"
+        text += " (a shorter list may exist)"
     yield line("Why", f"{text}:")
     for position, reason in enumerate(explanation.reasons, 1):
         yield line("", f"{position}. {reason.text}")
@@ -162,8 +166,6 @@ def _reasons(explanation: Explanation) -> Iterator[str]:
 
 def _advice(result: Result, spell: Spelling) -> str:
     ideas = []
-    if result.weights is not None and result.error and not any(result.weights):
-        return "a finer unit: at this one every integer is 0, so the rounding says nothing about the network."
     if result.status is Status.FEASIBLE and result.stopped == "time" and _worse_than_nearest(result):
         ideas += [
             "a finer unit, where routes are easier to keep",
@@ -233,22 +235,34 @@ def _verdict(audit: Audit) -> str:
     if audit.epsilon is not None:
         claim += f" with an error below {as_typed(audit.epsilon)}"
     if not audit.valid:
-        return f"invalid: this is not {claim}{'' if not audit.failures else ' that meets the rules'}."
+        return f"invalid: it does not pass as {claim}."
     if audit.relative is not None:
         claim += f", within the relative bound {as_typed(audit.relative)}"
-    return f"valid: this is {claim}. {_PROMISES[audit.mode]}"
+    return f"valid: this is {claim}. {PROMISES[audit.mode]}"
 
 
 def _change(change: RouteChange | None, labels: Labels) -> list[str]:
     if change is None:
         return []
-    return [line("", _route("Old", change.old, labels)), line("", _route("New", change.new, labels))]
+    old, new = change.old, change.new
+    fork, join = _shared(old.edges, new.edges), -1 - _shared(old.edges[::-1], new.edges[::-1])
+    kept = (0, fork, fork + 1, fork + 2, join - 2, join - 1, join, -1)
+    return [line("", _route("Old", old, labels, kept)), line("", _route("New", new, labels, kept))]
 
 
-def _route(role: str, route: Route, labels: Labels) -> str:
-    names = [labels.get(vertex, str(vertex)) for vertex in route.vertices]
-    if len(names) > _LONGEST_PATH:
-        names[4:-4] = [f"({len(names) - 8:,} more)"]
+def _shared(first: Sequence[int], second: Sequence[int]) -> int:
+    """The number of edges that two different paths begin with in common."""
+    return next((at for at, (a, b) in enumerate(zip(first, second, strict=False)) if a != b), 0)
+
+
+def _route(role: str, route: Route, labels: Labels, kept: Sequence[int] = range(-4, 4)) -> str:
+    """A long path shows only the vertices at the positions `kept`."""
+    size = len(route.vertices)
+    shown = {position % size for position in kept} if size > _LONGEST_PATH else range(size)
+    names = []
+    for is_shown, positions in groupby(range(size), shown.__contains__):
+        run = [labels.get(route.vertices[at], str(route.vertices[at])) for at in positions]
+        names += run if is_shown or len(run) == 1 else [f"({len(run):,} more)"]
     return f"{role}: {' > '.join(names)} ({show(route.length)} becomes {route.rounded:,})"
 
 

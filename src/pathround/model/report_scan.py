@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 _HEADER = (
     ("", "unit"),
     ("", "status"),
-    ("error", "in units"),
-    ("in your", "measure"),
+    ("error in", "units"),
+    ("error in", "measure"),
     ("proven", "bound"),
     ("largest", "integer"),
     ("", "bits"),
@@ -81,9 +81,12 @@ def table_lines(scan: Scan) -> list[str]:
 def legend_lines(scan: Scan, said: tuple[str, ...] = ()) -> list[str]:
     """What the statuses in the table mean, and the notes that are not among those `said` already."""
     present = {result.status for result in scan.results}
-    meanings = "; ".join(f"{status} is {meaning}" for status, meaning in _MEANINGS.items() if status in present)
-    lines = [report.line("Status", f"In {scan.results[0].mode} mode, {meanings}.")]
+    meanings = (f"{status}: {meaning}." for status, meaning in _MEANINGS.items() if status in present)
+    lines = [report.line("Mode", f"{scan.results[0].mode}. {report.PROMISES[scan.results[0].mode]}")]
+    lines += (report.line("" if position else "Status", text) for position, text in enumerate(meanings))
     lines.append(report.line("Nearest", "The last two columns are for rounding each edge to the nearest integer."))
+    if any(result.status is Status.UNKNOWN and result.stopped == "time" for result in scan.results):
+        lines.append(report.line("Try", "more time, or fewer units to share it; finer units are easier."))
     if scan.skipped:
         lines.append(report.line("Skipped", f"Interrupted before {', '.join(map(as_typed, scan.skipped))}."))
     units_by_note: dict[str, list[str]] = {}
@@ -135,7 +138,7 @@ def plot(scan: Scan, ax: Axes | None) -> Axes:
     units, errors = points(lambda result: result.error if result.status is Status.FEASIBLE else None)
     if units:
         _, bounds = points(lambda result: result.lower_bound if result.status is Status.FEASIBLE else None)
-        whiskers = [[error - bound for error, bound in zip(errors, bounds, strict=True)], [0] * len(units)]
+        whiskers = [[error - bound for error, bound in zip(errors, bounds, strict=True)], [0.0] * len(units)]
         label = "pathround, best found, down to its proven bound"
         ax.errorbar(units, errors, whiskers, fmt="o", color=_BLUE, markerfacecolor="white", capsize=3, label=label)
 
