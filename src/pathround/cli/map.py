@@ -95,7 +95,9 @@ def command(
     if weights is not None:
         with terminal.uninterrupted():
             verified = rounding.verify(dataset, weights, options | {"unit": outcome.unit})
-            true_scale = drawing.true_scale or all(Path(path).suffix.lower() == ".geojson" for path in drawing.output or [])
+            true_scale = drawing.true_scale or all(
+                Path(path).suffix.lower() == ".geojson" for path in drawing.output or []
+            )
             zones = ZoneMap(Sheet(verified, places, drawing.title, drawing.measure, true_scale))
             for path in drawing.output or []:
                 zones.save(path)
@@ -103,7 +105,11 @@ def command(
                 zones.save_table(drawing.table)
         if verified.mended:
             outcome = verified.audit if rounded else replace(outcome, weights=zones.weights, audit=verified.audit)
-        drawn = {"zones": zones.zones, "bridges": [list(map(str, ends)) for ends in zones.bridges], "notes": zones.notes}
+        drawn = {
+            "zones": zones.zones,
+            "bridges": [list(map(str, ends)) for ends in zones.bridges],
+            "notes": zones.notes,
+        }
         said = [line("Map", f"{count(zones.zones, 'zone')}, {count(len(zones.bridges), 'bridge')}.")]
         said += [line("", note) for note in zones.notes] + summary.output_lines(", ".join(drawing.files), found=True)
 

@@ -52,7 +52,7 @@ def smooth(curves: np.ndarray, frozen: Flags, network: np.ndarray, step: float) 
     links = (links + links.T).tocsr()
     degree = links.sum(axis=1)
 
-    leeway = _LEEWAY * (tree.query(origin)[0] - fine / 2).clip(0)
+    leeway = _LEEWAY * (tree.query(origin, distance_upper_bound=8 * step)[0] - fine / 2).clip(0, 8 * step)
     leeway[degree == 1] = 0
     leeway[node[frozen[curve_of]]] = 0
     points = origin
@@ -66,7 +66,7 @@ def smooth(curves: np.ndarray, frozen: Flags, network: np.ndarray, step: float) 
 def _resample(curve: shapely.LineString, tree: KDTree, step: float) -> Floats:
     """Points a step apart in the open, and closer together near the network, so that no corner is cut across it."""
     points = shapely.get_coordinates(shapely.segmentize(curve, step / 2))
-    wanted = tree.query((points[:-1] + points[1:]) / 2)[0].clip(step / 2, step)
+    wanted = tree.query((points[:-1] + points[1:]) / 2, distance_upper_bound=step)[0].clip(step / 2, step)
     progress = np.append(0, (np.hypot(*np.diff(points, axis=0).T) / wanted).cumsum())
     marks = np.linspace(0, progress[-1], max(2 + int(progress[-1]), 8 * curve.is_closed))
     return np.column_stack([np.interp(marks, progress, points[:, axis]) for axis in (0, 1)])

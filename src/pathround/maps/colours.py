@@ -9,11 +9,11 @@ from pathround.maps.zones import Plan
 INK = "#1c2733"
 MUTED = "#55626f"
 TRACK = "#33475b"
-BOUNDARY = "#8496a5"
+BOUNDARY = "#8e9fad"
 PAPER = "#ffffff"
 
 # Blue against yellow, and light against dark, are the contrasts that every common kind of colour blindness keeps.
-ZONES = ("#dcebf6", "#fbf1d3", "#bcd8ee", "#f1dca9", "#f7f7f4", "#a0c3e2", "#e3c48c", "#cfd0cf")
+ZONES = ("#dfedf8", "#fcf3d6", "#c2dcf0", "#f3e0b0", "#fafaf8", "#a8c9e6", "#e7cb96", "#d3d2cf")
 
 
 def colour_zones(plan: Plan) -> dict[int, int]:
@@ -21,7 +21,7 @@ def colour_zones(plan: Plan) -> dict[int, int]:
     zones = np.array(list(plan.regions))
     regions = np.array(list(plan.regions.values()), object)
     first, second = shapely.STRtree(regions).query(regions, "intersects")
-    touching = nx.Graph(zip(zones[first < second].tolist(), zones[second[first < second]].tolist(), strict=True))
+    touching = nx.Graph(zip(zones[first[first < second]].tolist(), zones[second[first < second]].tolist(), strict=True))
     touching.add_nodes_from(zones.tolist())
 
     along = nx.Graph()

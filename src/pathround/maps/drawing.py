@@ -31,7 +31,7 @@ _POINTS = 8.5
 _LEAST_POINTS = 5
 _SMALLEST_EM = EXTENT / 340
 """Keeps a sheet within about A0."""
-_MOST_PIXELS = 6000
+_MOST_PIXELS = 5000
 _FAMILIES = ("Helvetica", "Arial", "Liberation Sans", "DejaVu Sans")
 """The first three have the same widths, so an SVG laid out in one keeps its labels apart in the others."""
 _FALLBACKS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "Arial Unicode MS", "Noto Sans")
@@ -63,7 +63,7 @@ def save(ax: Axes, path: Path, kind: str, title: str) -> None:
     figure = ax.figure
     assert isinstance(figure, Figure)
     undated: dict[str, Any] = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(kind, {})
-    dpi = min(250, _MOST_PIXELS / figure.get_size_inches().max())
+    dpi = min(220, _MOST_PIXELS / figure.get_size_inches().max())
     style: Any = {"svg.fonttype": "none", "svg.hashsalt": "pathround", "pdf.fonttype": 42, "savefig.bbox": None}
     with matplotlib.rc_context(style), _quiet_fonts():
         figure.savefig(path, format=kind, dpi=dpi, metadata={"Title": _printable(title), **undated})
@@ -73,7 +73,9 @@ def save(ax: Axes, path: Path, kind: str, title: str) -> None:
         families = ", ".join(f"'{name}'" for name in _families())
         if _families()[0] != _FAMILIES[-1]:
             text = re.sub(
-                f'(<text style="[^"]*?){re.escape(families)}', r"\1Helvetica, Arial, 'Liberation Sans', sans-serif", text
+                f'(<text style="[^"]*?){re.escape(families)}',
+                r"\1Helvetica, Arial, 'Liberation Sans', sans-serif",
+                text,
             )
         path.write_text(text, "utf-8")
 
@@ -84,7 +86,9 @@ def _shorten(data: re.Match[str]) -> str:
 
 def missing_letters(sheet: Sheet) -> str:
     """The letters of the map's text that none of the fonts here can draw."""
-    fonts = [font_manager.get_font(font_manager.findfont(font_manager.FontProperties([name]))) for name in _families()]
+    fonts = [
+        font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[name]))) for name in _families()
+    ]
     letters = set(_printable("".join([sheet.title, sheet.measure, *sheet.positions.labels])))
     return "".join(sorted(each for each in letters if not any(font.get_char_index(ord(each)) for font in fonts)))
 
@@ -115,13 +119,13 @@ def _printable(text: str) -> str:
 
 @functools.lru_cache(maxsize=20_000)
 def _width(text: str, bold: bool = False) -> float:
-    font = font_manager.FontProperties(_families(), size=100, weight="bold" if bold else "normal")
+    font = font_manager.FontProperties(family=_families(), size=100, weight="bold" if bold else "normal")
     with _quiet_fonts():
         return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]) / 100
 
 
 def _first_em(sheet: Sheet) -> float:
-    return float(np.clip(np.quantile(gaps(sheet.plan.stations), 0.25) / 2.4, _SMALLEST_EM, EXTENT / 64))
+    return float(np.clip(np.quantile(gaps(sheet.plan.stations), 0.25) / 3, _SMALLEST_EM, EXTENT / 72))
 
 
 def _labels(sheet: Sheet, em: float) -> list[labels.Label]:
@@ -131,13 +135,13 @@ def _labels(sheet: Sheet, em: float) -> list[labels.Label]:
 
 
 def _roomy_labels(sheet: Sheet) -> tuple[float, list[labels.Label]]:
-    """Enlarge the sheet until every name fits, nearly all of them right beside their station."""
+    """Enlarge the sheet until every name fits, nearly all of them right beside their station and clear of lines."""
     em = _first_em(sheet)
     wanted = sum(bool(_printable(name).strip()) for name in sheet.positions.labels)
     while True:
         placed = _labels(sheet, em)
-        remote = sum(label.leader is not None for label in placed)
-        if em == _SMALLEST_EM or (len(placed) == wanted and remote <= wanted / 25):
+        awkward = sum(label.covers_line or label.leader is not None for label in placed)
+        if em == _SMALLEST_EM or (len(placed) == wanted and awkward <= 1 + wanted / 12):
             return em, placed
         em = max(em * 0.85, _SMALLEST_EM)
 
@@ -162,7 +166,9 @@ class _Pen:
         self._add([Outline(ring, closed=True) for ring in rings], facecolor=colour, linewidth=0)
 
     def stroke(self, runs: Sequence[Floats], colour: str, width: float, cap: str = "round") -> None:
-        self._add([Outline(run) for run in runs], fill=False, edgecolor=colour, linewidth=width * self.points, capstyle=cap)
+        self._add(
+            [Outline(run) for run in runs], fill=False, edgecolor=colour, linewidth=width * self.points, capstyle=cap
+        )
 
     def dots(self, centres: Floats, radius: float, rim: float) -> None:
         circles = [Outline.circle(centre, radius) for centre in centres]
@@ -223,16 +229,19 @@ class _Page:
         for index, colour in enumerate(ZONES):
             if regions := [region for zone, region in plan.regions.items() if self.sheet.colours[zone] == index]:
                 pen.fill(self._runs(shapely.get_rings(shapely.get_parts(shapely.orient_polygons(regions)))), colour)
-        pen.stroke(self._runs(plan.boundaries), BOUNDARY, 0.075, "butt")
+        # Boundaries give way to names, but never where a line crosses them.
+        names = shapely.box(*(np.array([label.box for label in self.labels]).reshape(-1, 4) * self.em).T)
+        cuts = shapely.points(np.vstack([line.at(line.cuts) for line in plan.lines]))
+        mask = shapely.union_all(names).difference(shapely.union_all(shapely.buffer(cuts, 0.6 * self.em, quad_segs=3)))
+        curves = shapely.get_parts(
+            shapely.multilinestrings([*plan.boundaries, *shapely.get_parts(plan.outline.boundary)]).difference(mask)
+        )
+        pen.stroke(self._runs(curves), BOUNDARY, 0.07, "butt")
 
     def _lines(self, pen: _Pen) -> None:
         lines, em = self.sheet.plan.lines, self.em
         pen.stroke(self._runs([line.path for line in lines]), TRACK, 0.22)
-        arrows = [
-            _across(line, np.array([line.arrow]), em, _ARROW)[0]
-            for line in lines
-            if line.one_way
-        ]
+        arrows = [_across(line, np.array([line.arrow]), em, _ARROW)[0] for line in lines if line.one_way]
         for line in sorted((line for line in lines if line.spans), key=lambda line: line.path.length):
             ticks = _across(line, line.cuts[line.on_bridge(line.cuts)], em, [(0, -0.6), (0, 0.6)])
             pen.bridges([line.stretch(*span) / em for span in line.spans], list(ticks))
@@ -241,6 +250,8 @@ class _Page:
     def _stations(self, pen: _Pen) -> None:
         stations = self.sheet.plan.stations / self.em
         pen.stroke([np.array([stations[each.station], each.leader]) for each in self.labels if each.leader], INK, 0.05)
+        veils = shapely.buffer([shapely.box(*each.box) for each in self.labels if each.covers_line], 0.1, quad_segs=2)
+        pen.fill([shapely.get_coordinates(veil) for veil in veils], PAPER + "99")
         junction = np.array(self.sheet.neighbours) > 2
         pen.dots(stations[~junction], 0.25, 0.12)
         pen.dots(stations[junction], 0.34, 0.15)

@@ -12,9 +12,18 @@ from pathround.maps.geometry import Floats
 LEADING = 1.08
 """The height of a row of text, in ems."""
 
-_SIDES = ((1, 0, 0), (-1, 0, 0.15), (0, 1, 0.3), (0, -1, 0.35), (1, 1, 0.4), (1, -1, 0.45), (-1, 1, 0.5), (-1, -1, 0.55))
+_SIDES = (
+    (1, 0, 0),
+    (-1, 0, 0.15),
+    (0, 1, 0.3),
+    (0, -1, 0.35),
+    (1, 1, 0.4),
+    (1, -1, 0.45),
+    (-1, 1, 0.5),
+    (-1, -1, 0.55),
+)
 """Directions from a station, with the cost of each."""
-_REACHES = ((0.62, 0), (0.95, 0.6), (2.0, 4), (3.2, 6))
+_REACHES = ((0.62, 0), (0.9, 0.6), (1.25, 1.8), (2.0, 5.1), (3.0, 6))
 """Distances from a station in ems, with the cost of each. A name beyond `_NEAR` needs a leader line."""
 _NEAR = 1.5
 _OMITTED = 50
@@ -30,6 +39,7 @@ class Label(NamedTuple):
     """1 if it lies to the right of its station, -1 to the left, 0 above or below."""
     leader: tuple[float, float] | None
     """Where a line from the station should end, if the name is not right beside it."""
+    covers_line: bool = False
 
 
 def place(
@@ -38,7 +48,7 @@ def place(
     """Label as many stations as fit, those early in `order` first. All lengths are in ems."""
     labels, costs = [], []
     for station, name in enumerate(names):
-        for label, cost in _candidates(station, name, stations[station], width):
+        for label, cost in _candidates(station, name, stations[station].tolist(), width):
             labels.append(label)
             costs.append(cost)
     if not labels:
@@ -47,18 +57,26 @@ def place(
     bounds = np.array([label.box for label in labels])
     boxes = shapely.box(*bounds.T)
     cost = np.array(costs) + _obstruction(boxes, owner, stations, lines)
+    # A leader line keeps other names out of its way too.
+    led = np.array([label.leader is not None for label in labels])
+    bounds[led, :2] = np.minimum(bounds[led, :2], stations[owner[led]])
+    bounds[led, 2:] = np.maximum(bounds[led, 2:], stations[owner[led]])
     # Names side by side need more of a gap than names above one another, or they read as one.
     chosen = _choose(bounds + np.array([-0.25, -0.08, 0.25, 0.08]), owner, cost, order)
-    return [labels[index] for index in chosen]
+    covering = set(shapely.STRtree(lines).query(boxes[chosen], "intersects")[0].tolist())
+    return [labels[index]._replace(covers_line=position in covering) for position, index in enumerate(chosen)]
 
 
-def _candidates(station: int, name: str, at: Floats, width: Callable[[str], float]) -> Iterator[tuple[Label, float]]:
+def _candidates(
+    station: int, name: str, at: list[float], width: Callable[[str], float]
+) -> Iterator[tuple[Label, float]]:
     for rows in _wrappings(name):
         wide, high = max(map(width, rows)), LEADING * len(rows)
         shape_cost = 0.5 * (len(rows) - 1) + 0.25 * max(wide - 8, 0)
         for reach, reach_cost in _REACHES:
             for across, up, side_cost in _SIDES:
-                x, y = at + np.array([across, up]) * reach / math.hypot(across, up)
+                step = reach / math.hypot(across, up)
+                x, y = at[0] + across * step, at[1] + up * step
                 left, bottom = x + (across - 1) * wide / 2, y + (up - 1) * high / 2
                 box = left, bottom, left + wide, bottom + high
                 label = Label(station, rows, box, across, (x, y) if reach > _NEAR else None)
@@ -78,13 +96,17 @@ def _wrappings(name: str) -> Iterator[tuple[str, ...]]:
 def _obstruction(boxes: np.ndarray, owner: np.ndarray, stations: Floats, lines: np.ndarray) -> Floats:
     """The cost of what lies under or near each box; infinite over a station."""
     cost = np.zeros(len(boxes))
-    box, _ = shapely.STRtree(lines).query(boxes, "dwithin", 0.14)
-    np.add.at(cost, box, 5)
+    tree = shapely.STRtree(boxes)
+    np.add.at(cost, tree.query(lines, "dwithin", 0.2)[1], 1.5)
+    np.add.at(cost, tree.query(lines, "intersects")[1], 6)
     dots = shapely.points(stations)
-    box, station = shapely.STRtree(dots).query(boxes, "dwithin", 1.1)
+    station, box = tree.query(dots, "dwithin", _NEAR + 0.3)
     box, station = box[station != owner[box]], station[station != owner[box]]
     distance = shapely.distance(boxes[box], dots[station])
-    np.add.at(cost, box, np.where(distance < 0.5, np.inf, 5 * (1.1 - distance)))
+    # A name that is hardly nearer to its own station than to another could belong to either.
+    own = shapely.distance(boxes[box], dots[owner[box]])
+    own[own > _NEAR] = 0.5
+    np.add.at(cost, box, np.where(distance < 0.5, np.inf, 5 * (own + 0.55 - distance).clip(0)))
     return cost
 
 

@@ -3,15 +3,25 @@
 import math
 
 import numpy as np
+import shapely
 from scipy.linalg import cho_factor, cho_solve, eigh
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, diags_array, eye_array
 from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from pathround.maps.geometry import EXTENT, Floats, fit, gaps, spacing
+from pathround.maps.geometry import EXTENT, TOUCHING, Floats, fit, gaps, spacing
+from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
+from pathround.model.errors import LimitError
 
+MAX_CROSSINGS = 2_000
+
+_MOST_STEPS = 40
+_NEIGHBOURS = 3
+_ANCHORING = 0.25
+"""How firmly a station is held where the flow left it, against one edge's pull."""
 _GOLDEN_ANGLE = math.pi * (3 - math.sqrt(5))
 
 
@@ -50,22 +60,98 @@ def _distances(data: Dataset) -> Floats:
     return np.where(joined, distances, 0.8 * distances[joined].max() + 2)
 
 
-def enlarge_dense_areas(points: Floats) -> tuple[Floats, bool]:
+def enlarge_dense_areas(points: Floats, tails: Ints, heads: Ints) -> tuple[Floats, bool]:
     """Spread crowded stations as a transit map does, and say whether any moved.
 
-    Every station pushes all others away, softened at short range. In small steps that is a smooth flow of the plane,
-    so it keeps the order of things. It stops once the crowded quarter of the stations has a fair share of room.
+    Every station and every crossing pushes the stations away, softened at short range. In small steps that is a smooth flow of the plane,
+    so it keeps the order of things. It stops once the crowded stations have room enough, or gain no more.
     """
-    fair = 0.42 * EXTENT / math.sqrt(len(points))
-    steps = 0
-    while steps < 24 and len(points) >= 30 and np.quantile(gaps(points), 0.25) < min(fair, EXTENT / 40):
-        push = 1 / (cdist(points, points, "sqeuclidean") + (2 * spacing(points)) ** 2)
-        flow = push.sum(axis=1)[:, None] * points - push @ points
-        points = points + flow * (0.1 / push.sum(axis=1).max())
-        centre, scale = fit(points)
-        points = (points - centre) * scale
-        steps += 1
-    return points, steps > 0
+    start, ends = points, np.unique(np.sort(np.column_stack([tails, heads])), axis=0)
+    for _ in range(_MOST_STEPS):
+        if len(points) < 20 or _room(points) > EXTENT * max(1 / 50, 0.22 / math.sqrt(len(points))):
+            break
+        crossings = _crossings(points[ends])
+        crowd = np.vstack([points, crossings[:: 1 + len(crossings) // len(points)]])
+        push = 1 / (cdist(points, crowd, "sqeuclidean") + spacing(points) ** 2)
+        flow = push.sum(axis=1)[:, None] * points - push @ crowd
+        spread = points + flow * (0.25 / push.sum(axis=1).max())
+        centre, scale = fit(spread)
+        spread = (spread - centre) * scale
+        if _room(spread) < 1.008 * _room(points):
+            break
+        points = spread
+    if points is start:
+        return start, False
+    points = _restore_bearings(points, start, ends)
+    # A small gain is not worth the loss of scale, nor any gain that of a network without crossings.
+    for share in (1, 0.75, 0.5, 0.3):
+        blend = start + share * (points - start)
+        if _room(blend) > 1.2 * _room(start) and len(_crossings(blend[ends])) <= 1.4 * len(_crossings(start[ends])):
+            return _clear_lines(blend, ends), True
+    return start, False
+
+
+def _clear_lines(points: Floats, ends: Ints) -> Floats:
+    """Ease stations and the lines that graze them apart. A long line is left to curve round instead."""
+    typical = spacing(points)
+    room = 0.55 * typical
+    lengths = np.hypot(*(points[ends[:, 0]] - points[ends[:, 1]]).T)
+    ends = ends[(lengths > 0) & (lengths < 5 * typical)]
+    for _ in range(20):
+        points = part(points, 0.6 * typical, 0.65 * typical)
+        station, edge = shapely.STRtree(shapely.linestrings(points[ends])).query(
+            shapely.points(points), "dwithin", room
+        )
+        passing = (ends[edge] != station[:, None]).all(axis=1)
+        station, (tail, head) = station[passing], ends[edge[passing]].T
+        along, offset = points[head] - points[tail], points[station] - points[tail]
+        share = ((offset * along).sum(axis=1) / (along**2).sum(axis=1)).clip(0, 1)[:, None]
+        away = offset - share * along
+        push = 0.2 * away * (room / np.hypot(*away.T).clip(TOUCHING) - 1)[:, None]
+        for moved, part_of_push in ((station, 1), (tail, share - 1), (head, -share)):
+            np.add.at(points, moved, push * part_of_push)
+    return points
+
+
+def check_crossings(points: Floats, tails: Ints, heads: Ints) -> None:
+    """Refuse a tangle, which would take long to draw and could not be read."""
+    lines = shapely.linestrings(points[np.unique(np.sort(np.column_stack([tails, heads])), axis=0)])
+    tree, found = shapely.STRtree(lines), 0
+    for some in np.array_split(lines, 1 + len(lines) // 100):
+        found += tree.query(some, "crosses").shape[1]
+        if found > 2 * MAX_CROSSINGS:
+            raise LimitError(f"the edges cross more often than the {MAX_CROSSINGS:,} times that a map may have")
+
+
+def _crossings(segments: Floats) -> Floats:
+    """The points at which segments cross."""
+    lines = shapely.linestrings(segments)
+    first, second = shapely.STRtree(lines).query(lines, "crosses")
+    once = first < second
+    return np.asarray(shapely.get_coordinates(shapely.intersection(lines[first[once]], lines[second[once]])))
+
+
+def _restore_bearings(points: Floats, start: Floats, ends: Ints) -> Floats:
+    """The flow makes straight lines buckle. Turn each edge back to its bearing, at its new length, by least squares."""
+    each = eye_array(len(points), format="csr")
+    # Neighbours on different lines are tied too, or the lines would slide past each other.
+    near = KDTree(start).query(start, k=_NEIGHBOURS + 1)[1]
+    ties = np.column_stack([np.repeat(near[:, 0], _NEIGHBOURS), near[:, 1:].ravel()])
+    firmness = np.repeat([1, 0.3], [len(ends), len(ties)])
+    ends = np.vstack([ends, ties])
+    along = each[ends[:, 1]] - each[ends[:, 0]]
+    lengths = np.hypot(*(along @ points).T)
+    bearings = along @ start / np.hypot(*(along @ start).T).clip(TOUCHING)[:, None]
+    stiff = along.T @ diags_array(firmness * np.minimum(1, spacing(points) / lengths.clip(TOUCHING)))
+    system = (stiff @ along + _ANCHORING * each).tocsc()
+    points = spsolve(system, stiff @ (bearings * lengths[:, None]) + _ANCHORING * points)
+    centre, scale = fit(points)
+    return np.asarray((points - centre) * scale)
+
+
+def _room(points: Floats) -> float:
+    """The mean distance to a neighbour, among the most crowded third of the stations."""
+    return float(np.sort(gaps(points))[: (len(points) + 2) // 3].mean())
 
 
 def part(points: Floats, closer_than: float, to: float) -> Floats:

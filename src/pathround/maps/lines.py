@@ -64,8 +64,13 @@ def lay_lines(network: Network, weights: Ints, points: Floats) -> list[Line]:
     typical = spacing(points)
     _Router(lines, points, typical).route()
     _span_crossings(lines, points, typical / 9)
+    underpasses: dict[Line, list[float]] = {line: [] for line in lines}
+    for upper in lines:
+        for lower in upper.crosses:
+            met = shapely.get_coordinates(_without_ends(upper.path).intersection(_without_ends(lower.path)))
+            underpasses[lower] += shapely.line_locate_point(lower.path, shapely.points(met)).tolist()
     for line in lines:
-        _cut(line, typical / 12)
+        _cut(line, underpasses[line], typical)
     return lines
 
 
@@ -186,14 +191,16 @@ def _evenly(cuts: int) -> Floats:
     return (np.arange(cuts) + 0.5) / max(cuts, 1)
 
 
-def _cut(line: Line, margin: float) -> None:
-    """Space the boundaries evenly over the part of the line that is on the ground."""
+def _cut(line: Line, underpasses: list[float], typical: float) -> None:
+    """Space the boundaries evenly over the line, but away from bridges, which would hide them."""
     length = line.path.length
-    margin = min(margin, length / 20)
-    starts = np.array([0, *(end + margin for _, end in line.spans)])
-    sizes = (np.array([*(start - margin for start, _ in line.spans), length]) - starts).clip(0)
-    if sizes.sum() < length / 4:
-        return line.lift()
-    along = _evenly(line.boundaries) * sizes.sum()
-    stretch = np.searchsorted(sizes.cumsum(), along)
-    line.cuts = starts[stretch] + along - (sizes.cumsum() - sizes)[stretch]
+    everything = sorted([*line.spans, *((at, at) for at in underpasses)])
+    for shunned, margin in ((everything, typical / 3), (everything, typical / 6), (line.spans, length / 20)):
+        starts = np.maximum.accumulate([0, *(end + margin for _, end in shunned)])
+        sizes = (np.array([*(start - margin for start, _ in shunned), length]) - starts).clip(0)
+        if sizes.sum() >= length / 4:
+            along = _evenly(line.boundaries) * sizes.sum()
+            stretch = np.searchsorted(sizes.cumsum(), along)
+            line.cuts = starts[stretch] + along - (sizes.cumsum() - sizes)[stretch]
+            return
+    line.lift()

@@ -86,7 +86,7 @@ def _data(sheet: Sheet) -> dict[str, Any]:
             }
             for zone, region in plan.regions.items()
         ],
-        "boundaries": outline(plan.boundaries, ""),
+        "boundaries": outline([*plan.boundaries, *shapely.get_parts(plan.outline.boundary)], ""),
         "lines": [
             {
                 "tail": line.tail,

@@ -11,7 +11,7 @@ from pyproj import CRS, Proj
 from pyproj.exceptions import ProjError
 
 from pathround.maps.geometry import Floats
-from pathround.maps.layout import stress_layout
+from pathround.maps.layout import check_crossings, stress_layout
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.report import count
@@ -59,6 +59,12 @@ class Positions:
 
 def locate(data: Dataset, nodes: NodeSource | None, crs: str | None) -> Positions:
     """Give every vertex a position, or list those that lack one."""
+    positions = _find(data, nodes, crs)
+    check_crossings(positions.projected(), data.tails, data.heads)
+    return positions
+
+
+def _find(data: Dataset, nodes: NodeSource | None, crs: str | None) -> Positions:
     known: Mapping[Any, Sequence[float]]
     labels: dict[Hashable, str] = dict(data.labels)
     if nodes is None:
@@ -68,7 +74,7 @@ def locate(data: Dataset, nodes: NodeSource | None, crs: str | None) -> Position
     elif isinstance(nodes, str | os.PathLike):
         from pathround.formats.nodes import read_nodes
 
-        table = read_nodes(nodes)
+        table = read_nodes(nodes, data.names)
         known, where, stated = table.positions, os.fspath(nodes), table.crs
         labels |= {name: table.labels[str(name)] for name in data.names if str(name) in table.labels}
     else:

@@ -44,16 +44,14 @@ class Sheet:
     def _placed(self) -> tuple[Floats, bool, np.ndarray]:
         centre, scale = self.frame
         points = (self.positions.projected() - centre) * scale
-        enlarged = False
-        if not self.true_scale:
-            points, enlarged = layout.enlarge_dense_areas(points)
-        typical = spacing(points)
+        parted = layout.part(points, 4 * TOUCHING, max(min(spacing(points), EXTENT / 25) / 8, 8 * TOUCHING))
+        moved = (parted != points).any(axis=1)
         if self.true_scale:
-            parted = layout.part(points, 4 * TOUCHING, max(typical / 8, 8 * TOUCHING))
-        else:
-            room = min(typical, EXTENT / 25)
-            parted = layout.part(points, 0.45 * room, 0.55 * room)
-        return parted, enlarged, (parted != points).any(axis=1)
+            return parted, False, moved
+        points, enlarged = layout.enlarge_dense_areas(parted, self.rounding.data.tails, self.rounding.data.heads)
+        room = min(spacing(points), EXTENT / 25)
+        parted = layout.part(points, 0.45 * room, 0.55 * room)
+        return parted, enlarged, moved if enlarged else moved | (parted != points).any(axis=1)
 
     @property
     def moved(self) -> np.ndarray:
@@ -92,7 +90,7 @@ class Sheet:
         return [label if tally[label] == 1 else f"{label} ({name})" for label, name in names]
 
     def _length(self, number: str) -> str:
-        return f"{number} {self.measure}".strip()
+        return f"{number}\N{NO-BREAK SPACE}{self.measure}".strip()
 
     @property
     def rule(self) -> str:

@@ -12,6 +12,7 @@ from pathround.maps.lines import Line
 from pathround.model.arrays import Ints
 
 _ROUNDS = 14
+_MOST_SITES = 150_000
 _SAFETY = 1.15
 """Discs are this much larger than they need be for a straight line, to allow for curves."""
 
@@ -60,7 +61,7 @@ def sample(lines: list[Line], pieces: list[Ints], stations: Floats, station_zone
             more = distance[at] + shares * (distance[at + 1] - distance[at])
             if not lines[owner[at]].on_bridge(more).any():
                 along[owner[at]], refined = np.union1d(along[owner[at]], more), True
-        if not refined:
+        if not refined or len(distance) > _MOST_SITES:
             break
     return sites
 

@@ -8,15 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pathround.audit.arcs import Arcs, arcs_of
+from pathround.audit.arcs import arcs_of
 from pathround.maps.geometry import Floats
 from pathround.model.arrays import Ints
-from pathround.model.compiled import kernel
 from pathround.model.network import Network
 
 NO_ROUTE = -1
 _WORST = 8
-_BINS = 15
+_BINS = 22
 """The most bins on either side of the histogram's middle one."""
 
 
@@ -42,32 +41,39 @@ class Histogram(NamedTuple):
 
 
 def all_trips(network: Network, weights: Ints) -> Trips:
-    """One search from each station, in exact integers."""
-    arcs, size = arcs_of(network), network.vertices
-    costs = np.column_stack([network.ticks, weights, network.baseline()])
+    """One search from each station, in exact integers. At a map's size, compiling a kernel would take longer."""
+    size, arcs = network.vertices, arcs_of(network)
+    costs = np.column_stack([network.ticks, weights, network.baseline()]).tolist()
+    # The three costs of an edge are the digits of one long integer, so that they add up and compare in order.
+    packed = [ticks << 128 | ours << 64 | nearest for ticks, ours, nearest in costs]
+    leaving: list[list[tuple[int, int]]] = [[] for _ in range(size)]
+    for tail, head, edge in zip(arcs.tail.tolist(), arcs.head.tolist(), arcs.edge.tolist(), strict=True):
+        leaving[tail].append((head, packed[edge]))
+
     counted, error, nearest_error = np.empty((size, size), np.int64), np.empty((size, size)), np.empty((size, size))
     for start in range(size):
-        sums = np.full((size, 3), NO_ROUTE)
-        _search(arcs, costs, start, sums)
-        counted[start] = sums[:, 1]
-        error[start], nearest_error[start] = (sums[:, 1:].T * network.unit_ticks - sums[:, 0]) / network.unit_ticks
+        digits = b"".join(total.to_bytes(24, "big", signed=True) for total in _search(leaving, start))
+        ticks, ours, nearest = np.frombuffer(digits, ">i8").reshape(size, 3).T
+        counted[start] = ours
+        error[start], nearest_error[start] = (
+            np.array([ours, nearest]) * network.unit_ticks - ticks
+        ) / network.unit_ticks
     distinct = ~np.eye(size, dtype=bool) if network.directed else ~np.tri(size, dtype=bool)
     return Trips(counted, error, nearest_error, distinct & (counted != NO_ROUTE))
 
 
-@kernel
-def _search(arcs: Arcs, costs: Ints, start: int, sums: Ints) -> None:
-    """Dijkstra's algorithm on the three costs of each edge, compared in order."""
-    heap = [(0, 0, 0, start)]
+def _search(leaving: list[list[tuple[int, int]]], start: int) -> list[int]:
+    """Dijkstra's algorithm."""
+    totals = [NO_ROUTE] * len(leaving)
+    heap = [(0, start)]
     while heap:
-        ticks, ours, nearest, station = heapq.heappop(heap)
-        if sums[station, 0] != NO_ROUTE:
-            continue
-        sums[station, 0], sums[station, 1], sums[station, 2] = ticks, ours, nearest
-        for arc in range(arcs.start[station], arcs.start[station + 1]):
-            edge, head = arcs.edge[arc], arcs.head[arc]
-            if sums[head, 0] == NO_ROUTE:
-                heapq.heappush(heap, (ticks + costs[edge, 0], ours + costs[edge, 1], nearest + costs[edge, 2], head))
+        total, station = heapq.heappop(heap)
+        if totals[station] == NO_ROUTE:
+            totals[station] = total
+            for head, cost in leaving[station]:
+                if totals[head] == NO_ROUTE:
+                    heapq.heappush(heap, (total + cost, head))
+    return totals
 
 
 def histogram(trips: Trips) -> Histogram:

@@ -58,7 +58,7 @@ def make_plan(network: Network, weights: Ints, stations: Floats) -> Plan:
 
     paths = np.array([line.path for line in lines], object)
     shapes = np.concatenate([paths, shapely.points(stations)])
-    step = max(spacing(stations) / 8, shapely.length(paths).sum() / _MOST_SAMPLES)
+    step = max(spacing(stations) / 8, EXTENT / 1000, shapely.length(paths).sum() / _MOST_SAMPLES)
     outline = _outline(shapes, spacing(stations))
     while True:
         sites = sample(lines, pieces, stations, station_zone, step)
@@ -86,10 +86,10 @@ def make_plan(network: Network, weights: Ints, stations: Floats) -> Plan:
 
 def _outline(shapes: np.ndarray, typical: float) -> shapely.Geometry:
     """A rounded margin about the network, without holes or narrow inlets."""
-    margin = max(1.1 * typical, EXTENT / 40) if typical < EXTENT / 20 else max(0.6 * typical, 1.1 * EXTENT / 20)
-    grown = shapely.union_all(shapely.buffer(shapes, 2.6 * margin, quad_segs=12))
+    margin = np.interp(typical, EXTENT * np.array([0.02, 0.07, 0.2]), EXTENT * np.array([0.028, 0.037, 0.11]))
+    grown = shapely.union_all(shapely.buffer(shapes, 2.2 * margin, quad_segs=12))
     filled = shapely.union_all(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(grown))))
-    return filled.buffer(-2.2 * margin, quad_segs=24).buffer(0.6 * margin, quad_segs=24).simplify(margin / 500)
+    return filled.buffer(-1.9 * margin, quad_segs=24).buffer(0.7 * margin, quad_segs=24).simplify(margin / 500)
 
 
 def _regions(curves: np.ndarray, outline: shapely.Geometry, sites: Sites) -> tuple[dict[int, shapely.Geometry], Ints]:

@@ -5,7 +5,7 @@ function histograms({ width, ours, nearest }) {
   const [wide, high, middle] = [400, 84, (ours.length - 1) / 2];
   const pitch = wide / ours.length;
   const tallest = Math.max(1, ...ours, ...nearest);
-  const every = [1, 2, 4, 5, 10].find((bins) => middle / bins <= 4 && Number.isInteger(bins * width * 2)) ?? 5;
+  const every = [1, 2, 4, 5, 8, 10].find((bins) => middle / bins <= 4 && Number.isInteger(bins * width * 2)) ?? 5;
   const chart = (caption, bins, fill) => {
     const parts = [svg("path", { d: `M0 ${high + 0.5}H${wide}`, stroke: "#aab6c1" })];
     bins.forEach((trips, bin) => {

@@ -80,10 +80,10 @@ class Names {
   place(wishes, occupancy) {
     const texts = [];
     const boxes = [];
-    for (const { station, text, at, radius, size, role } of wishes) {
+    for (const { station, text, at, radius, size, role, junction } of wishes) {
       const end = role.includes("end");
       const leading = Math.ceil(size * 1.15);
-      let best = { cost: end ? Infinity : role ? 14 : 7 };
+      let best = { cost: end ? Infinity : role || junction ? 13 : 5 };
       for (const rows of Names.wrappings(text)) {
         const width = Math.max(...rows.map((row) => this.width(row, size, end)));
         const height = leading * rows.length;
@@ -105,8 +105,8 @@ class Names {
       boxes.push(best.box);
       this.lastSide.set(station, best.side);
       const [x, anchor] = [[right, "end"], [(left + right) / 2, "middle"], [left, "start"]][best.across + 1];
-      const rows = best.rows.map((row, k) => svg("tspan", { x, y: top + leading * k + 0.9 * size }, k ? ` ${row}` : row));
-      texts.push(svg("text", { class: role, "font-size": size, "text-anchor": anchor }, ...rows));
+      const rows = best.rows.map((row, k) => svg("tspan", { x, y: top + leading * k + 0.9 * size }, row));
+      texts.push(svg("text", { class: role, "font-size": size, "text-anchor": anchor, "aria-label": text }, ...rows));
     }
     this.layer.replaceChildren(...texts);
   }

@@ -77,7 +77,9 @@ class View {
       for (let k = 1; k < points.length; k++) occupancy.line(points[k - 1], points[k]);
     }
     const take = ([x, y], radius) => occupancy.mark([x - radius, y - radius, x + radius, y + radius], TAKEN);
-    occupancy.mark([camera.width - 54, 0, camera.width, 130], TAKEN); // the zoom buttons
+    for (const { offsetLeft: x, offsetTop: y, offsetWidth, offsetHeight } of document.querySelectorAll(".zoom, .caveat")) {
+      occupancy.mark([x, y, x + offsetWidth, y + offsetHeight], TAKEN);
+    }
     this.drawMarks(take);
 
     const stops = new Set(this.trip?.stops.map((stop) => stop.station));
@@ -92,7 +94,7 @@ class View {
       take([cx, cy], radius * 0.7);
       const count = role ? null : this.counts?.[station];
       const size = role === "stop end" ? 14 : spacing < 22 ? 10 : spacing < 45 ? 11 : 13;
-      wishes.push({ station, text: count == null ? label : `${label} · ${count}`, at: [cx, cy], radius, size, role });
+      wishes.push({ station, text: count == null ? label : `${label} · ${count}`, at: [cx, cy], radius, size, role, junction });
     }
     this.names.place(wishes, occupancy);
   }
@@ -121,7 +123,7 @@ class View {
       const number = cuts.length - k;
       const [x, y] = cuts[number - 1];
       const radius = number > 99 ? 11 : 8.5;
-      const roomy = numbered.every((other) => Math.hypot(other[0] - x, other[1] - y) > 2 * radius + 2);
+      const roomy = numbered.every((other) => Math.hypot(other[0] - x, other[1] - y) > 2 * radius - 1);
       const mark = svg("g", { class: "mark", transform: `translate(${x},${y})` }, svg("circle", { r: roomy ? radius : 4 }));
       if (roomy) {
         numbered.push([x, y]);
