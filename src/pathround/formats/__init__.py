@@ -94,7 +94,9 @@ def read(
             if field.name not in ("suffix", *chosen.options) and getattr(options, field.name) is not field.default:
                 raise OptionError(f"{options.flag(field.name)} does not apply to the format {chosen.name}")
         if chosen.is_table:
-            return read_edges(chosen.module.read_table(data, options, header_test(options)), options)
+            table = chosen.module.read_table(data, options, header_test(options))
+            table.path = os.path.realpath(path)
+            return read_edges(table, options)
         dataset: Dataset = chosen.module.read(data, options)
         if not len(dataset.tails):
             raise InputError("the network is empty: it has no edges")
@@ -150,8 +152,10 @@ def _prepare(export: Export, path: FilePath, name: str | None) -> registry.Forma
             raise InputError("GTFS is only read; save the result as .csv, .graphml or .geojson")
         if any(map(columns.is_rounded, dataset.columns.values())):
             raise InputError("the column 'rounded' is part of the network and would be replaced; rename it first")
-        if export.origin is None or not chosen.is_table:
-            export.names  # noqa: B018
+        if export.origin and export.origin.is_excerpt and export.origin.path == os.path.realpath(path):
+            raise InputError("that is the input, whose other sheets or formulas would be lost; choose another name")
+        if not (export.origin and export.origin.is_file and chosen.is_table):
+            export.check_names()
         if chosen.is_table:
             chosen.module.check_table(export, chosen.name)
         else:

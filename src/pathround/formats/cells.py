@@ -6,6 +6,7 @@ trim, compare and parse a column at once, and only the distinct names ever becom
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,11 @@ _MAY_CLOSE = np.isin(np.arange(256), [letter.encode()[-1] for letter in _INVISIB
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _HASHED_BYTES = 128
+
+
+def trimmed(name: str) -> str:
+    """A name as a table's reader would take it."""
+    return name.strip(_INVISIBLE).replace("\u00a0", " ")
 
 
 @dataclass(frozen=True)
@@ -81,7 +87,9 @@ class Cells:
         def suspect(starts: Ints, ends: Ints) -> Flags:
             return (_MAY_OPEN.take(octets.take(starts)) | _MAY_CLOSE.take(octets.take(ends - 1))) & (ends > starts)
 
-        at = np.flatnonzero(suspect(self.starts, self.ends))
+        # The quick first look passes only cells with visible ASCII at both ends.
+        first, last = octets.take(self.starts).view(np.int8), octets.take(self.ends - 1).view(np.int8)
+        at = np.flatnonzero((np.minimum(first, last) <= ord(" ")) & self.filled)
         if not len(at):
             return self
         starts, ends = self.starts.copy(), self.ends.copy()
@@ -117,17 +125,23 @@ class Cells:
         """For each cell, the first cell with the same text. A hash proposes it, and a comparison decides."""
         lengths = self.ends - self.starts
         words = np.ndarray(len(self.data) - 7, "<u8", self.data, strides=(1,))
+        shortest, longest = int(lengths.min(initial=_HASHED_BYTES)), int(lengths.max(initial=0))
+        if longest < 8:  # Text and length fit one word, which needs no hash.
+            keys = words[self.starts]
+            keys &= _LOW_BYTES.take(lengths)
+            lengths <<= 56
+            keys |= lengths.view(np.uint64)
+            return _first_with_same_key(keys)
+
         hashes = lengths.astype(np.uint64)
         pieces: list[tuple[Ints | slice, NDArray[np.uint64]]] = []
-        shortest = int(lengths.min(initial=_HASHED_BYTES))
-        for offset in range(0, min(int(lengths.max(initial=0)), _HASHED_BYTES), 8):
+        for offset in range(0, min(longest, _HASHED_BYTES), 8):
             at = slice(None) if offset < shortest else np.flatnonzero(lengths > offset)
             piece = words[offset:][self.starts[at]] & _LOW_BYTES.take(lengths[at] - offset, mode="clip")
-            mixed = (hashes[at] ^ piece) * _MIXER
-            hashes[at] = (mixed ^ (mixed >> np.uint64(32))) * _MIXER
+            hashes[at] = _mixed(hashes[at] * _MIXER ^ piece)
             pieces.append((at, piece))
 
-        first = _first_with_same_hash(hashes)
+        first = _first_with_same_key(hashes)
         doubtful = (lengths != lengths.take(first)) | (lengths > _HASHED_BYTES)
         spread = np.zeros(len(self), np.uint64)
         for at, piece in pieces:
@@ -139,20 +153,32 @@ class Cells:
         return first
 
 
-def _first_with_same_hash(hashes: NDArray[np.uint64]) -> Ints:
-    # With each position in the low bits of its hash, a plain sort does the work of the much slower stable argsort.
-    count = len(hashes)
-    low = np.uint64((1 << count.bit_length()) - 1)
-    hashes &= ~low
-    hashes |= np.arange(count, dtype=np.uint64)
-    hashes.sort()
-    order = (hashes & low).view(np.int64)
-    opens = np.ones(count, bool)
-    opens[1:] = (hashes[1:] ^ hashes[:-1]) > low
-    groups = np.flatnonzero(opens)
-    first = np.empty(count, np.int64)
-    first[order] = np.repeat(order.take(groups), np.diff(groups, append=count))
-    return first
+def _mixed(keys: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """Scramble in place. Each step can be undone, so different keys stay different."""
+    keys *= _MIXER
+    keys ^= keys >> np.uint64(32)
+    keys *= _MIXER
+    return keys
+
+
+def _first_with_same_key(keys: NDArray[np.uint64]) -> Ints:
+    """A hash table in whole-array steps: each slot goes to its earliest claimant, and the losers try a new table."""
+    first = waiting = None
+    while True:
+        bits = max(len(keys).bit_length(), 4)
+        slots = (_mixed(keys) >> np.uint64(64 - bits)).view(np.int64)
+        owners = np.full(1 << bits, len(keys), np.int32)
+        np.minimum.at(owners, slots, np.arange(len(keys), dtype=np.int32))
+        owner = owners.take(slots).astype(np.int64)
+        lost = np.flatnonzero(keys.take(owner) != keys)
+        if first is None or waiting is None:
+            first, waiting = owner, lost
+        else:
+            first[waiting] = waiting.take(owner)
+            waiting = waiting.take(lost)
+        if not len(lost):
+            return first
+        keys = keys.take(lost)
 
 
 @dataclass(frozen=True)
@@ -168,11 +194,18 @@ class Grid:
         counts = np.fromiter(map(len, rows), np.int64, len(rows))
         return cls(Cells.of([cell for row in rows for cell in row]), np.cumsum(counts) - counts, counts)
 
+    @cached_property
+    def _width(self) -> int:
+        """The length of every row, or 0 if they differ."""
+        return int(self.counts[0]) if len(self.counts) and (self.counts == self.counts[0]).all() else 0
+
     def row(self, row: int) -> list[str]:
         return self.cells.take(slice(self.firsts[row], self.firsts[row] + self.counts[row])).stripped().tolist()
 
     def column(self, column: int, rows: Ints) -> Cells:
-        """The cells as written; empty where a row is too short."""
+        """The cells as written, for rows in ascending order; empty where a row is too short."""
+        if column < self._width and len(rows) and rows[-1] - rows[0] == len(rows) - 1:
+            return self.cells.take(slice(rows[0] * self._width + column, (rows[-1] + 1) * self._width, self._width))
         at = self.firsts.take(rows) + column
         starts, ends = self.cells.starts.take(at, mode="clip"), self.cells.ends.take(at, mode="clip")
         short = self.counts.take(rows) <= column

@@ -89,7 +89,7 @@ def _scan(cells: Cells) -> _Scan:
     for first in range(0, len(cells), 2**15):
         at = slice(first, first + 2**15)
         good, value, after, mark, length = plain[at], digits[at], places[at], marks[at], lengths[at]
-        starts = cells.starts[at]
+        starts = cells.starts[at].copy()
         for position in range(min(int(length.max()), _WIDEST)):
             octet = cells.octets[position:].take(starts)
             inside, marked = length > position, mark != 0
@@ -110,8 +110,8 @@ def _scan(cells: Cells) -> _Scan:
 class Decimals:
     """A column of trimmed cells, with its decimal mark settled.
 
-    `mark` is the user's choice, if any. `native` flags the cells that were numbers, not text, in their source: their
-    mark is a point whatever the others use.
+    `mark` is the user's choice, if any. `native` flags the cells that follow a program's notation and not a
+    person's: their mark is a point whatever the others use.
     """
 
     def __init__(self, cells: Cells, place: Place, mark: str | None = None, native: Flags | None = None) -> None:
@@ -181,14 +181,17 @@ class Decimals:
 
     def weights(self) -> Rationals:
         """The cells that are not missing. An error names the first that is no non-negative number."""
-        quick = self._scan.plain & ~self._with("," if self.mark == "." else ".")
+        marks = self._scan.marks
+        quick = self._scan.plain & ((marks == 0) | (marks == ord(".")) & ~self._written) | self._with(self.mark)
         tops, bottoms = self._scan.digits, _POWERS.take(self._scan.places, mode="clip")
         if len(slow := np.flatnonzero(~quick & ~self.missing)):
             texts = map(self._standard, slow.tolist(), self._cells.take(slow).tolist())
             rest = Rationals.of(texts, lambda index: self._place(int(slow[index])))
             tops, bottoms = tops.astype(rest.numerators.dtype), bottoms.astype(rest.denominators.dtype)
             tops[slow], bottoms[slow] = rest.numerators, rest.denominators
-        return Rationals(tops[~self.missing], bottoms[~self.missing])
+        return (
+            Rationals(tops[~self.missing], bottoms[~self.missing]) if self.missing.any() else Rationals(tops, bottoms)
+        )
 
     def all_weights(self) -> Rationals:
         if self.missing.any():

@@ -63,10 +63,9 @@ def _sniff(data: bytes) -> str:
 
 def split(data: bytes, delimiter: str) -> Grid:
     """Cut UTF-8 text with Unix line ends into cells."""
-    if len(data) > limits.MAX_CELLS:
-        limits.check_cells(data.count(b"\n") + data.count(delimiter.encode()), 1)
     if delimiter == WHITESPACE:
         return _split_list(data)
+    limits.check_separators(data, delimiter.encode())
     octets = np.frombuffer(data, np.uint8)
     is_end = octets == _NEWLINE
     is_end |= octets == ord(delimiter)
@@ -118,6 +117,7 @@ def _split_list(data: bytes) -> Grid:
 
 def split_words(data: bytes) -> Grid:
     """Cut at runs of spaces and tabs, with no regard for quotes or comments."""
+    limits.check_separators(data, b" \t")
     octets = np.frombuffer(data, np.uint8)
     newline = octets == _NEWLINE
     changes = np.flatnonzero(np.diff(newline | (octets == ord(" ")) | (octets == ord("\t")), prepend=True))

@@ -89,7 +89,7 @@ def read(data: bytes, options: Options) -> Dimacs:
     if len(true) and len(true) != len(arcs):
         raise InputError(f"there are {len(true):,} comments '{_OURS} weight' for {len(arcs):,} edges")
     lines = true if len(true) else arcs
-    weights = Decimals(grid.column(3, lines), lambda at: f"line {lines[at] + 1}")
+    weights = Decimals(grid.column(3, lines), lambda at: f"line {lines[at] + 1}", native=np.ones(len(lines), bool))
     names = _names(grid, _starting(grid, ours, 2, "name"), numbers.tolist())
     return Dimacs(
         names=names,

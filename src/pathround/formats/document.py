@@ -120,7 +120,7 @@ def weigh(records: Sequence[Mapping[Any, object]], place: Place, options: Option
 def read_values(values: Iterable[object], place: Place) -> Decimals:
     """Numbers, or text in the standard notation."""
     cells = Cells.of(list(map(text_of, values))).stripped()
-    return Decimals(cells, place)
+    return Decimals(cells, place, native=np.ones(len(cells), bool))
 
 
 def read_all(values: Iterable[object], place: Place) -> Rationals:

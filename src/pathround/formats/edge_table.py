@@ -10,7 +10,7 @@ import numpy as np
 from pathround.formats import columns, limits
 from pathround.formats.decimals import is_missing, is_number_like
 from pathround.formats.document import Document, looks_numeric, skip_missing
-from pathround.formats.nodes import end_positions
+from pathround.formats.nodes import from_end_columns
 from pathround.formats.options import Options
 from pathround.formats.table import GridTable, HeaderTest, Table
 from pathround.formats.text import counted, listed, quoted
@@ -80,7 +80,9 @@ def header_test(options: Options) -> HeaderTest:
             return False
         # "A,B,1.5" is an edge, but "from,to,km,2019" is a header.
         numbers = any(is_number_like(text) or (text and is_missing(text)) for text in row)
-        return not numbers or (len(row[pairs[0][0]]) > 1 and any(map(columns.names_a_weight, row)))
+        if len(row[pairs[0][0]]) == 1:
+            return not numbers and sum(map(bool, row)) > 2
+        return not numbers or any(map(columns.names_a_weight, row))
 
     return is_header
 
@@ -113,15 +115,13 @@ def read_edges(table: Table, options: Options, kind: type[EdgeTable] = EdgeTable
     warnings += _about_names(names)
     if not directed:
         warnings += _about_directions(plain, options)
-    positions, crs = end_positions(table, plain, rows)
     return kind(
         names=names,
         tails=tails,
         heads=heads,
         weights=weights,
         directed=directed,
-        positions=positions,
-        crs=crs,
+        **from_end_columns(table, plain, rows)._asdict(),
         columns={role: str(table.header[at]) for role, at in zip(ROLES, roles, strict=True)},
         warnings=tuple(warnings),
         format=table.format,
@@ -171,8 +171,7 @@ def _choose(table: Table, options: Options) -> tuple[tuple[int, int, int], list[
         f"The first row was taken as a header: edges from {quoted(header[source])} to {quoted(header[target])}, "
         f"weighted by {quoted(header[weight])}."
     )
-    is_file = isinstance(table, GridTable)
-    return (source, target, weight), [guess] if is_file and table.has_header and not sure else []
+    return (source, target, weight), [guess] if isinstance(table, GridTable) and table.has_header and not sure else []
 
 
 def _usual_layout(table: Table, weight: int | None, options: Options) -> list[tuple[int, int]]:
@@ -196,8 +195,11 @@ def _describe(table: Table) -> str:
 
 def _unknown_ends(table: Table, options: Options) -> InputError:
     flags = ", ".join(map(options.flag, ROLES))
-    how = "by name or position" if table.has_header else "by position, counted from 1"
-    return InputError(f"cannot tell which columns are source and target: {_describe(table)}; give {flags} {how}")
+    if not table.has_header:
+        return InputError(f"which columns are meant is ambiguous: {_describe(table)}; give {flags} by position from 1")
+    return InputError(
+        f"the source or target column is missing or has an unusual name: {_describe(table)}; give {flags}"
+    )
 
 
 def _one_pair(table: Table, pairs: list[tuple[int, int]], options: Options) -> tuple[int, int]:
@@ -232,7 +234,7 @@ def _about_names(names: Sequence[Any]) -> list[str]:
     if "\n" in joined:
         name = next(name for name in names if "\n" in name)
         warnings.append(f"The name {quoted(name)} spans several lines; a stray quote may have swallowed rows.")
-    folded = unicodedata.normalize("NFC", joined).casefold().replace("\u00a0", " ")
+    folded = unicodedata.normalize("NFC", joined).casefold()
     if folded != joined and len(set(keys := folded.split("\0"))) < len(keys) == len(names):
         first: dict[str, Hashable] = {}
         twins = [
@@ -250,18 +252,22 @@ def _about_directions(data: Dataset, options: Options) -> list[str]:
     low, high = np.minimum(data.tails, data.heads), np.maximum(data.tails, data.heads)
     keys = (low * len(data.names) + high) * 2 + (data.tails > data.heads)
     ordered = np.sort(keys)
-    if not ((ordered[1:] ^ ordered[:-1]) == 1).any():
+    if not len(both_ways := ordered[1:][(ordered[1:] ^ ordered[:-1]) == 1] >> 1):
         return []
-    order = np.argsort(keys)
-    opens = np.flatnonzero(np.diff(ordered, prepend=-1))
-    tops, bottoms = data.weights.numerators, data.weights.denominators
+    # A sieve on the pairs' remainders leaves few other edges to sort.
+    sieve = np.zeros(2**20, bool)
+    sieve[both_ways & 2**20 - 1] = True
+    edges = np.flatnonzero(sieve[keys >> 1 & 2**20 - 1])
+    edges = edges[np.argsort(keys[edges])]
+    keys, tops, bottoms = keys[edges], data.weights.numerators[edges], data.weights.denominators[edges]
     huge = tops.dtype == object or bottoms.dtype == object
-    values = np.array([data.weights[edge] for edge in range(len(keys))]) if huge else tops / bottoms
-    lightest, arcs = np.minimum.reduceat(values[order], opens), ordered[opens]
+    values = np.array([data.weights[edge] for edge in edges]) if huge else tops / bottoms
+    opens = np.flatnonzero(np.diff(keys, prepend=-1))
+    lightest, arcs = np.minimum.reduceat(values, opens), keys[opens]
     clashes = np.flatnonzero(((arcs[1:] ^ arcs[:-1]) == 1) & (lightest[1:] != lightest[:-1]))
     if not len(clashes):
         return []
-    there, back = (int(((keys == arcs[at]) & (values == lightest[at])).argmax()) for at in clashes[0] + np.arange(2))
+    there, back = (int(edges[(keys == arcs[at]) & (values == lightest[at])][0]) for at in clashes[0] + np.arange(2))
     return [
         f"{counted(len(clashes), 'pair is', 'pairs are')} listed in both directions with different weights, such as "
         f"{quoted(data.names[data.tails[there]])} to {quoted(data.names[data.heads[there]])} "

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from pathround.formats import columns
+from pathround.formats.cells import trimmed
 from pathround.formats.decimals import Numeral, numeral
 from pathround.formats.document import WGS84, Document, is_absent, text_of
 from pathround.formats.edge_table import EdgeTable
@@ -33,14 +34,15 @@ class Export:
 
     @cached_property
     def names(self) -> list[str]:
-        """The vertices as text, which must still tell them apart."""
-        names = list(map(text_of, self.dataset.names))
+        return list(map(text_of, self.dataset.names))
+
+    def check_names(self) -> None:
+        """The vertices 1 and "1" would become one."""
         seen: set[str] = set()
-        for name in names:
-            if not (key := name.strip()) or key in seen:
+        for name in self.names:
+            if not (key := trimmed(name)) or key in seen:
                 raise InputError(f"the vertex {quoted(name)} has no name of its own when written as text")
             seen.add(key)
-        return names
 
     @cached_property
     def ends(self) -> list[tuple[int, int]]:
@@ -100,6 +102,8 @@ class Export:
         found = [data.table.values(at) for at in range(len(header))]
         if typed and self._is_untyped:
             found = [values if at in data.roles else _as_numbers(values) for at, values in enumerate(found)]
+        # From text to text, the weights stay as written. Otherwise their notation could be taken differently.
+        if typed or not self._is_untyped:
             texts = data.table.numbers(data.roles[2], data.decimal).texts()
             found[data.roles[2]] = [text and Numeral(text) for text in texts]
         while header[-1] == "" and len(header) - 1 not in data.roles and all(map(is_absent, found[-1])):
@@ -147,4 +151,6 @@ def to_json(value: object) -> str:
         return _encode(value)
     text = text_of(value)
     is_number = isinstance(value, Numeral) or not isinstance(value, str)
-    return text if is_number and _JSON_NUMBER.fullmatch(text) else "null" if value != value else _encode(text)
+    if is_number and _JSON_NUMBER.fullmatch(text):
+        return text
+    return "null" if isinstance(value, float) else _encode(text)  # JSON has no NaN or infinity.

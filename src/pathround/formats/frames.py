@@ -23,7 +23,7 @@ from pathround.model.errors import InputError
 class FrameTable(Table):
     frame: Any
     is_file: bool = False
-    """A file's names are text. Those of a frame in memory keep their types."""
+    is_lazy: bool = False
     _texts: dict[int, Cells] = field(default_factory=dict)
 
     @abstractmethod
@@ -35,7 +35,7 @@ class FrameTable(Table):
         return self._texts[column]
 
     def vertices(self, source: int, target: int, rows: Ints | slice) -> tuple[Sequence[Hashable], Ints, Ints]:
-        if self.is_file:
+        if self.is_file:  # A file's names are text. Those of a frame in memory keep their types.
             return super().vertices(source, target, rows)
         return number_vertices(chain.from_iterable(zip(self.values(source), self.values(target), strict=True)))
 
@@ -91,14 +91,17 @@ def _shortest(singles: Any) -> list[float]:
 class Frame(EdgeTable):
     def attach(self, rounded: Sequence[int]) -> object:
         assert isinstance(self.table, FrameTable)
-        return self.table.with_rounded(rounded)
+        frame = self.table.with_rounded(rounded)
+        return frame.lazy() if self.table.is_lazy else frame
 
 
 def load(frame: Any, options: Options) -> EdgeTable:
+    table: FrameTable
     if hasattr(type(frame), "iloc"):
         if frame.columns.nlevels > 1:
             raise InputError("the data frame's columns have several levels; flatten them first")
-        kind, frame = PandasTable, frame.copy()
+        table = PandasTable(header=list(frame.columns), length=len(frame), frame=frame.copy())
     else:
-        kind, frame = PolarsTable, frame.lazy().collect()  # type: ignore[assignment]
-    return read_edges(kind(header=list(frame.columns), length=len(frame), format="csv", frame=frame), options, Frame)
+        own = frame.lazy().collect()
+        table = PolarsTable(header=own.columns, length=len(own), frame=own, is_lazy=hasattr(frame, "collect"))
+    return read_edges(table, options, Frame)

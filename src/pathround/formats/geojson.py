@@ -55,7 +55,7 @@ def _place(feature: int) -> str:
 
 def _parse(data: bytes) -> dict[str, Any]:
     try:
-        parsed = json.loads(data, parse_float=Numeral, parse_int=Numeral, parse_constant=lambda _: None)
+        parsed = json.loads(data, parse_float=Numeral, parse_int=Numeral, parse_constant=float)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: the JSON is broken ({error.msg})") from None
     except RecursionError:

@@ -39,14 +39,15 @@ def load(matrix: Any, options: Options) -> Matrix:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         hint = "; pass rows of (u, v, weight) as a list" if matrix.shape[1:] == (3,) else ""
         raise InputError(f"a matrix must be square, and this one has the shape {matrix.shape}{hint}")
-    rows, columns, values, build = (_dense if isinstance(matrix, np.ndarray) else _sparse)(matrix)
+    dense = isinstance(matrix, np.ndarray)
+    rows, columns, values, build = _dense(matrix) if dense else _sparse(matrix)
     order = np.lexsort((rows, columns))
     symmetric = all(np.array_equal(a, b[order]) for a, b in ((rows, columns), (columns, rows), (values, values)))
     mirrored = symmetric and not options.directed
     if mirrored:
         rows, columns, values = (part[rows <= columns] for part in (rows, columns, values))
-    # As in scipy.sparse.csgraph, one triangle is enough to give an undirected network.
-    lopsided = not mirrored and bool((rows < columns).any() and (rows > columns).any())
+    # As in scipy.sparse.csgraph, one triangle of a sparse matrix is enough to give an undirected network.
+    lopsided = not mirrored and (dense or bool((rows < columns).any() and (rows > columns).any()))
     return Matrix(
         names=range(matrix.shape[0]),
         tails=rows,

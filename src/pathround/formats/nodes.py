@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Hashable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pathround.formats import columns, registry
+from pathround.formats.cells import trimmed
 from pathround.formats.decimals import is_missing
 from pathround.formats.document import WGS84
 from pathround.formats.files import FilePath
@@ -68,7 +70,7 @@ def _nodes_of(table: Table, wanted: set[str]) -> Nodes:
         return len(wanted.intersection(table.cells(at).tolist())), -rank
 
     key = max(others, key=merit)
-    names = table.cells(key).tolist()
+    names = list(map(trimmed, table.cells(key).tolist()))
     positions: Positions = {}
     for row, (name, point) in enumerate(zip(names, _points(table, *axes), strict=True)):
         if point is None:
@@ -113,23 +115,26 @@ def is_geographic(points: Iterable[tuple[float, float]]) -> bool:
     return all(abs(x) <= 360 and abs(y) <= 90 for x, y in points)
 
 
-def end_positions(table: Table, data: Dataset, rows: Ints) -> tuple[Positions, str | None]:
-    """Positions from an edge table's columns such as `source_lon`. They are a courtesy, so a fault only loses them."""
-    for prefixes in (("source", "target"), ("from", "to")):
-        tail, head = (_axes(table.header, prefix) for prefix in prefixes)
-        if tail and head and tail[2] == head[2]:
-            positions: Positions = {}
-            for axes, ends in ((tail, data.tails), (head, data.heads)):
-                try:
-                    points = _points(table, *axes)
-                except InputError:
-                    return {}, None
-                vertices, firsts = np.unique(ends, return_index=True)
-                for vertex, row in zip(vertices.tolist(), rows[firsts].tolist(), strict=True):
-                    if (point := points[row]) is not None:
-                        positions.setdefault(data.names[vertex], point)
-            return positions, tail[2]
-    return {}, None
+def from_end_columns(table: Table, data: Dataset, rows: Ints) -> Nodes:
+    """Read an edge table's columns such as `source_lon`. They are a courtesy, so a fault in them only loses them."""
+    positions: Positions = {}
+    labels: dict[Hashable, str] = {}
+    systems = set()
+    for prefixes, ends in ((("source", "from"), data.tails), (("target", "to"), data.heads)):
+        axes = _axes(table.header, prefixes[0]) or _axes(table.header, prefixes[1])
+        if axes is None:
+            return Nodes({}, None, {})
+        systems.add(axes[2])
+        vertices, firsts = np.unique(ends, return_index=True)
+        first_rows = dict(zip((data.names[vertex] for vertex in vertices.tolist()), rows[firsts].tolist(), strict=True))
+        with suppress(InputError):
+            points = _points(table, *axes)
+            positions |= {name: point for name, row in first_rows.items() if (point := points[row])}
+        for at, title in enumerate(table.header):
+            if columns.words(title) in ([prefix, "name"] for prefix in prefixes):
+                texts = table.cells(at).tolist()
+                labels |= {name: texts[row] for name, row in first_rows.items() if texts[row] not in ("", name)}
+    return Nodes(positions, systems.pop(), labels) if len(systems) == 1 else Nodes({}, None, {})
 
 
 def from_attributes(vertices: Mapping[Hashable, Mapping[Any, Any]], stated_crs: object) -> Nodes:

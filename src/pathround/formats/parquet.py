@@ -7,6 +7,7 @@ from typing import Any
 from pathround.formats import limits
 from pathround.formats.decimals import Numeral, as_float
 from pathround.formats.document import is_absent
+from pathround.formats.edge_table import EdgeTable
 from pathround.formats.export import Export, cell_text
 from pathround.formats.files import foreign_errors
 from pathround.formats.frames import PolarsTable
@@ -38,8 +39,8 @@ def check_table(export: Export, format: str) -> None:
 
 def write_table(export: Export, format: str) -> bytes:
     polars = _polars()
-    if isinstance(export.origin, PolarsTable):
-        frame = export.origin.with_rounded(export.dataset.on_rows(export.rounded))  # type: ignore[attr-defined]
+    if isinstance(data := export.dataset, EdgeTable) and isinstance(data.table, PolarsTable):
+        frame = data.table.with_rounded(data.on_rows(export.rounded))
     else:
         series: dict[str, Any] = {}
         for at, (title, values) in enumerate(zip(*export.table(typed=True), strict=True)):

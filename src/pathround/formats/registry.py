@@ -9,7 +9,7 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from pathround.formats.files import STANDARD, ZIP_MAGIC, Archive, FilePath, read_bytes
-from pathround.model.errors import InputError, MissingExtraError, OptionError
+from pathround.model.errors import InputError, LimitError, MissingExtraError, OptionError
 
 
 class Format(NamedTuple):
@@ -45,7 +45,7 @@ FORMATS = {
     )
 }
 _SIGNS = (
-    ("graphml", rb"\s*<[?!a-z]"),
+    ("graphml", rb"\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)"),
     ("geojson", rb'\s*\{\s*"'),
     ("dimacs", rb"(?:\s*+c\b.*+)*+\s*p\s+sp\s"),
     ("newick", rb"(?:\s*\[[^\]]*\])*\s*\((?:\s*\(|[^\n()]*:|\s*\n)"),
@@ -103,6 +103,8 @@ def naming(path: FilePath) -> Iterator[None]:
         yield
     except InputError as error:
         raise type(error)(f"{'standard input' if os.fspath(path) == STANDARD else path}: {error}") from None
+    except MemoryError:
+        raise LimitError(f"{path}: there is not enough memory to read it") from None
 
 
 def require(module: str, purpose: str, extra: str) -> Any:

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from pathround.formats import limits
-from pathround.formats.cells import Cells, Grid
+from pathround.formats.cells import Cells, Grid, trimmed
 from pathround.formats.decimals import Decimals, is_missing, is_number_like
 from pathround.formats.text import counted, quoted
 from pathround.model.arrays import Flags, Ints
@@ -26,9 +26,13 @@ class Table(ABC):
 
     header: Sequence[Hashable]
     length: int
-    format: str
+    format: str = "csv"
     has_header: bool = True
+    is_file: bool = True
     warnings: tuple[str, ...] = ()
+    is_excerpt: bool = False
+    """Whether its file holds more that would be lost, were the table written over it."""
+    path: str | None = None
 
     @abstractmethod
     def cells(self, column: int) -> Cells:
@@ -51,6 +55,9 @@ class Table(ABC):
     def vertices(self, source: int, target: int, rows: Ints | slice) -> tuple[Sequence[Hashable], Ints, Ints]:
         """Names, tails and heads."""
         names, codes = self.cells(source).take(rows).interleaved(self.cells(target).take(rows)).factorize()
+        if "\u00a0" in "".join(names):  # Pasted text brings no-break spaces, which nobody can tell from plain ones.
+            names, merged = Cells.of(list(map(trimmed, names))).factorize()
+            codes = merged[codes]
         return names, codes[::2].copy(), codes[1::2].copy()
 
 

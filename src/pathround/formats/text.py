@@ -2,8 +2,9 @@
 
 import codecs
 from collections.abc import Iterable
-from itertools import islice
+from itertools import islice, pairwise
 from typing import AnyStr, NamedTuple
+from unicodedata import category
 
 from pathround.model.errors import InputError, OptionError
 
@@ -34,6 +35,7 @@ def to_utf8(data: bytes, encoding: str | None = None) -> Text:
         text = Text(data)
     else:
         _refuse_binary(data)
+        _refuse_damaged_utf8(data)
         text = _guess(data)
     _refuse_binary(text.data)
     return text
@@ -42,6 +44,15 @@ def to_utf8(data: bytes, encoding: str | None = None) -> Text:
 def _refuse_binary(data: bytes) -> None:
     if (at := data.find(b"\0")) >= 0:
         raise InputError(f"line {line_of(data, at)} holds a zero byte, so this is not text; is --format right?")
+
+
+def _refuse_damaged_utf8(data: bytes) -> None:
+    """Text in a code page seldom forms valid UTF-8 by chance, so a file that mostly does has a stray byte."""
+    text = data.decode(errors="replace")
+    faults = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - faults > 2 * faults:
+        line = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(f"line {line} has a byte that is not UTF-8, unlike the rest; mend it, or use --encoding")
 
 
 def _evident_encoding(data: bytes) -> str | None:
@@ -81,12 +92,18 @@ def _guess(data: bytes) -> Text:
     # A few names tell little about their language, so the more common code page wins unless it is clearly worse.
     least = min((match.chaos for match in matches), default=0)
     good = {codecs.lookup(name).name for m in matches if m.chaos <= least + 0.1 for name in m.could_be_from_charset}
-    page = next((page for page in fitting if page in good), fitting[0] if fitting else "latin-1")
+    page = min([page for page in fitting if page in good] or fitting or ["latin-1"], key=lambda p: _oddities(sample, p))
     example = sample.split(b"\n")[0].decode(page).strip()
     warning = (
         f"The file is not UTF-8 and was read as {page}, as in {quoted(example)}; if that is wrong, use --encoding."
     )
     return Text(_recode(data, page), True, (warning,))
+
+
+def _oddities(sample: bytes, page: str) -> int:
+    """Signs in the place of a letter, as in Wroc³aw."""
+    pairs = pairwise(sample.decode(page))
+    return sum(not a.isascii() and b.isalpha() and category(a) in ("No", "Sc", "Sm", "So", "Cc") for a, b in pairs)
 
 
 def line_of(data: bytes, offset: int) -> int:
@@ -114,6 +131,7 @@ def spliced(data: AnyStr, edits: Iterable[tuple[int, int, AnyStr]]) -> AnyStr:
     pieces: list[AnyStr] = []
     done = 0
     for start, end, text in edits:
-        pieces += [data[done:start], text]
+        pieces.extend((data[done:start], text))
         done = end
-    return data[:0].join([*pieces, data[done:]])
+    pieces.append(data[done:])
+    return data[:0].join(pieces)

@@ -22,7 +22,7 @@ _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)([0-9]+)["
 
 def read_table(data: bytes, options: Options, is_header: HeaderTest) -> GridTable:
     calamine = require("python_calamine", "Reading a workbook", "excel")
-    _check_size(data)
+    has_formulas = _inspect(data)
     with foreign_errors("the workbook"):
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = book.sheet_names
@@ -41,23 +41,29 @@ def read_table(data: bytes, options: Options, is_header: HeaderTest) -> GridTabl
     name, rows = (fitting or filled)[0]
     table = find_table(Grid.of([list(map(_text, row)) for row in rows]), is_header, "xlsx")
     table.typed, table.sheet = [list(map(_typed, row)) for row in rows], name
+    table.is_excerpt = has_formulas or len(book.sheet_names) > 1
     if others := [other for other, _ in filled if other != name]:
         table.warnings += (f"Read the sheet {quoted(name)} and not {listed(others)}; choose with --sheet.",)
     return table
 
 
-def _check_size(data: bytes) -> None:
-    """The reader would abort the process on failing to allocate the rectangle around a far-off cell."""
-    archive = Archive(data)
+def _inspect(data: bytes) -> bool:
+    """Check each sheet's extent, and return whether there are formulas.
+
+    The reader would abort the process on failing to allocate the rectangle around a far-off cell.
+    """
+    archive, has_formulas = Archive(data), False
     for name in archive.names:
         contents = archive.read(name)
         if b"sheetData" in contents:
+            has_formulas |= re.search(rb"<(?:\w+:)?f[ >]", contents) is not None
             rows = width = 0
             for cell in _FILLED_CELL.finditer(contents):
                 rows = max(rows, int(cell[2][:12]))
                 width = max(width, int(cell[1][:8], 36))
             letters = [width // 36**place % 36 - 9 for place in range(8) if width >= 36**place]
             limits.check_cells(rows, sum(letter * 26**place for place, letter in enumerate(letters)), sheet=True)
+    return has_formulas
 
 
 def _typed(value: object) -> object:

@@ -1,0 +1,44 @@
+import pytest
+
+import pathround
+from pathround import InputError, LimitError
+from tests.formats.support import edges, integers, read, written
+
+
+def test_arcs_get_the_integers_and_keep_their_numbers(tmp_path):
+    dataset = read(tmp_path, 'c Rome\'s  "roads"\np sp 9 2\na 7 2 535\n\na 2 07 12\n', "in.gr")
+    assert (edges(dataset), dataset.directed) == ([("7", "2", 535), ("2", "7", 12)], True)
+    path = written(tmp_path, dataset, [5, 0], "out.gr")
+    lines = [line for line in path.read_text().splitlines() if not line.startswith("c pathround")]
+    assert lines == ['c Rome\'s  "roads"', "p sp 9 2", "a 7 2 5", "a 2 7 0"]
+    again = pathround.read(path)
+    assert (edges(again), integers(again)) == (edges(dataset), [5, 0])
+
+
+def test_an_undirected_edge_is_two_arcs_to_other_programs(tmp_path):
+    path = written(tmp_path, [("a", "b", 1.5)], [2], "out.gr")
+    assert [line for line in path.read_text().splitlines() if line[0] != "c"] == ["p sp 2 2", "a 1 2 2", "a 2 1 2"]
+    with pytest.raises(InputError, match="opposite pairs of equal weight"):
+        read(tmp_path, path.read_text().replace("a 2 1 2", "a 2 1 3"), "edited.gr")
+
+
+@pytest.mark.parametrize(
+    ("contents", "message"),
+    [
+        ("c only\n", "problem line"),
+        ("p cnf 2 1\n", "line 1: expected the problem line"),
+        ("p sp 2 2\na 1 2 1\n", "declares 2 arcs, but the file has 1 arc"),
+        ("p sp 2 1\na 1 3 1\n", "line 2: the vertex '3' is not a number from 1 to 2"),
+        ("p sp 2 1\na 1 2\n", "line 2: expected 'a TAIL HEAD WEIGHT'"),
+        ("p sp 2 1\na 1 2 -1\n", "line 2: .*negative"),
+    ],
+)
+def test_refusals(tmp_path, contents, message):
+    with pytest.raises(InputError, match=message):
+        read(tmp_path, contents, "in.gr")
+
+
+def test_declared_sizes_cost_nothing(tmp_path):
+    assert len(read(tmp_path, "p sp 99999999999999 1\na 1 2 1\n", "in.gr").names) == 2
+    with pytest.raises(LimitError):
+        read(tmp_path, "p sp 2 99999999999999\na 1 2 1\n", "in.gr")
