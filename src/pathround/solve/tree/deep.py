@@ -20,7 +20,7 @@ from pathround.model.compiled import helper, kernel
 from pathround.solve.tree.layers import CONSTANT, DRAFT, MASKS, ROOT, VALUE, Layers, fill, new_tree, push, seek, update
 from pathround.solve.tree.plan import KIND, LOWER, MOVE_UP, OPERAND, RESTRICT, TICKS, UNITE, UPPER
 from pathround.solve.tree.ranges import INFINITE
-from pathround.solve.tree.stretch import START, STOP, Job
+from pathround.solve.tree.stretch import SINCE, START, STOP, UNTIL, Job
 
 _SLICE = 2**15
 
@@ -60,18 +60,22 @@ def layers_for(unit: int, bound: int) -> int:
 
 
 class DeepStretch:
-    """Takes `steps` from the set `ranges`. The new set is `self.ranges`, which may be empty."""
+    """Takes `steps` from the set `ranges`. The new set is `ranges`, for the bounds from `since` to before `until`."""
 
     def __init__(self, steps: Ints, kept: Ints, pool: Ints, ranges: Ints, job: Job, clock: Clock) -> None:
         unit, bound, count = job.unit, job.bound, layers_for(job.unit, job.bound)
-        ranges = ranges[(ranges[:, 0] >= -bound) & (ranges[:, 1] <= bound)]
-        phases = np.concatenate([[0], np.cumsum(steps[:, TICKS]) % unit])
+        # The sets of a leg may stem from a higher bound.
+        fits = (ranges[:, 0] >= -bound) & (ranges[:, 1] <= bound)
+        ranges, phases = ranges[fits], np.concatenate([[0], np.cumsum(steps[:, TICKS]) % unit])
         moves = steps[:, KIND] == MOVE_UP
         taken = kept[np.where(moves, 0, steps[:, OPERAND])]
-        sizes = np.where(moves, 0, taken[:, STOP] - taken[:, START])
+        taken[moves, START : UNTIL + 1] = 0, 1, 0, INFINITE
+        self.since = int(taken[:, SINCE].max())
+        self.until = min(int(taken[:, UNTIL].min()), (count - 1) * unit + 1 if fits.all() else bound + 1)
+        sizes = taken[:, STOP] - taken[:, START]
         cuts = np.concatenate([[0], np.cumsum(sizes)])
         operands = pool[np.arange(cuts[-1]) + np.repeat(taken[:, START] - cuts[:-1], sizes)]
-        keys = np.sort(np.concatenate([phases, ranges[:, 0], operands[:, 0] + np.repeat(phases[1:], sizes)]) % unit)
+        keys = np.sort(np.concatenate([[0], ranges[:, 0], operands[:, 0] + np.repeat(phases[1:], sizes)]) % unit)
         height = (len(keys) - 1).bit_length()
         keys = np.concatenate([keys, np.full((1 << height) - len(keys), keys[-1])])
 
@@ -79,15 +83,16 @@ class DeepStretch:
         offsets = unit * np.arange(1 - count, 1)[:, None]
         ends = np.append(ranges[:, 1], INFINITE)[np.searchsorted(ranges[:, 0], keys + offsets)]
         nodes = new_tree(np.where(ends < INFINITE, ends - offsets, INFINITE))
-        runs = np.empty((2 * len(steps) + len(operands), 6), np.int64)
+        runs = np.empty((len(steps) + len(operands), 6), np.int64)
         leftmost, found = np.empty(len(steps), np.int64), np.empty((sizes.max(), 5), np.int64)
         self._tables = _Tables(steps, phases, operands, cuts, keys, nodes, runs, leftmost, found)
 
-        work, self._runs = cuts + np.arange(len(cuts)), 0
-        slices = [*np.searchsorted(work, np.arange(0, work[-1], _SLICE)).tolist(), len(steps)]
+        self._runs = 0
+        slices = sorted({*np.searchsorted(cuts, np.arange(0, cuts[-1], _SLICE)).tolist(), len(steps)})
         for start, stop in pairwise(slices):
             clock.check()
-            self._runs = _cross(self._tables, self._frame, start, stop, self._runs)
+            self._runs, since, until = _cross(self._tables, self._frame, start, stop, self._runs)
+            self.since, self.until = max(self.since, since), min(self.until, until)
             if self._runs < 0:
                 self.ranges = ranges[:0]
                 return
@@ -118,6 +123,11 @@ def _slot_from(keys: Ints, frame: _Frame, a: int) -> int:
     for level in range(frame.height - 1, -1, -1):
         place += (keys[place + (1 << level) - 1] < key) << level
     return (layer << frame.height) + place + (keys[place] < key)
+
+
+@helper
+def _start_at(keys: Ints, frame: _Frame, slot: int) -> int:
+    return int(keys[slot & (len(keys) - 1)]) + (slot >> frame.height) * frame.unit - frame.origin
 
 
 @helper
@@ -156,45 +166,38 @@ def _note(runs: Ints, count: int, step: int, slots: tuple[int, int], b: int, ori
 
 
 @helper
-def _move_up(tables: _Tables, frame: _Frame, step: int, count: int) -> tuple[int, int]:
-    """Like `_merge`, it notes the runs to be set, and returns their new count and the last slot that stays finite."""
-    nodes, masks = tables.nodes, 0
-    for layer in range(len(frame.layers)):
-        mask, rise = _carried(tables.steps, tables.phases, frame, step, layer)
-        masks |= mask << (8 * layer)
-        nodes[DRAFT, CONSTANT + 2 * layer] = min(tables.leftmost[step], INFINITE - rise) + rise
-    nodes[DRAFT, MASKS] = masks
-    update(nodes, frame.layers, DRAFT, ROOT)
+def _meet(keys: Ints, nodes: Ints, frame: _Frame, kind: int, a: int, b: int, found: Ints, row: int) -> tuple[int, int]:
+    """Merging with the one range [a, b] makes F constant up to some slot, keeps it up to another, and ends it there.
 
-    lowest = _slot_from(tables.keys, frame, -frame.bound)
-    highest, _ = _last_within(nodes, frame, _slot_from(tables.keys, frame, 1) - 1, frame.bound)
-    if highest < lowest:
-        return count, -1
-    slot, b = _last_within(nodes, frame, highest, 0)
+    Writes those two slots, the constant and its origin to the row, with -1 for slots if no range fits. Returns the
+    interval of bounds for which the result is the same.
+    """
+    bound, since, until = frame.bound, 0, INFINITE
+    spent_a, spent_b = (0, 0) if kind == UNITE else (a, b)
+    a, b = (0, 0) if kind == RESTRICT else (a, b)
+    lowest, last = _slot_from(keys, frame, -bound - spent_a), _slot_from(keys, frame, a + 1) - 1
+    highest, top = _last_within(nodes, frame, max(lowest, last), bound - spent_b)
+    if highest < max(lowest, last):
+        until = _last_within(nodes, frame, highest + 1, np.int64(INFINITE))[1] + spent_b
+    slot, end = _last_within(nodes, frame, highest, b)
     if slot < lowest:
-        slot, b = _last_within(nodes, frame, lowest, frame.bound)
-    return _note(tables.runs, count, step, (0, slot), max(b, 0), (slot, b)), highest
+        end = _last_within(nodes, frame, lowest, np.int64(INFINITE))[1]
+        refused = _last_within(nodes, frame, lowest, min(end - 1, bound))[0]
+        if refused >= 0:
+            until = min(until, -_start_at(keys, frame, refused) - spent_a)
+        slot = _last_within(nodes, frame, highest, end)[0]
+    if highest < lowest:
+        slot = highest = -1
+    else:
+        since = max(-_start_at(keys, frame, slot) - spent_a, top + spent_b)
+    found[row, 0], found[row, 1], found[row, 2] = min(slot, last), min(highest, last), max(end, b)
+    found[row, 3], found[row, 4] = slot, end
+    return since, until
 
 
 @helper
-def _merge(tables: _Tables, frame: _Frame, step: int, count: int) -> tuple[int, int]:
-    """With one range of the operand, F becomes a constant up to some slot, stays as it is up to another, and ends."""
-    nodes, keys, found = tables.nodes, tables.keys, tables.found
-    kind, bound, size = tables.steps[step, KIND], frame.bound, 0
-    for row in range(tables.cuts[step], tables.cuts[step + 1]):
-        a, b = tables.operands[row, 0], tables.operands[row, 1]
-        low, high = (-bound, bound) if kind == UNITE else (-bound - a, bound - b)
-        a, b = (0, 0) if kind == RESTRICT else (a, b)
-        lowest, last = _slot_from(keys, frame, low), _slot_from(keys, frame, a + 1) - 1
-        highest, _ = _last_within(nodes, frame, max(lowest, last), high)
-        if highest < lowest:
-            continue
-        slot, end = _last_within(nodes, frame, highest, b)
-        if slot < lowest:
-            slot, end = _last_within(nodes, frame, lowest, high)
-        found[size, 0], found[size, 1], found[size, 2] = min(slot, last), min(highest, last), max(end, b)
-        found[size, 3], found[size, 4] = slot, end
-        size += 1
+def _envelope(found: Ints, size: int, runs: Ints, count: int, step: int) -> tuple[int, int]:
+    """Note the runs that no row of `found` keeps. Returns the new count of runs, and the last slot that stays finite."""
     _sort_rows(found, size)
     # A constant holds for all slots up to its own, so each row takes the least of those that follow it.
     for row in range(size - 2, -1, -1):
@@ -205,7 +208,7 @@ def _merge(tables: _Tables, frame: _Frame, step: int, count: int) -> tuple[int, 
     for row in range(size):
         if highest < found[row, 0]:
             slots, origin = (highest + 1, found[row, 0]), (found[row, 3], found[row, 4])
-            count = _note(tables.runs, count, step, slots, found[row, 2], origin)
+            count = _note(runs, count, step, slots, found[row, 2], origin)
         highest = max(highest, found[row, 1])
     return count, highest
 
@@ -237,19 +240,31 @@ def _swap(rows: Ints, one: int, two: int) -> None:
 
 
 @kernel
-def _cross(tables: _Tables, frame: _Frame, start: int, stop: int, count: int) -> int:
-    """Take the steps `start:stop`. Returns the number of runs noted so far, or -1 if the set has become empty."""
-    nodes, runs, height = tables.nodes, tables.runs, frame.height
+def _cross(tables: _Tables, frame: _Frame, start: int, stop: int, count: int) -> tuple[int, int, int]:
+    """Take the steps `start:stop`. Returns the count of runs so far, or -1 for an empty set, then `since, until`."""
+    steps, phases, operands, cuts, keys, nodes, runs, leftmost, found = tables
+    height, since, until = frame.height, 0, INFINITE
     for step in range(start, stop):
-        frame, noted = _at_phase(frame, tables.phases[step + 1]), count
-        tables.leftmost[step] = nodes[ROOT, VALUE]
-        if tables.steps[step, KIND] == MOVE_UP:
-            count, highest = _move_up(tables, frame, step, count)
-        else:
-            count, highest = _merge(tables, frame, step, count)
+        frame, noted = _at_phase(frame, phases[step + 1]), count
+        leftmost[step] = nodes[ROOT, VALUE]
+        if steps[step, KIND] == MOVE_UP:
+            # What is left to do after this update is what merging with a leaf does, so a leaf is the operand.
+            nodes[DRAFT, MASKS] = 0
+            for layer in range(len(frame.layers)):
+                mask, rise = _carried(steps, phases, frame, step, layer)
+                nodes[DRAFT, MASKS] |= mask << (8 * layer)
+                nodes[DRAFT, CONSTANT + 2 * layer] = min(leftmost[step], INFINITE - rise) + rise
+            update(nodes, frame.layers, np.int64(DRAFT), np.int64(ROOT))
+        size = cuts[step + 1] - cuts[step]
+        for row in range(size):
+            a, b = operands[cuts[step] + row, 0], operands[cuts[step] + row, 1]
+            held = _meet(keys, nodes, frame, steps[step, KIND], a, b, found, row)
+            since, until = max(since, held[0]), min(until, held[1])
+        count, highest = _envelope(found, size, runs, count, step)
         if highest < 0:
-            return -1
-        count = _note(runs, count, step, (highest + 1, (len(frame.layers) << height) - 1), INFINITE, (-1, INFINITE))
+            return -1, since, until
+        rest = highest + 1, (len(frame.layers) << height) - 1
+        count = _note(runs, count, step, rest, np.int64(INFINITE), rest)
         for run in range(noted, count):
             for layer in range(runs[run, _FIRST] >> height, (runs[run, _LAST] >> height) + 1):
                 first, last = runs[run, _FIRST] - (layer << height), runs[run, _LAST] - (layer << height)
@@ -258,7 +273,7 @@ def _cross(tables: _Tables, frame: _Frame, start: int, stop: int, count: int) ->
     if stop == len(tables.steps):
         for node in range(ROOT, 1 << height):
             push(nodes, frame.layers, node)
-    return count
+    return count, since, until
 
 
 @kernel

@@ -54,9 +54,9 @@ def _lay_out(
     rooted: Rooted, order: Ints, directed: bool, min_leg: int, tree: Ints, links: Ints, group: Ints, steps: Ints
 ) -> int:
     """`links[step]` is the step before it, its kind and its operand, until its strand is complete and written out."""
-    count, done = len(tree), len(order) - len(order)
+    count, done = len(tree), np.int64(0)
     for vertex in order:
-        last = -1
+        last = np.int64(-1)
         for against in range(1 + directed):
             members, child = 0, tree[vertex, _CHILD]
             while child >= 0:

@@ -4,6 +4,8 @@ A set is a run of rows [a, b] in one array, the pool, ascending in a and in b. E
 "below ε" is "at most `bound`". A procedure writes from the row `out` on, and returns a `Made`.
 """
 
+import numpy as np
+
 from pathround.model.arrays import Ints
 from pathround.model.compiled import helper
 
@@ -106,7 +108,7 @@ def merge(pool: Ints, one: tuple[int, int], two: tuple[int, int], bound: int, ou
         return NO_ROOM, 0, 0, 0
     _, middle, since, until = _partners(pool, one, two, bound, out)
     _, end, since_too, until_too = _partners(pool, two, one, bound, middle)
-    stop = filter_ranges(pool, (out, middle, 0), (middle, end, 0), out - out, end)
+    stop = filter_ranges(pool, (out, middle, 0), (middle, end, 0), np.int64(0), end)
     return end, stop, max(since, since_too), min(until, until_too)
 
 

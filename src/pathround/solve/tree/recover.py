@@ -6,6 +6,8 @@ root error range lies in it fits what has been chosen above. Within that freedom
 
 from typing import NamedTuple
 
+import numpy as np
+
 from pathround.model.arrays import Ints
 from pathround.model.compiled import helper, kernel
 from pathround.solve.tree.plan import FIRST, FLAGS, KIND, LOWER, MOVE_UP, NARROW, OPERAND, RESTRICT, TICKS, UNITE, UPPER
@@ -141,7 +143,7 @@ def _share(pool: Ints, one: Pair, two: Pair, bound: int, window: Pair, outer: Pa
         better = outer[0] <= a and b <= outer[1] and max(-a, b) < max(-a2, b2)
         if better and _holds_one(pool, one, max(window[0], -bound - a), min(window[1], bound - b)):
             a2, b2 = a, b
-    a1, b1 = _most_central(pool, one, (max(window[0], -bound - a2), min(window[1], bound - b2)), INFINITE)
+    a1, b1 = _most_central(pool, one, (max(window[0], -bound - a2), min(window[1], bound - b2)), np.int64(INFINITE))
     # The bound is split as evenly as the two chosen ranges allow.
     low, high = min(max(-(bound // 2), -bound - a2), a1), max(min(bound // 2, bound - b2), b1)
     return (max(window[0], low), min(window[1], high)), (max(outer[0], -bound - low), min(outer[1], bound - high))

@@ -68,7 +68,7 @@ class _Search:
             return
         sets, enough, unit = self._sets(), self.error, self._network.unit_ticks
         # Where limits force more than half a unit, what they force is often all.
-        bound, stride = self.least if 2 * self.least > unit else min(unit, (self.least + enough) // 2), unit
+        bound, stride = self.least if 2 * self.least > unit else min(unit, enough), unit
         while self.least < enough:
             began = self._clock.seconds
             possible, proven = sets.decide(bound)

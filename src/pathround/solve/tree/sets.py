@@ -9,7 +9,20 @@ from pathround.solve.tree.layers import MAX_LAYERS
 from pathround.solve.tree.plan import FIRST, FLAGS, ON_LEG
 from pathround.solve.tree.ranges import INFINITE
 from pathround.solve.tree.recover import Recovery, retreat
-from pathround.solve.tree.stretch import BEGIN, DEEP, EMPTY, FULL, GO_DEEP, LAST, SINCE, START, STOP, Job, advance
+from pathround.solve.tree.stretch import (
+    BEGIN,
+    DEEP,
+    EMPTY,
+    FULL,
+    GO_DEEP,
+    LAST,
+    SINCE,
+    START,
+    STOP,
+    UNTIL,
+    Job,
+    advance,
+)
 
 LARGE_SET = 192
 LONG_STRETCH = 32
@@ -48,10 +61,13 @@ class ErrorRangeSets:
             if why == FULL:
                 self._make_room()
             elif why == GO_DEEP:
-                ranges = self._deep(step, step + detail - 1).ranges
-                if not len(ranges):
-                    return False, bound + 1
-                self._keep(step, step + detail - 1, ranges)
+                last, deep = step + detail - 1, self._deep(step, step + detail - 1)
+                since, until = deep.since, deep.until
+                if not self._steps[step, FLAGS] & FIRST:
+                    since, until = max(since, self._kept[step - 1, SINCE]), min(until, self._kept[step - 1, UNTIL])
+                if not len(deep.ranges):
+                    return False, int(until)
+                self._keep(step, last, deep.ranges, 0 if self._steps[last, FLAGS] & ON_LEG else since, until)
                 step += detail
         return True, int(self._kept[self._lasts, SINCE].max())
 
@@ -82,14 +98,13 @@ class ErrorRangeSets:
         ranges = self._pool[:1] if self._steps[begin, FLAGS] & FIRST else self._set_after(begin - 1)
         return DeepStretch(self._steps[begin : last + 1], self._kept, self._pool, ranges, self._job, self._clock)
 
-    def _keep(self, begin: int, last: int, ranges: Ints) -> None:
+    def _keep(self, begin: int, last: int, ranges: Ints, since: int, until: int) -> None:
         while self._top + len(ranges) > len(self._pool):
             self._make_room()
         start, self._top = self._top, self._top + len(ranges)
         self._pool[start : self._top] = ranges
-        bound, kept = self._job.bound, self._kept
-        kept[begin:last, BEGIN], kept[begin, LAST] = -1, last
-        kept[last, BEGIN:] = begin, start, self._top, 0 if self._steps[last, FLAGS] & ON_LEG else bound, bound + 1, 1
+        self._kept[begin:last, BEGIN], self._kept[begin, LAST] = -1, last
+        self._kept[last, BEGIN:] = begin, start, self._top, since, until, True
 
     def _make_room(self) -> None:
         """Drop the sets that have been replaced, and grow the pool unless that has freed enough."""
