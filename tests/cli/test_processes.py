@@ -40,11 +40,10 @@ sys.exit(sorted({"numpy", "numba", "scipy", "networkx", "matplotlib"} & set(sys.
     assert "--time-limit" in ended.stdout
 
 
-def test_nothing_but_json_reaches_standard_output(folder):
-    (folder / "knot.csv").write_text("source,target,weight\na,b,0.5\na,c,0.5\na,d,0.5\nb,c,1.3\nc,d,1.3\n")
-    ended = finish(*COMMAND, "round", "knot.csv", "--epsilon", "1", "--json")
-    assert (ended.returncode, json.loads(ended.stdout)["status"]) == (1, "infeasible")
-    assert all(line.startswith("Compiling") for line in ended.stderr.splitlines())
+def test_bad_input_ends_the_process_with_one_line_and_code_2():
+    ended = finish(*COMMAND, "round", "absent.csv", "--json")
+    assert (ended.returncode, ended.stdout) == (2, "")
+    assert ended.stderr == "Error: absent.csv: there is no such file\n"
 
 
 def test_a_script_needs_no_main_guard(folder):

@@ -182,6 +182,7 @@ class _Piece:
 
     def __init__(self, cluster: _Cluster, network: _SharedNetwork, rounding: Any, sources: Ints) -> None:
         self._cluster, self._network, self._rounding, self._sources = cluster, network, rounding, sources
+        self._download_seconds = PATIENCE / 2
         self._submit(with_network=not network.has_arrived)
 
     def _submit(self, with_network: bool) -> None:
@@ -193,11 +194,14 @@ class _Piece:
 
     def result(self, timeout: float) -> Findings:
         try:
-            self._future.exception(timeout)  # Unlike `result`, this does not count the download against the timeout.
+            self._future.exception(timeout)
+            # A download that times out starts again, so it gets ever longer. It needs a limit all the same: if the
+            # worker dies now, Dask waits for another.
+            self._download_seconds *= 2
+            findings: Findings | None = self._future.result(self._download_seconds)
         except TimeoutError:
             self._cluster.roll_call()
             raise
-        findings: Findings | None = self._future.result()
         if findings is None:
             self._cluster.roll_call()
             self._submit(with_network=True)
