@@ -12,8 +12,8 @@ expect = playwright.expect
 
 ODD = '</script><b>&"'
 NODES = {"Aston": (0, 0), "Bérk": (4, 0), "Cole": (8, 0), ODD: (4, 4), "Isle": (0, 6), "Jetty": (1, 7)}
-EDGES = [("Aston", "Bérk", 15), ("Bérk", "Cole", 15), ("Aston", ODD, 16), (ODD, "Cole", 17), ("Isle", "Jetty", 1)]
-ROUNDED = [2, 1, 2, 2, 0]
+EDGES = [("Aston", "Bérk", 15), ("Bérk", "Cole", 15), ("Aston", ODD, 16), (ODD, "Cole", 27), ("Isle", "Jetty", 1)]
+ROUNDED = [2, 1, 2, 3, 0]
 
 
 @pytest.fixture(scope="module")
@@ -101,8 +101,8 @@ def test_one_station_shades_the_zones_by_their_count(page):
     before = page.evaluate(fills)
     page.mouse.click(*centre(page, "Aston"))
     shades = page.evaluate(fills)
-    # The ring of seven zones lies at 0, 1, 1, 2, 2, 3 and 3; the isle is out of reach.
-    assert sorted(map(shades.count, set(shades))) == [1, 1, 2, 2, 2]
+    # The ring of eight zones lies at 0, 1, 1, 2, 2, 3, 3 and 4; the isle is out of reach.
+    assert sorted(map(shades.count, set(shades))) == [1, 1, 1, 2, 2, 2]
     expect(page.locator("#names")).to_contain_text("Cole · 3")
     page.keyboard.press("Escape")
     assert page.evaluate(fills) == before

@@ -32,9 +32,12 @@ def test_a_network_across_the_date_line_stays_whole(tmp_path):
     assert_promise(found)
 
 
-def test_a_network_round_the_world_is_drawn(tmp_path):
-    nodes = {"a": (-122, 37), "b": (0, 51), "c": (151, -34)}
-    assert_promise(features(exact_map(PATH, nodes, crs="EPSG:4326"), tmp_path))
+def test_a_network_round_the_world_is_drawn_but_not_as_geojson(tmp_path):
+    zones = exact_map(PATH, {"a": (-122, 37), "b": (0, 51), "c": (151, -34)}, crs="EPSG:4326")
+    assert zones.zones == 4
+    with pytest.raises(LimitError, match="over a pole"):
+        zones.save(tmp_path / "map.geojson")
+    assert not list(tmp_path.iterdir())
 
 
 def test_projected_coordinates_are_kept_and_named(tmp_path):

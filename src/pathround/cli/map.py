@@ -72,6 +72,7 @@ def command(
     from pathround.maps import ZoneMap, positions, rounding
     from pathround.maps.sheet import Sheet
     from pathround.model.report import count, line
+    from pathround.model.results import Result
 
     if rounded is None and not afresh and _has_rounding(dataset):
         rounded = "rounded"
@@ -103,8 +104,10 @@ def command(
                 zones.save(path)
             if drawing.table is not None:
                 zones.save_table(drawing.table)
-        if verified.mended:
-            outcome = verified.audit if rounded else replace(outcome, weights=zones.weights, audit=verified.audit)
+        if verified.mended and isinstance(outcome, Result):
+            outcome = replace(outcome, weights=zones.weights, error=verified.audit.error, audit=verified.audit)
+        elif verified.mended:
+            outcome = verified.audit
         drawn = {
             "zones": zones.zones,
             "bridges": [list(map(str, ends)) for ends in zones.bridges],

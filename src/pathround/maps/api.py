@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from pathround import formats
 from pathround.formats.files import FilePath, atomic_path, check_writable
 from pathround.model.errors import InputError, MissingExtraError, OptionError
+from pathround.model.report import count
 from pathround.model.results import Audit, Result
 
 if TYPE_CHECKING:
@@ -88,7 +89,8 @@ def zone_map(
         if graph.weights is None:
             raise InputError(f"the result is {graph.status} and has no rounding to draw")
         own = {name: getattr(graph, name) for name in ("unit", "mode", "epsilon", "relative")}
-        graph, weights, options = graph.dataset, graph.weights, own | {"precision": graph.snapped_to} | options
+        weights, options = graph.weights, own | {"precision": graph.snapped_to} | options
+        graph = graph.dataset
     reading = {name: options.pop(name) for name in ("source", "target", "weight", "directed") if name in options}
     data = formats.load(graph, **reading)
     verified = rounding.verify(data, weights, options)
@@ -160,12 +162,13 @@ class ZoneMap:
 
     @cached_property
     def _printed(self) -> Axes:
-        from pathround.maps import drawing
+        from pathround.maps import drawing, fonts
 
-        ax, unnamed = drawing.draw(self._sheet, None)
+        sheet = self._sheet
+        ax, unnamed = drawing.draw(sheet, None)
         if unnamed:
-            self._print_notes.append(f"In print, {unnamed:,} of the stations go unnamed for lack of room.")
-        if letters := drawing.missing_letters(self._sheet):
+            self._print_notes.append(f"The printed sheet has no room for {count(unnamed, 'name')}.")
+        if letters := fonts.missing_letters("".join([sheet.title, sheet.measure, *sheet.positions.labels])):
             self._print_notes.append(f"No font here has {letters[:20]}, which PNG and PDF will show as boxes.")
         return ax
 

@@ -1,26 +1,20 @@
 """The printed map, drawn with Matplotlib. Everything is laid out in ems of a station's name."""
 
-import functools
-import logging
 import re
-import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
 import shapely
-from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
-from matplotlib.textpath import text_to_path
 from matplotlib.transforms import Affine2D
 
-from pathround.maps import labels
+from pathround.maps import fonts, labels
 from pathround.maps.colours import BOUNDARY, INK, MUTED, PAPER, TRACK, ZONES
 from pathround.maps.geometry import EXTENT, Floats, gaps
 from pathround.maps.lines import Line
@@ -32,10 +26,8 @@ _LEAST_POINTS = 5
 _SMALLEST_EM = EXTENT / 340
 """Keeps a sheet within about A0."""
 _MOST_PIXELS = 5000
-_FAMILIES = ("Helvetica", "Arial", "Liberation Sans", "DejaVu Sans")
-"""The first three have the same widths, so an SVG laid out in one keeps its labels apart in the others."""
-_FALLBACKS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "Arial Unicode MS", "Noto Sans")
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+_LONGEST_NAME = 80
+_ARROW = ((0.45, 0), (-0.3, 0.36), (-0.12, 0), (-0.3, -0.36), (0.45, 0))
 
 
 def draw(sheet: Sheet, ax: Axes | None, *, shown: bool = False) -> tuple[Axes, int]:
@@ -49,7 +41,7 @@ def draw(sheet: Sheet, ax: Axes | None, *, shown: bool = False) -> tuple[Axes, i
         ax = (pyplot.figure if shown else Figure)(figsize=tuple(inches), facecolor=PAPER).add_axes((0, 0, 1, 1))
         points = _POINTS
     else:
-        room = ax.get_position(original=True).size * ax.figure.bbox.size * 72 / ax.figure.dpi
+        room = np.array(ax.get_position(original=True).size) * ax.figure.bbox.size * 72 / ax.figure.dpi
         west, south, east, north = sheet.plan.outline.bounds
         em = max(_first_em(sheet), _LEAST_POINTS * 1.3 * float((np.array([east - west, north - south]) / room).max()))
         page = _Page(sheet, em, _labels(sheet, em))
@@ -65,63 +57,16 @@ def save(ax: Axes, path: Path, kind: str, title: str) -> None:
     undated: dict[str, Any] = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(kind, {})
     dpi = min(220, _MOST_PIXELS / figure.get_size_inches().max())
     style: Any = {"svg.fonttype": "none", "svg.hashsalt": "pathround", "pdf.fonttype": 42, "savefig.bbox": None}
-    with matplotlib.rc_context(style), _quiet_fonts():
-        figure.savefig(path, format=kind, dpi=dpi, metadata={"Title": _printable(title), **undated})
+    with matplotlib.rc_context(style), fonts.quiet():
+        figure.savefig(path, format=kind, dpi=dpi, metadata={"Title": fonts.printable(title), **undated})
     if kind == "svg":
-        # Matplotlib writes six decimals of a point, and names only the fonts that this machine has.
         text = re.sub(r'(?<=<path d=")[^"]*', _shorten, path.read_text("utf-8"))
-        families = ", ".join(f"'{name}'" for name in _families())
-        if _families()[0] != _FAMILIES[-1]:
-            text = re.sub(
-                f'(<text style="[^"]*?){re.escape(families)}',
-                r"\1Helvetica, Arial, 'Liberation Sans', sans-serif",
-                text,
-            )
-        path.write_text(text, "utf-8")
+        path.write_text(fonts.portable(text), "utf-8")
 
 
 def _shorten(data: re.Match[str]) -> str:
+    """Matplotlib writes six decimals of a point, and two are more than print can show."""
     return re.sub(r"-?\d+\.\d+", lambda number: f"{round(float(number[0]), 2):g}", " ".join(data[0].split()))
-
-
-def missing_letters(sheet: Sheet) -> str:
-    """The letters of the map's text that none of the fonts here can draw."""
-    fonts = [
-        font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[name]))) for name in _families()
-    ]
-    letters = set(_printable("".join([sheet.title, sheet.measure, *sheet.positions.labels])))
-    return "".join(sorted(each for each in letters if not any(font.get_char_index(ord(each)) for font in fonts)))
-
-
-@contextmanager
-def _quiet_fonts() -> Iterator[None]:
-    """Missing letters are reported once, as a note, not as a warning for each."""
-    logger = logging.getLogger("fontTools")
-    level = logger.level
-    logger.setLevel(logging.ERROR)
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-            yield
-    finally:
-        logger.setLevel(level)
-
-
-@functools.cache
-def _families() -> list[str]:
-    installed = font_manager.get_font_names()
-    return [name for name in (*_FAMILIES, *_FALLBACKS) if name in installed]
-
-
-def _printable(text: str) -> str:
-    return _UNPRINTABLE.sub(" ", text)
-
-
-@functools.lru_cache(maxsize=20_000)
-def _width(text: str, bold: bool = False) -> float:
-    font = font_manager.FontProperties(family=_families(), size=100, weight="bold" if bold else "normal")
-    with _quiet_fonts():
-        return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]) / 100
 
 
 def _first_em(sheet: Sheet) -> float:
@@ -130,14 +75,15 @@ def _first_em(sheet: Sheet) -> float:
 
 def _labels(sheet: Sheet, em: float) -> list[labels.Label]:
     lines = shapely.transform(np.array([line.path for line in sheet.plan.lines], object), lambda points: points / em)
-    names = [_printable(name) for name in sheet.positions.labels]
-    return labels.place(names, sheet.plan.stations / em, lines, sheet.by_importance, _width)
+    names = [fonts.printable(name) for name in sheet.positions.labels]
+    names = [name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…" for name in names]
+    return labels.place(names, sheet.plan.stations / em, lines, sheet.by_importance, fonts.width)
 
 
 def _roomy_labels(sheet: Sheet) -> tuple[float, list[labels.Label]]:
     """Enlarge the sheet until every name fits, nearly all of them right beside their station and clear of lines."""
     em = _first_em(sheet)
-    wanted = sum(bool(_printable(name).strip()) for name in sheet.positions.labels)
+    wanted = sum(bool(fonts.printable(name).strip()) for name in sheet.positions.labels)
     while True:
         placed = _labels(sheet, em)
         awkward = sum(label.covers_line or label.leader is not None for label in placed)
@@ -175,7 +121,12 @@ class _Pen:
         self._add(circles, facecolor=PAPER, edgecolor=INK, linewidth=rim * self.points)
 
     def text(self, x: float, y: float, text: str, size: float = 1, colour: str = INK, **style: Any) -> None:
-        plain = {"parse_math": False, "usetex": False, "family": _families(), "transform": self.transform}
+        plain: dict[str, Any] = {
+            "parse_math": False,
+            "usetex": False,
+            "family": fonts.families(),
+            "transform": self.transform,
+        }
         self.ax.text(x, y, text, size=size * self.points, color=colour, va="baseline", **plain, **style)
 
     def bridges(self, decks: Sequence[Floats], ticks: Sequence[Floats]) -> None:
@@ -190,7 +141,7 @@ def _across(line: Line, distances: Floats, em: float, shape: Sequence[tuple[floa
     ahead = line.at((distances + em / 50).clip(0)) - line.at((distances - em / 50).clip(0))
     ahead /= np.hypot(*ahead.T)[:, None]
     axes = np.stack([ahead, ahead[:, ::-1] * [-1, 1]], axis=1)
-    return line.at(distances)[:, None] / em + np.array(shape) @ axes
+    return np.asarray(line.at(distances)[:, None] / em + np.array(shape) @ axes)
 
 
 class _Page:
@@ -202,14 +153,14 @@ class _Page:
         low, high = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
         self.size = size = max(1.0, float((high - low).max()) / 95)
         """The size of the legend's text. It grows with the sheet, which is read from farther away."""
-        self.title = _printable(sheet.title)
-        self.rule = _printable(sheet.rule)
-        self.promise = [_printable(sentence) for sentence in [*sheet.guarantee, sheet.caveat] if sentence]
+        self.title = fonts.printable(sheet.title)
+        self.rule = fonts.printable(sheet.rule)
+        self.promise = [fonts.printable(sentence) for sentence in [*sheet.guarantee, sheet.caveat] if sentence]
         self.keys = ["zone boundary", "station"]
         if any(line.spans for line in sheet.plan.lines):
             self.keys.append("bridge: count its ticks, not what lies below")
-        widths = [2.4 * _width(self.title, True), 1.3 * _width(self.rule), *map(_width, self.promise)]
-        widths.append(sum(_width(key) + 5.6 for key in self.keys))
+        widths = [2.4 * fonts.width(self.title, True), 1.3 * fonts.width(self.rule), *map(fonts.width, self.promise)]
+        widths.append(sum(fonts.width(key) + 5.6 for key in self.keys))
         spare = max(size * max(widths) - (high[0] - low[0]), 0) / 2
         self.left, self.right, self.top, self.bottom = low[0] - spare, high[0] + spare, high[1], low[1]
         self.low = np.array([self.left, self.bottom]) - size * np.array([2.5, 6.4 + 1.45 * len(self.promise)])
@@ -283,7 +234,4 @@ class _Page:
             if index == 2:
                 pen.bridges([middle + (track - middle) * 0.6], [middle + np.array([[0, -0.6], [0, 0.6]])])
             pen.text(x + 3.6 * size, middle[1] - 0.35 * size, key, size)
-            x += (_width(key) + 5.6) * size
-
-
-_ARROW = ((0.45, 0), (-0.3, 0.36), (-0.12, 0), (-0.3, -0.36), (0.45, 0))
+            x += (fonts.width(key) + 5.6) * size

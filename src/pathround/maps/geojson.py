@@ -10,6 +10,7 @@ import shapely
 from pathround.maps.colours import ZONES
 from pathround.maps.geometry import EXTENT, Floats
 from pathround.maps.sheet import Sheet
+from pathround.model.errors import LimitError
 
 
 def geojson(sheet: Sheet) -> str:
@@ -34,6 +35,11 @@ def _features(sheet: Sheet) -> Iterator[dict[str, Any]]:
     def convert(shape: shapely.Geometry) -> shapely.Geometry:
         # What is straight in the projection is curved in degrees.
         return shapely.transform(shapely.segmentize(shape.normalize(), EXTENT / 200) if geographic else shape, back)
+
+    if geographic:
+        for ring in shapely.get_rings(shapely.get_parts(plan.outline.segmentize(EXTENT / 200))):
+            if not (np.abs(np.diff(back(shapely.get_coordinates(ring))[:, 0])) < 90).all():
+                raise LimitError("the zones reach over a pole or round the globe, which GeoJSON's polygons cannot show")
 
     stations = back(plan.stations)
     given = positions.given.copy()

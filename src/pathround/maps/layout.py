@@ -1,6 +1,7 @@
 """Moving stations: a layout where there are no positions, and more room where they crowd."""
 
 import math
+from fractions import Fraction
 
 import numpy as np
 import shapely
@@ -50,21 +51,23 @@ def stress_layout(data: Dataset) -> Floats:
 def _distances(data: Dataset) -> Floats:
     """All distances, in typical edges. Extreme weights are tempered, and components lie a little apart."""
     weights = [data.weights[edge] for edge in range(len(data.tails))]
-    positive = sorted(weight for weight in weights if weight) or [1]
-    lengths = np.array([float(min(max(weight / positive[len(positive) // 2], 0.3), 10)) for weight in weights])
+    positive = sorted(weight for weight in weights if weight) or [Fraction(1)]
+    lengths = np.array([min(weight / positive[len(positive) // 2], Fraction(10)) for weight in weights], float).clip(
+        0.3
+    )
     order = np.argsort(lengths, kind="stable")
     ends, lightest = np.unique(np.column_stack([data.tails, data.heads])[order], axis=0, return_index=True)
     links = coo_array((lengths[order][lightest], ends.T.astype(np.int32)), shape=(len(data.names),) * 2)
     distances = dijkstra(links, directed=False)
     joined = np.isfinite(distances)
-    return np.where(joined, distances, 0.8 * distances[joined].max() + 2)
+    return np.asarray(np.where(joined, distances, 0.8 * distances[joined].max() + 2))
 
 
 def enlarge_dense_areas(points: Floats, tails: Ints, heads: Ints) -> tuple[Floats, bool]:
     """Spread crowded stations as a transit map does, and say whether any moved.
 
-    Every station and every crossing pushes the stations away, softened at short range. In small steps that is a smooth flow of the plane,
-    so it keeps the order of things. It stops once the crowded stations have room enough, or gain no more.
+    Every station and every crossing pushes the stations away, softly at short range. In small steps that is a smooth
+    flow of the plane, which keeps the order of things. It stops once the crowded have room enough, or gain no more.
     """
     start, ends = points, np.unique(np.sort(np.column_stack([tails, heads])), axis=0)
     for _ in range(_MOST_STEPS):

@@ -91,7 +91,7 @@ def _data(sheet: Sheet) -> dict[str, Any]:
             {
                 "tail": line.tail,
                 "head": line.head,
-                "arrow": xy(line.at(line.arrow + np.arange(2))) if line.one_way else None,
+                "arrow": xy(line.at(np.array([line.arrow, line.arrow + 1]))) if line.one_way else None,
                 "points": xy(shapely.get_coordinates(line.path)),
                 "cuts": xy(line.at(line.cuts)),
                 "zones": pieces.tolist(),

@@ -39,8 +39,8 @@ class Positions:
             return None
         lon, lat = np.radians(self.given).T
         x, y, z = (np.cos(lat) * np.cos(lon)).mean(), (np.cos(lat) * np.sin(lon)).mean(), np.sin(lat).mean()
-        middle = {"lon_0": math.degrees(math.atan2(y, x)), "lat_0": math.degrees(math.atan2(z, math.hypot(x, y)))}
-        return Proj(proj="aeqd", ellps="WGS84", **middle)
+        east, north = math.degrees(math.atan2(y, x)), math.degrees(math.atan2(z, math.hypot(x, y)))
+        return Proj(proj="aeqd", ellps="WGS84", lon_0=east, lat_0=north)
 
     def projected(self) -> Floats:
         """The positions on a plane."""
@@ -51,7 +51,7 @@ class Positions:
         """Points of that plane in the input's coordinates. Longitudes run on past 180°, to keep shapes whole."""
         if (projection := self._projection) is None:
             return points
-        lon, lat = projection(*points.T, inverse=True)
+        lon, lat = projection(points[:, 0], points[:, 1], inverse=True)
         middle = projection(0, 0, inverse=True)[0]
         middle += 360 * round((self.given[0, 0] - middle) / 360)
         return np.column_stack([lon + 360 * np.round((middle - lon) / 360), lat])

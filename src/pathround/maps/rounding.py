@@ -1,6 +1,6 @@
 """The verified rounding that a map shows."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, LimitError
 from pathround.model.network import Network
+from pathround.model.numbers import whole
 from pathround.model.report import count
 from pathround.model.results import Audit
 from pathround.options import positive
@@ -63,11 +64,12 @@ def _check_boundaries(total: int) -> None:
 def verify(data: Dataset, weights: Iterable[object] | str | None, options: Mapping[str, Any]) -> Rounding:
     """Audit the integers under `options`, which are keywords of `check`, and rid them of cycles of weight 1."""
     check_size(data)
-    integers = api._integers(data, "rounded" if weights is None else weights)
-    _check_boundaries(sum(integers))
-    audit = api.check(data, integers, **options)
+    given = "rounded" if weights is None else list(weights) if isinstance(weights, Iterator) else weights
+    audit = api.check(data, given, **options)
     if not audit.valid:
-        raise InputError(" ".join([f"the integers are not a valid {audit.mode} rounding.", *audit.failures]))
+        raise InputError(f"the integers are not a valid {audit.mode} rounding: {'; '.join(audit.failures)}")
+    integers = [whole(cell, "an integer") for cell in (data.number_column(given) if isinstance(given, str) else given)]
+    _check_boundaries(sum(integers))
     network = Network.of(data, audit.unit, audit.snapped_to, sum(integers))
     nearest = api.check(data, baseline="nearest", unit=audit.unit, mode=audit.mode, precision=audit.snapped_to)
     return _mend(Rounding(data, network, np.array(integers, np.int64), audit, nearest), options)
@@ -80,7 +82,9 @@ def unit_cycles(network: Network, weights: Ints) -> Ints:
 
 
 def _mend(rounding: Rounding, options: Mapping[str, Any]) -> Rounding:
-    """Give such edges 0 or 2, if the audit finds that no worse. In a weak, undirected rounding only a rule can forbid it."""
+    """Give such edges 0 or 2, if the audit finds that no worse. It always does if they lie on no shortest path
+    and no rule binds them, as in a plain weak rounding of an undirected network.
+    """
     network = rounding.network
     edges = unit_cycles(network, rounding.weights)
     if not len(edges):

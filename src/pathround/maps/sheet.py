@@ -1,5 +1,6 @@
 """All that a map shows, ready for any medium."""
 
+import math
 from collections import Counter
 from dataclasses import dataclass
 from fractions import Fraction
@@ -108,7 +109,8 @@ class Sheet:
 
     def error_words(self, error: Fraction) -> str:
         unit = self.rounding.audit.unit
-        words = f"{at_most(error)} {'boundary' if error == 1 else 'boundaries'}"
+        hundredths = Fraction(math.ceil(100 * error), 100)
+        words = f"{at_most(hundredths)} {'boundary' if hundredths == 1 else 'boundaries'}"
         return words if unit == 1 and not self.measure else f"{words} ({self._length(at_most(error * unit))})"
 
     @property
@@ -144,9 +146,8 @@ class Sheet:
         if self.positions.automatic:
             notes.append("The input has no positions, so the stations were laid out automatically.")
         if rounding.audit.error > 3 * rounding.nearest.error + 3 and rounding.audit.mode is not Mode.STRONG:
-            notes.append(
-                f"The error is far above nearest rounding's. Were the integers made for unit {as_typed(rounding.audit.unit)}?"
-            )
+            unit = as_typed(rounding.audit.unit)
+            notes.append(f"The error is far above nearest rounding's. Were the integers made for unit {unit}?")
         return notes
 
     def _name(self, line: Line) -> str:

@@ -75,4 +75,4 @@ def _first_samples(line: Line, step: float) -> Floats:
     starts, ends = (stops + inset)[:-1], (stops - inset)[1:]
     runs = [np.linspace(a, b, 2 + int((b - a) / step)) for a, b in zip(starts, ends, strict=True)]
     samples = np.unique(np.concatenate(runs))
-    return samples[~line.on_bridge(samples)]
+    return np.asarray(samples[~line.on_bridge(samples)])
