@@ -12,7 +12,7 @@ class Arcs(NamedTuple):
     """Both directions of an undirected edge, and no self-loops, which no simple path uses."""
 
     start: Ints
-    """The arcs that leave vertex v are `start[v]` to `start[v + 1]`."""
+    """The arcs that leave vertex v are `start[v]` to `start[v + 1]`, the shortest first."""
     tail: Ints
     head: Ints
     edge: Ints
@@ -23,9 +23,10 @@ class Arcs(NamedTuple):
 
 def arcs_of(network: Network) -> Arcs:
     edge = np.flatnonzero(network.tails != network.heads)
+    edge = edge[np.argsort(network.ticks[edge], kind="stable")]
     tail, head = network.tails[edge].astype(np.int64), network.heads[edge].astype(np.int64)
     if not network.directed:
-        tail, head, edge = np.concatenate([tail, head]), np.concatenate([head, tail]), np.concatenate([edge, edge])
+        tail, head, edge = np.c_[tail, head].ravel(), np.c_[head, tail].ravel(), np.repeat(edge, 2)
     start, order = group_by(tail, network.vertices)
     head = head[order]
     return Arcs(start, tail[order], head, edge[order], *group_by(head, network.vertices))

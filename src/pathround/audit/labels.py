@@ -29,6 +29,8 @@ class Metric(NamedTuple):
     costs: Ints
     lengths: Ints
     values: Ints
+    onward: Ints
+    """For each arc, the least value on it and on the later arcs that leave its tail."""
     flat: Flags
     exact: bool
     """False if a zero cluster had too many paths to enumerate. The values inside it then count as zero."""
@@ -38,7 +40,7 @@ class Labeller:
     """Holds what depends on the lengths alone. Elimination only pays for itself over a few hundred sources."""
 
     def __init__(self, arcs: Arcs, lengths: Ints, eliminate: bool = True) -> None:
-        self._lengths, self._eliminate = lengths, eliminate
+        self._arcs, self._lengths, self._eliminate = arcs, lengths, eliminate
         self._clusters = Clusters(arcs, lengths)
         self._built: tuple[bytes, Hierarchy] | None = None
         self._lock = threading.Lock()
@@ -51,7 +53,16 @@ class Labeller:
                 self._built = carried.paired.tobytes(), hierarchy
             hierarchy = self._built[1]
         costs = customise(hierarchy, carried.low, carried.high)
-        return Metric(hierarchy, costs, self._lengths, carried.values, carried.flat, carried.exact)
+        onward = carried.values[self._arcs.edge]
+        _least_onward(self._arcs.tail, onward)
+        return Metric(hierarchy, costs, self._lengths, carried.values, onward, carried.flat, carried.exact)
+
+
+@kernel
+def _least_onward(tail: Ints, values: Ints) -> None:
+    for arc in range(len(tail) - 2, -1, -1):
+        if tail[arc] == tail[arc + 1]:
+            values[arc] = min(values[arc], values[arc + 1])
 
 
 def new_labels(metric: Metric) -> Ints:

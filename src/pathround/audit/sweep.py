@@ -22,6 +22,8 @@ from pathround.model.window import Window, allowance
 # What is found for each source. The fields from PAIRS on are filled only by a job that compares.
 ERROR, WORST, OUTSIDE, REROUTED, PAIRS, CHANGED, CHANGED_TO, DETOUR, DETOUR_TO, LONGEST = range(10)
 _FINDINGS = 10
+_DENSE = 16
+"""The arcs to check for each vertex, from which it pays to find the horizon."""
 
 
 class Job(NamedTuple):
@@ -132,11 +134,19 @@ def _check_lengths(arcs: Arcs, job: Job, batch: Ints, targets: Ints, labels: Int
 def _check_routes(arcs: Arcs, job: Job, batch: Ints, tails: Ints, labels: Ints, found: Ints, basket: Basket) -> None:
     metric, node, start, heads, edges = job.metric, job.metric.hierarchy.exit, arcs.start, arcs.head, arcs.edge
     values, lengths, strong = metric.values, metric.lengths, job.strong
-    nearest, pick = v.splat(FAR), v.splat(-1)
+    nearest, pick, horizon, onward = v.splat(FAR), v.splat(-1), v.splat(0), metric.onward
+    # An arc that ends beyond the greatest rounded length undercuts nothing, which prunes most of a dense network.
+    dense = len(heads) * len(tails) > _DENSE * len(node) ** 2
+    for vertex in range(len(node) if dense else 0):
+        reached = v.less(v.load(labels, 3 * node[vertex]), FAR)
+        horizon = v.greatest(horizon, v.both(reached, v.load(labels, 3 * node[vertex] + HIGH)))
+    beyond = v.plus(horizon, 1)
     for tail in tails:
         distance, low = v.load(labels, 3 * node[tail]), v.load(labels, 3 * node[tail] + LOW)
         nearer = v.less(distance, nearest)
         for arc in range(start[tail], start[tail + 1]):
+            if dense and not v.bits(v.both(nearer, v.less(v.plus(low, onward[arc]), beyond))):
+                break
             row, value = 3 * node[heads[arc]], values[edges[arc]]
             rival, high = v.plus(low, value), v.load(labels, row + HIGH)
             broken = v.less(rival, high)

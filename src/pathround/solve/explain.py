@@ -23,6 +23,7 @@ from pathround.solve.reasons import Reasons
 from pathround.solve.sat import SatLost, SatProcess, edges_for_sat
 
 _CONFLICTS = 20_000
+_UNCAPPED_WORK = 10**9
 
 _Test = Callable[[list[Reason]], list[Reason] | None]
 """Returns some of the given demands that contradict each other, or None if all can be met."""
@@ -43,19 +44,15 @@ def explain(problem: Problem, data: Dataset, bound: int, rows: Rows, clock: Cloc
         with closing(SatProcess(clock, len(_edges_of(demands)))) as process, suppress(Stopped, TooWide, SatLost):
             for smaller in _shrink(demands, _by_sat(process, problem, bound, demands)):
                 demands = smaller
-    demands = fewest = with_edges(demands)
-    minimal = False
-    with suppress(Stopped, TooHard):
-        half = Clock(clock.remaining / 2, clock)
-        for smaller in _shrink(demands, lambda some: _by_highs(some, half)):
-            fewest = smaller
-        minimal = True
-    if len(fewest) < len(demands):
-        try:
-            _prove(fewest, problem, clock)
-        except (Stopped, TooHard):
-            fewest, minimal = demands, False
-    return Explanation(tuple(fewest), minimal)
+    demands = with_edges(demands)
+    # Without a cap on every edge, a contradiction may have no proof that branching finds.
+    for keep_caps in (False, True):
+        fewest, finished = _shrink_by_highs(demands, keep_caps, Clock(clock.remaining / 2, clock))
+        with suppress(Stopped, TooHard):
+            if len(fewest) < len(demands):
+                _prove(fewest, problem, clock)
+            return Explanation(tuple(fewest), finished and not keep_caps)
+    return Explanation(tuple(demands), False)
 
 
 def _refute(problem: Problem, bound: int, clock: Clock) -> Rows:
@@ -109,17 +106,33 @@ def _core(process: SatProcess, switches: list[int]) -> set[int] | None:
     return None if met else set(core)
 
 
-def _by_highs(demands: list[Reason], clock: Clock) -> list[Reason] | None:
-    """A quick test whose "yes" is exact, and whose "no" is only a guess."""
-    return None if meets_quickly(*_inequalities(demands), clock) else demands
+def _shrink_by_highs(demands: list[Reason], keep_caps: bool, clock: Clock) -> tuple[list[Reason], bool]:
+    """Shrink quickly, and say whether that came to an end. What remains still needs a proof."""
+
+    def test(some: list[Reason]) -> list[Reason] | None:
+        if keep_caps and UNLIMITED in _caps(some).values():
+            return None
+        return None if meets_quickly(*_inequalities(some), clock) else some
+
+    try:
+        for smaller in _shrink(demands, test):
+            demands = smaller
+    except (Stopped, TooHard):
+        return demands, False
+    return demands, True
 
 
-def _prove(demands: list[Reason], problem: Problem, clock: Clock) -> None:
-    """Refute the demands exactly, with nothing taken for granted but that no integer is negative."""
+def _caps(demands: list[Reason]) -> dict[int, int]:
     caps = dict.fromkeys(_edges_of(demands), UNLIMITED)
     for one in demands:
         if one.high is not None and not one.minus:
             caps.update((edge, min(caps[edge], one.high)) for edge in one.plus)
+    return caps
+
+
+def _prove(demands: list[Reason], problem: Problem, clock: Clock) -> None:
+    """Refute the demands exactly, with nothing taken for granted but that no integer is negative."""
+    caps = _caps(demands)
     with closing(SatProcess(clock, len(caps))) as process, suppress(TooWide, SatLost):
         process.call("switched", 1, {edge: Edge(edge, 0, 0, cap, 0) for edge, cap in caps.items()})
         process.call("require", _lines(demands))
@@ -129,7 +142,7 @@ def _prove(demands: list[Reason], problem: Problem, clock: Clock) -> None:
     system = Inequalities(np.zeros_like(nearest), np.full_like(nearest, UNLIMITED), nearest)
     system.add(*_inequalities(demands))
     while not system.refuted:
-        if system.step(clock) is not None:
+        if system.step(clock) is not None or (system.work > _UNCAPPED_WORK and UNLIMITED in caps.values()):
             raise TooHard
 
 

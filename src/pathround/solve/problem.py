@@ -4,7 +4,6 @@ A vector of *values* has a cell for each edge, but edges that must be equal all 
 shortest path is *idle*: raising it breaks nothing, so it waits at its upper limit and gets its integer afterwards.
 """
 
-from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -69,8 +68,11 @@ class Problem:
 
     def edge_bound(self) -> int | None:
         """The least error that the edges allow one by one, or None if their limits clash."""
-        least = bisect_left(range(ANY_ERROR + 1), True, key=lambda bound: bool(np.less_equal(*self.domains(bound)).all()))
-        return least if least <= ANY_ERROR else None
+        lower, upper = self.domains(ANY_ERROR)
+        if (lower > upper).any():
+            return None
+        closest = np.clip(self.nearest, lower, upper)[self._windowed]
+        return int(np.abs(closest * self.network.unit_ticks - self.network.ticks[self._windowed]).max(initial=0))
 
     def examine(
         self,

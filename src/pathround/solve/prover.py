@@ -53,7 +53,9 @@ class Prover:
     def steps(self) -> Iterator[int]:
         """Work until the question is settled, yielding the work done now and then."""
         board, rules = self._board, self._problem.rules
-        may_clash = bool(rules.totals) or rules.relative is not None or bool((rules.upper < UNLIMITED).any())
+        # Under other rules, a large enough multiple of the weights is a rounding.
+        capped = (rules.upper < UNLIMITED).any() or rules.lower[self._problem.network.ticks == 0].any()
+        may_clash = capped or bool(rules.totals) or rules.relative is not None
         effort, stride = _FIRST_EFFORT, self._unit
         while not board.settled:
             if board.goal is not None:
