@@ -74,8 +74,8 @@ def error_range_set(
     """The root error ranges of a tree's locally optimal ε-roundings, in ascending order and in units.
 
     A rounding's root error range is the smallest interval that holds the signed errors of all paths from the root. The
-    set has those that contain no other. It is empty exactly when there is no ε-rounding, and for ε ≤ 2 it has at most 2n
-    ranges and takes O(n log³ n) time. The root is the first vertex unless another is named.
+    set has those that contain no other. It is empty exactly when there is no ε-rounding, and for ε ≤ 2 it has at most
+    2n ranges and takes O(n log³ n) time. The root is the first vertex unless another is named.
 
     >>> star = [("hub", "x", 0.5), ("hub", "y", 0.5), ("hub", "z", 0.5)]
     >>> error_range_set(star, 1)
@@ -118,7 +118,7 @@ def _from_root(network: Network, root: Hashable | None) -> Rooted:
 def _from_an_end(network: Network) -> Rooted:
     degree = np.bincount(np.concatenate([network.tails, network.heads]))
     if degree.max() > 2:
-        raise InputError(f"the network is not a path: {network.names[degree.argmax()]} has {degree.max():,} edges")
+        raise InputError(f"the network is not a path: {network.names[int(degree.argmax())]} has {degree.max():,} edges")
     return root_forest(network, int(degree.argmin()))
 
 

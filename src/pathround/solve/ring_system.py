@@ -1,9 +1,9 @@
 """The roundings of a ring with a given total, as a system of difference constraints.
 
-The unknowns are the prefix sums X[0], ..., X[n - 1] of the integers, continued by X[i + n] = X[i] + total. Each limit on an
-edge, each bound on a shortest path and each comparison of two routes then says X[j] ≤ X[i] + c for an integer c. Bellman
-and Ford's method finds a solution or a negative cycle. There are up to n² length rows, but those into one place come from
-a window of places that slides along the ring, so a queue of minima relaxes them all in a pass of linear time.
+The unknowns are the prefix sums X[0], ..., X[n - 1] of the integers, continued by X[i + n] = X[i] + total. Each limit
+on an edge, each bound on a shortest path and each comparison of two routes then says X[j] ≤ X[i] + c for an integer c.
+Bellman and Ford's method finds a solution or a negative cycle. There are up to n² length rows, but those into one place
+come from a window that slides along the ring, so a queue of minima relaxes them all in a pass of linear time.
 """
 
 from typing import NamedTuple
@@ -51,7 +51,8 @@ class RingSystem:
         forward[0, _RISE] = backward[-1, _RISE] = self.max_total
         self._stops = np.concatenate([forward, backward[::-1]])
 
-        routes = ring.routes[: 0 if mode == Mode.OBLIVIOUS else None] * [1, 1, mode == Mode.STRONG]
+        routes = ring.routes[: 0 if mode == Mode.OBLIVIOUS else None].copy()
+        routes[:, 2] &= mode == Mode.STRONG
         # A route ends just short of the point opposite its start. In this order, one pass follows a chain of them.
         self._routes = routes[np.argsort(-(2 * ring.depth[routes[:, 0]] % max(ring.depth[count], 1)), kind="stable")]
 

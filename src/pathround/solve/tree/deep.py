@@ -1,12 +1,12 @@
 """Steps on a large error range set in logarithmic time each, whatever the limits on the edges.
 
 The set is held as the function F(a), the least b among its ranges that start at or after a. Modulo the unit, F can only
-change at *keys* that are known before the stretch begins. Copies of the keys, a unit apart, form the layers of layers.py,
-and a *slot* is one key in one layer. The point a = 0 lies at the root's *phase* in the top layer.
+change at *keys* that are known before the stretch begins. Copies of the keys, a unit apart, form the layers of
+layers.py, and a *slot* is one key in one layer. The point a = 0 lies at the root's *phase* in the top layer.
 
 Moving up over an edge turns the phase, and each integer that the edge may take carries every layer onto another. So the
-new F is a minimum of layers: one update at the root of the segment tree. All else, in moving up and in merging, sets F to
-a constant on a run of slots, and takes a few runs for each range of the small operand.
+new F is a minimum of layers: one update at the root of the segment tree. All else, in moving up and in merging, sets F
+to a constant on a run of slots, and takes a few runs for each range of the small operand.
 """
 
 from itertools import pairwise
@@ -19,8 +19,8 @@ from pathround.model.clock import Clock
 from pathround.model.compiled import helper, kernel
 from pathround.solve.tree.layers import CONSTANT, DRAFT, MASKS, ROOT, VALUE, Layers, fill, new_tree, push, seek, update
 from pathround.solve.tree.plan import KIND, LOWER, MOVE_UP, OPERAND, RESTRICT, TICKS, UNITE, UPPER
-from pathround.solve.tree.ranges import INFINITE
-from pathround.solve.tree.stretch import SINCE, START, STOP, UNTIL, Job
+from pathround.solve.tree.ranges import INFINITE, Job, variable
+from pathround.solve.tree.stretch import SINCE, START, STOP, UNTIL
 
 _SLICE = 2**15
 
@@ -122,7 +122,7 @@ def _slot_from(keys: Ints, frame: _Frame, a: int) -> int:
     place = 0
     for level in range(frame.height - 1, -1, -1):
         place += (keys[place + (1 << level) - 1] < key) << level
-    return (layer << frame.height) + place + (keys[place] < key)
+    return (layer << frame.height) + place + int(keys[place] < key)
 
 
 @helper
@@ -178,10 +178,10 @@ def _meet(keys: Ints, nodes: Ints, frame: _Frame, kind: int, a: int, b: int, fou
     lowest, last = _slot_from(keys, frame, -bound - spent_a), _slot_from(keys, frame, a + 1) - 1
     highest, top = _last_within(nodes, frame, max(lowest, last), bound - spent_b)
     if highest < max(lowest, last):
-        until = _last_within(nodes, frame, highest + 1, np.int64(INFINITE))[1] + spent_b
+        until = _last_within(nodes, frame, highest + 1, variable(INFINITE))[1] + spent_b
     slot, end = _last_within(nodes, frame, highest, b)
     if slot < lowest:
-        end = _last_within(nodes, frame, lowest, np.int64(INFINITE))[1]
+        end = _last_within(nodes, frame, lowest, variable(INFINITE))[1]
         refused = _last_within(nodes, frame, lowest, min(end - 1, bound))[0]
         if refused >= 0:
             until = min(until, -_start_at(keys, frame, refused) - spent_a)
@@ -197,7 +197,7 @@ def _meet(keys: Ints, nodes: Ints, frame: _Frame, kind: int, a: int, b: int, fou
 
 @helper
 def _envelope(found: Ints, size: int, runs: Ints, count: int, step: int) -> tuple[int, int]:
-    """Note the runs that no row of `found` keeps. Returns the new count of runs, and the last slot that stays finite."""
+    """Note the runs that no row of `found` keeps. Returns the new count of runs, and the last finite slot."""
     _sort_rows(found, size)
     # A constant holds for all slots up to its own, so each row takes the least of those that follow it.
     for row in range(size - 2, -1, -1):
@@ -254,7 +254,7 @@ def _cross(tables: _Tables, frame: _Frame, start: int, stop: int, count: int) ->
                 mask, rise = _carried(steps, phases, frame, step, layer)
                 nodes[DRAFT, MASKS] |= mask << (8 * layer)
                 nodes[DRAFT, CONSTANT + 2 * layer] = min(leftmost[step], INFINITE - rise) + rise
-            update(nodes, frame.layers, np.int64(DRAFT), np.int64(ROOT))
+            update(nodes, frame.layers, variable(DRAFT), variable(ROOT))
         size = cuts[step + 1] - cuts[step]
         for row in range(size):
             a, b = operands[cuts[step] + row, 0], operands[cuts[step] + row, 1]
@@ -264,7 +264,7 @@ def _cross(tables: _Tables, frame: _Frame, start: int, stop: int, count: int) ->
         if highest < 0:
             return -1, since, until
         rest = highest + 1, (len(frame.layers) << height) - 1
-        count = _note(runs, count, step, rest, np.int64(INFINITE), rest)
+        count = _note(runs, count, step, rest, variable(INFINITE), rest)
         for run in range(noted, count):
             for layer in range(runs[run, _FIRST] >> height, (runs[run, _LAST] >> height) + 1):
                 first, last = runs[run, _FIRST] - (layer << height), runs[run, _LAST] - (layer << height)

@@ -18,8 +18,8 @@ class Depths:
 
     def rounding(self, lift: int) -> Ints:
         """Give each edge the difference of ⌊depth + lift⌋ at its ends. `lift` is in ticks."""
-        whole = (self._ticks + lift) // self._network.unit_ticks
-        return np.abs(whole[self._network.heads] - whole[self._network.tails])
+        whole: Ints = (self._ticks + lift) // self._network.unit_ticks
+        return abs(whole[self._network.heads] - whole[self._network.tails])
 
     def lifts(self) -> tuple[Ints, Ints]:
         """A lift for each distinct rounding, and the width of the window that then holds the errors of all depths.

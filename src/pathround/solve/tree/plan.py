@@ -1,7 +1,7 @@
 """A forest as a list of steps, each of which makes one error range set from earlier ones.
 
-The steps form *strands*. A strand starts with the set of a leaf and follows a heavy path upward; each of its steps works
-on the set of the step before. Its last set is the operand of a step on a later strand, or belongs to a whole tree.
+The steps form *strands*. A strand starts with the set of a leaf and follows a heavy path upward; each of its steps
+works on the set of the step before. Its last set is the operand of a later step, or is that of a whole tree.
 """
 
 import numpy as np
@@ -10,6 +10,7 @@ from pathround.audit.forest import Rooted
 from pathround.model.arrays import Ints
 from pathround.model.compiled import helper, kernel
 from pathround.model.network import Network
+from pathround.solve.tree.ranges import variable
 
 # The columns of a step. OPERAND is an edge for MOVE_UP, and otherwise the last step of another strand.
 KIND, FLAGS, OPERAND, TICKS, LOWER, UPPER = range(6)
@@ -54,9 +55,9 @@ def _lay_out(
     rooted: Rooted, order: Ints, directed: bool, min_leg: int, tree: Ints, links: Ints, group: Ints, steps: Ints
 ) -> int:
     """`links[step]` is the step before it, its kind and its operand, until its strand is complete and written out."""
-    count, done = len(tree), np.int64(0)
+    count, done = len(tree), variable(0)
     for vertex in order:
-        last = np.int64(-1)
+        last = variable(-1)
         for against in range(1 + directed):
             members, child = 0, tree[vertex, _CHILD]
             while child >= 0:

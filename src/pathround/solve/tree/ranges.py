@@ -4,6 +4,9 @@ A set is a run of rows [a, b] in one array, the pool, ascending in a and in b. E
 "below ε" is "at most `bound`". A procedure writes from the row `out` on, and returns a `Made`.
 """
 
+from collections.abc import Callable
+from typing import NamedTuple, cast
+
 import numpy as np
 
 from pathround.model.arrays import Ints
@@ -12,11 +15,25 @@ from pathround.model.compiled import helper
 INFINITE = 2**62
 NO_ROOM = -1
 
+variable = cast(Callable[[int], int], np.int64)
+"""Wraps a constant that a kernel passes on. Numba would compile the callee once more for each bare one."""
+
 Made = tuple[int, int, int, int]
 """The rows `start:stop` of a new set, then `since, until`: every bound in that half-open interval gives the same set.
 
 `start` is NO_ROOM if the pool is too short.
 """
+
+
+class Job(NamedTuple):
+    unit: int
+    bound: int
+    sample: int
+    """Sets are thinned to this many ranges. Unless it is INFINITE, an empty set proves nothing."""
+    large: int
+    """A set of this many ranges is worth the structure of deep.py ..."""
+    long: int
+    """... if this many steps follow whose operands are small beside it."""
 
 
 @helper
@@ -50,9 +67,19 @@ def filter_ranges(pool: Ints, one: tuple[int, int, int], two: tuple[int, int, in
 
 
 @helper
-def move_up(pool: Ints, start: int, stop: int, edge: tuple[int, int, int], unit: int, bound: int, out: int) -> Made:
+def thin(pool: Ints, start: int, stop: int, most: int, out: int) -> int:
+    """Copy a set to the row `out`, at or before it. Of more than `most` ranges, keep that many, with both ends."""
+    size = min(stop - start, most)
+    for index in range(size):
+        row = start + (index if size < most else index * (stop - start - 1) // (size - 1))
+        pool[out + index, 0], pool[out + index, 1] = pool[row, 0], pool[row, 1]
+    return out + size
+
+
+@helper
+def move_up(pool: Ints, rows: tuple[int, int], edge: tuple[int, int, int], job: Job, out: int) -> Made:
     """Add the edge (ticks, lower limit, upper limit) above the root of a tree whose set is not empty."""
-    ticks, lower, upper = edge
+    (start, stop), (ticks, lower, upper), unit, bound = rows, edge, job.unit, job.bound
     # An integer that takes every range further to one side of zero than another does is of no use.
     least = min(max((ticks - pool[stop - 1, 1]) // unit, lower), upper)
     most = min(max(-((pool[start, 0] - ticks) // unit), lower), upper)
@@ -67,6 +94,8 @@ def move_up(pool: Ints, start: int, stop: int, edge: tuple[int, int, int], unit:
         start, stop, out, shift = out, end, end, 0
         if left == 0:
             break
+        if stop - start > job.sample:
+            stop = thin(pool, start, stop, job.sample, start)
     until = INFINITE
     while start < stop and pool[start, 0] < -bound:
         until = -pool[start, 0]
@@ -108,7 +137,8 @@ def merge(pool: Ints, one: tuple[int, int], two: tuple[int, int], bound: int, ou
         return NO_ROOM, 0, 0, 0
     _, middle, since, until = _partners(pool, one, two, bound, out)
     _, end, since_too, until_too = _partners(pool, two, one, bound, middle)
-    stop = filter_ranges(pool, (out, middle, 0), (middle, end, 0), np.int64(0), end)
+    zero = variable(0)
+    stop = filter_ranges(pool, (out, middle, zero), (middle, end, zero), zero, end)
     return end, stop, max(since, since_too), min(until, until_too)
 
 

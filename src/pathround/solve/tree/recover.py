@@ -1,18 +1,17 @@
 """Recovering the weights, which the paper leaves to the reader.
 
-Going down a strand, each step gets a *window*: an interval that holds some range of its set, such that any rounding whose
-root error range lies in it fits what has been chosen above. Within that freedom each edge takes its nearest integer.
+Going down a strand, each step gets a *window*: an interval that holds some range of its set, such that any rounding
+whose root error range lies in it fits what has been chosen above. Within that freedom each edge takes its nearest
+integer.
 """
 
 from typing import NamedTuple
 
-import numpy as np
-
 from pathround.model.arrays import Ints
 from pathround.model.compiled import helper, kernel
 from pathround.solve.tree.plan import FIRST, FLAGS, KIND, LOWER, MOVE_UP, NARROW, OPERAND, RESTRICT, TICKS, UNITE, UPPER
-from pathround.solve.tree.ranges import INFINITE, NO_ROOM
-from pathround.solve.tree.stretch import BEGIN, DEEP, FULL, GO_DEEP, MAX_ROWS, PAUSED, START, STOP, Job, source, take
+from pathround.solve.tree.ranges import INFINITE, NO_ROOM, Job, variable
+from pathround.solve.tree.stretch import BEGIN, DEEP, FULL, GO_DEEP, MAX_ROWS, PAUSED, START, STOP, source, take
 
 Pair = tuple[int, int]
 
@@ -143,7 +142,7 @@ def _share(pool: Ints, one: Pair, two: Pair, bound: int, window: Pair, outer: Pa
         better = outer[0] <= a and b <= outer[1] and max(-a, b) < max(-a2, b2)
         if better and _holds_one(pool, one, max(window[0], -bound - a), min(window[1], bound - b)):
             a2, b2 = a, b
-    a1, b1 = _most_central(pool, one, (max(window[0], -bound - a2), min(window[1], bound - b2)), np.int64(INFINITE))
+    a1, b1 = _most_central(pool, one, (max(window[0], -bound - a2), min(window[1], bound - b2)), variable(INFINITE))
     # The bound is split as evenly as the two chosen ranges allow.
     low, high = min(max(-(bound // 2), -bound - a2), a1), max(min(bound // 2, bound - b2), b1)
     return (max(window[0], low), min(window[1], high)), (max(outer[0], -bound - low), min(outer[1], bound - high))

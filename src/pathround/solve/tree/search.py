@@ -11,7 +11,12 @@ from pathround.model.network import MAX_ROUNDED_TICKS, Network
 from pathround.solve.outcome import Outcome
 from pathround.solve.tree.linear import Depths
 from pathround.solve.tree.plan import make_plan
+from pathround.solve.tree.ranges import INFINITE
 from pathround.solve.tree.sets import ErrorRangeSets, TooManyRanges
+
+LARGE_ERROR = 16
+"""In units."""
+SAMPLE = 16
 
 
 def solve_forest(network: Network, lower: Ints, upper: Ints, bound: int | None, clock: Clock) -> Outcome:
@@ -54,40 +59,49 @@ class _Search:
         self._offer(np.clip(depths.rounding(lift), lower, upper), tidy=self._is_path and not network.directed)
 
     def decide(self, bound: int) -> None:
-        if self.least <= bound < self.error:
-            sets = self._sets()
-            possible, proven = sets.decide(bound)
-            if possible:
-                self._offer(sets.recover(self._network.edges), tidy=True)
-            else:
-                self.least = proven
+        for sample in self._samples(bound):
+            if self.least <= bound < self.error:
+                sets = self._sets(sample)
+                possible, proven = sets.decide(bound)
+                if possible:
+                    self._offer(sets.recover(self._network.edges), tidy=True)
+                elif sample == INFINITE:
+                    self.least = proven
 
     def minimise(self) -> None:
-        """Bisect over ticks. Sets grow with the bound, so it rises from below by steps that double."""
-        if self.least == self.error and self._tidy:
-            return
-        sets, enough, unit = self._sets(), self.error, self._network.unit_ticks
+        for sample in self._samples(self.least):
+            if self.least < self.error or not self._tidy:
+                self._bisect(sample)
+
+    def _samples(self, bound: int) -> tuple[int, ...]:
+        """Sets grow with the bound. A large one leaves so much room that a few ranges of each set often do."""
+        return (SAMPLE, INFINITE) if bound > LARGE_ERROR * self._network.unit_ticks else (INFINITE,)
+
+    def _bisect(self, sample: int) -> None:
+        """Search over ticks. Low bounds are the cheap ones, so the bound rises from below by steps that double."""
+        sets, least, enough, unit = self._sets(sample), self.least, self.error, self._network.unit_ticks
         # Where limits force more than half a unit, what they force is often all.
-        bound, stride = self.least if 2 * self.least > unit else min(unit, enough), unit
-        while self.least < enough:
+        bound, stride = least if 2 * least > unit else min(unit, enough), unit // 2
+        while least < enough:
             began = self._clock.seconds
             possible, proven = sets.decide(bound)
             if not possible:
-                self.least, stride = proven, 2 * stride
+                least, stride = min(proven, enough), 2 * stride + 1
+                if sample == INFINITE:
+                    self.least = least
             elif self._clock.remaining > 10 * (self._clock.seconds - began):
                 enough = proven
-            else:
+            else:  # Time is short, so the weights cannot wait for the end.
                 self._offer(sets.recover(self._network.edges), tidy=True)
                 enough = min(proven, self.error)
-            bound = min((self.least + enough) // 2, self.least + stride // 2)
-        if self.error > enough or not self._tidy:
-            sets.decide(enough)
+            bound = min((least + enough) // 2, least + stride)
+        if (self.error > enough or not self._tidy) and sets.decide(enough)[0]:
             self._offer(sets.recover(self._network.edges), tidy=True)
 
-    def _sets(self) -> ErrorRangeSets:
+    def _sets(self, sample: int) -> ErrorRangeSets:
         self._clock.check()
         steps = make_plan(self._network, self._rooted, self._lower, self._upper)
-        return ErrorRangeSets(steps, self._network.unit_ticks, self._clock)
+        return ErrorRangeSets(steps, self._network.unit_ticks, self._clock, sample)
 
     def _error_of(self, weights: Ints) -> int:
         errors = weights * self._network.unit_ticks - self._network.ticks

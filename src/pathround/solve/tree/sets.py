@@ -7,7 +7,7 @@ from pathround.model.clock import Clock
 from pathround.solve.tree.deep import DeepStretch, layers_for
 from pathround.solve.tree.layers import MAX_LAYERS
 from pathround.solve.tree.plan import FIRST, FLAGS, ON_LEG
-from pathround.solve.tree.ranges import INFINITE
+from pathround.solve.tree.ranges import INFINITE, Job
 from pathround.solve.tree.recover import Recovery, retreat
 from pathround.solve.tree.stretch import (
     BEGIN,
@@ -20,26 +20,25 @@ from pathround.solve.tree.stretch import (
     START,
     STOP,
     UNTIL,
-    Job,
     advance,
 )
 
-LARGE_SET = 192
+LARGE_SET = 400
 LONG_STRETCH = 32
 MAX_POOL = 2**25
-"""Ranges held at once: half a gigabyte."""
+"""Ranges held at once, half a gigabyte, unless the forest has millions of vertices."""
 
 
 class TooManyRanges(Exception):
-    """The sets have outgrown `MAX_POOL`, as they can where limits force an error of millions of units."""
+    """The sets have outgrown `MAX_POOL`, as they can where limits force an error of many thousand units."""
 
 
 class ErrorRangeSets:
-    """The error range sets of a forest's subtrees."""
+    """The error range sets of a forest's subtrees. With `sample`, only that many of each: a no is then no proof."""
 
-    def __init__(self, steps: Ints, unit: int, clock: Clock) -> None:
+    def __init__(self, steps: Ints, unit: int, clock: Clock, sample: int = INFINITE) -> None:
         self._steps, self._clock = steps, clock
-        self._job = Job(unit, 0, INFINITE, LONG_STRETCH)
+        self._job = Job(unit, 0, sample, INFINITE, LONG_STRETCH)
         self._kept = np.full((len(steps), DEEP + 1), -1)
         self._pool = np.zeros((4 * len(steps), 2), np.int64)
         self._top = 1
@@ -50,9 +49,9 @@ class ErrorRangeSets:
 
         After a yes, that is an error that suffices; after a no, one that is needed.
         """
-        unit = self._job.unit
-        large = LARGE_SET if layers_for(unit, bound) <= MAX_LAYERS else INFINITE
-        self._job, step = Job(unit, bound, large, LONG_STRETCH), 0
+        unit, sample = self._job.unit, self._job.sample
+        large = LARGE_SET if layers_for(unit, bound) <= MAX_LAYERS and sample == INFINITE else INFINITE
+        self._job, step = Job(unit, bound, sample, large, LONG_STRETCH), 0
         while step < len(self._steps):
             self._clock.check()
             why, step, self._top, detail = advance(self._steps, self._kept, self._pool, self._job, step, self._top)
@@ -114,9 +113,10 @@ class ErrorRangeSets:
         stops = 1 + np.cumsum(sizes)
         top, room = 1 + int(sizes.sum()), len(self._pool)
         if self._top - top < room // 2:
-            if room >= MAX_POOL and top == self._top:
+            most = max(MAX_POOL, 16 * len(self._steps))
+            if room >= most and top == self._top:
                 raise TooManyRanges
-            room = max(min(2 * room, MAX_POOL), room)
+            room = min(2 * room, most)
         pool = np.zeros((room, 2), np.int64)
         pool[1:top] = self._pool[np.arange(1, top) + np.repeat(starts - stops + sizes, sizes)]
         self._kept[live, START], self._kept[live, STOP] = stops - sizes, stops

@@ -4,8 +4,6 @@ A *stretch* is a run of steps on one strand. Only its last set is kept, with the
 So a later decision skips the stretches that its bound leaves unchanged, and recovery can redo any one of them.
 """
 
-from typing import NamedTuple
-
 from pathround.model.arrays import Ints
 from pathround.model.compiled import helper, kernel
 from pathround.solve.tree.plan import (
@@ -22,7 +20,7 @@ from pathround.solve.tree.plan import (
     UNITE,
     UPPER,
 )
-from pathround.solve.tree.ranges import INFINITE, NO_ROOM, Made, merge, move_up, narrow, restrict
+from pathround.solve.tree.ranges import INFINITE, NO_ROOM, Job, Made, merge, move_up, narrow, restrict, thin
 
 # The columns of `kept`. LAST is filled at a stretch's first step, and the others at its last.
 LAST, BEGIN, START, STOP, SINCE, UNTIL, DEEP = range(7)
@@ -33,15 +31,6 @@ PAUSED, FULL, EMPTY, GO_DEEP = range(4)
 MAX_STEPS = 256
 MAX_ROWS = 2**21
 """The rows after which a stretch ends, and a kernel pauses."""
-
-
-class Job(NamedTuple):
-    unit: int
-    bound: int
-    large: int
-    """A set of this many ranges is worth the structure of deep.py ..."""
-    long: int
-    """... if this many steps follow whose operands are small beside it."""
 
 
 @helper
@@ -56,7 +45,7 @@ def take(steps: Ints, kept: Ints, pool: Ints, job: Job, step: int, rows: tuple[i
     kind, operand = steps[step, KIND], steps[step, OPERAND]
     if kind == MOVE_UP:
         edge = steps[step, TICKS], steps[step, LOWER], steps[step, UPPER]
-        start, stop, since, until = move_up(pool, rows[0], rows[1], edge, job.unit, job.bound, out)
+        start, stop, since, until = move_up(pool, rows, edge, job, out)
     elif kind == NARROW:
         start, stop, since, until = narrow(pool, rows[0], rows[1], job.bound, out)
     else:
@@ -70,9 +59,7 @@ def take(steps: Ints, kept: Ints, pool: Ints, job: Job, step: int, rows: tuple[i
         since, until = max(since, kept[operand, SINCE]), min(until, kept[operand, UNTIL])
     if start == NO_ROOM:
         return start, stop, since, until
-    for row in range(stop - start):
-        pool[out + row, 0], pool[out + row, 1] = pool[start + row, 0], pool[start + row, 1]
-    return out, out + stop - start, since, until
+    return out, thin(pool, start, stop, job.sample, out), since, until
 
 
 @helper
@@ -127,10 +114,9 @@ def advance(steps: Ints, kept: Ints, pool: Ints, job: Job, step: int, top: int) 
             if _light_steps(steps, kept, job, last + 1, stop - start):
                 break
             last += 1
-        for row in range(stop - start):
-            pool[top + row, 0], pool[top + row, 1] = pool[start + row, 0], pool[start + row, 1]
         kept[step, LAST], kept[last, BEGIN], kept[last, DEEP] = last, step, 0
-        kept[last, START], kept[last, STOP] = top, top + stop - start
-        kept[last, SINCE], kept[last, UNTIL] = 0 if steps[step, FLAGS] & ON_LEG else since, until
+        kept[last, START], kept[last, STOP] = top, thin(pool, start, stop, job.sample, top)
+        serves_lower = steps[step, FLAGS] & ON_LEG and job.sample == INFINITE
+        kept[last, SINCE], kept[last, UNTIL] = 0 if serves_lower else since, until
         step, top, work = last + 1, top + stop - start, work + out - top
     return PAUSED, step, top, 0
