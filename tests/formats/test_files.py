@@ -120,7 +120,7 @@ def test_limits(tmp_path, monkeypatch, limit, value, contents, message):
 
 
 @pytest.mark.parametrize(
-    ("module", "suffix", "extra"), [("xlsxwriter", "xlsx", "excel"), ("polars", "parquet", "parquet")]
+    ("module", "suffix", "extra"), [("xlsxwriter", "xlsx", "excel"), ("pyarrow", "parquet", "parquet")]
 )
 def test_a_missing_library_names_its_extra(tmp_path, monkeypatch, module, suffix, extra):
     monkeypatch.setitem(sys.modules, module, None)

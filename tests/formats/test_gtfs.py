@@ -37,6 +37,15 @@ def test_a_folder_or_a_folder_in_a_zip(tmp_path):
     assert edges(read(tmp_path, zipped({f"city/{name}": text for name, text in FEED.items()}), "download")) == EDGES
 
 
+def test_transfers_join_served_stations_on_request(tmp_path):
+    rows = "A1,A2,2,60\nA1,B,2,90\nB,A,2,150\nB,C,3,1\nB,D,2,60\nB,gone,2,60\nC,A,1,\n"
+    contents = zipped(FEED | {"transfers.txt": "from_stop_id,to_stop_id,transfer_type,min_transfer_time\n" + rows})
+    assert edges(read(tmp_path, contents, "feed.zip")) == EDGES
+    dataset = read(tmp_path, contents, "feed.zip", transfers=True)
+    assert (edges(dataset), dataset.column("trips")) == ([*EDGES, ("A", "B", 2)], [3, 1, 1, 0])
+    assert dataset.warnings == ("Left out 1 transfer without a min_transfer_time.",)
+
+
 def test_route_types(tmp_path):
     assert edges(feed(tmp_path, route_types="bus")) == [EDGES[1]]
     for subway in ("Subway", [1], "401, tram"):

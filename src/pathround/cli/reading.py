@@ -35,6 +35,9 @@ class Reading:
     route_types: Annotated[
         str | None, _reading("--route-types", "T1,T2,...", "The GTFS routes to keep, such as subway,tram or 3.")
     ] = None
+    transfers: Annotated[bool, _reading("--transfers", None, "Also join GTFS stations by their transfer times.")] = (
+        False
+    )
 
     def load(self) -> "Dataset":
         """Read the network, and show the reader's warnings at once."""

@@ -43,6 +43,7 @@ def read(
     sheet: str | int | None = None,
     tree: int | None = None,
     route_types: str | Iterable[str | int] | None = None,
+    transfers: bool = False,
 ) -> Dataset:
     """Read a network, with exact weights, for `round_weights`, `check` or `scan`.
 
@@ -59,6 +60,7 @@ def read(
         sheet: A workbook's sheet, by name or by position from 1.
         tree: One of several Newick trees, counted from 1.
         route_types: The GTFS route types to keep, such as "subway,tram" or [0, 1].
+        transfers: Also join the GTFS stations between which transfers.txt gives a time.
 
     Returns:
         The network. Its `warnings` list what was doubtful, and also reach the `notes` of any result.
@@ -88,10 +90,11 @@ def read(
             sheet=sheet,
             tree=tree,
             route_types=route_types,
+            transfers=transfers,
             suffix=suffix,
         )
         for field in fields(options):
-            if field.name not in ("suffix", *chosen.options) and getattr(options, field.name) is not field.default:
+            if field.name not in ("suffix", *chosen.options) and getattr(options, field.name) != field.default:
                 raise OptionError(f"{options.flag(field.name)} does not apply to the format {chosen.name}")
         if chosen.is_table:
             table = chosen.module.read_table(data, options, header_test(options))

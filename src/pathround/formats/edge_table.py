@@ -261,7 +261,7 @@ def _about_directions(data: Dataset, options: Options) -> list[str]:
     edges = edges[np.argsort(keys[edges])]
     keys, tops, bottoms = keys[edges], data.weights.numerators[edges], data.weights.denominators[edges]
     huge = tops.dtype == object or bottoms.dtype == object
-    values = np.array([data.weights[edge] for edge in edges]) if huge else tops / bottoms
+    values = np.array([data.weights[edge] for edge in edges.tolist()]) if huge else tops / bottoms
     opens = np.flatnonzero(np.diff(keys, prepend=-1))
     lightest, arcs = np.minimum.reduceat(values, opens), keys[opens]
     clashes = np.flatnonzero(((arcs[1:] ^ arcs[:-1]) == 1) & (lightest[1:] != lightest[:-1]))

@@ -12,7 +12,6 @@ from pathround.formats import columns
 from pathround.formats.cells import Cells
 from pathround.formats.document import number_vertices, text_of
 from pathround.formats.edge_table import EdgeTable, read_edges
-from pathround.formats.files import foreign_errors
 from pathround.formats.options import ROUNDED, Options
 from pathround.formats.table import Table
 from pathround.model.arrays import Flags, Ints
@@ -46,7 +45,7 @@ class FrameTable(Table):
 class PandasTable(FrameTable):
     def values(self, column: int) -> Sequence[Any]:
         series = self.frame.iloc[:, column]
-        values = _shortest(series.to_numpy("float32", na_value=np.nan)) if _is_single(series) else series.tolist()
+        values = shortest(series.to_numpy("float32", na_value=np.nan)) if _is_single(series) else series.tolist()
         return [None if absent else value for value, absent in zip(values, series.isna().tolist(), strict=True)]
 
     def native(self, column: int) -> Flags:
@@ -62,15 +61,14 @@ class PandasTable(FrameTable):
 class PolarsTable(FrameTable):
     def values(self, column: int) -> Sequence[Any]:
         series = self.frame.to_series(column)
-        with foreign_errors(f"the column {series.name!r}"):
-            values = _shortest(series.to_numpy()) if _is_single(series) else series.to_list()
+        values = shortest(series.to_numpy()) if _is_single(series) else series.to_list()
         return [None if value != value else value for value in values]
 
     def native(self, column: int) -> Flags:
         return np.full(self.length, self.frame.dtypes[column].is_numeric())
 
     def place(self, row: int) -> str:
-        return f"row {row + self.is_file}"
+        return f"row {row}"
 
     def with_rounded(self, rounded: Sequence[int | None]) -> Any:
         import polars
@@ -82,7 +80,7 @@ def _is_single(series: Any) -> bool:
     return str(series.dtype).lower() in ("float32", "float[pyarrow]")
 
 
-def _shortest(singles: Any) -> list[float]:
+def shortest(singles: Any) -> list[float]:
     """The 32-bit 0.1 means 0.1, not the 0.10000000149011612 that widening makes of it."""
     return [float(str(value)) for value in singles]
 

@@ -79,12 +79,19 @@ def read(source: bytes | FilePath, options: Options) -> Document:
     trips = None if options.route_types is None else _trips_of(feed, options.route_types)
     stations = list(dict.fromkeys(station_of.values()))
     number = {name: at for at, name in enumerate(stations)}
+    vertex_of = number | {stop: number[station] for stop, station in station_of.items()}
     with feed.table("stop_times.txt") as table:
-        tails, heads, seconds = _runs(table, {s: number[name] for s, name in station_of.items()}, trips, feed.warnings)
+        tails, heads, seconds = _runs(table, vertex_of, trips, feed.warnings)
+    rides = len(tails)
+    if options.transfers:
+        with feed.table("transfers.txt") as table:
+            walks = _transfers(table, vertex_of, np.union1d(tails, heads), feed.warnings)
+        tails, heads, seconds = map(np.concatenate, zip((tails, heads, seconds), walks, strict=True))
     if not options.directed:
         tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
 
-    pairs = tails * len(stations) + heads
+    on_foot = np.arange(len(tails)) >= rides
+    pairs = (on_foot * len(stations) + tails) * len(stations) + heads
     order = np.lexsort((seconds, pairs))
     _, firsts, counts = np.unique(pairs[order], return_index=True, return_counts=True)
     limits.check_edges(len(firsts))
@@ -102,7 +109,7 @@ def read(source: bytes | FilePath, options: Options) -> Document:
         labels={name: nodes.labels[name] for name in names if name in nodes.labels},
         columns={"weight": "median minutes"},
         warnings=tuple(feed.warnings),
-        records=[{"trips": count} for count in counts.tolist()],
+        records=[{"trips": count} for count in np.where(on_foot[order[firsts]], 0, counts).tolist()],
     )
 
 
@@ -176,8 +183,7 @@ def _runs(
     """From where, to where, and in how many seconds each trip runs between two stops."""
     trip_ids, trip = _cells(table, "trip_id").factorize()
     station = _decoded(table, "stop_id", station_of, "is not in stops.txt")
-    numbers = {text: int(text) for text in _cells(table, "stop_sequence").factorize()[0] if _is_count(text)}
-    sequence = _decoded(table, "stop_sequence", numbers, "is not a whole number")
+    sequence = _counts(table, "stop_sequence")
     if (sequence < 0).any():
         raise InputError(f"{table.place(int(sequence.argmin()))}: stop_sequence is missing")
     arrive, leave = (
@@ -215,8 +221,27 @@ def _runs(
     return station[:-1][runs], station[1:][runs], seconds[runs]
 
 
-def _is_count(text: str) -> bool:
-    return text.isascii() and text.isdigit() and len(text) <= 18
+def _transfers(table: Table, station_of: dict[str, int], served: Ints, warnings: list[str]) -> tuple[Ints, Ints, Ints]:
+    """From where, to where, and in how many seconds one can change between two stations that are served."""
+    # Extracts keep the transfers of stops that they lack, so an unknown stop is no error here.
+    tails, heads = (
+        np.array([station_of.get(stop, -1) for stop in _cells(table, name).tolist()], np.int64)
+        for name in ("from_stop_id", "to_stop_id")
+    )
+    possible = np.array([kind != "3" for kind in _cells(table, "transfer_type", optional=True).tolist()], bool)
+    useful = possible & (tails != heads) & np.isin(tails, served) & np.isin(heads, served)
+    timed = columns.matching(table.header, "min_transfer_time")
+    seconds = _counts(table, "min_transfer_time") if timed else np.full(table.length, -1)
+    if untimed := int((useful & (seconds < 0)).sum()):
+        warnings.append(f"Left out {counted(untimed, 'transfer', 'transfers')} without a min_transfer_time.")
+    useful &= seconds >= 0
+    return tails[useful], heads[useful], seconds[useful]
+
+
+def _counts(table: Table, name: str) -> Ints:
+    texts = _cells(table, name).factorize()[0]
+    numbers = {text: int(text) for text in texts if re.fullmatch("[0-9]{1,18}", text)}
+    return _decoded(table, name, numbers, "is not a whole number")
 
 
 def _elapsed(start: Ints, end: Ints) -> Ints:

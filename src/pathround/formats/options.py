@@ -22,6 +22,7 @@ class Options:
     sheet: str | int | None = None
     tree: int | None = None
     route_types: str | None = None
+    transfers: bool = False
     suffix: str | None = None
     """The file's extension, in lower case and perhaps empty. None for a Python object."""
 

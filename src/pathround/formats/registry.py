@@ -41,7 +41,7 @@ FORMATS = {
         Format("dimacs", "dimacs", (".gr", ".dimacs"), ("directed", "encoding")),
         Format("newick", "newick", (".nwk", ".newick", ".tre", ".tree", ".treefile"), ("directed", "encoding", "tree")),
         Format("geojson", "geojson", (".geojson", ".json"), (*_TABLE[:5], "encoding")),
-        Format("gtfs", "gtfs", (".zip",), ("directed", "encoding", "route_types")),
+        Format("gtfs", "gtfs", (".zip",), ("directed", "encoding", "route_types", "transfers")),
     )
 }
 _SIGNS = (
