@@ -19,7 +19,7 @@ from pathround.model.errors import InputError, LimitError
 from pathround.model.numbers import Number, Rationals, integer_array, whole
 
 MAX_EDGES = 20_000_000
-"""About 250 clauses. The graph is nearly complete, so it grows with the square of the formula."""
+"""About 260 clauses. The graph is nearly complete, so it grows with the square of the formula."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
