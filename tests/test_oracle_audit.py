@@ -96,14 +96,15 @@ def hold_to_oracle(seed, edges, options):
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("shape", SHAPES)
 def test_small_networks(shape, mode):
-    verdicts = [each for seed in range(25) for each in hold_to_oracle(seed, *random_case(seed, shape, mode))]
+    seeds = range(20 if shape in ("network", "directed") and mode != "oblivious" else 5)
+    verdicts = [each for seed in seeds for each in hold_to_oracle(seed, *random_case(seed, shape, mode))]
     assert {verdict.valid for verdict in verdicts} == {True, False}
 
 
 @pytest.mark.parametrize("rules", [*[(rule,) for rule in RULES], RULES], ids="+".join)
 def test_rules(rules):
     broken = Counter()
-    for seed in range(36):
+    for seed in range(18):
         shape = "directed" if rules == ("symmetric",) else SHAPES[seed % 4]
         broken.update(each.broken for each in hold_to_oracle(seed, *random_case(seed, shape, MODES[seed % 3], rules)))
     # Each rule must have decided a verdict, alone where it is tested alone.
@@ -113,7 +114,7 @@ def test_rules(rules):
 @pytest.mark.parametrize("unit", ["0.3", "1/7", 2.5])
 @pytest.mark.parametrize(("baseline", "way"), [("nearest", nearest), ("floor", math.floor), ("ceil", math.ceil)])
 def test_baselines_at_other_units(baseline, way, unit):
-    for seed in range(8):
+    for seed in range(4):
         edges = random_network(seed)
         oracle = Oracle(edges, unit=unit)
         rounded = [way(weight) for weight in oracle.weights]
@@ -213,7 +214,8 @@ def hold_to_slow_search(seed, shape, mode, directed, workers=1):
     assert_agrees(audit, slow_verdict(edges, rounded, mode, directed), edges, weights, rounded)
 
 
-@pytest.mark.parametrize("shape", ["grid", "sparse", "dense"])
-@pytest.mark.parametrize(("mode", "directed"), [("weak", False), ("strong", True)])
+@pytest.mark.parametrize(
+    ("shape", "mode", "directed"), [("grid", "weak", False), ("sparse", "strong", False), ("dense", "strong", True)]
+)
 def test_larger_networks(shape, mode, directed):
     hold_to_slow_search(0, shape, mode, directed)

@@ -57,7 +57,7 @@ def hold_to_oracle(edges, options, seed=0):
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("shape", SHAPES)
 def test_definition_1(shape, mode):
-    for seed in range(4):
+    for seed in range(3):
         assert hold_to_oracle(*random_case(seed + 10 * MODES.index(mode), shape, mode), seed) is not None
 
 

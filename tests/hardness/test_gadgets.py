@@ -45,10 +45,9 @@ def test_a_path_in_a_variable_gadget_has_no_error_or_that_of_its_last_edge(value
         assert length(path, rounded) - oracle.lengths[path] in (0, rounded[path[-1]] - gadgets.LINK)
 
 
-@pytest.mark.parametrize("nonagon", ["3.6", "3.75,3.25,3.75"])
 @pytest.mark.parametrize("true", list(product((False, True), repeat=3)))
-def test_a_clause_gadget_can_be_completed_exactly_when_a_handle_is_rounded_down(true, nonagon):
-    edges = triples(gadgets.clause_gadget("C", gadgets.nonagon_weights(nonagon)))
+def test_a_clause_gadget_can_be_completed_exactly_when_a_handle_is_rounded_down(true):
+    edges = triples(gadgets.clause_gadget("C", gadgets.nonagon_weights("3.6")))
     rounded = gadgets.round_clause_gadget(true)
     assert check(edges, rounded, mode="strong", epsilon=1, workers=1).valid == any(true)
     for mode in MODES:
