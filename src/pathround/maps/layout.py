@@ -69,7 +69,7 @@ def enlarge_dense_areas(points: Floats, tails: Ints, heads: Ints) -> tuple[Float
     Every station and every crossing pushes the stations away, softly at short range. In small steps that is a smooth
     flow of the plane, which keeps the order of things. It stops once the crowded have room enough, or gain no more.
     """
-    start, ends = points, np.unique(np.sort(np.column_stack([tails, heads])), axis=0)
+    start, ends = points, _distinct(tails, heads)
     for _ in range(_MOST_STEPS):
         if len(points) < 20 or _room(points) > EXTENT * max(1 / 50, 0.22 / math.sqrt(len(points))):
             break
@@ -118,20 +118,34 @@ def _clear_lines(points: Floats, ends: Ints) -> Floats:
 
 def check_crossings(points: Floats, tails: Ints, heads: Ints) -> None:
     """Refuse a tangle, which would take long to draw and could not be read."""
-    lines = shapely.linestrings(points[np.unique(np.sort(np.column_stack([tails, heads])), axis=0)])
-    tree, found = shapely.STRtree(lines), 0
-    for some in np.array_split(lines, 1 + len(lines) // 100):
-        found += tree.query(some, "crosses").shape[1]
-        if found > 2 * MAX_CROSSINGS:
-            raise LimitError(f"the edges cross more often than the {MAX_CROSSINGS:,} times that a map may have")
+    if len(_crossings(points[_distinct(tails, heads)])) > MAX_CROSSINGS:
+        raise LimitError(f"the edges cross more often than the {MAX_CROSSINGS:,} times that a map may have")
+
+
+def _distinct(tails: Ints, heads: Ints) -> Ints:
+    """Each pair of stations that an edge joins, once."""
+    return np.unique(np.sort(np.column_stack([tails, heads])), axis=0)
 
 
 def _crossings(segments: Floats) -> Floats:
-    """The points at which segments cross."""
+    """The points at which segments cross. The search stops once it has found more than a map may have."""
     lines = shapely.linestrings(segments)
-    first, second = shapely.STRtree(lines).query(lines, "crosses")
-    once = first < second
-    return np.asarray(shapely.get_coordinates(shapely.intersection(lines[first[once]], lines[second[once]])))
+    tree, found = shapely.STRtree(lines), np.empty(0, complex)
+    start, end = (segments @ [1, 1j]).T
+    along = end - start
+    for offset in range(0, len(lines), 200):
+        one, other = tree.query(lines[offset : offset + 200]) + np.array([[offset], [0]])
+        # A product with the conjugate has the cross product as its imaginary part.
+        sides = [
+            (along[a].conj() * (point[b] - start[a])).imag * ((point[b] != start[a]) & (point[b] != end[a]))
+            for a, b in ((one, other), (other, one))
+            for point in (start, end)
+        ]
+        met = (one < other) & (sides[0] * sides[1] < 0) & (sides[2] * sides[3] < 0)
+        found = np.append(found, start[one[met]] + along[one[met]] * sides[2][met] / (sides[2] - sides[3])[met])
+        if len(found) > MAX_CROSSINGS:
+            break
+    return np.column_stack([found.real, found.imag])
 
 
 def _restore_bearings(points: Floats, start: Floats, ends: Ints) -> Floats:

@@ -69,6 +69,7 @@ function showReach(start) {
     paragraph(`Boundaries crossed from ${nameOf(start)}. Pick a second station to see the trip.`),
     html("div", { class: "ramp", style: ramp }),
     html("div", { class: "ramp-ends" }, html("span", {}, "0"), html("span", {}, String(most))),
+    best.includes(null) ? paragraph("No route leads to the grey zones.") : "",
   );
 }
 

@@ -2,6 +2,7 @@
 
 const CELL = 3;
 const [LINE, TAKEN] = [1, 2];
+const TOO_NEAR = 6;
 const SIDES = [[1, 0], [-1, 0], [0, -1], [0, 1], [1, -1], [1, 1], [-1, -1], [-1, 1]];
 
 // What is on the screen, in cells of a few pixels.
@@ -10,6 +11,18 @@ class Occupancy {
     this.columns = Math.ceil(width / CELL);
     this.rows = Math.ceil(height / CELL);
     this.cells = new Uint8Array(this.columns * this.rows);
+    this.stationsByRow = Array.from({ length: this.rows + 1 }, () => []);
+  }
+
+  station(at) {
+    this.stationsByRow[Math.floor(at[1] / CELL)].push(at);
+  }
+
+  // How many stations other than the one at `own` are so near a box that its name could be theirs.
+  rivals([left, top, right, bottom], own) {
+    const [, first, , last] = this.range([0, Math.max(top - TOO_NEAR, 0), 0, bottom + TOO_NEAR]);
+    const near = ([x, y]) => (x !== own[0] || y !== own[1]) && x > left - TOO_NEAR && x < right + TOO_NEAR;
+    return this.stationsByRow.slice(first, last + 1).reduce((sum, row) => sum + row.filter(near).length, 0);
   }
 
   range([left, top, right, bottom]) {
@@ -94,7 +107,8 @@ class Names {
           const box = [left, top, left + width, top + height];
           // A name stays on its side while it can, or it would jump about as the map moves.
           const liking = (this.lastSide.get(station) === side ? -1 : 0.15 * side) + 1.5 * (rows.length - 1);
-          const cost = occupancy.cost(box, end) + liking;
+          let cost = occupancy.cost(box, end) + liking;
+          if (cost < best.cost) cost += 4 * occupancy.rivals(box, at);
           const clash = end && boxes.some(([l, t, r, b]) => l < box[2] && left < r && t < box[3] && top < b);
           if (cost < best.cost && !clash) best = { cost, box, rows, across, side };
         });

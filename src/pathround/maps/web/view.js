@@ -52,7 +52,7 @@ class View {
   reveal() {
     const points = [...(this.trip?.points ?? []), ...this.picked.map((station) => this.data.stations[station].at)];
     if (this.trip) this.camera.show(points, 70 / this.data.spacing);
-    else if (!points.every((point) => this.camera.sees(point, 30))) this.camera.show(points, this.camera.scale);
+    else if (!points.every((point) => this.camera.sees(point, 8))) this.camera.show(points, this.camera.scale);
     this.redraw();
   }
 
@@ -92,9 +92,10 @@ class View {
       filled(this.dots[station], { cx, cy, r: radius, class: `dot ${role}` }, []);
       if (!camera.sees(at)) continue;
       take([cx, cy], radius * 0.7);
+      occupancy.station([cx, cy]);
       const count = role ? null : this.counts?.[station];
       const size = role === "stop end" ? 14 : spacing < 22 ? 10 : spacing < 45 ? 11 : 13;
-      wishes.push({ station, text: count == null ? label : `${label} · ${count}`, at: [cx, cy], radius, size, role, junction });
+      wishes.push({ station, text: count == null ? label : `${label}\u00a0·\u00a0${count}`, at: [cx, cy], radius, size, role, junction });
     }
     this.names.place(wishes, occupancy);
   }
