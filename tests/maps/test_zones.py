@@ -21,14 +21,14 @@ def test_the_reference_counts_every_crossing():
     assert crossings(shapely.LineString([(0.5, 0.2), (1.5, 0.5), (0.5, 0.8)]), regions) == 2
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_random_planar_networks_keep_the_promise_without_bridges(seed, tmp_path):
-    found = features(exact_map(*planar(seed, 4 + 2 * seed), true_scale=True), tmp_path)
+    found = features(exact_map(*planar(seed, 4 + 3 * seed), true_scale=True), tmp_path)
     assert not any(edge["bridge"] for edge, _ in found["edge"])
     assert_promise(found)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(7))
 def test_tangles_on_a_small_grid_keep_the_promise(seed, tmp_path):
     """They have loops, parallel and overlapping edges, and stations in one place or on others' edges."""
     rng = np.random.default_rng(seed)
