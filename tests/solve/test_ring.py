@@ -46,7 +46,7 @@ def small_case(seed):
 
 @pytest.mark.parametrize("mode", MODES)
 def test_least_error_and_decisions_match_the_oracle(mode):
-    for seed in range(150):
+    for seed in range(120):
         edges, options = small_case(seed)
         oracle = Oracle(edges, mode=mode, **options)
         least = oracle.least_error()

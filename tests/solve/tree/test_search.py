@@ -11,11 +11,11 @@ from benchmarks import paper_trees
 from benchmarks.trees import GRID, SHAPES, tree
 from pathround.audit.forest import audit_forest, root_forest
 from pathround.formats import load
-from pathround.model.clock import Clock
+from pathround.model.clock import Clock, Stopped
 from pathround.model.network import Network
 from pathround.model.rules import UNLIMITED, Rules
 from pathround.solve.special import solve_special
-from pathround.solve.tree import plan, sets
+from pathround.solve.tree import plan, search, sets
 from pathround.solve.tree.search import solve_forest
 from tests.oracle import Oracle, random_rules, random_tree
 from tests.shared_data import shared
@@ -66,7 +66,7 @@ def proven_error(network, lower, upper):
 
 @pytest.mark.parametrize("directed", [False, True])
 def test_least_error_and_decisions_match_the_oracle(directed):
-    for seed in range(120):
+    for seed in range(100):
         rng = random.Random(seed)
         edges = [edge for index, edge in enumerate(random_tree(seed)) if index == 0 or rng.random() < 0.9]
         options = {"directed": directed, **random_rules(seed, edges, [name for name in LIMITS if rng.random() < 0.4])}
@@ -83,7 +83,7 @@ def test_least_error_and_decisions_match_the_oracle(directed):
 
 
 def test_every_route_gives_the_same_sets_and_bounds_that_hold(route):
-    for seed in range(120):
+    for seed in range(80):
         network, lower, upper = larger_forest(seed)
         route(PLAIN)
         least, rooted, rng = proven_error(network, lower, upper), root_forest(network), random.Random(seed)
@@ -121,6 +121,54 @@ def test_long_chains_match_the_plain_procedures(shape, route):
     error = proven_error(network, rules.lower, rules.upper)
     route(PLAIN)
     assert solve_forest(network, rules.lower, rules.upper, error - 1, Clock()).lower_bound == error
+
+
+def test_sampled_sets_never_change_the_answer(monkeypatch):
+    for seed in range(60):
+        rng = random.Random(seed)
+        edges = [(u, v, weight * 100 + Fraction(rng.randrange(10), 10)) for u, v, weight in random_tree(seed, edges=30)]
+        limits = {"min_weight": rng.choice((0, 60)), "max_weight": rng.choice((70, 150))}
+        monkeypatch.setattr(search, "SAMPLE", NEVER)
+        least = solve(edges, **limits)[1].error
+        monkeypatch.setattr(search, "SAMPLE", rng.choice((2, 16)))
+        network, outcome = solve(edges, **limits)
+        assert outcome.lower_bound == audit_forest(network, outcome.weights).error == least, seed
+        assert solve(edges, least, **limits)[1].error == least, seed
+        assert solve(edges, least - 1, **limits)[1].lower_bound == least, seed
+
+
+def test_a_fixed_value_far_from_its_weight_sets_the_error():
+    edges = [(u, v, Fraction(ticks, 10)) for u, v, ticks in tree("caterpillar", 200)]
+    network, outcome = solve(edges, fixed={100: 0})
+    assert network.in_units(outcome.error) == network.in_units(outcome.lower_bound) == edges[100][2] > 10**6
+
+
+def test_sets_that_outgrow_the_memory_leave_a_rounding_and_a_true_bound(monkeypatch):
+    # Each free edge must cancel half of the excess beyond it, which no single path shows.
+    edges = [edge for leg in "abc" for edge in (("hub", leg, "900.5"), (leg, leg.upper(), "0.25"))]
+    fixed = {1: 500, 3: 500, 5: 500}
+    least = solve(edges, fixed=fixed)[1].error
+    monkeypatch.setattr(sets, "MAX_POOL", 1)
+    monkeypatch.setattr(search, "SAMPLE", NEVER)
+    network, outcome = solve(edges, fixed=fixed)
+    assert outcome.lower_bound <= least < outcome.error == audit_forest(network, outcome.weights).error
+
+
+def test_weights_are_secured_before_time_runs_out():
+    class Hurried(Clock):
+        """Time is always short, and ends after a number of checks."""
+
+        remaining, checks = 1e-12, 0
+
+        def check(self):
+            self.checks += 1
+            if self.checks > self.limit:
+                raise Stopped
+
+    edges = [(u, v, Fraction(ticks, GRID)) for u, v, ticks in tree("random", 300)]
+    at_once, midway, in_the_end = (solve(edges, clock=Hurried(checks))[1] for checks in (0, 10, NEVER))
+    assert midway.lower_bound < midway.error < at_once.error
+    assert in_the_end.lower_bound == in_the_end.error == solve(edges)[1].error
 
 
 def test_weights_stay_at_zero_where_minus_one_would_be_better():

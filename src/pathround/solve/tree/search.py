@@ -14,9 +14,8 @@ from pathround.solve.tree.plan import make_plan
 from pathround.solve.tree.ranges import INFINITE
 from pathround.solve.tree.sets import ErrorRangeSets, TooManyRanges
 
-LARGE_ERROR = 16
-"""In units."""
 SAMPLE = 16
+"""Where the error passes this many units, a first search thins each set to this many ranges."""
 
 
 def solve_forest(network: Network, lower: Ints, upper: Ints, bound: int | None, clock: Clock) -> Outcome:
@@ -75,27 +74,34 @@ class _Search:
 
     def _samples(self, bound: int) -> tuple[int, ...]:
         """Sets grow with the bound. A large one leaves so much room that a few ranges of each set often do."""
-        return (SAMPLE, INFINITE) if bound > LARGE_ERROR * self._network.unit_ticks else (INFINITE,)
+        return (SAMPLE, INFINITE) if bound > SAMPLE * self._network.unit_ticks else (INFINITE,)
 
     def _bisect(self, sample: int) -> None:
         """Search over ticks. Low bounds are the cheap ones, so the bound rises from below by steps that double."""
         sets, least, enough, unit = self._sets(sample), self.least, self.error, self._network.unit_ticks
         # Where limits force more than half a unit, what they force is often all.
         bound, stride = least if 2 * least > unit else min(unit, enough), unit // 2
+        slowest, secured = 0.0, False
         while least < enough:
             began = self._clock.seconds
             possible, proven = sets.decide(bound)
-            if not possible:
+            slowest = max(slowest, self._clock.seconds - began)
+            if possible:
+                enough = proven
+            else:
                 least, stride = min(proven, enough), 2 * stride + 1
                 if sample == INFINITE:
                     self.least = least
-            elif self._clock.remaining > 10 * (self._clock.seconds - began):
-                enough = proven
-            else:  # Time is short, so the weights cannot wait for the end.
-                self._offer(sets.recover(self._network.edges), tidy=True)
-                enough = min(proven, self.error)
+            # A yes is lost without its weights, so they cannot wait for the end when time is short.
+            if not secured and enough < self.error and self._clock.remaining < 5 * slowest:
+                self._recover(sets, enough)
+                enough, secured = min(enough, self.error), True
             bound = min((least + enough) // 2, least + stride)
-        if (self.error > enough or not self._tidy) and sets.decide(enough)[0]:
+        if self.error > enough or not self._tidy:
+            self._recover(sets, enough)
+
+    def _recover(self, sets: ErrorRangeSets, bound: int) -> None:
+        if sets.decide(bound)[0]:
             self._offer(sets.recover(self._network.edges), tidy=True)
 
     def _sets(self, sample: int) -> ErrorRangeSets:
