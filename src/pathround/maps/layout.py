@@ -75,7 +75,9 @@ def enlarge_dense_areas(points: Floats, tails: Ints, heads: Ints) -> tuple[Float
             break
         crossings = _crossings(points[ends])
         crowd = np.vstack([points, crossings[:: 1 + len(crossings) // len(points)]])
-        push = 1 / (cdist(points, crowd, "sqeuclidean") + spacing(points) ** 2)
+        push = cdist(points, crowd, "sqeuclidean")
+        push += spacing(points) ** 2
+        np.reciprocal(push, out=push)
         flow = push.sum(axis=1)[:, None] * points - push @ crowd
         spread = points + flow * (0.25 / push.sum(axis=1).max())
         centre, scale = fit(spread)

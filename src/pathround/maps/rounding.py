@@ -17,8 +17,8 @@ from pathround.model.report import count
 from pathround.model.results import Audit
 from pathround.options import positive
 
-MAX_STATIONS = 3_000
-MAX_EDGES = 10_000
+MAX_STATIONS = 2_000
+MAX_EDGES = 6_000
 MAX_BOUNDARIES = 20_000
 """Bound on all integers together."""
 

@@ -37,14 +37,18 @@ class Occupancy {
     }
   }
 
-  line([x0, y0], [x1, y1]) {
+  polyline(points, value) {
+    for (let k = 1; k < points.length; k++) this.segment(points[k - 1], points[k], value);
+  }
+
+  segment([x0, y0], [x1, y1], value) {
     const [width, height] = [this.columns * CELL, this.rows * CELL];
     if (Math.max(x0, x1) < 0 || Math.max(y0, y1) < 0 || Math.min(x0, x1) > width || Math.min(y0, y1) > height) return;
     const steps = Math.ceil(Math.hypot(x1 - x0, y1 - y0) / CELL) || 1;
     for (let step = 0; step <= steps; step++) {
       const column = Math.floor((x0 + ((x1 - x0) * step) / steps) / CELL);
       const row = Math.floor((y0 + ((y1 - y0) * step) / steps) / CELL);
-      if (column >= 0 && column < this.columns) this.cells[row * this.columns + column] = LINE;
+      if (column >= 0 && column < this.columns) this.cells[row * this.columns + column] = value;
     }
   }
 
@@ -57,7 +61,7 @@ class Occupancy {
       for (let column = left; column <= right; column++) {
         const cell = this.cells[row * this.columns + column];
         if (cell === TAKEN && !ignoreTaken) return Infinity;
-        cost += cell * cell;
+        cost += cell === TAKEN ? 10 : cell;
       }
     }
     return cost;

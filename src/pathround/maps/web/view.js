@@ -72,10 +72,8 @@ class View {
     this.drawTicksAndArrows(track);
 
     const occupancy = new Occupancy(camera.width, camera.height);
-    for (const line of data.lines) {
-      const points = line.points.map(screen);
-      for (let k = 1; k < points.length; k++) occupancy.line(points[k - 1], points[k]);
-    }
+    for (const line of data.lines) occupancy.polyline(line.points.map(screen), LINE);
+    if (this.trip) occupancy.polyline(this.trip.points.map(screen), TAKEN);
     const take = ([x, y], radius) => occupancy.mark([x - radius, y - radius, x + radius, y + radius], TAKEN);
     for (const { offsetLeft: x, offsetTop: y, offsetWidth, offsetHeight } of document.querySelectorAll(".zoom, .caveat")) {
       occupancy.mark([x, y, x + offsetWidth, y + offsetHeight], TAKEN);
