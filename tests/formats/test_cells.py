@@ -4,15 +4,15 @@ import csv
 import io
 import random
 from fractions import Fraction
+from unittest.mock import patch
 
 import numpy as np
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from pathround.formats import cells
+from pathround.formats import cells, delimited
 from pathround.formats.cells import Cells
 from pathround.formats.decimals import Decimals, numeral
-from pathround.formats.delimited import split
 from pathround.model.errors import InputError
 from pathround.model.numbers import exact
 
@@ -26,7 +26,7 @@ def assert_factorized(texts):
 
 
 @quick
-@given(st.sampled_from(["", "x" * 5, "x" * 14, "x" * 126]), st.lists(st.text("ab\0é", max_size=4), max_size=30))
+@given(st.sampled_from(["", "x" * 5, "x" * 14, "x" * 62]), st.lists(st.text("ab\0é", max_size=4), max_size=30))
 def test_factorize_matches_a_dict(prefix, texts):
     assert_factorized([prefix + text for text in texts] + [""])
 
@@ -53,11 +53,13 @@ def test_stripped_matches_strip(texts):
 @given(
     st.lists(st.lists(st.text('a,"\n é', max_size=4), min_size=1, max_size=4), min_size=1, max_size=5),
     st.sampled_from([csv.QUOTE_MINIMAL, csv.QUOTE_ALL]),
+    st.sampled_from([1, 8, 1000]),
 )
-def test_split_undoes_the_csv_module(rows, quoting):
+def test_split_undoes_the_csv_module(rows, quoting, block):
     buffer = io.StringIO()
     csv.writer(buffer, quoting=quoting, lineterminator="\n").writerows(rows)
-    grid = split(buffer.getvalue().encode(), ",")
+    with patch.object(delimited, "_BLOCK", block):
+        grid = delimited.split(buffer.getvalue().encode(), ",")
     texts = grid.cells.tolist()
     assert [texts[first : first + count] for first, count in zip(grid.firsts, grid.counts, strict=True)] == rows
 

@@ -160,6 +160,7 @@ def test_decimal_settles_the_ambiguity(tmp_path):
         (HEADER + "é,b,1\nb,e\u0301,1\n", "Unicode form"),
         (HEADER + '"a,b,1\nb",c,1\n', "stray quote"),
         ("from;to;km\na;b;1.234\n", "--decimal comma"),
+        ("a b 1\n#tag b 2\n", "Row 2 was taken as a comment"),
         ("A,B,oops\nB,C,1\n", "taken as a header"),
         ("x,y,1\n" + HEADER + "a,b,1\n", "Ignored 1 row above the table"),
     ],

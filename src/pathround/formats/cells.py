@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from pathround.model.arrays import Flags, Ints
 
-PADDING = bytes(32)
+PADDING = bytes(64)
 """Ends every buffer, so that reading a fixed distance from a cell's start stays inside it."""
 
 _INVISIBLE = "".join(map(chr, [*range(9, 14), 32, 0xA0, *range(0x2000, 0x200C), 0x202F, 0x3000, 0xFEFF]))
@@ -22,7 +22,11 @@ _MAY_OPEN = np.isin(np.arange(256), [letter.encode()[0] for letter in _INVISIBLE
 _MAY_CLOSE = np.isin(np.arange(256), [letter.encode()[-1] for letter in _INVISIBLE])
 _LOW_BYTES = np.array([(1 << 8 * count) - 1 for count in range(9)], np.uint64)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
-_HASHED_BYTES = 128
+
+
+def blocks(count: int) -> list[slice]:
+    """Ranges so short that their arrays stay in the cache from one pass to the next."""
+    return [slice(first, first + 2**14) for first in range(0, count, 2**14)]
 
 
 def trimmed(name: str) -> str:
@@ -56,7 +60,7 @@ class Cells:
     def octets(self) -> NDArray[np.uint8]:
         return np.frombuffer(self.data, np.uint8)
 
-    @property
+    @cached_property
     def filled(self) -> Flags:
         return self.ends > self.starts
 
@@ -65,8 +69,8 @@ class Cells:
 
     def tolist(self) -> list[str]:
         texts: list[str] = []
-        for first in range(0, len(self), 2**14):
-            texts += self.take(slice(first, first + 2**14))._decode()
+        for block in blocks(len(self)):
+            texts += self.take(block)._decode()
         return texts
 
     def _decode(self) -> list[str]:
@@ -88,8 +92,11 @@ class Cells:
             return (_MAY_OPEN.take(octets.take(starts)) | _MAY_CLOSE.take(octets.take(ends - 1))) & (ends > starts)
 
         # The quick first look passes only cells with visible ASCII at both ends.
-        first, last = octets.take(self.starts).view(np.int8), octets.take(self.ends - 1).view(np.int8)
-        at = np.flatnonzero((np.minimum(first, last) <= ord(" ")) & self.filled)
+        signed, doubtful = octets.view(np.int8), np.empty(len(self), bool)
+        for block in blocks(len(self)):
+            first, last = self.starts[block].copy(), self.ends[block] - 1
+            doubtful[block] = (np.minimum(signed.take(first), signed.take(last)) <= ord(" ")) & (last >= first)
+        at = np.flatnonzero(doubtful)
         if not len(at):
             return self
         starts, ends = self.starts.copy(), self.ends.copy()
@@ -124,29 +131,37 @@ class Cells:
     def _first_equal(self) -> Ints:
         """For each cell, the first cell with the same text. A hash proposes it, and a comparison decides."""
         lengths = self.ends - self.starts
-        words = np.ndarray(len(self.data) - 7, "<u8", self.data, strides=(1,))
-        shortest, longest = int(lengths.min(initial=_HASHED_BYTES)), int(lengths.max(initial=0))
+        longest = int(lengths.max(initial=0))
         if longest < 8:  # Text and length fit one word, which needs no hash.
-            keys = words[self.starts]
+            keys = np.ndarray(len(self.data) - 7, "<u8", self.data, strides=(1,))[self.starts]
             keys &= _LOW_BYTES.take(lengths)
             lengths <<= 56
             keys |= lengths.view(np.uint64)
             return _first_with_same_key(keys)
 
-        hashes = lengths.astype(np.uint64)
-        pieces: list[tuple[Ints | slice, NDArray[np.uint64]]] = []
-        for offset in range(0, min(longest, _HASHED_BYTES), 8):
-            at = slice(None) if offset < shortest else np.flatnonzero(lengths > offset)
-            piece = words[offset:][self.starts[at]] & _LOW_BYTES.take(lengths[at] - offset, mode="clip")
-            hashes[at] = _mixed(hashes[at] * _MIXER ^ piece)
-            pieces.append((at, piece))
+        # One row of words for each cell, as wide as all but a few cells need. Those few go through a dictionary.
+        width = 1
+        while width < min(-(-longest // 8), len(PADDING) // 8) and 64 * np.count_nonzero(lengths > 8 * width) > len(
+            self
+        ):
+            width += 1
+        windows = np.ndarray(len(self.data) - 8 * width + 1, f"V{8 * width}", self.data, strides=(1,))
+        masks = _LOW_BYTES.take(np.arange(8 * width + 1)[:, None] - 8 * np.arange(width), mode="clip")
+        rows, hashes = np.empty((len(self), width), np.uint64), lengths.astype(np.uint64)
+        for at in blocks(len(self)):
+            given = windows[self.starts[at]].view("<u8").reshape(-1, width)
+            np.bitwise_and(given, masks.take(lengths[at], axis=0, mode="clip"), out=rows[at])
+            own = hashes[at]
+            for piece in rows[at].T:
+                _mixed(own)
+                own ^= piece
 
         first = _first_with_same_key(hashes)
-        doubtful = (lengths != lengths.take(first)) | (lengths > _HASHED_BYTES)
-        spread = np.zeros(len(self), np.uint64)
-        for at, piece in pieces:
-            spread[at] = piece
-            doubtful[at] |= piece != spread.take(first[at])
+        sizes = np.minimum(lengths, 255).astype(np.uint8)
+        doubtful = (sizes != sizes.take(first)) | (sizes > 8 * width)
+        for at in blocks(len(self)):
+            if (differs := rows.take(first[at], axis=0) != rows[at]).any():
+                doubtful[at] |= differs.any(axis=1)
         seen: dict[str, int] = {}
         unsure = np.flatnonzero(doubtful)
         first[unsure] = list(map(seen.setdefault, self.take(unsure).tolist(), unsure.tolist()))
@@ -166,11 +181,14 @@ def _first_with_same_key(keys: NDArray[np.uint64]) -> Ints:
     first = waiting = None
     while True:
         bits = max(len(keys).bit_length(), 4)
-        slots = (_mixed(keys) >> np.uint64(64 - bits)).view(np.int64)
         owners = np.full(1 << bits, len(keys), np.int32)
-        np.minimum.at(owners, slots, np.arange(len(keys), dtype=np.int32))
-        owner = owners.take(slots).astype(np.int64)
-        lost = np.flatnonzero(keys.take(owner) != keys)
+        owner, differs = np.empty(len(keys), np.int64), np.empty(len(keys), bool)
+        for block in blocks(len(keys)):
+            slots = (_mixed(keys[block]) >> np.uint64(64 - bits)).view(np.int64)
+            np.minimum.at(owners, slots, np.arange(block.start, block.start + len(slots), dtype=np.int32))
+            owner[block] = owners.take(slots)
+            differs[block] = keys.take(owner[block]) != keys[block]
+        lost = np.flatnonzero(differs)
         if first is None or waiting is None:
             first, waiting = owner, lost
         else:

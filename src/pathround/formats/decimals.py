@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pathround.formats.cells import Cells
+from pathround.formats.cells import Cells, blocks
 from pathround.formats.text import quoted
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
@@ -85,9 +85,7 @@ def _scan(cells: Cells) -> _Scan:
     plain = (lengths > 0) & (lengths <= _WIDEST)
     digits = np.zeros(len(cells), np.int64)
     places, marks = np.zeros((2, len(cells)), np.uint8)
-    # Each block stays in the cache for all of its passes, one for each position in a cell.
-    for first in range(0, len(cells), 2**15):
-        at = slice(first, first + 2**15)
+    for at in blocks(len(cells)):
         good, value, after, mark, length = plain[at], digits[at], places[at], marks[at], lengths[at]
         starts = cells.starts[at].copy()
         for position in range(min(int(length.max()), _WIDEST)):

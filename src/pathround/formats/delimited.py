@@ -14,12 +14,14 @@ from pathround.formats.cells import PADDING, Cells, Grid
 from pathround.formats.export import Export, cell_text
 from pathround.formats.options import Options
 from pathround.formats.table import GridTable, HeaderTest, find_table
-from pathround.formats.text import to_utf8
+from pathround.formats.text import line_of, to_utf8
 from pathround.model.errors import InputError
 
 WHITESPACE = " "
 _DELIMITERS = "\t;,|"
+_BLOCK = 2**18
 _QUOTE, _NEWLINE = ord('"'), ord("\n")
+_HASHED_EDGE = re.compile(rb"(?m)^#\w++[ \t]++\S++[ \t]++[0-9.]++$")
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]+)')
 
 
@@ -32,13 +34,20 @@ def read_table(data: bytes, options: Options, is_header: HeaderTest) -> GridTabl
     delimiter = delimiter or _sniff(data)
     table = find_table(split(data, delimiter), is_header, {"\t": "tsv", WHITESPACE: "list"}.get(delimiter, "csv"))
     table.delimiter, table.recoded, table.warnings = delimiter, text.recoded, text.warnings + table.warnings
+    if delimiter == WHITESPACE and b"#" in data and (edge := _HASHED_EDGE.search(data)):
+        table.warnings += (
+            f"Row {line_of(data, edge.start())} was taken as a comment; quote a name that starts with #.",
+        )
     return table
 
 
 def unix_lines(data: bytes) -> bytes:
     """Every line ends in a line feed, the last one too."""
     if b"\r" in data:
-        data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        octets = np.frombuffer(data, np.uint8)
+        paired = (octets.take(np.flatnonzero(octets == ord("\r")) + 1, mode="clip") == _NEWLINE).all()
+        # Python removes a single byte several times as fast as it replaces two.
+        data = data.replace(b"\r", b"") if paired else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     return data.removesuffix(b"\x1a") + b"\n" if not data.endswith(b"\n") else data
 
 
@@ -66,31 +75,49 @@ def split(data: bytes, delimiter: str) -> Grid:
     if delimiter == WHITESPACE:
         return _split_list(data)
     limits.check_separators(data, delimiter.encode())
-    octets = np.frombuffer(data, np.uint8)
-    is_end = octets == _NEWLINE
-    is_end |= octets == ord(delimiter)
-    ends = np.flatnonzero(is_end)
-    if b'"' in data:
-        quotes = np.flatnonzero(octets == _QUOTE)
-        opens, closes = quotes[::2], quotes[1::2]
-        if len(opens) != len(closes):
-            return _split_loosely(data, delimiter)
-        doubled = opens[1:] == closes[:-1] + 1
-        if not (np.append(False, doubled) | is_end[opens - 1]).all():
-            return _split_loosely(data, delimiter)
-        if not (np.append(doubled, False) | is_end[closes + 1]).all():
-            return _split_loosely(data, delimiter)
-        ends = ends[np.searchsorted(quotes, ends) % 2 == 0]
-        dropped = np.delete(quotes, 2 * np.flatnonzero(doubled) + 1)
-        ends -= np.searchsorted(dropped, ends)
-        octets = np.delete(octets, dropped)
-        data = octets.tobytes()
-    starts = np.empty_like(ends)
-    starts[0] = 0
-    np.add(ends[:-1], 1, out=starts[1:])
-    stops = np.flatnonzero(octets.take(ends) == _NEWLINE) + 1
+    data += PADDING
+    grid = _split_strictly(data, ord(delimiter))
+    return grid or _split_loosely(data.removesuffix(PADDING), delimiter)
+
+
+def _split_strictly(data: bytes, delimiter: int) -> Grid | None:
+    """None if the quotes do not follow RFC 4180. Blocks of whole rows keep the working arrays in the cache."""
+    everything = np.frombuffer(data, np.uint8)
+    size, has_quotes = len(data) - len(PADDING), b'"' in data
+    blocks, escapes, first = [], [], 0
+    while first < size:
+        last = data.find(b"\n", min(first + _BLOCK, size - 1)) + 1
+        if has_quotes and np.count_nonzero(everything[first:last] == _QUOTE) % 2:
+            last = size  # The line break is inside a cell.
+        octets = everything[first:last]
+        is_mark = (octets == _NEWLINE) | (octets == delimiter)
+        ends = np.flatnonzero(is_mark | (octets == _QUOTE) if has_quotes else is_mark)
+        if has_quotes:
+            is_quote = octets.take(ends) == _QUOTE
+            quotes = ends[is_quote]
+            opens, closes = quotes[::2], quotes[1::2]
+            if len(opens) != len(closes):
+                return None
+            doubled = opens[1:] == closes[:-1] + 1
+            well_opened = np.append(False, doubled) | is_mark.take(opens - 1)
+            if not well_opened.all() or not (np.append(doubled, False) | is_mark.take(closes + 1)).all():
+                return None
+            escapes.append(opens[1:][doubled] + first)
+            ends = ends[~(is_quote | np.logical_xor.accumulate(is_quote))]
+        starts, ends_row = np.append(0, ends[:-1] + 1), octets.take(ends) == _NEWLINE
+        if has_quotes:
+            wrapped = octets.take(starts) == _QUOTE
+            starts, ends = starts + wrapped, ends - wrapped
+        blocks.append((starts + first, ends + first, ends_row))
+        first = last
+
+    starts, ends, ends_row = map(np.concatenate, zip(*blocks, strict=True))
+    if has_quotes and len(dropped := np.concatenate(escapes)):
+        data = np.delete(everything, dropped).tobytes()
+        starts, ends = starts - np.searchsorted(dropped, starts), ends - np.searchsorted(dropped, ends)
+    stops = np.flatnonzero(ends_row) + 1
     counts = np.diff(stops, prepend=0)
-    return Grid(Cells(data + PADDING, starts, ends), stops - counts, counts)
+    return Grid(Cells(data, starts, ends), stops - counts, counts)
 
 
 def _split_loosely(data: bytes, delimiter: str) -> Grid:
