@@ -61,6 +61,11 @@ def test_stops_without_times(tmp_path, distances, minutes):
     assert dataset.warnings == ("Interpolated 1 missing time.",)
 
 
+def test_a_misspelt_trip_is_reported(tmp_path):
+    dataset = feed(tmp_path, "t,8:00,8:00,A,1\nT,8:04,8:04,B,2\nt,8:06,8:06,C1,3\n")
+    assert "1 trip has only one stop, such as 'T'" in dataset.warnings[0]
+
+
 def test_time_that_runs_backwards_is_reported(tmp_path):
     dataset = feed(tmp_path, "t,8:05,8:05,A,1\nt,8:04,8:04,B,2\nt,8:06,8:06,C1,3\n")
     assert edges(dataset) == [("B", "C", 2)]

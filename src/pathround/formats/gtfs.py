@@ -202,6 +202,12 @@ def _runs(
         at = int(twice.argmax()) + 1
         raise InputError(f"{table.place(int(rows[at]))}: trip {quoted(trip_ids[trip[at]])} repeats a stop_sequence")
 
+    if len(lone := np.flatnonzero(np.bincount(trip) == 1)):
+        warnings.append(
+            f"{counted(len(lone), 'trip has', 'trips have')} only one stop, such as {quoted(trip_ids[lone[0]])}; "
+            "is a trip_id misspelt?"
+        )
+
     if (untimed := arrive < 0).any():
         if (outer := untimed & ~(np.append(False, onward) & np.append(onward, False))).any():
             where = table.place(int(rows[outer.argmax()]))
