@@ -14,7 +14,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, metrics
 
 import pathround
 from pathround import formats
@@ -64,9 +64,9 @@ def eventually(condition):
         time.sleep(0.05)
 
 
-def pieces_done(client):
+def pieces_done(client, since):
     log = list(client.cluster.scheduler.transition_log)
-    return sum("sweep_piece" in step.key and step.finish == "memory" for step in log)
+    return sum("sweep_piece" in step.key and step.finish == "memory" and step.timestamp >= since for step in log)
 
 
 def once_midway(action):
@@ -98,12 +98,12 @@ def impatient(monkeypatch):
 
 
 def test_the_verdict_equals_the_threaded_one(client):
-    before = pieces_done(client)
+    start = metrics.time()
     with closing(ClusterTeam(client.scheduler.address)) as team:
         found = verdict(auditor_on(team))
     assert found == threaded()
     assert found[0].changed_pairs > 0
-    assert pieces_done(client) - before >= 18
+    assert pieces_done(client, start) >= 18
 
 
 def test_the_rows_for_a_search_equal_the_threaded_ones(client, monkeypatch):
@@ -114,10 +114,10 @@ def test_the_rows_for_a_search_equal_the_threaded_ones(client, monkeypatch):
         job = auditor.job(NETWORK.baseline(), NETWORK.unit_ticks, Clock())._replace(harvest=True)
         return list(auditor.run(job, auditor.everyone, Clock(), enough=100).rows.each())
 
-    before = pieces_done(client)
+    start = metrics.time()
     with closing(ClusterTeam(client)) as team:
         np.testing.assert_equal(rows(team), rows(Team(1)))
-    assert pieces_done(client) > before
+    assert pieces_done(client, start)
 
 
 def test_the_network_reaches_each_worker_once(client):
@@ -151,9 +151,9 @@ def test_a_stop_leaves_the_users_client_open_and_nothing_on_the_cluster(client):
 
 def test_python_takes_a_client(client):
     edges = grid(3)
-    before = pieces_done(client)
+    start = metrics.time()
     assert pathround.check(edges, baseline="floor", executor=client) == pathround.check(edges, baseline="floor")
-    assert pieces_done(client) > before
+    assert pieces_done(client, start)
     result = pathround.round_weights(edges, executor=client, workers=1)
     assert (result.status, result.error) == ("optimal", pathround.round_weights(edges, workers=1).error)
 
@@ -162,9 +162,9 @@ def test_the_command_takes_an_address(client, tmp_path):
     path = tmp_path / "grid.tsv"
     path.write_text("source\ttarget\tweight\n" + "".join(f"{a}\t{b}\t{float(weight)}\n" for a, b, weight in grid(5)))
     command = ("check", path, "--baseline", "nearest", "--json")
-    before = pieces_done(client)
+    start = metrics.time()
     assert run(*command, "--scheduler", client.scheduler.address).json == run(*command).json
-    assert pieces_done(client) > before
+    assert pieces_done(client, start)
 
 
 def test_a_killed_worker_changes_no_verdict(client):

@@ -202,6 +202,7 @@ class _Piece:
         except TimeoutError:
             self._cluster.roll_call()
             raise
+        self._future.release()  # After a timeout it is in a reference cycle, and would stay until that is collected.
         if findings is None:
             self._cluster.roll_call()
             self._submit(with_network=True)
