@@ -49,11 +49,20 @@ def printable(text: str) -> str:
     return _UNPRINTABLE.sub(" ", text)
 
 
-@functools.lru_cache(maxsize=20_000)
 def width(text: str, bold: bool = False) -> float:
+    """In ems. Kerning is left out: it mostly narrows a text, and measuring letters once is far quicker."""
+    return sum(_advance(letter, bold) for letter in text)
+
+
+@functools.cache
+def _advance(letter: str, bold: bool) -> float:
     font = font_manager.FontProperties(family=families(), size=100, weight="bold" if bold else "normal")
     with quiet():
-        return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]) / 100
+        # Between two bars, the room on either side of the letter counts too.
+        with_letter, without = (
+            text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] for text in (f"|{letter}|", "||")
+        )
+    return float(with_letter - without) / 100
 
 
 def portable(svg: str) -> str:
