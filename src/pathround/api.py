@@ -179,7 +179,13 @@ def check(
         auditor = Auditor(network, rules, team, eliminate=sources is None or len(sources) > _FEW_SOURCES)
         try:
             audit, _ = judge(
-                auditor, rounded, monitor.clock, epsilon=below, place=data.place, sample=sources, on_progress=monitor.pace()
+                auditor,
+                rounded,
+                monitor.clock,
+                epsilon=below,
+                place=data.place,
+                sample=sources,
+                on_progress=monitor.pace(),
             )
         except Stopped:
             raise KeyboardInterrupt from None

@@ -34,7 +34,7 @@ def test_a_path_with_a_total_is_satisfiable_exactly_when_enumeration_finds_value
         error(ticks, values, unit) for values in product(*allowed) if sum(values[edge] for edge in members) == total
     ]
     formula = Encoding(unit, bound, None)
-    edges = {edge: Edge(edge, ticks[edge], min(values), max(values), 0) for edge, values in enumerate(allowed)}
+    edges = {edge: Edge(edge, ticks[edge], min(values), max(values)) for edge, values in enumerate(allowed)}
     path = list(range(len(ticks)))
     formula.add(edges, [path[1:], path[::-1]], [], [(members, total)])
 
@@ -58,4 +58,4 @@ def test_the_windows_of_the_sat_process_are_those_of_the_audit():
 
 def test_wide_domains_are_refused_before_they_fill_memory():
     with pytest.raises(TooWide):
-        Encoding(1, 10**9, None).add({0: Edge(0, 5, 0, 10**9, 5)}, [], [], [])
+        Encoding(1, 10**9, None).add({0: Edge(0, 5, 0, 10**9)}, [], [], [])

@@ -15,7 +15,7 @@ from pathround.audit.rows import Rows
 from pathround.audit.sweep import ERROR, OUTSIDE, REROUTED, Job
 from pathround.audit.team import Team
 from pathround.audit.zeros import MAX_PAIRS, MAX_STEPS
-from pathround.model.arrays import Ints
+from pathround.model.arrays import Flags, Ints
 from pathround.model.clock import Clock
 from pathround.model.errors import LimitError
 from pathround.model.network import MAX_ROUNDED_TICKS, Network
@@ -51,8 +51,8 @@ class Sweep:
         return not self.table[:, REROUTED].any()
 
     @property
-    def clean(self) -> bool:
-        return self.keeps_routes and not self.table[:, OUTSIDE].any()
+    def faulty(self) -> Flags:
+        return (self.table[:, REROUTED] | self.table[:, OUTSIDE]) != 0
 
 
 class Auditor:
@@ -85,7 +85,7 @@ class Auditor:
             window=window_of(unit, bound, self.rules.relative),
             routes=mode is not Mode.OBLIVIOUS,
             strong=mode is Mode.STRONG,
-            targets=self.everyone,
+            targets=np.argsort(metric.hierarchy.exit),
             groups=1,
             shortest=False,
             harvest=False,
@@ -110,6 +110,8 @@ class Auditor:
         """Sweep `sources` in order, stopping early once there are `enough` rows."""
         team = team or self.team
         size = LANES * max(1, min(team.piece_work // (self.work(job) + 1), len(sources) // (4 * LANES * team.workers)))
+        if enough is not None:
+            size = min(size, LANES * max(1, team.piece_work // 8 // (self.work(job) + 1)))
         if enough is None and self.work(job) * len(sources) < LANES * team.piece_work // 8:
             size = max(len(sources), 1)
         pieces = [sources[first : first + size] for first in range(0, max(len(sources), 1), size)]
@@ -129,7 +131,9 @@ class Auditor:
     def apart(self, sweep: Sweep) -> Ints:
         """By edge, from a sweep of all sources: the true distance between its ends, and the rounded length of that way."""
         degree = np.diff(self.arcs.start)[sweep.sources]
-        arcs = np.repeat(self.arcs.start[sweep.sources] - (np.cumsum(degree) - degree), degree) + np.arange(degree.sum())
+        arcs = np.repeat(self.arcs.start[sweep.sources] - (np.cumsum(degree) - degree), degree) + np.arange(
+            degree.sum()
+        )
         result = np.zeros((self.network.edges, 2), np.int64)
         result[self.arcs.edge[arcs]] = sweep.apart
         result[:, 1] //= self.network.unit_ticks

@@ -12,7 +12,7 @@ import numpy as np
 from pathround.audit.zeros import Split
 from pathround.model.arrays import Ints, group_by
 from pathround.model.clock import Clock
-from pathround.model.compiled import helper, kernel
+from pathround.model.compiled import inner, kernel
 
 FAR = 2**62 - 1
 """The distance to what cannot be reached. Twice it still fits an int64."""
@@ -44,6 +44,7 @@ def build_hierarchy(graph: Split, clock: Clock, eliminate: bool = True) -> Hiera
     order = np.zeros(0, np.int64)
     if eliminate and count and np.bincount(near, minlength=count).min() <= _MAX_DEGREE:
         order, near, far = _eliminate(count, near, far, clock)
+        order = _by_subtree(count, order, near, far)
     rank = np.empty(count, np.int64)
     rank[np.concatenate([order, np.setdiff1d(np.arange(count), order)])] = np.arange(count)
     links = np.sort(rank[near] * count + rank[far])
@@ -101,7 +102,24 @@ def _eliminate(count: int, near: Ints, far: Ints, clock: Clock) -> tuple[Ints, I
     return np.array(order, np.int64), near, far
 
 
-@helper
+def _by_subtree(count: int, order: Ints, near: Ints, far: Ints) -> Ints:
+    """An order with the same links in which each subtree of the elimination tree is contiguous, for the cache's sake."""
+    last = len(order)
+    rank = np.full(count, last)
+    rank[order] = np.arange(last)
+    parents = np.full(last + 1, last)
+    np.minimum.at(parents, rank[near], rank[far])
+    parent, size, end = parents.tolist(), [1] * (last + 1), [last] * (last + 1)
+    for node in range(last):
+        size[parent[node]] += size[node]
+    place = np.empty(last, np.int64)
+    for node in reversed(range(last)):
+        place[node] = end[node] = end[parent[node]] - 1
+        end[parent[node]] -= size[node]
+    return order[np.argsort(place)]
+
+
+@inner
 def _offer(costs: Ints, row: int, length: int, low: int, high: int) -> None:
     if length < costs[row, 0]:
         costs[row, 0], costs[row, 1], costs[row, 2] = length, low, high

@@ -16,7 +16,7 @@ from pathround.audit.lanes import LANES
 from pathround.audit.zeros import Clusters
 from pathround.model.arrays import Flags, Ints
 from pathround.model.clock import Clock
-from pathround.model.compiled import helper, kernel
+from pathround.model.compiled import inner, kernel
 
 DISTANCE, LOW, HIGH = range(3)
 """Node v's labels are rows 3v + DISTANCE, 3v + LOW and 3v + HIGH of an array with a column for each source."""
@@ -73,7 +73,7 @@ def new_labels(metric: Metric) -> Ints:
     return memory[skip : skip + size].reshape(-1, LANES)
 
 
-@helper
+@inner
 def _extend(labels: Ints, node: int, costs: Ints, row: int, distance: Any, low: Any, high: Any) -> tuple[Any, Any, Any]:
     """Combine the given labels with those of `node` extended over one link."""
     new = v.plus(v.load(labels, 3 * node), costs[row, 0])
@@ -85,12 +85,12 @@ def _extend(labels: Ints, node: int, costs: Ints, row: int, distance: Any, low: 
     return v.least(new, distance), low, high
 
 
-@helper
+@inner
 def _get(labels: Ints, node: int) -> tuple[Any, Any, Any]:
     return v.load(labels, 3 * node), v.load(labels, 3 * node + LOW), v.load(labels, 3 * node + HIGH)
 
 
-@helper
+@inner
 def _put(labels: Ints, node: int, distance: Any, low: Any, high: Any) -> None:
     v.store(labels, 3 * node, distance)
     v.store(labels, 3 * node + LOW, low)
@@ -122,7 +122,7 @@ def label(hierarchy: Hierarchy, costs: Ints, sources: Ints, labels: Ints) -> Non
                 touched[to] = True
 
     if core < nodes:
-        _label_core(hierarchy, costs, touched, labels, len(sources))
+        _label_core(hierarchy, costs, touched, np.empty(2 * (nodes - core), np.int64), labels, len(sources))
 
     for node in range(core - 1, -1, -1):
         distance, low, high = _get(labels, node) if touched[node] else (far, zero, zero)
@@ -131,13 +131,12 @@ def label(hierarchy: Hierarchy, costs: Ints, sources: Ints, labels: Ints) -> Non
         _put(labels, node, distance, low, high)
 
 
-@helper
-def _label_core(hierarchy: Hierarchy, costs: Ints, touched: Flags, labels: Ints, columns: int) -> None:
+@inner
+def _label_core(hierarchy: Hierarchy, costs: Ints, touched: Flags, keys: Ints, labels: Ints, columns: int) -> None:
     """Dijkstra's algorithm on all columns together: a node is scanned again whenever one of its labels changes."""
     start, other, core, nodes = hierarchy.start, hierarchy.other, hierarchy.core, len(hierarchy.start) - 1
     size = nodes - core
     # A tournament tree as the queue: cell size + i holds core node i's key, and cell j the least of 2j and 2j + 1.
-    keys = np.empty(2 * size, np.int64)
     for cell in range(2 * size):
         keys[cell] = FAR
     for node in range(core, nodes):

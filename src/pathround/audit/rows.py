@@ -8,7 +8,7 @@ import numpy as np
 from pathround.audit.arcs import Arcs
 from pathround.audit.labels import HIGH, LOW, Metric, Trail, trace
 from pathround.model.arrays import Ints
-from pathround.model.compiled import helper
+from pathround.model.compiled import inner
 from pathround.model.window import Window, allowance
 
 PATH = -1
@@ -69,12 +69,12 @@ class Basket(NamedTuple):
     trail: Trail
 
 
-@helper
+@inner
 def has_room(basket: Basket) -> bool:
     return bool(basket.used[0] < len(basket.table) and basket.used[1] + 2 * len(basket.trail.arcs) <= len(basket.edges))
 
 
-@helper
+@inner
 def _close_row(basket: Basket, size: int, plus: int, margin: int, origin: int, length: int) -> None:
     line = basket.table[basket.used[0]]
     line[SIZE], line[PLUS], line[MARGIN], line[ORIGIN], line[LENGTH] = size, plus, margin, origin, length
@@ -82,7 +82,7 @@ def _close_row(basket: Basket, size: int, plus: int, margin: int, origin: int, l
     basket.used[1] += size
 
 
-@helper
+@inner
 def add_length_row(arcs: Arcs, metric: Metric, window: Window, count: int, shortest: bool, basket: Basket) -> None:
     """Add the worst, or else the shortest, violated ending of the path of `count` arcs that was just traced."""
     path = basket.trail.arcs
@@ -100,7 +100,7 @@ def add_length_row(arcs: Arcs, metric: Metric, window: Window, count: int, short
     _close_row(basket, size, size, PATH, arcs.tail[path[size - 1]], kept)
 
 
-@helper
+@inner
 def add_route_row(
     arcs: Arcs, metric: Metric, labels: Ints, column: int, source: int, arc: int, strong: bool, basket: Basket
 ) -> None:

@@ -16,7 +16,7 @@ from pathround.audit.labels import HIGH, LOW, Metric, label, new_labels, new_tra
 from pathround.audit.lanes import LANES
 from pathround.audit.rows import FIELDS, Basket, Rows, add_length_row, add_route_row, has_room
 from pathround.model.arrays import Ints
-from pathround.model.compiled import helper, kernel
+from pathround.model.compiled import inner, kernel
 from pathround.model.window import Window, allowance
 
 # What is found for each source. The fields from PAIRS on are filled only by a job that compares.
@@ -87,7 +87,7 @@ def _sweep(
             _compare(job, labels, swapped, found)
 
 
-@helper
+@inner
 def _check_lengths(arcs: Arcs, job: Job, batch: Ints, targets: Ints, labels: Ints, found: Ints, basket: Basket) -> None:
     node, window = job.metric.hierarchy.exit, job.window
     # 2**-shift is at most R / (1 + R), so a shift rules out most violations of a relative bound without dividing.
@@ -130,7 +130,7 @@ def _check_lengths(arcs: Arcs, job: Job, batch: Ints, targets: Ints, labels: Int
                 add_length_row(arcs, job.metric, window, count, job.shortest, basket)
 
 
-@helper
+@inner
 def _check_routes(arcs: Arcs, job: Job, batch: Ints, tails: Ints, labels: Ints, found: Ints, basket: Basket) -> None:
     metric, node, start, heads, edges = job.metric, job.metric.hierarchy.exit, arcs.start, arcs.head, arcs.edge
     values, lengths, strong = metric.values, metric.lengths, job.strong
@@ -168,7 +168,7 @@ def _check_routes(arcs: Arcs, job: Job, batch: Ints, tails: Ints, labels: Ints, 
                 add_route_row(arcs, metric, labels, column, batch[column], v.lane(pick, column), strong, basket)
 
 
-@helper
+@inner
 def _compare(job: Job, labels: Ints, swapped: Ints, found: Ints) -> None:
     """Count the pairs whose route changed, and find the worst detour. Counts go down, since a true lane is -1."""
     node, swapped_node = job.metric.hierarchy.exit, job.swapped.hierarchy.exit

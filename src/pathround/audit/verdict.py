@@ -68,7 +68,9 @@ def judge(
         forest = audit_forest(network, weights)
         path = _route(network, weights, forest.start, forest.edges) if forest.error else None
         error = network.in_units(forest.error)
-        audit = replace(audit, error=error, worst_path=path, pairs=int(forest.pairs), longest_distance=int(forest.longest))
+        audit = replace(
+            audit, error=error, worst_path=path, pairs=int(forest.pairs), longest_distance=int(forest.longest)
+        )
     else:
         job = auditor.job(weights, ANY_ERROR, clock)
         swapped = Labeller(auditor.arcs, job.metric.values, auditor.eliminate).metric(network.ticks, clock)

@@ -92,7 +92,9 @@ class Clusters:
         flat[self._members] = ~done[self._cluster]
         outer = values[self._arcs.edge[self._outer]]
         hub = np.zeros(2 * int(sizes[~paired].sum()), np.int64)
-        return Carried(paired, np.concatenate([outer, low, hub]), np.concatenate([outer, high, hub]), values, flat, exact)
+        return Carried(
+            paired, np.concatenate([outer, low, hub]), np.concatenate([outer, high, hub]), values, flat, exact
+        )
 
     def split(self, paired: Flags) -> Split:
         """The graph whose arcs are, in order, those of `carry`."""

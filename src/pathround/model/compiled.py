@@ -8,6 +8,7 @@ import numba
 from numba.core import event
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
+_INTERNAL = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
 
 
 def kernel(function: _Function) -> _Function:
@@ -21,7 +22,12 @@ def kernel(function: _Function) -> _Function:
 
 def helper(function: _Function) -> _Function:
     """A function that only kernels call. It gets no Python entry point, which makes it quicker to compile."""
-    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapper": True}
+    return cast(_Function, numba.njit(**_INTERNAL)(function))
+
+
+def inner(function: _Function) -> _Function:
+    """A helper for hot loops. It is inlined and counts no references, so it must not make or return arrays."""
+    options = _INTERNAL | {"_nrt": False, "forceinline": True}
     return cast(_Function, numba.njit(**options)(function))
 
 

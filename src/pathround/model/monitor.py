@@ -97,4 +97,6 @@ class Monitor:
         if self._progress is not None:
             now = self.clock.seconds
             remaining = max(self._end - now, 0) if self._end < math.inf else None
-            self._progress(Progress("compiling" if is_compiling() else self._stage, now, *self.figures(), remaining, note))
+            self._progress(
+                Progress("compiling" if is_compiling() else self._stage, now, *self.figures(), remaining, note)
+            )

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from pathround.solve.encoding import Edge, Encoding, Sum, at_most
+from pathround.solve.encoding import ZERO, Edge, Encoding, at_most
 
 _UNBOUNDED = 2**63
 
@@ -19,19 +19,19 @@ class Switched(Encoding):
 
     def demand(self, demands: Sequence[Line]) -> list[int]:
         """Add paths, routes and totals, and return their switches."""
-        zero, switches = Sum(0, 0, 0, 0), []
+        switches = []
         for kind, plus, minus, low, high in demands:
-            switches.append(switch := self._new(0, 1, 0).base + 1)
+            switches.append(switch := self._new(0, 1).base + 1)
             if kind == "route":
-                start = self._path(plus[:-1]) if len(plus) > 1 else zero
+                start = self._path(plus[:-1]) if len(plus) > 1 else ZERO
                 self._tie(start, self._edges[plus[-1]], self._path(minus), -(low or 0), at_most, switch)
                 continue
             members = [self._edges[edge] for edge in plus]
             total = self._path(plus) if kind == "path" else self._total(members, -_UNBOUNDED, _UNBOUNDED)
             if low is not None:
-                self._tie(total, zero, zero, -low, at_most, switch)
+                self._tie(total, ZERO, ZERO, -low, at_most, switch)
             if high is not None:
-                self._tie(zero, zero, total, high, at_most, switch)
+                self._tie(ZERO, ZERO, total, high, at_most, switch)
         return switches
 
     def require(self, demands: Sequence[Line]) -> None:
@@ -43,9 +43,9 @@ class Switched(Encoding):
                 continue
             more, less = self._total(gained, 0, _UNBOUNDED), self._total(lost, 0, _UNBOUNDED)
             if low is not None:
-                self._tie(more, Sum(0, 0, 0, 0), less, -low, at_most)
+                self._tie(more, ZERO, less, -low, at_most)
             if high is not None:
-                self._tie(less, Sum(0, 0, 0, 0), more, high, at_most)
+                self._tie(less, ZERO, more, high, at_most)
 
     def core(self, switches: list[int], conflicts: int) -> tuple[bool | None, list[int]]:
         """Whether these demands can be met, or None if the budget ran out; if not, some of them that cannot."""

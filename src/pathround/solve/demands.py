@@ -39,9 +39,9 @@ class LinearDecider:
     def add(self, rows: Rows) -> int:
         distinct = Rows.of(dict.fromkeys(rows.each()))
         self._system.add(*as_matrix(distinct, self._problem.twin, self._problem.window(self._bound)))
-        return 200 * len(rows.edges)
+        return 40 * len(rows.edges)
 
     def solve(self) -> Answer:
         before = self._system.work
         values = self._system.step(self._clock)
-        return Answer(self._system.work - before + 100_000, values, self._bound + 1 if self._system.refuted else None)
+        return Answer(self._system.work - before + 20_000, values, self._bound + 1 if self._system.refuted else None)

@@ -11,7 +11,6 @@ from itertools import product
 from typing import NamedTuple
 
 from pysat.solvers import Solver
-import os
 
 _MAX_PAIRS = 2_500
 """The most pairs of values in one sum."""
@@ -26,19 +25,21 @@ class Edge(NamedTuple):
     ticks: int
     lower: int
     upper: int
-    guess: int
 
 
 class Sum:
     """An integer from `low` to `high`. The literal `base + k` says that it is at least k, for k above `low`."""
 
-    __slots__ = ("base", "guess", "high", "longer", "low", "ticks", "without")
+    __slots__ = ("base", "high", "longer", "low", "ticks", "without")
 
-    def __init__(self, low: int, high: int, base: int, guess: int) -> None:
-        self.low, self.high, self.base, self.guess, self.ticks = low, high, base, guess, 0
+    def __init__(self, low: int, high: int, base: int) -> None:
+        self.low, self.high, self.base, self.ticks = low, high, base, 0
         self.longer: dict[int, Sum] = {}
         """The paths that have one more edge at either end, by that edge."""
         self.without: dict[int, Sum] = {}
+
+
+ZERO = Sum(0, 0, 0)
 
 
 class Encoding:
@@ -46,11 +47,9 @@ class Encoding:
 
     def __init__(self, unit: int, bound: int, relative: Fraction | None) -> None:
         self._unit, self._bound, self._relative = unit, bound, relative
-        self._solver = Solver(name=os.environ.get("SOLVER", "cadical195"))
-        if os.environ.get("CFG"): self._solver.configure(eval(os.environ["CFG"]))
+        self._solver = Solver(name="minisat22")  # On these formulas it beats CaDiCaL, and matches Glucose.
         self._add: Callable[[Iterable[int]], None] = self._solver.solver.add_clause
         self._literals = self._clauses = 0
-        self._phases: list[int] = []
         self._values: dict[int, Sum] = {}
         self._edges: dict[int, Sum] = {}
         self._paths: list[Sum] = []
@@ -67,14 +66,14 @@ class Encoding:
         before = self._clauses
         for index, edge in edges.items():
             if edge.twin not in self._values:
-                self._values[edge.twin] = self._new(edge.lower, edge.upper, edge.guess)
+                self._values[edge.twin] = self._new(edge.lower, edge.upper)
             value = self._values[edge.twin]
-            self._edges[index] = own = Sum(value.low, value.high, value.base, value.guess)
+            self._edges[index] = own = Sum(value.low, value.high, value.base)
             own.ticks = edge.ticks
         for path in paths:
             self._path(path)
         for rival, shortest, margin in routes:
-            start = self._path(rival[:-1]) if len(rival) > 1 else Sum(0, 0, 0, 0)
+            start = self._path(rival[:-1]) if len(rival) > 1 else ZERO
             self._tie(start, self._edges[rival[-1]], self._path(shortest), -margin, at_most)
         for members, total in totals:
             self._total([self._edges[edge] for edge in members], total, total)
@@ -95,9 +94,6 @@ class Encoding:
         """Whether the formula is satisfiable, or None if the budget ran out; the values; and the work so far."""
         if self._refuted:
             return False, {}, 0
-        if self._phases and not os.environ.get("NOPH"):
-            self._solver.set_phases(self._phases)
-            self._phases = []
         self._solver.conf_budget(conflicts)
         answer = self._solver.solve_limited()
         values = {}
@@ -123,7 +119,7 @@ class Encoding:
             most = min(most, -(-max(units * (1 + self._relative), units + 1) // 1) - 1)
         return least, most
 
-    def _new(self, low: int, high: int, guess: int) -> Sum:
+    def _new(self, low: int, high: int) -> Sum:
         if high - low > _MAX_PAIRS:
             raise TooWide
         self._refuted |= high < low
@@ -131,7 +127,7 @@ class Encoding:
         self._literals += high - low
         for literal in range(base + low + 1, base + high):
             self._add([literal, -literal - 1])
-        return Sum(low, high, base, guess)
+        return Sum(low, high, base)
 
     def _path(self, edges: Sequence[int]) -> Sum:
         """Find or make the sum of a shortest path, and of all its sub-paths."""
@@ -155,7 +151,7 @@ class Encoding:
         a, b = self._edges[first], self._edges[last]
         least, most = self._window(head.ticks + b.ticks)
         low, high = max(least, head.low + b.low, a.low + tail.low), min(most, head.high + b.high, a.high + tail.high)
-        path = head.longer[last] = tail.longer[first] = self._new(low, high, head.guess + b.guess)
+        path = head.longer[last] = tail.longer[first] = self._new(low, high)
         path.ticks, path.without = head.ticks + b.ticks, {first: tail, last: head}
         self._paths.append(path)
         self._tie(head, b, path, 0, _equal)
@@ -166,8 +162,8 @@ class Encoding:
     def _total(self, members: list[Sum], least: int, most: int) -> Sum:
         """Sum the members by halves, and hold the sum within limits."""
         low, high = sum(member.low for member in members), sum(member.high for member in members)
-        total = self._new(max(least, low), min(most, high), sum(member.guess for member in members))
-        halves = [members[: len(members) // 2] or [Sum(0, 0, 0, 0)], members[len(members) // 2 :]]
+        total = self._new(max(least, low), min(most, high))
+        halves = [members[: len(members) // 2] or [ZERO], members[len(members) // 2 :]]
         parts = []
         for half in halves:
             rest_low, rest_high = low - sum(part.low for part in half), high - sum(part.high for part in half)

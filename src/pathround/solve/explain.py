@@ -57,7 +57,8 @@ def explain(problem: Problem, data: Dataset, bound: int, rows: Rows, clock: Cloc
 
 def _refute(problem: Problem, bound: int, clock: Clock) -> Rows:
     """Prove again, with rows, what a method for forests or rings has proven without."""
-    with closing(Prover(problem, Board(bound), clock, problem.auditor.team, np.random.default_rng(0))) as prover:
+    heat = np.zeros(problem.network.edges, np.int64)
+    with closing(Prover(problem, Board(bound), clock, problem.auditor.team, heat)) as prover:
         for _ in prover.steps():
             clock.check()
         return prover.refutation
@@ -84,7 +85,7 @@ def _shrink(demands: list[Reason], test: _Test) -> Iterator[list[Reason]]:
 
 def _by_sat(process: SatProcess, problem: Problem, bound: int, demands: list[Reason]) -> _Test:
     """A quick test that takes the edges' own domains for granted."""
-    edges = edges_for_sat(problem, np.array(_edges_of(demands)), *problem.domains(bound), problem.nearest)
+    edges = edges_for_sat(problem, np.array(_edges_of(demands)), *problem.domains(bound))
     process.call("switched", problem.network.unit_ticks, edges)
     switch = dict(zip(demands, process.call("demand", _lines(demands)), strict=True))
 
@@ -134,7 +135,7 @@ def _prove(demands: list[Reason], problem: Problem, clock: Clock) -> None:
     """Refute the demands exactly, with nothing taken for granted but that no integer is negative."""
     caps = _caps(demands)
     with closing(SatProcess(clock, len(caps))) as process, suppress(TooWide, SatLost):
-        process.call("switched", 1, {edge: Edge(edge, 0, 0, cap, 0) for edge, cap in caps.items()})
+        process.call("switched", 1, {edge: Edge(edge, 0, 0, cap) for edge, cap in caps.items()})
         process.call("require", _lines(demands))
         if _core(process, []) is not None:
             return

@@ -122,7 +122,9 @@ class Inequalities:
             combined = np.zeros(len(up), object)
             np.add.at(combined, part.col, multiples[part.row] * part.data.astype(object))
             reach = np.where(combined > 0, up, -down)
-            if (reach < UNLIMITED).all() and (combined * reach.astype(object)).sum() < multiples @ short[rows].astype(object):
+            if (reach < UNLIMITED).all() and (combined * reach.astype(object)).sum() < multiples @ short[rows].astype(
+                object
+            ):
                 return True
         return False
 
@@ -130,7 +132,7 @@ class Inequalities:
         clock.check()
         options = {"time_limit": min(_MAX_SECONDS, clock.remaining + 0.1)}
         result = linprog(costs, A_ub=-matrix, b_ub=-short, bounds=bounds, method="highs-ds", options=options)
-        self.work += 2_000_000 + matrix.nnz * (200 + result.nit)
+        self.work += 300_000 + matrix.nnz * (60 + result.nit // 4)
         clock.check()
         if result.status not in (0, 2):
             raise TooHard

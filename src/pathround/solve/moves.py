@@ -12,9 +12,8 @@ import numpy as np
 from pathround.model.arrays import Flags, Ints, group_by
 from pathround.solve.problem import Problem
 
-import os
-
-
+_MAX_DEGREE = 4
+"""Busier vertices get no moves of their own, which would outnumber all others."""
 
 
 class Moves(NamedTuple):
@@ -34,8 +33,7 @@ class Moves(NamedTuple):
 def moves_of(problem: Problem, free: Flags) -> Moves:
     """Moves on the edges that are `free`: each alone, neighbours in a total, and those that meet at a vertex."""
     network, twin = problem.network, problem.twin
-    _MAX_DEGREE = int(os.environ.get("DEG", 4)); STAR = int(os.environ.get("STAR", 0))
-    kinds = [(np.unique(twin[free])[:, None], (1,))]
+    kinds: list[tuple[Ints, tuple[int, ...]]] = [(np.unique(twin[free])[:, None], (1,))]
     for total in problem.rules.totals:
         members = twin[total.edges[free[total.edges]]]
         kinds.append((np.stack([members[:-1], members[1:]], axis=1), (1, -1)))
@@ -49,12 +47,12 @@ def moves_of(problem: Problem, free: Flags) -> Moves:
             for into in range(1, size):
                 stars = around[start[:-1][(degree == size) & (entering == into)][:, None] + np.arange(size)]
                 kinds.append((stars, (1,) * into + (-1,) * (size - into)))
-                if STAR:
+                if size > 2:
                     kinds += [(stars[:, [a, b]], (1, -1)) for a in range(into) for b in range(into, size)]
         else:
             stars = around[start[:-1][degree == size][:, None] + np.arange(size)]
             kinds += [(stars[:, pair], (1, -1)) for pair in itertools.combinations(range(size), 2)]
-            if STAR and size == 3:
+            if size == 3:
                 kinds += [(stars, signs) for signs in ((1, -1, -1), (-1, 1, -1), (-1, -1, 1))]
 
     # Twins and parallel edges can put one value into a move twice.

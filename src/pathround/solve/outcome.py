@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from pathround.model.arrays import Ints
 
+SECOND = 100_000_000
+"""The work that one core does in about a second. Work is counted and not timed, so that runs repeat."""
+
 
 @dataclass(frozen=True)
 class Outcome:
@@ -20,7 +23,6 @@ class Answer:
     """What one slice of work on a set of rows has found, if anything."""
 
     work: int
-    """Roughly in nanoseconds, but counted and not timed, so that runs repeat."""
     values: Ints | None = None
     """They meet the rows."""
     refuted_below: int | None = None

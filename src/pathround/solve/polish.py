@@ -4,7 +4,7 @@ import numpy as np
 
 from pathround.model.arrays import Ints
 from pathround.model.clock import Clock
-from pathround.model.compiled import helper, kernel
+from pathround.model.compiled import inner, kernel
 from pathround.solve.board import Board
 from pathround.solve.moves import Moves, moves_of
 from pathround.solve.pool import SIZE, START, VIOLATED, Pool, Store
@@ -20,9 +20,12 @@ def polish(problem: Problem, board: Board, clock: Clock) -> None:
     lower, upper = problem.domains(bound)
     nearest = np.clip(problem.nearest, lower, upper)
     pool = Pool(moves_of(problem, verified != nearest), problem.twin, np.random.default_rng(0))
-    position = Position(verified.copy(), lower, upper, np.zeros(2 * len(lower), np.int64), nearest.astype(float))
+    position = Position.at(verified.copy(), lower, upper)
     while _advance(pool.store, pool.moves, position, nearest):
-        while (finding := problem.examine(position.values, bound, clock, groups=4, shortest=True)).weights is None or len(finding.rows.table):
+        while True:
+            finding = problem.examine(position.values, bound, clock, groups=4, shortest=True)
+            if finding.weights is not None and not len(finding.rows.table):
+                break
             pool.add(finding.rows, position.values, problem.window(bound))
             _retreat(pool.store, pool.moves, position, verified)
         board.offer(verified := finding.weights, finding.error, replace_equal=True)
@@ -31,7 +34,7 @@ def polish(problem: Problem, board: Board, clock: Clock) -> None:
             pool.refresh(problem.window(bound))
 
 
-@helper
+@inner
 def _leads_to(moves: Moves, values: Ints, goal: Ints, step: int) -> bool:
     for part in range(moves.start[step >> 1], moves.start[(step >> 1) + 1]):
         edge, sign = moves.edge[part], -moves.sign[part] if step & 1 else moves.sign[part]
@@ -61,6 +64,7 @@ def _retreat(store: Store, moves: Moves, position: Position, goal: Ints) -> None
         row, best = store.violated[0], -1
         for entry in range(store.about[row, START], store.about[row, START] + store.about[row, SIZE]):
             step = np.int64(store.steps[entry])
-            if (best < 0 or store.gain[step] > store.gain[best]) and _leads_to(moves, position.values, goal, step):
+            better = step >= 0 and (best < 0 or store.gain[step] > store.gain[best])
+            if better and _leads_to(moves, position.values, goal, step):
                 best = step
         take(store, moves, position, best)

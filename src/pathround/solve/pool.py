@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pathround.audit import rows as field
 from pathround.audit.rows import PATH, TOTAL, Rows
 from pathround.model.arrays import Flags, Ints
-from pathround.model.compiled import kernel
+from pathround.model.compiled import inner, kernel
 from pathround.model.window import Window, sum_range
 from pathround.solve.moves import Moves
 
@@ -21,8 +21,8 @@ ROWS, STEPS, CELLS, VIOLATED, TIME, RANDOM = range(6)
 # The columns of `Store.column`.
 FIRST, USED, ROOM = range(3)
 
-_MAX_STEPS = 40_000_000
-"""Entries in all rows together, at about 16 bytes each."""
+_MAX_STEPS = 16_000_000
+"""About the most entries in all rows together. Each takes 16 bytes, and twice that while the pool is rebuilt."""
 
 
 class Store(NamedTuple):
@@ -31,27 +31,38 @@ class Store(NamedTuple):
     """By how much each row is met; negative if it is violated."""
     weight: Small
     stake: Small
-    """What a step that hurts the row costs: its weight if it has no slack, otherwise 0."""
+    """What it costs to hurt row r once (cell 2r), and a second time (2r + 1): its weight if that breaks it, or 0."""
     steps: Small
-    """The steps that help each row, one row after another."""
+    """The steps that help each row, one row after another. One that helps twice comes again, with its bits flipped."""
     column: Ints
     cells: Small
-    """The rows that each step helps. A column that outgrows its room moves to the end."""
+    """For each step, the cells of `stake` of the rows that it helps. A column that outgrows its room moves to the end."""
     violated: Ints
     gain: Ints
-    """For each step, the weight of the violated rows that it helps."""
+    """For each step, the weight of the violated rows that it helps. The last cell takes what counts for none."""
     keys: Ints
     """A hash table of the rows. A collision only loses a row, which can stall a search but not mislead it."""
     count: Ints
 
 
+class _Columns(NamedTuple):
+    """What turns a row's edges into steps."""
+
+    twin: Ints
+    codes: Ints
+    """A random number for each edge. A row's key is their signed sum."""
+    tally: Ints
+    """Zero for each move, but while a row is counted."""
+
+
 class Pool:
     def __init__(self, moves: Moves, twin: Ints, rng: np.random.Generator) -> None:
-        self.moves, self._twin = moves, twin
-        self._codes = rng.integers(-(2**63), 2**63 - 1, len(twin))
-        self._tally = np.zeros(len(moves.start), np.int64)
+        self.moves = moves
+        codes = rng.integers(-(2**63), 2**63 - 1, len(twin))
+        self._columns = _Columns(twin, codes, np.zeros(len(moves.start), np.int64))
         self.store = self._empty(1024, 16 * 1024)
         self.store.count[RANDOM] = rng.integers(1, 2**62)
+        self._faded, self._limit = 0, 2000
 
     def __len__(self) -> int:
         return int(self.store.count[ROWS])
@@ -62,14 +73,30 @@ class Pool:
 
     def add(self, rows: Rows, values: Ints, window: Window) -> None:
         """Add the sides of `rows` that `values` violate."""
-        table, edges = rows
-        while (done := _add(self.store, self.moves, self._twin, self._codes, self._tally, table, edges, values, window)) < len(table):
-            table, edges = table[done:], edges[table[:done, field.SIZE].sum() :]
+        while (done := _add(self.store, self.moves, self._columns, rows, values, window)) < len(rows.table):
+            rows = Rows(rows.table[done:], rows.edges[rows.table[:done, field.SIZE].sum() :])
             seen = self.store.about[: len(self), SEEN]
             crowded = self.store.count[STEPS] > _MAX_STEPS // 2
-            self.keep(seen >= (np.median(seen) if crowded else 0), spare=2 * len(self._tally))
+            self._keep(seen > (np.median(seen) if crowded else -1), spare=2 * len(self.moves.edge))
 
-    def keep(self, wanted: Flags, spare: int = 0) -> None:
+    def trim(self) -> None:
+        """Drop the rows that have been met for longest, ever more rarely, so that the search cannot go in circles."""
+        if len(self) > self._limit:
+            seen = self.store.about[: len(self), SEEN]
+            self._keep(seen >= np.quantile(seen, 0.2))
+            self._limit += self._limit // 5
+
+    def fade(self) -> None:
+        """Halve the extra weights every so often. Old weights hold a search in the valley where it earned them."""
+        if (now := int(self.store.count[TIME])) - self._faded > len(self) // 16:
+            self._faded, weights = now, self.store.weight[: len(self)]
+            weights[:] = (weights + 1) // 2
+            self.refresh(None)
+
+    def clear(self) -> None:
+        self._keep(np.zeros(len(self), bool))
+
+    def _keep(self, wanted: Flags, spare: int = 0) -> None:
         """Drop the other rows, and leave as much room again."""
         old, kept = self.store, np.flatnonzero(wanted)
         steps = int(old.about[kept, SIZE].sum())
@@ -85,12 +112,12 @@ class Pool:
         _refresh(self.store, window or Window(0, 0, 0, 1))
 
     def _empty(self, rows: int, steps: int) -> Store:
-        kinds = 2 * len(self._tally)
+        kinds = 2 * len(self.moves.start)
         return Store(
             about=np.empty((rows, PLACE + 1), np.int64),
             slack=np.empty(rows, np.int64),
             weight=np.empty(rows, np.int32),
-            stake=np.empty(rows, np.int32),
+            stake=np.empty(2 * rows, np.int32),
             steps=np.empty(steps, np.int32),
             column=np.zeros((kinds, 3), np.int64),
             cells=np.empty(3 * steps, np.int32),
@@ -101,7 +128,13 @@ class Pool:
         )
 
 
-@kernel
+@inner
+def restake(store: Store, row: int) -> None:
+    weight, slack = store.weight[row], store.slack[row]
+    store.stake[2 * row], store.stake[2 * row + 1] = weight * (slack <= 0), weight * (slack <= 1)
+
+
+@inner
 def _remember(keys: Ints, key: int) -> bool:
     """Whether the key, which is odd, is new."""
     slot = (key >> 20) & (len(keys) - 1)
@@ -112,18 +145,9 @@ def _remember(keys: Ints, key: int) -> bool:
 
 
 @kernel
-def _add(
-    store: Store,
-    moves: Moves,
-    twin: Ints,
-    codes: Ints,
-    tally: Ints,
-    table: Ints,
-    edges: Ints,
-    values: Ints,
-    window: Window,
-) -> int:
+def _add(store: Store, moves: Moves, columns: _Columns, rows: Rows, values: Ints, window: Window) -> int:
     """Return the number of rows that were dealt with before room ran out."""
+    (twin, codes, tally), (table, edges) = columns, rows
     about, steps, column, cells, count = store.about, store.steps, store.column, store.cells, store.count
     touch_start, touch, at = moves.touch_start, moves.touch, 0
     for line in range(len(table)):
@@ -155,20 +179,24 @@ def _add(
                     if not counted:
                         tally[move] += -sign if step & 1 else sign
                     elif tally[move]:
-                        for _ in range(abs(tally[move])):
-                            steps[end] = 2 * move + (tally[move] < 0)
+                        steps[end] = 2 * move + (tally[move] < 0)
+                        end += 1
+                        for _ in range(abs(tally[move]) - 1):
+                            steps[end] = ~steps[end - 1] if steps[end - 1] >= 0 else steps[end - 1]
                             end += 1
                         tally[move] = 0
         demand = least if side > 0 else -most
         about[row, START], about[row, SIZE], about[row, SIDE] = first, end - first, side if margin == PATH else 0
         about[row, LENGTH], about[row, DEMAND], about[row, KEY], about[row, SEEN] = length, demand, key, count[TIME]
-        store.slack[row], store.weight[row], store.stake[row] = side * total - demand, 1, side * total <= demand
+        store.slack[row], store.weight[row] = side * total - demand, 1
+        restake(store, row)
         count[ROWS], count[STEPS] = row + 1, end
         broken = side * total < demand
         if broken:
             about[row, PLACE], store.violated[count[VIOLATED]] = count[VIOLATED], row
             count[VIOLATED] += 1
-        for step in steps[first:end]:
+        for entry in steps[first:end]:
+            step = entry if entry >= 0 else ~entry
             used = column[step, USED]
             if used == column[step, ROOM]:
                 if count[CELLS] + 2 * used + 4 > len(cells):
@@ -177,8 +205,8 @@ def _add(
                     cells[count[CELLS] + cell] = cells[column[step, FIRST] + cell]
                 column[step, FIRST], column[step, ROOM] = count[CELLS], 2 * used + 4
                 count[CELLS] += 2 * used + 4
-            cells[column[step, FIRST] + used], column[step, USED] = row, used + 1
-            store.gain[step] += broken
+            cells[column[step, FIRST] + used], column[step, USED] = 2 * row + (entry < 0), used + 1
+            store.gain[step] += broken and entry >= 0
     return len(table)
 
 
@@ -190,14 +218,15 @@ def _index(store: Store, old_steps: Small) -> None:
         for step in old_steps[first : first + about[row, SIZE]]:
             steps[count[STEPS]] = step
             count[STEPS] += 1
-            column[step, ROOM] += 1
+            column[step if step >= 0 else ~step, ROOM] += 1
         _remember(store.keys, about[row, KEY])
     for step in range(len(column)):
         column[step, FIRST], column[step, ROOM] = count[CELLS], 2 * column[step, ROOM]
         count[CELLS] += column[step, ROOM]
     for row in range(count[ROWS]):
-        for step in steps[about[row, START] : about[row, START] + about[row, SIZE]]:
-            cells[column[step, FIRST] + column[step, USED]] = row
+        for entry in steps[about[row, START] : about[row, START] + about[row, SIZE]]:
+            step = entry if entry >= 0 else ~entry
+            cells[column[step, FIRST] + column[step, USED]] = 2 * row + (entry < 0)
             column[step, USED] += 1
 
 
@@ -214,9 +243,10 @@ def _refresh(store: Store, window: Window) -> None:
             demand = least if about[row, SIDE] > 0 else -most
             slack[row] += about[row, DEMAND] - demand
             about[row, DEMAND] = demand
-        store.stake[row] = weight[row] if slack[row] <= 0 else 0
+        restake(store, row)
         if slack[row] < 0:
             about[row, PLACE], store.violated[count[VIOLATED]] = count[VIOLATED], row
             count[VIOLATED] += 1
             for step in store.steps[about[row, START] : about[row, START] + about[row, SIZE]]:
-                gain[step] += weight[row]
+                if step >= 0:
+                    gain[step] += weight[row]

@@ -26,7 +26,8 @@ class Finding:
 
     rows: Rows
     work: int
-    swept: int = 0
+    faulty: Flags
+    """For each source that was swept, in order, whether it gave a row."""
     weights: Ints | None = None
     error: int = 0
 
@@ -34,9 +35,11 @@ class Finding:
 class Problem:
     """`on_path` marks the edges that are shortest paths. With `keep_idle`, the others are chosen like the rest."""
 
-    def __init__(self, auditor: Auditor, on_path: Flags, keep_idle: bool = False) -> None:
+    def __init__(self, auditor: Auditor, on_path: Flags, span: int, keep_idle: bool = False) -> None:
         self.auditor, self.network, self.rules, self.on_path = auditor, auditor.network, auditor.rules, on_path
         rules, self.twin = self.rules, self.rules.twin
+        self.span = span
+        """Roughly the longest distance, in ticks."""
         self.nearest = self.network.baseline()
         self._lower, self._upper = rules.lower.copy(), rules.upper.copy()
         needed = on_path | keep_idle
@@ -90,7 +93,7 @@ class Problem:
         """Sweep `values`, which lie within their domains, for rows that they violate at `bound`."""
         auditor, weights = self.auditor, values[self.twin]
         if len((missed := self._missed_totals(weights)).table):
-            return Finding(missed, len(missed.edges))
+            return Finding(missed, len(missed.edges), np.zeros(0, bool))
         if weights[~self.idle].sum(dtype=float) * self.network.unit_ticks > MAX_ROUNDED_TICKS:
             raise LimitError("the integers grow too large for lengths to fit 62 bits; choose a coarser precision")
         job = auditor.job(weights, bound, clock)._replace(harvest=True, groups=groups, shortest=shortest)
@@ -99,9 +102,9 @@ class Problem:
         sweep = auditor.run(job, auditor.everyone if sources is None else sources, clock, enough=enough, team=team)
         work = auditor.work(job) * (len(sweep.sources) // 8 + 4) + 20 * len(sweep.rows.edges)
         whole = len(sweep.sources) == len(job.targets) == self.network.vertices
-        if whole and (sweep.clean or (sweep.keeps_routes and self.rules.relative is None)):
-            return Finding(sweep.rows, work, len(sweep.sources), self._completed(weights, sweep), sweep.error)
-        return Finding(sweep.rows, work, len(sweep.sources))
+        if whole and sweep.keeps_routes and (self.rules.relative is None or not sweep.faulty.any()):
+            return Finding(sweep.rows, work, sweep.faulty, self._completed(weights, sweep), sweep.error)
+        return Finding(sweep.rows, work, sweep.faulty)
 
     def _missed_totals(self, weights: Ints) -> Rows:
         if not len(self._sizes):

@@ -1,14 +1,15 @@
-"""Lower bounds and proofs: decide one bound after another on rows that are found as they are needed.
+"""Lower bounds and proofs: decide one bound after another, on rows that are found as they are needed.
 
-Any set of rows that cannot be met refutes the bound for the whole network. Left to run, this is a complete method.
+Any set of rows that cannot be met refutes the bound for the whole network. So rows are first sought in a small region
+where local search has had most trouble, which grows whenever it can be satisfied. Left to run, this is complete.
 """
 
 from collections.abc import Generator, Iterator
 from enum import Enum, auto
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import breadth_first_order
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
 
 from pathround.audit.auditor import TooManyZeroPaths
 from pathround.audit.rows import Rows
@@ -21,13 +22,15 @@ from pathround.solve.board import Board
 from pathround.solve.demands import LinearDecider
 from pathround.solve.encoding import TooWide
 from pathround.solve.linear import TooHard
+from pathround.solve.outcome import SECOND
 from pathround.solve.problem import Problem
 from pathround.solve.sat import SatDecider, SatLost, SatProcess
-import os, time
-def E(n, d): return float(os.environ.get(n, d))
 
 _WIDEST_FOR_SAT = 16
-_FIRST_EFFORT = 10**9
+"""The most values that an edge may range over."""
+_FIRST_REGION = 30
+_DENSE = 16
+"""Edges a vertex, from which every sweep is so dear that regions save nothing."""
 
 
 class _End(Enum):
@@ -37,9 +40,10 @@ class _End(Enum):
 
 
 class Prover:
-    def __init__(self, problem: Problem, board: Board, clock: Clock, team: Team, rng: np.random.Generator) -> None:
-        self._problem, self._board, self._clock, self._team, self._rng = problem, board, clock, team, rng
-        self._unit = problem.network.unit_ticks
+    """`heat` says for each edge how hard its surroundings are, and may change meanwhile."""
+
+    def __init__(self, problem: Problem, board: Board, clock: Clock, team: Team, heat: Ints) -> None:
+        self._problem, self._board, self._clock, self._team, self._heat = problem, board, clock, team, heat
         self._process: SatProcess | None = SatProcess(clock, problem.network.edges)
         self._spent = 0
         self.notes: list[str] = []
@@ -52,61 +56,57 @@ class Prover:
 
     def steps(self) -> Iterator[int]:
         """Work until the question is settled, yielding the work done now and then."""
-        board, rules = self._board, self._problem.rules
+        board, rules, network = self._board, self._problem.rules, self._problem.network
         # Under other rules, a large enough multiple of the weights is a rounding.
-        capped = (rules.upper < UNLIMITED).any() or rules.lower[self._problem.network.ticks == 0].any()
+        capped = (rules.upper < UNLIMITED).any() or rules.lower[network.ticks == 0].any()
         may_clash = capped or bool(rules.totals) or rules.relative is not None
-        effort, stride = _FIRST_EFFORT, self._unit
+        effort, stride = 15 * SECOND, network.unit_ticks // 2
         while not board.settled:
             if board.goal is not None:
-                yield from self._probe(board.goal, effort)
-                effort *= 100
+                yield from self._probe(board.goal, effort := 1000 * effort)
                 continue
-            if may_clash and board.outcome.weights is None and (yield from self._probe(ANY_ERROR, effort // 4)) is not _End.TIRED:
-                continue
-            bound = board.floor + stride
-            if bound + stride // 2 >= board.wanted:
-                bound = board.wanted
-            floor = board.floor
-            t = time.time()
+            if may_clash and board.outcome.weights is None:
+                end = yield from self._probe(ANY_ERROR, effort // 30)
+                if end is not _End.TIRED:
+                    continue
+            floor, wanted = board.floor, board.wanted
+            bound = (
+                wanted if floor + 2 * stride >= wanted and effort >= 4 * self._spent else min(floor + stride, wanted)
+            )
             end = yield from self._probe(bound, effort)
-            if "V" in os.environ: print("probe", bound / self._unit, end, f"{self._spent/1e9:.2f} {time.time()-t:.2f}s", self.info, board.floor / self._unit, (board.wanted+1) / self._unit, flush=True)
+            # A refutation's cost grows steeply with the bound, so strides shorten as it rises.
             if end is _End.REFUTED:
-                stride = max(board.floor // 4, 1) if self._spent < _FIRST_EFFORT / 8 else stride
+                cheap = self._spent < SECOND // 3
+                stride = board.floor // 6 if cheap else min(stride, board.floor // 12)
                 effort = max(effort, 8 * self._spent)
             else:
-                stride = (min(bound, board.wanted) - floor) // 2
+                stride = max(min(bound, board.wanted) - floor, 0) // 3
                 effort *= 2 if end is _End.TIRED else 1
 
     def _probe(self, bound: int, effort: int) -> Generator[int, None, _End]:
+        problem, best = self._problem, self._board.outcome.weights
+        guess = problem.nearest if best is None else best
+        lower, upper = problem.domains(bound)
+        self._spent = 0
         try:
-            try:
-                lower, upper = self._problem.domains(bound)
-                narrow = (upper - lower)[self._problem.on_path].max(initial=0) <= _WIDEST_FOR_SAT
-                if narrow and self._process is not None:
-                    return (yield from self._decide(SatDecider(self._process, self._problem, bound, self._guess()), bound, effort))
-            except TooWide:
-                pass
-            except SatLost as lost:
-                self.notes.append(f"The SAT process {lost}, so the run went on without it; the bound may be weaker.")
-                self.close()
-                self._process = None
-            return (yield from self._decide(LinearDecider(self._problem, bound, self._guess(), self._clock), bound, effort))
+            if self._process is not None and (upper - lower)[problem.on_path].max(initial=0) < _WIDEST_FOR_SAT:
+                try:
+                    return (yield from self._decide(SatDecider(self._process, problem, bound, guess), bound, effort))
+                except TooWide:
+                    pass
+                except SatLost as lost:
+                    self.notes.append(f"The SAT process {lost}, so the run went on without it; the bound may be weak.")
+                    self.close()
+                    self._process = None
+            return (yield from self._decide(LinearDecider(problem, bound, guess, self._clock), bound, effort))
         except (TooHard, TooManyZeroPaths):
-            yield effort
+            yield min(effort, 100 * SECOND)
             return _End.TIRED
 
-    def _guess(self) -> Ints:
-        best = self._board.outcome.weights
-        return self._problem.nearest if best is None else best
-
     def _decide(self, decider: SatDecider | LinearDecider, bound: int, effort: int) -> Generator[int, None, _End]:
-        problem, board, found = self._problem, self._board, []
-        self._spent = 0
-        rounds = 0; ta = 0
-        order = self._rng.permutation(problem.network.vertices)
+        problem, board, found = self._problem, self._board, list[Rows]()
+        vertices, size = self._outwards()
         while self._spent < effort:
-            self.info = f"rounds {rounds} rows {sum(len(f.table) for f in found)} add {ta:.1f}"
             if board.wanted < bound:
                 if board.settled or not isinstance(decider, SatDecider):
                     return _End.MET
@@ -117,16 +117,30 @@ class Prover:
                 self.refutation = Rows.join(found)
                 board.prove(answer.refuted_below)
                 return _End.REFUTED
-            if answer.values is not None:
-                finding = problem.examine(answer.values, bound, self._clock, shortest=True, team=self._team, sources=order, enough=int(E("PEN", 1000)), groups=int(E("PGR", 1)))
-                order = np.roll(order, -finding.swept)
+            while answer.values is not None:
+                region = vertices[:size]
+                finding = problem.examine(
+                    answer.values, bound, self._clock, sources=region, targets=region, shortest=True, team=self._team
+                )
+                work += finding.work
                 if finding.weights is not None:
                     board.offer(finding.weights, finding.error)
-                found.append(finding.rows)
-                rounds += 1
-                t = time.time()
-                work += finding.work + decider.add(finding.rows)
-                ta += time.time() - t
+                if len(finding.rows.table) or size >= len(vertices):
+                    found.append(finding.rows)
+                    work += decider.add(finding.rows)
+                    break
+                size += size // 5
             self._spent += work
             yield work
         return _End.TIRED
+
+    def _outwards(self) -> tuple[Ints, int]:
+        """The vertices in the order in which they join the region, and how many it starts with."""
+        network, heat = self._problem.network, self._heat.copy()
+        count = network.vertices
+        if count <= _FIRST_REGION or network.edges > _DENSE * count:
+            return np.arange(count), count
+        ends = network.tails.astype(np.int32), network.heads.astype(np.int32)
+        links = csr_array((1 / np.sqrt(heat + 1), ends), shape=(count, count))
+        hottest = int(network.tails[heat.argmax()])
+        return np.argsort(dijkstra(links, directed=False, indices=hottest), kind="stable"), _FIRST_REGION

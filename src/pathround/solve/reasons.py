@@ -54,7 +54,9 @@ class Reasons:
             if edge not in rules.fixed and low > 0:
                 yield self._on_edge("min_weight", f"{name} must be at least the minimum weight, {low}", edge, low, None)
             if edge not in rules.fixed and high < UNLIMITED:
-                yield self._on_edge("max_weight", f"{name} must be at most the maximum weight, {high}", edge, None, high)
+                yield self._on_edge(
+                    "max_weight", f"{name} must be at most the maximum weight, {high}", edge, None, high
+                )
             if (other := int(twin[edge])) != edge:
                 text = f"{name} must equal {self._name(other)}, to be symmetric"
                 yield Reason("symmetric", text, (edge,), (other,), 0, 0, (self._ends(edge), self._ends(other)))
@@ -90,7 +92,12 @@ class Reasons:
         return Reason("keep_total", text, edges, (), value, value, tuple(map(self._ends, edges)))
 
     def _on_edge(
-        self, kind: Literal["fixed", "min_weight", "max_weight"], text: str, edge: int, low: int | None, high: int | None
+        self,
+        kind: Literal["fixed", "min_weight", "max_weight"],
+        text: str,
+        edge: int,
+        low: int | None,
+        high: int | None,
     ) -> Reason:
         return Reason(kind, text, (edge,), (), low, high, (self._ends(edge),))
 

@@ -1,8 +1,6 @@
 """One call of `round_weights`: the choice of method, the division of time, and the result."""
 
-from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Literal
@@ -34,14 +32,15 @@ _LARGEST_POLISHED_FOREST = 3_000
 
 
 class Run:
-    def __init__(self, data: Dataset, auditor: Auditor, epsilon: Fraction | None, monitor: Monitor, limit: float) -> None:
+    def __init__(
+        self, data: Dataset, auditor: Auditor, epsilon: Fraction | None, monitor: Monitor, limit: float
+    ) -> None:
         self._data, self._auditor, self._epsilon, self._monitor, self._limit = data, auditor, epsilon, monitor, limit
         self._network, self._rules = auditor.network, auditor.rules
         self._board = Board(None if epsilon is None else self._network.bound_below(epsilon))
         self._method = "nearest rounding"
         self._nearest: Audit | None = None
         self._first_sweep: Sweep | None = None
-        self._audit_seconds = 0.0
         self._audited: tuple[Ints, Audit] | None = None
         self._explanation: Explanation | None = None
         monitor.figures = self._figures
@@ -67,7 +66,9 @@ class Run:
 
     def _figures(self) -> tuple[Fraction | None, Fraction | None]:
         outcome = self._board.outcome
-        error, bound = (None if ticks is None else self._network.in_units(ticks) for ticks in (outcome.error, outcome.lower_bound))
+        error, bound = (
+            None if ticks is None else self._network.in_units(ticks) for ticks in (outcome.error, outcome.lower_bound)
+        )
         return error, bound
 
     def _audit_nearest(self) -> None:
@@ -83,12 +84,13 @@ class Run:
         monitor.enter("auditing")
         auditor = self._auditor
         try:
-            self._nearest, self._first_sweep = judge(auditor, weights, self._until(self._limit * 1.05 + _GRACE), on_progress=monitor.pace(compare))
+            self._nearest, self._first_sweep = judge(
+                auditor, weights, self._until(self._limit * 1.05 + _GRACE), on_progress=monitor.pace(compare)
+            )
         except Stopped:
             if not warned and not monitor.interrupted:
                 monitor.warn(_too_short(self._limit, "longer"))
             raise
-        self._audit_seconds = monitor.clock.seconds
         if self._nearest.valid and not any(broken_limits(self._rules, weights, str)):
             self._board.offer(weights, int(self._nearest.error * self._network.unit_ticks))
 
@@ -109,7 +111,13 @@ class Run:
             return Rows.join([])
         self._method = "local search and SAT"
         clock = self._until(self._limit * (1 - _POLISH_SHARE))
-        return solve_general(Problem(self._auditor, self._on_path), board, clock, seed, workers, self._monitor.warn)
+        problem, warn = self._problem(), self._monitor.warn
+        return solve_general(problem, board, clock, seed=seed, workers=workers, limit=self._limit, warn=warn)
+
+    def _problem(self, keep_idle: bool = False) -> Problem:
+        assert self._nearest is not None
+        span = (self._nearest.longest_distance + 1) * self._network.unit_ticks
+        return Problem(self._auditor, self._on_path, span, keep_idle)
 
     @cached_property
     def _on_path(self) -> Flags:
@@ -120,20 +128,22 @@ class Run:
 
     def _polish(self) -> None:
         network, weights = self._network, self._board.outcome.weights
-        if (weights == network.baseline()).all() or (network.is_forest and network.vertices > _LARGEST_POLISHED_FOREST and self._rules.only_limits):
+        if (weights == network.baseline()).all() or (
+            network.is_forest and network.vertices > _LARGEST_POLISHED_FOREST and self._rules.only_limits
+        ):
             return
         now = self._monitor.clock.seconds
         end = min(now + max(self._limit * _POLISH_SHARE, _GRACE), self._limit * 1.02 + _GRACE / 2)
         self._monitor.enter("polishing", end - now)
         with suppress(TooManyZeroPaths):
-            polish(Problem(self._auditor, self._on_path, keep_idle=True), self._board, self._until(end))
+            polish(self._problem(keep_idle=True), self._board, self._until(end))
 
     def _explain(self, rows: Rows) -> None:
         from pathround.solve.explain import explain
 
         self._monitor.enter("explaining", self._limit - self._monitor.clock.seconds)
         bound = ANY_ERROR if self._board.outcome.lower_bound is None else self._board.wanted
-        self._explanation = explain(Problem(self._auditor, self._on_path), self._data, bound, rows, self._until(self._limit))
+        self._explanation = explain(self._problem(), self._data, bound, rows, self._until(self._limit))
 
     def _audit(self, weights: Ints, clock: Clock) -> Audit:
         """The full audit, apart from the search that made `weights`."""

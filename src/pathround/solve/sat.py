@@ -23,7 +23,7 @@ MEMORY_BUDGET = 1_200_000_000
 """Bytes that the SAT process may hold."""
 
 _FEW_EDGES = 12
-_CONFLICTS = int(os.environ.get("CONF", 5000))
+_CONFLICTS = 2000
 
 
 class SatLost(Exception):
@@ -80,7 +80,7 @@ class SatProcess:
             [sys.executable, "-P", "-m", "pathround.solve.sat_server"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=None if os.environ.get("V") else subprocess.DEVNULL,
+            stderr=subprocess.DEVNULL,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, map(str, sys.path)))},
             start_new_session=True,  # Ctrl-C is for the parent alone, which then ends this process.
         )
@@ -106,8 +106,8 @@ def _close_pipes(process: "subprocess.Popen[bytes]") -> None:
                 pipe.close()
 
 
-def edges_for_sat(problem: Problem, edges: Ints, lower: Ints, upper: Ints, guess: Ints) -> dict[int, Edge]:
-    columns = (column[edges].tolist() for column in (problem.twin, problem.network.ticks, lower, upper, guess))
+def edges_for_sat(problem: Problem, edges: Ints, lower: Ints, upper: Ints) -> dict[int, Edge]:
+    columns = (column[edges].tolist() for column in (problem.twin, problem.network.ticks, lower, upper))
     return dict(zip(edges.tolist(), map(Edge, *columns), strict=True))
 
 
@@ -125,12 +125,12 @@ class SatDecider:
     def add(self, rows: Rows) -> int:
         new = np.unique(rows.edges[~self._known[rows.edges]])
         self._known[new] = True
-        edges = edges_for_sat(self._problem, new, self._lower, self._upper, self._guess)
+        edges = edges_for_sat(self._problem, new, self._lower, self._upper)
         distinct = dict.fromkeys(rows.each())
         paths = [row.plus for row in distinct if row.margin == PATH]
         routes = [(row.plus, row.minus, row.margin) for row in distinct if row.margin >= 0]
         totals = [(row.plus, row.length) for row in distinct if row.margin == TOTAL]
-        return 1000 * int(self._process.call("add", edges, paths, routes, totals)) + 200 * len(rows.edges)
+        return 350 * int(self._process.call("add", edges, paths, routes, totals)) + 40 * len(rows.edges)
 
     def tighten(self, bound: int) -> None:
         self._lower, self._upper = lower, upper = self._problem.domains(bound)
@@ -140,7 +140,7 @@ class SatDecider:
 
     def solve(self) -> Answer:
         satisfiable, found, propagations = self._process.call("solve", _CONFLICTS)
-        work = 100 * max(propagations - self._propagations, 0) + 100_000
+        work = 40 * max(propagations - self._propagations, 0) + 20_000
         self._propagations = propagations
         if not satisfiable:
             return Answer(work, refuted_below=None if satisfiable is None else self._process.call("next_bound"))

@@ -1,90 +1,140 @@
-"""Local search: walk until the pool is satisfied, sweep for more rows, and lower the bound when there are none."""
+"""Local search: walk until the pool is satisfied, sweep for more rows, and lower the aim when there are none.
+
+Every decision rests on counted work and never on the time, so a seed gives the same run on every machine.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 
+from pathround.audit.auditor import TooManyZeroPaths
 from pathround.audit.team import Team
 from pathround.model.arrays import Ints
 from pathround.model.clock import Clock
+from pathround.model.terms import Mode
 from pathround.solve.board import Board
 from pathround.solve.moves import moves_of
-from pathround.solve.pool import SEEN, TIME, Pool
+from pathround.solve.outcome import SECOND
+from pathround.solve.pool import Pool
 from pathround.solve.problem import Problem
-from pathround.solve.walk import Position, take, walk
+from pathround.solve.walk import Position, go_to, walk
 
-import os, time
-def E(n, d): return float(os.environ.get(n, d))
-_SLICE = 5_000_000
+_SLICE = SECOND // 100
+_FIRST_AIM = 3.5
+"""Units. Starting here is quicker than coming down from nearest rounding's error."""
+_PLAIN_AIMS = 8
+"""Units. Beyond this, more room for error only helps if it is used to stretch the weights."""
 
 
 class Search:
-    def __init__(self, problem: Problem, board: Board, clock: Clock, team: Team, rng: np.random.Generator) -> None:
-        self._problem, self._board, self._clock, self._team, self._rng = problem, board, clock, team, rng
-        self._unit, self._bound = problem.network.unit_ticks, board.wanted
+    """`budget` is about the work that the time limit allows."""
+
+    def __init__(
+        self, problem: Problem, board: Board, clock: Clock, team: Team, rng: np.random.Generator, budget: float
+    ) -> None:
+        self._problem, self._board, self._clock, self._team, self._budget = problem, board, clock, team, budget
+        network = problem.network
+        self._unit = network.unit_ticks
+        self._due, self._risk = rng.random(network.vertices), np.zeros(network.vertices)
+        self._pinned = np.zeros(network.edges, bool)
+        self._own: Ints | None = board.outcome.weights
+        # All work; the part that was walking since the last aim; and all work at some past events.
+        self._work = self._walked = self._aimed = self._satisfied = self._swept_all = 0
+        self._sweep_cost = 0.0
+        first = max(board.floor, int(_FIRST_AIM * self._unit))
+        self._bound = min(board.wanted, first if board.goal is None else board.goal)
+        self._pool = Pool(moves_of(problem, np.less(*problem.domains(board.wanted))), problem.twin, rng)
+        lower, upper = problem.domains(self._bound)
+        self._position = Position.at(np.clip(problem.nearest, lower, upper), lower, upper)
+        self.heat = self._position.heat
 
     def steps(self) -> Iterator[int]:
         """Search for ever, yielding the work done every few milliseconds."""
-        problem, board, unit = self._problem, self._board, self._unit
-        lower, upper = problem.domains(board.wanted)
-        self._pool = pool = Pool(moves_of(problem, lower < upper), problem.twin, self._rng)
-        self._position = position = Position(np.clip(problem.nearest, lower, upper), lower, upper, np.zeros(2 * len(lower), np.int64), problem.network.ticks / unit)
-        position.values[:] = np.clip(problem.nearest, *problem.domains(start := board.goal if board.goal is not None else min(board.wanted, max(board.floor, int(E("T0", 3) * unit)))))
-        self._aim(start)
-        P = np.array([E("TA", 1), E("TB", 3), E("IMP", 0), E("LAM", 0), E("BUMP", 0)])
-        order = self._rng.permutation(problem.network.vertices)
-        stuck = total = 0
-        smoothed = 0
-        evicted, limit = 0, 2000
-        self.tw = self.ts = self.ns = 0
+        pool = self._pool
+        self._aim(self._bound)
         while True:
-            t = time.thread_time()
-            work = walk(pool.store, pool.moves, position, _SLICE, P)
-            self.tw += time.thread_time() - t
-            stuck += work
-            total += work
-            now = pool.store.count[TIME]
-            if now - smoothed > E("SM", 5) * len(pool):
-                smoothed = now
-                w = pool.store.weight[: len(pool)]
-                w[:] = (w - 1) * E("RHO", .7) + 1
-                pool.refresh(None)
+            work = walk(pool.store, pool.moves, self._position, _SLICE) + SECOND // 5000
+            self._walked += work
+            pool.fade()
             if not len(pool.violated):
-                t = time.thread_time()
-                if len(pool) > limit:
-                    pool.keep(pool.store.about[: len(pool), SEEN] >= np.quantile(pool.store.about[: len(pool), SEEN], E("EV", .3)))
-                    limit = max(limit * E("GROW", 1.05), 0)
-                finding = problem.examine(position.values, self._bound, self._clock, sources=order, enough=int(E("EN", 300)), team=self._team, groups=int(E("GR", 1)), shortest=bool(E("SH", 0)))
-                order = np.roll(order, -finding.swept)
-                if finding.weights is not None:
-                    board.offer(finding.weights, finding.error)
-                pool.add(finding.rows, position.values, problem.window(self._bound))
-                work += finding.work
-                total += finding.work
-                stuck = 0
-                self.ts += time.thread_time() - t
-                self.ns += 1
-            if self._bound > board.wanted:
-                self._aim(max(board.floor, board.wanted - int(E("STEP", .02) * board.wanted)))
-                stuck = 0
-            elif self._bound < board.floor or stuck > 2e7 + E("PAT", .2) * total and self._bound < board.wanted:
-                self._aim(max(board.floor, min((self._bound + board.wanted + 1) // 2, int(self._bound * 1.2) + 1)))
-                stuck = 0
+                work += self._sweep()
+                self._satisfied = self._work + work
+            self._work += work
+            self._steer()
             yield work
 
-    def _aim(self, bound: int) -> None:
-        problem, pool, position = self._problem, self._pool, self._position
-        if bound > self._board.wanted:
-            return
-        self._bound = bound
-        position.lower[:], position.upper[:] = problem.domains(bound)
-        pool.refresh(problem.window(bound))
-        self._go_to(np.clip(position.values, position.lower, position.upper))
+    def _sweep(self) -> int:
+        """Look for violated rows, first from the sources that have given rows before, and stop at a few dozen."""
+        problem, values = self._problem, self._position.values
+        self._due += self._risk + 0.02
+        sources = np.argsort(-self._due, kind="stable")
+        # With no routes to keep, every whole sweep yields a rounding.
+        whole = problem.rules.mode is Mode.OBLIVIOUS and self._work - self._swept_all > 4 * self._sweep_cost > 0
+        enough = None if whole else max(50, len(values) // 200)
+        try:
+            finding = problem.examine(
+                values, self._bound, self._clock, sources=sources, groups=4, enough=enough, team=self._team
+            )
+        except TooManyZeroPaths:
+            if self._pinned.any():
+                raise
+            self._pinned = (problem.network.ticks == 0) & ~problem.idle
+            self._aim(self._bound)
+            return 0
+        swept = sources[: len(finding.faulty)]
+        self._due[swept] = 0
+        self._risk[swept] += 0.1 * (finding.faulty - self._risk[swept])
+        self._sweep_cost = finding.work * len(sources) / max(len(swept), 1)
+        if len(swept) == len(sources):
+            self._swept_all = self._work + finding.work
+        if finding.weights is not None and finding.error <= self._board.wanted:
+            self._own = finding.weights
+            self._board.offer(finding.weights, finding.error)
+        self._pool.trim()
+        self._pool.add(finding.rows, values, problem.window(self._bound))
+        return finding.work
 
-    def _go_to(self, values: Ints) -> None:
-        pool, position = self._pool, self._position
-        for edge in np.flatnonzero((values != position.values) & (self._problem.twin == np.arange(len(values)))):
-            change = int(values[edge] - position.values[edge])
-            step = int(pool.moves.touch[pool.moves.touch_start[edge]]) + (change < 0)
-            for _ in range(abs(change)):
-                take(pool.store, pool.moves, position, step)
+    def _steer(self) -> None:
+        board, bound, best = self._board, self._bound, self._board.outcome.weights
+        floor, wanted, spent = board.floor, board.wanted, self._work - self._aimed
+        if floor > wanted:
+            return
+        walking = self._walked / max(spent, 1)
+        if bound > wanted:
+            # Each aim costs many sweeps, so strides are long for as long as the walking is easy.
+            stride = 0.1 if walking < 0.15 else 0.05 if walking < 0.5 else 0.02
+            self._aim(max(floor, wanted - int(stride * wanted)), None if best is self._own else best)
+            return
+        stuck = self._work - max(self._satisfied, self._aimed) > SECOND / 5 + min(self._work, self._budget / 2) / 5
+        slow = spent > SECOND / 5 + 8 * self._sweep_cost + (
+            self._budget / 6 if best is None else min(self._work / 2, self._budget / 5)
+        )
+        if bound == wanted or not (bound < floor or stuck or slow):
+            return
+        wider = bound * 3 // 2 + 1
+        if best is not None or wider < _PLAIN_AIMS * self._unit:
+            self._aim(max(floor, min(wider, (bound + wanted + 1) // 2)))
+        elif bound < floor or stuck or walking > 0.3:
+            wider = min(wanted, max(floor, bound * 5 // 2, self._problem.span // 7))
+            self._aim(wider, np.rint(self._ideal(wider)).astype(np.int64))
+
+    def _ideal(self, bound: int) -> np.ndarray:
+        """The weights, stretched alike as far as `bound` allows. That keeps every route, and pulls near ties apart."""
+        ticks = self._problem.network.ticks
+        stretch = 1 + 0.9 * max(bound - _PLAIN_AIMS * self._unit, 0) / self._problem.span
+        if stretch > 1:
+            stretch = min(stretch, max(self._unit / max(int(np.gcd.reduce(ticks)), 1), 1))  # All are integers there.
+        return ticks * (stretch / self._unit)
+
+    def _aim(self, bound: int, start: Ints | None = None) -> None:
+        problem, pool, position = self._problem, self._pool, self._position
+        self._bound, self._aimed, self._walked = bound, self._work, 0
+        lower, upper = problem.domains(bound)
+        position.lower[:], position.upper[:] = lower, np.where(self._pinned, lower, upper)
+        position.ideal[:] = self._ideal(bound)
+        values = np.clip(position.values if start is None else start, position.lower, position.upper)
+        pool.refresh(problem.window(bound))
+        if np.abs(values - position.values).sum(dtype=float) > 2 * len(values):
+            pool.clear()  # Rows from far away are of little use, and following them there would be slow.
+            position.values[:] = values
+        go_to(pool.store, pool.moves, position, values)

@@ -2,10 +2,20 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from pathround.model.arrays import Ints
-from pathround.model.compiled import helper, kernel
+from pathround.model.compiled import inner, kernel
 from pathround.solve.moves import Moves
-from pathround.solve.pool import FIRST, PLACE, RANDOM, SEEN, SIZE, START, TIME, USED, VIOLATED, Store
+from pathround.solve.pool import FIRST, PLACE, RANDOM, SEEN, SIZE, START, TIME, USED, VIOLATED, Store, restake
+
+_PULL = 1.5
+"""The cost of an edge's squared distance from its ideal. It stands in for all the rows that have not been found yet."""
+_TOLERANCE = 3.0
+"""A step may cost this many times the weight of the row that it repairs."""
+_MAX_WEIGHT = 2**24
+_NEVER = 2**62
 
 
 class Position(NamedTuple):
@@ -14,105 +24,117 @@ class Position(NamedTuple):
     values: Ints
     lower: Ints
     upper: Ints
+    ideal: NDArray[np.float64]
     moved: Ints
     """When each edge was last raised (cell 2e) and lowered (cell 2e + 1)."""
-    ideal: object
+    heat: Ints
+    """How often each edge has moved, which shows where the network is hard."""
+
+    @staticmethod
+    def at(values: Ints, lower: Ints, upper: Ints) -> "Position":
+        count = len(values)
+        return Position(values, lower, upper, np.zeros(count), np.zeros(2 * count, np.int64), np.zeros(count, np.int64))
+
+
+@inner
+def _credit(store: Store, row: int, amount: int) -> int:
+    """Add to the gain of each step that helps `row`, and return the work that it was."""
+    steps, gain, first, size = store.steps, store.gain, store.about[row, START], store.about[row, SIZE]
+    for entry in range(first, first + size):
+        gain[max(steps[entry], -1)] += amount
+    return int(size)
 
 
 @kernel
 def take(store: Store, moves: Moves, position: Position, step: int) -> int:
     """Take a step, and return the work that it was."""
-    about, slack, weight, stake, steps = store.about, store.slack, store.weight, store.stake, store.steps
-    column, cells, violated, gain, count = store.column, store.cells, store.violated, store.gain, store.count
+    about, slack, column, cells, count = store.about, store.slack, store.column, store.cells, store.count
+    violated = store.violated
     for part in range(moves.start[step >> 1], moves.start[(step >> 1) + 1]):
         edge, sign = moves.edge[part], -moves.sign[part] if step & 1 else moves.sign[part]
         position.values[edge] += sign
+        position.heat[edge] += 1
         position.moved[2 * edge + (sign < 0)] = count[TIME]
     work = column[step, USED] + column[step ^ 1, USED]
     for cell in range(column[step, FIRST], column[step, FIRST] + column[step, USED]):
-        row = cells[cell]
+        row = cells[cell] >> 1
         slack[row] += 1
-        stake[row] *= slack[row] <= 0
+        restake(store, row)
         if slack[row] == 0:
             count[VIOLATED] -= 1
             last = violated[count[VIOLATED]]
             violated[about[row, PLACE]], about[last, PLACE], about[row, SEEN] = last, about[row, PLACE], count[TIME]
-            for entry in range(about[row, START], about[row, START] + about[row, SIZE]):
-                gain[steps[entry]] -= weight[row]
-            work += about[row, SIZE]
+            work += _credit(store, row, -store.weight[row])
     for cell in range(column[step ^ 1, FIRST], column[step ^ 1, FIRST] + column[step ^ 1, USED]):
-        row = cells[cell]
+        row = cells[cell] >> 1
         slack[row] -= 1
-        stake[row] = weight[row] * (slack[row] <= 0)
+        restake(store, row)
         if slack[row] == -1:
             about[row, PLACE], violated[count[VIOLATED]], about[row, SEEN] = count[VIOLATED], row, count[TIME]
             count[VIOLATED] += 1
-            for entry in range(about[row, START], about[row, START] + about[row, SIZE]):
-                gain[steps[entry]] += weight[row]
-            work += about[row, SIZE]
+            work += _credit(store, row, np.int64(store.weight[row]))
     return int(work)
 
 
-@helper
+@kernel
+def go_to(store: Store, moves: Moves, position: Position, values: Ints) -> None:
+    """Move edge by edge. The first move that touches an edge is that edge alone."""
+    for edge in range(len(values)):
+        while moves.touch_start[edge] < moves.touch_start[edge + 1] and position.values[edge] != values[edge]:
+            take(store, moves, position, moves.touch[moves.touch_start[edge]] + (position.values[edge] > values[edge]))
+
+
+@inner
 def _random(count: Ints, below: int) -> int:
     count[RANDOM] = count[RANDOM] * 6364136223846793005 + 1442695040888963407
     return int(((count[RANDOM] >> 33) & (2**31 - 1)) * below >> 31)
 
 
+@inner
+def _best_step(store: Store, moves: Moves, position: Position, row: int) -> tuple[int, float, int]:
+    """The step that repairs `row` most cheaply or else -1, its score, and the work that it was to find."""
+    stake, column, cells, values = store.stake, store.column, store.cells, position.values
+    first, size = store.about[row, START], store.about[row, SIZE]
+    recent = store.count[TIME] - _random(store.count, np.int64(2))  # Half the time, the last step may not be undone.
+    best, best_score, best_age, work = -1, -_TOLERANCE * store.weight[row], 0, 20 + 6 * size
+    for entry in range(first, first + size):
+        step = np.int64(store.steps[entry])
+        if step < 0:
+            continue
+        score, age = float(store.gain[step]), 0
+        for part in range(moves.start[step >> 1], moves.start[(step >> 1) + 1]):
+            edge, sign = moves.edge[part], -moves.sign[part] if step & 1 else moves.sign[part]
+            score -= _PULL * (2 * sign * (values[edge] - position.ideal[edge]) + 1)
+            allowed = position.lower[edge] <= values[edge] + sign <= position.upper[edge]
+            age = max(age, position.moved[2 * edge + (sign > 0)] if allowed else _NEVER)
+        if age >= recent and age:
+            continue
+        # Most steps are out of the running after a few of the rows that they hurt.
+        cell = column[step ^ 1, FIRST]
+        end = cell + column[step ^ 1, USED]
+        while cell < end and score >= best_score:
+            stop, cost = min(cell + 16, end), 0
+            for index in range(cell, stop):
+                cost += stake[cells[index] & 0x7FFFFFFF]  # The mask spares Numba's test for a negative index.
+            score, work, cell = score - cost, work + stop - cell, stop
+        if score > best_score or (score == best_score and age < best_age):
+            best, best_score, best_age = step, score, age
+    return best, best_score, work
+
+
 @kernel
-def walk(store: Store, moves: Moves, position: Position, budget: int, P) -> int:
+def walk(store: Store, moves: Moves, position: Position, budget: int) -> int:
     """Take steps until no row is violated or the budget is spent. Return the work done."""
-    about, weight, stake, steps = store.about, store.weight, store.stake, store.steps
-    column, cells, violated, gain, count = store.column, store.cells, store.violated, store.gain, store.count
-    values, lower, upper, moved, ideal = position
-    start, edges, signs = moves.start, moves.edge, moves.sign
-    work = 0
+    count, work = store.count, 0
     while count[VIOLATED] and work < budget:
         count[TIME] += 1
-        row = violated[_random(count, count[VIOLATED])]
-        first, size = about[row, START], about[row, SIZE]
-        recent = count[TIME] - int(P[0]) - _random(count, int(P[1]))
-        best, best_score, best_age = -1, -1e18 if P[2] == 0 else 0.0, 0
-        for entry in range(first, first + size):
-            step = steps[entry]
-            score = float(gain[step])
-            if score + P[3] * 4 < best_score:
-                continue
-            age = 0
-            for part in range(start[step >> 1], start[(step >> 1) + 1]):
-                edge, sign = edges[part], -signs[part] if step & 1 else signs[part]
-                age = max(age, moved[2 * edge + (sign > 0)])
-                score -= P[3] * (2 * sign * (values[edge] - ideal[edge]) + 1)
-                if not lower[edge] <= values[edge] + sign <= upper[edge]:
-                    age = 2**62
-            if age > recent and age:
-                continue
-            cell = column[step ^ 1, FIRST]
-            end = cell + column[step ^ 1, USED]
-            work -= cell
-            while cell < end and score >= best_score:
-                stop, cost = min(cell + 16, end), 0
-                for index in range(cell, stop):
-                    cost += stake[cells[index] & 0x7FFFFFFF]
-                score -= cost
-                cell = stop
-            work += cell
-            if score > best_score or (score == best_score and age < best_age):
-                best, best_score, best_age = step, score, age
-        work += 20 + 6 * size
-        if best_score <= 0 and P[4] == 0:
-            weight[row] += 1
-            stake[row] += 1
-            for entry in range(first, first + size):
-                gain[steps[entry]] += 1
-        if best >= 0:
-            work += take(store, moves, position, best)
-        if best_score <= 0 and P[4] > 0:
-            for place in range(min(count[VIOLATED], int(P[4]))):
-                row = violated[place if count[VIOLATED] <= P[4] else _random(count, count[VIOLATED])]
-                weight[row] += 1
-                stake[row] += 1
-                for entry in range(about[row, START], about[row, START] + about[row, SIZE]):
-                    gain[steps[entry]] += 1
-                work += about[row, SIZE]
+        row = store.violated[_random(count, count[VIOLATED])]
+        step, score, looked = _best_step(store, moves, position, row)
+        work += looked
+        if score <= 0 and store.weight[row] < _MAX_WEIGHT:
+            store.weight[row] += 1
+            restake(store, row)
+            _credit(store, row, np.int64(1))
+        if step >= 0:
+            work += take(store, moves, position, step)
     return work
