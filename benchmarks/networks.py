@@ -15,7 +15,7 @@ from benchmarks.harness import shared
 def load(name):
     """A public network such as "london", or a generated one such as "gabriel-300" (the number counts vertices)."""
     kind, _, size = name.rpartition("-")
-    generators = {"grid": grid, "gabriel": gabriel, "complete": complete, "road": road_like}
+    generators = {"grid": grid, "gabriel": gabriel, "complete": complete, "tied": tied, "road": road_like}
     return generators[kind](int(size)) if kind in generators else public(name)
 
 
@@ -42,10 +42,16 @@ def gabriel(vertices, seed=0):
     return _euclidean(points, _gabriel_ends(points))
 
 
-def complete(vertices, seed=0):
+def complete(vertices, seed=0, decimals=9):
     """All distances between random points in a square of side 100, as in a vehicle routing problem."""
     points = np.random.default_rng(seed).random((vertices, 2)) * 100
-    return _euclidean(points, np.array(list(combinations(range(vertices), 2))))
+    ends = np.array(list(combinations(range(vertices), 2)))
+    return _edges(ends, _lengths(points, ends), decimals)
+
+
+def tied(vertices, seed=0):
+    """The same distances to three decimals, which ties every three points that are nearly in line."""
+    return complete(vertices, seed, decimals=3)
 
 
 def road_like(vertices, seed=0):
@@ -92,5 +98,5 @@ def _euclidean(points, ends):
     return _edges(ends, _lengths(points, ends))
 
 
-def _edges(ends, lengths):
-    return [(u, v, f"{max(length, 0.001):.3f}") for (u, v), length in zip(ends.tolist(), lengths, strict=True)]
+def _edges(ends, lengths, decimals=3):
+    return [(u, v, f"{max(length, 0.001):.{decimals}f}") for (u, v), length in zip(ends.tolist(), lengths, strict=True)]

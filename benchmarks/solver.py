@@ -27,6 +27,8 @@ CASES = [
     ("gabriel-3000", "0.2", "weak", 30),
     ("complete-100", "1", "weak", 30),
     ("complete-500", "1", "weak", 30),
+    ("tied-100", "1", "weak", 30),
+    ("tied-500", "1", "weak", 30),
 ]
 PLOTTED = [("london", "1"), ("belgium", "1"), ("liechtenstein", "25"), ("oldenburg", "1")]
 

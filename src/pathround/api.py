@@ -196,7 +196,7 @@ def _integers(data: Dataset, weights: Iterable[object] | str) -> list[int]:
     if isinstance(weights, Mapping) or not isinstance(weights, Iterable):
         raise InputError(f"the rounded weights must be a sequence or a column's name, not {type(weights).__name__}")
     cells = data.number_column(weights) if isinstance(weights, str) else weights
-    values = cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
+    values: list[Any] = cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
     if len(values) != len(data.tails):
         raise InputError(f"there are {len(values):,} rounded weights for {len(data.tails):,} edges")
     for edge, value in enumerate(values):

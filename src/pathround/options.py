@@ -51,7 +51,7 @@ def seconds(time_limit: object) -> float:
     """None and infinity both mean no limit."""
     if time_limit is None or time_limit == math.inf:
         return math.inf
-    return float(min(positive(time_limit, "the time limit"), 10**12))
+    return float(min(positive(time_limit, "the time limit"), Fraction(10**12)))
 
 
 def cores(workers: object) -> int:

@@ -52,7 +52,7 @@ class Sweep:
 
     @property
     def faulty(self) -> Flags:
-        return (self.table[:, REROUTED] | self.table[:, OUTSIDE]) != 0
+        return np.asarray(self.table[:, [REROUTED, OUTSIDE]].any(axis=1))
 
 
 class Auditor:
@@ -74,7 +74,7 @@ class Auditor:
         return Labeller(self.arcs, self.network.ticks, self.eliminate)
 
     def job(self, weights: Ints, bound: int, clock: Clock) -> Job:
-        """A job that judges every path and collects no rows. A weight too large for any path to use counts as absent."""
+        """A job that judges every path and collects no rows. A weight too large for any path counts as absent."""
         unit, mode = self.network.unit_ticks, self.rules.mode
         present = weights <= MAX_ROUNDED_TICKS // unit
         metric = self._labeller.metric(np.where(present, np.where(present, weights, 0) * unit, FAR), clock)
@@ -129,7 +129,7 @@ class Auditor:
         return Sweep(sources[: len(table)], table, Rows.join([findings.rows for findings in found]), apart)
 
     def apart(self, sweep: Sweep) -> Ints:
-        """By edge, from a sweep of all sources: the true distance between its ends, and the rounded length of that way."""
+        """By edge, from a sweep of all sources: the true distance between its ends, and that way's rounded sum."""
         degree = np.diff(self.arcs.start)[sweep.sources]
         arcs = np.repeat(self.arcs.start[sweep.sources] - (np.cumsum(degree) - degree), degree) + np.arange(
             degree.sum()

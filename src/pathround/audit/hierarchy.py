@@ -1,7 +1,7 @@
 """Gaussian elimination for shortest paths: remove the nodes of low degree, and join their neighbours by shortcuts.
 
-Every shortest path then has a counterpart that climbs the elimination order, crosses the remaining *core*, and descends.
-Only the core needs a priority queue. Transport networks leave little or none; dense ones are all core.
+Every shortest path then has a counterpart that climbs the elimination order, crosses what remains, and descends.
+Only that *core* needs a priority queue. Transport networks leave little or none; dense ones are all core.
 """
 
 import heapq
@@ -65,7 +65,7 @@ def build_hierarchy(graph: Split, clock: Clock, eliminate: bool = True) -> Hiera
 
 def _distinct(keys: Ints) -> Ints:
     keys = np.sort(keys)
-    return keys[np.diff(keys, prepend=-1) != 0]
+    return np.compress(np.diff(keys, prepend=-1) != 0, keys)
 
 
 def _eliminate(count: int, near: Ints, far: Ints, clock: Clock) -> tuple[Ints, Ints, Ints]:
@@ -103,7 +103,7 @@ def _eliminate(count: int, near: Ints, far: Ints, clock: Clock) -> tuple[Ints, I
 
 
 def _by_subtree(count: int, order: Ints, near: Ints, far: Ints) -> Ints:
-    """An order with the same links in which each subtree of the elimination tree is contiguous, for the cache's sake."""
+    """An order with the same links in which each subtree of the elimination tree is contiguous, to suit the cache."""
     last = len(order)
     rank = np.full(count, last)
     rank[order] = np.arange(last)

@@ -8,7 +8,7 @@ import numpy as np
 from pathround.audit.arcs import Arcs
 from pathround.audit.labels import HIGH, LOW, Metric, Trail, trace
 from pathround.model.arrays import Ints
-from pathround.model.compiled import inner
+from pathround.model.compiled import as_int, inner
 from pathround.model.window import Window, allowance
 
 PATH = -1
@@ -117,7 +117,7 @@ def add_route_row(
         if arcs.tail[path[step]] == head:
             margin = 0  # The rival is a walk and not a path, so it is allowed to tie.
     edges[at + rival] = edge
-    own = trace(arcs, metric, labels, column, (source, head), high, np.int64(-1), basket.trail)
+    own = trace(arcs, metric, labels, column, (source, head), high, as_int(-1), basket.trail)
     common, origin = 0, source
     while common < min(rival, own) and edges[at + common] == arcs.edge[path[own - 1 - common]]:
         origin = arcs.head[path[own - 1 - common]]
@@ -127,4 +127,4 @@ def add_route_row(
         edges[at + step] = edges[at + common + step]
     for step in range(own - common):
         edges[at + plus + step] = arcs.edge[path[own - 1 - common - step]]
-    _close_row(basket, plus + own - common, plus, margin, origin, np.int64(0))
+    _close_row(basket, plus + own - common, plus, margin, origin, as_int(0))

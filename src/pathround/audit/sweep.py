@@ -1,8 +1,8 @@
 """The sweep: Definition 1 for every path that starts at the given sources. It is the verifier and the source of rows.
 
 With the labels of one source, Condition 1 bounds high(v) - d(v) and d(v) - low(v). Condition 2 holds exactly when
-low(u) + x >= high(v) on every arc. Condition 3 then fails exactly when an arc that no shortest path from the source uses
-meets that with equality, and some shortest path to u misses v; otherwise the tie is a walk to and fro, not a path.
+low(u) + x >= high(v) on every arc. Condition 3 then fails exactly when an arc that no shortest path from the source
+uses meets that with equality, and some shortest path to u misses v; otherwise the tie is a walk to and fro, not a path.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from pathround.audit.labels import HIGH, LOW, Metric, label, new_labels, new_tra
 from pathround.audit.lanes import LANES
 from pathround.audit.rows import FIELDS, Basket, Rows, add_length_row, add_route_row, has_room
 from pathround.model.arrays import Ints
-from pathround.model.compiled import inner, kernel
+from pathround.model.compiled import as_bool, as_int, inner, kernel
 from pathround.model.window import Window, allowance
 
 # What is found for each source. The fields from PAIRS on are filled only by a job that compares.
@@ -50,12 +50,12 @@ class Findings(NamedTuple):
     """A line for each source."""
     rows: Rows
     apart: Ints
-    """For each arc that leaves a source, in order: the true distance between its ends, and the greatest rounded length."""
+    """For each arc that leaves a source: the true distance between its ends, and the greatest rounded length."""
 
 
 def sweep(arcs: Arcs, job: Job, sources: Ints) -> Findings:
     most = 2 * job.groups * len(sources) if job.harvest else 0
-    room = np.empty(2 * len(arcs.start) + 128 * most, np.int64)
+    room = np.empty(2 * len(arcs.start) + min(128 * most, 2**22), np.int64)
     basket = Basket(np.empty((most, FIELDS), np.int64), room, np.zeros(2, np.int64), new_trail(arcs))
     table = np.zeros((len(sources), _FINDINGS), np.int64)
     apart = np.empty((int((arcs.start[sources + 1] - arcs.start[sources]).sum()), 2), np.int64)
@@ -107,8 +107,8 @@ def _check_lengths(arcs: Arcs, job: Job, batch: Ints, targets: Ints, labels: Int
             for column in range(len(batch) if suspects else 0):
                 length = v.lane(distance, column)
                 if suspects >> column & 1 and (
-                    v.lane(over, column) > allowance(window, length, np.bool_(True))
-                    or v.lane(under, column) > allowance(window, length, np.bool_(False))
+                    v.lane(over, column) > allowance(window, length, as_bool(True))
+                    or v.lane(under, column) > allowance(window, length, as_bool(False))
                 ):
                     outside = v.either(outside, v.only(column))
         if v.bits(outside):
@@ -123,10 +123,10 @@ def _check_lengths(arcs: Arcs, job: Job, batch: Ints, targets: Ints, labels: Int
             if has_room(basket):
                 row = 3 * node[target]
                 length, total = labels[row, column], labels[row + HIGH, column]
-                if total - length <= allowance(window, length, np.bool_(True)):
+                if total - length <= allowance(window, length, as_bool(True)):
                     total = labels[row + LOW, column]
                 ends = (batch[column], target)
-                count = trace(arcs, job.metric, labels, column, ends, total, np.int64(-1), basket.trail)
+                count = trace(arcs, job.metric, labels, column, ends, total, as_int(-1), basket.trail)
                 add_length_row(arcs, job.metric, window, count, job.shortest, basket)
 
 

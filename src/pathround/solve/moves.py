@@ -1,7 +1,7 @@
 """The steps that local search can take.
 
-A busy edge lies in thousands of rows, so changing it alone nearly always breaks some. Raising it while lowering the next
-edge leaves every path through both as it was, and most progress comes from such moves.
+A busy edge lies in thousands of rows, so changing it alone nearly always breaks some. Raising it while lowering the
+next edge leaves every path through both as it was, and most progress comes from such moves.
 """
 
 import itertools

@@ -4,7 +4,7 @@ import numpy as np
 
 from pathround.model.arrays import Ints
 from pathround.model.clock import Clock
-from pathround.model.compiled import inner, kernel
+from pathround.model.compiled import as_int, inner, kernel
 from pathround.solve.board import Board
 from pathround.solve.moves import Moves, moves_of
 from pathround.solve.pool import SIZE, START, VIOLATED, Pool, Store
@@ -50,7 +50,7 @@ def _advance(store: Store, moves: Moves, position: Position, goal: Ints) -> bool
     for step in range(2 * (len(moves.start) - 1)):
         while _leads_to(moves, position.values, goal, step):
             take(store, moves, position, step)
-            if store.count[VIOLATED]:
+            if store.state[VIOLATED]:
                 take(store, moves, position, step ^ 1)
                 break
             advanced = True
@@ -60,10 +60,10 @@ def _advance(store: Store, moves: Moves, position: Position, goal: Ints) -> bool
 @kernel
 def _retreat(store: Store, moves: Moves, position: Position, goal: Ints) -> None:
     """Step back towards `goal`, which meets every row, until no row is violated."""
-    while store.count[VIOLATED]:
+    while store.state[VIOLATED]:
         row, best = store.violated[0], -1
         for entry in range(store.about[row, START], store.about[row, START] + store.about[row, SIZE]):
-            step = np.int64(store.steps[entry])
+            step = as_int(store.steps[entry])
             better = step >= 0 and (best < 0 or store.gain[step] > store.gain[best])
             if better and _leads_to(moves, position.values, goal, step):
                 best = step

@@ -16,7 +16,7 @@ Small = NDArray[np.int32]
 
 # The columns of `Store.about`. SIDE is 1 for a path's least sum, -1 for its greatest, and 0 if the bound plays no part.
 START, SIZE, SIDE, LENGTH, DEMAND, KEY, SEEN, PLACE = range(8)
-# The cells of `Store.count`.
+# The cells of `Store.state`.
 ROWS, STEPS, CELLS, VIOLATED, TIME, RANDOM = range(6)
 # The columns of `Store.column`.
 FIRST, USED, ROOM = range(3)
@@ -33,7 +33,7 @@ class Store(NamedTuple):
     stake: Small
     """What it costs to hurt row r once (cell 2r), and a second time (2r + 1): its weight if that breaks it, or 0."""
     steps: Small
-    """The steps that help each row, one row after another. One that helps twice comes again, with its bits flipped."""
+    """The steps that help each row, row after row. One that helps twice comes again, bits flipped."""
     column: Ints
     cells: Small
     """For each step, the cells of `stake` of the rows that it helps. A column that outgrows its room moves to the end."""
@@ -42,7 +42,7 @@ class Store(NamedTuple):
     """For each step, the weight of the violated rows that it helps. The last cell takes what counts for none."""
     keys: Ints
     """A hash table of the rows. A collision only loses a row, which can stall a search but not mislead it."""
-    count: Ints
+    state: Ints
 
 
 class _Columns(NamedTuple):
@@ -61,22 +61,22 @@ class Pool:
         codes = rng.integers(-(2**63), 2**63 - 1, len(twin))
         self._columns = _Columns(twin, codes, np.zeros(len(moves.start), np.int64))
         self.store = self._empty(1024, 16 * 1024)
-        self.store.count[RANDOM] = rng.integers(1, 2**62)
+        self.store.state[RANDOM] = rng.integers(1, 2**62)
         self._faded, self._limit = 0, 2000
 
     def __len__(self) -> int:
-        return int(self.store.count[ROWS])
+        return int(self.store.state[ROWS])
 
     @property
     def violated(self) -> Ints:
-        return self.store.violated[: self.store.count[VIOLATED]]
+        return self.store.violated[: self.store.state[VIOLATED]]
 
     def add(self, rows: Rows, values: Ints, window: Window) -> None:
         """Add the sides of `rows` that `values` violate."""
         while (done := _add(self.store, self.moves, self._columns, rows, values, window)) < len(rows.table):
             rows = Rows(rows.table[done:], rows.edges[rows.table[:done, field.SIZE].sum() :])
             seen = self.store.about[: len(self), SEEN]
-            crowded = self.store.count[STEPS] > _MAX_STEPS // 2
+            crowded = self.store.state[STEPS] > _MAX_STEPS // 2
             self._keep(seen > (np.median(seen) if crowded else -1), spare=2 * len(self.moves.edge))
 
     def trim(self) -> None:
@@ -88,7 +88,7 @@ class Pool:
 
     def fade(self) -> None:
         """Halve the extra weights every so often. Old weights hold a search in the valley where it earned them."""
-        if (now := int(self.store.count[TIME])) - self._faded > len(self) // 16:
+        if (now := int(self.store.state[TIME])) - self._faded > len(self) // 16:
             self._faded, weights = now, self.store.weight[: len(self)]
             weights[:] = (weights + 1) // 2
             self.refresh(None)
@@ -103,7 +103,7 @@ class Pool:
         self.store = new = self._empty(2 * len(kept) + 1024, 2 * steps + 16 * 1024 + spare)
         for name in ("about", "slack", "weight"):
             getattr(new, name)[: len(kept)] = getattr(old, name)[kept]
-        new.count[ROWS], new.count[TIME:] = len(kept), old.count[TIME:]
+        new.state[ROWS], new.state[TIME:] = len(kept), old.state[TIME:]
         _index(new, old.steps)
         self.refresh(None)
 
@@ -124,7 +124,7 @@ class Pool:
             violated=np.empty(rows, np.int64),
             gain=np.zeros(kinds, np.int64),
             keys=np.zeros(2 << rows.bit_length(), np.int64),
-            count=np.zeros(RANDOM + 1, np.int64),
+            state=np.zeros(RANDOM + 1, np.int64),
         )
 
 
@@ -148,11 +148,11 @@ def _remember(keys: Ints, key: int) -> bool:
 def _add(store: Store, moves: Moves, columns: _Columns, rows: Rows, values: Ints, window: Window) -> int:
     """Return the number of rows that were dealt with before room ran out."""
     (twin, codes, tally), (table, edges) = columns, rows
-    about, steps, column, cells, count = store.about, store.steps, store.column, store.cells, store.count
+    about, steps, column, cells, state = store.about, store.steps, store.column, store.cells, store.state
     touch_start, touch, at = moves.touch_start, moves.touch, 0
     for line in range(len(table)):
         size, plus, margin = table[line, field.SIZE], table[line, field.PLUS], table[line, field.MARGIN]
-        length, row, first = table[line, field.LENGTH], count[ROWS], count[STEPS]
+        length, row, first = table[line, field.LENGTH], state[ROWS], state[STEPS]
         at += size
         total = key = reach = 0
         for index in range(size):
@@ -187,24 +187,24 @@ def _add(store: Store, moves: Moves, columns: _Columns, rows: Rows, values: Ints
                         tally[move] = 0
         demand = least if side > 0 else -most
         about[row, START], about[row, SIZE], about[row, SIDE] = first, end - first, side if margin == PATH else 0
-        about[row, LENGTH], about[row, DEMAND], about[row, KEY], about[row, SEEN] = length, demand, key, count[TIME]
+        about[row, LENGTH], about[row, DEMAND], about[row, KEY], about[row, SEEN] = length, demand, key, state[TIME]
         store.slack[row], store.weight[row] = side * total - demand, 1
         restake(store, row)
-        count[ROWS], count[STEPS] = row + 1, end
+        state[ROWS], state[STEPS] = row + 1, end
         broken = side * total < demand
         if broken:
-            about[row, PLACE], store.violated[count[VIOLATED]] = count[VIOLATED], row
-            count[VIOLATED] += 1
+            about[row, PLACE], store.violated[state[VIOLATED]] = state[VIOLATED], row
+            state[VIOLATED] += 1
         for entry in steps[first:end]:
             step = entry if entry >= 0 else ~entry
             used = column[step, USED]
             if used == column[step, ROOM]:
-                if count[CELLS] + 2 * used + 4 > len(cells):
+                if state[CELLS] + 2 * used + 4 > len(cells):
                     return line  # The row is stored, so the caller's new index will have it.
                 for cell in range(used):
-                    cells[count[CELLS] + cell] = cells[column[step, FIRST] + cell]
-                column[step, FIRST], column[step, ROOM] = count[CELLS], 2 * used + 4
-                count[CELLS] += 2 * used + 4
+                    cells[state[CELLS] + cell] = cells[column[step, FIRST] + cell]
+                column[step, FIRST], column[step, ROOM] = state[CELLS], 2 * used + 4
+                state[CELLS] += 2 * used + 4
             cells[column[step, FIRST] + used], column[step, USED] = 2 * row + (entry < 0), used + 1
             store.gain[step] += broken and entry >= 0
     return len(table)
@@ -212,18 +212,18 @@ def _add(store: Store, moves: Moves, columns: _Columns, rows: Rows, values: Ints
 
 @kernel
 def _index(store: Store, old_steps: Small) -> None:
-    about, steps, column, cells, count = store.about, store.steps, store.column, store.cells, store.count
-    for row in range(count[ROWS]):
-        first, about[row, START] = about[row, START], count[STEPS]
+    about, steps, column, cells, state = store.about, store.steps, store.column, store.cells, store.state
+    for row in range(state[ROWS]):
+        first, about[row, START] = about[row, START], state[STEPS]
         for step in old_steps[first : first + about[row, SIZE]]:
-            steps[count[STEPS]] = step
-            count[STEPS] += 1
+            steps[state[STEPS]] = step
+            state[STEPS] += 1
             column[step if step >= 0 else ~step, ROOM] += 1
         _remember(store.keys, about[row, KEY])
     for step in range(len(column)):
-        column[step, FIRST], column[step, ROOM] = count[CELLS], 2 * column[step, ROOM]
-        count[CELLS] += column[step, ROOM]
-    for row in range(count[ROWS]):
+        column[step, FIRST], column[step, ROOM] = state[CELLS], 2 * column[step, ROOM]
+        state[CELLS] += column[step, ROOM]
+    for row in range(state[ROWS]):
         for entry in steps[about[row, START] : about[row, START] + about[row, SIZE]]:
             step = entry if entry >= 0 else ~entry
             cells[column[step, FIRST] + column[step, USED]] = 2 * row + (entry < 0)
@@ -233,11 +233,11 @@ def _index(store: Store, old_steps: Small) -> None:
 @kernel
 def _refresh(store: Store, window: Window) -> None:
     """A window with a unit of 0 leaves the demands as they are."""
-    about, slack, weight, gain, count = store.about, store.slack, store.weight, store.gain, store.count
+    about, slack, weight, gain, state = store.about, store.slack, store.weight, store.gain, store.state
     for step in range(len(gain)):
         gain[step] = 0
-    count[VIOLATED] = 0
-    for row in range(count[ROWS]):
+    state[VIOLATED] = 0
+    for row in range(state[ROWS]):
         if window.unit and about[row, SIDE]:
             least, most = sum_range(window, about[row, LENGTH])
             demand = least if about[row, SIDE] > 0 else -most
@@ -245,8 +245,8 @@ def _refresh(store: Store, window: Window) -> None:
             about[row, DEMAND] = demand
         restake(store, row)
         if slack[row] < 0:
-            about[row, PLACE], store.violated[count[VIOLATED]] = count[VIOLATED], row
-            count[VIOLATED] += 1
+            about[row, PLACE], store.violated[state[VIOLATED]] = state[VIOLATED], row
+            state[VIOLATED] += 1
             for step in store.steps[about[row, START] : about[row, START] + about[row, SIZE]]:
                 if step >= 0:
                     gain[step] += weight[row]

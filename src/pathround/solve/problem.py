@@ -38,6 +38,7 @@ class Problem:
     def __init__(self, auditor: Auditor, on_path: Flags, span: int, keep_idle: bool = False) -> None:
         self.auditor, self.network, self.rules, self.on_path = auditor, auditor.network, auditor.rules, on_path
         rules, self.twin = self.rules, self.rules.twin
+        self.dense = self.network.edges > 16 * self.network.vertices
         self.span = span
         """Roughly the longest distance, in ticks."""
         self.nearest = self.network.baseline()

@@ -29,8 +29,6 @@ from pathround.solve.sat import SatDecider, SatLost, SatProcess
 _WIDEST_FOR_SAT = 16
 """The most values that an edge may range over."""
 _FIRST_REGION = 30
-_DENSE = 16
-"""Edges a vertex, from which every sweep is so dear that regions save nothing."""
 
 
 class _End(Enum):
@@ -138,7 +136,7 @@ class Prover:
         """The vertices in the order in which they join the region, and how many it starts with."""
         network, heat = self._problem.network, self._heat.copy()
         count = network.vertices
-        if count <= _FIRST_REGION or network.edges > _DENSE * count:
+        if count <= _FIRST_REGION or self._problem.dense:  # There, any sweep costs as much as a whole one.
             return np.arange(count), count
         ends = network.tails.astype(np.int32), network.heads.astype(np.int32)
         links = csr_array((1 / np.sqrt(heat + 1), ends), shape=(count, count))

@@ -25,6 +25,8 @@ from pathround.solve.problem import Problem
 from pathround.solve.special import solve_special
 
 _POLISH_SHARE = 0.04
+_STRETCHED = 5
+"""An error this many times nearest rounding's gets a warning."""
 _GRACE = 1.0
 """Seconds past the time limit, or after Ctrl-C, that audits may take."""
 _LARGEST_POLISHED_FOREST = 3_000
@@ -51,7 +53,7 @@ class Run:
                 self._audit_nearest()
                 rows = self._solve(seed, workers)
                 if self._board.outcome.weights is not None:
-                    self._polish()
+                    self._polish(self._board.outcome.weights)
                 elif explain and self._board.settled:
                     self._explain(rows)
             self._audit_best()
@@ -124,13 +126,14 @@ class Run:
         network = self._network
         if self._first_sweep is None:
             return np.ones(network.edges, bool)
-        return (self._auditor.apart(self._first_sweep)[:, 0] == network.ticks) & (network.tails != network.heads)
+        distances = self._auditor.apart(self._first_sweep)[:, 0]
+        return np.asarray((distances == network.ticks) & (network.tails != network.heads))
 
-    def _polish(self) -> None:
-        network, weights = self._network, self._board.outcome.weights
-        if (weights == network.baseline()).all() or (
-            network.is_forest and network.vertices > _LARGEST_POLISHED_FOREST and self._rules.only_limits
-        ):
+    def _polish(self, weights: Ints) -> None:
+        network = self._network
+        if self._method == "tree" and network.vertices > _LARGEST_POLISHED_FOREST:
+            return
+        if np.array_equal(weights, network.baseline()):
             return
         now = self._monitor.clock.seconds
         end = min(now + max(self._limit * _POLISH_SHARE, _GRACE), self._limit * 1.02 + _GRACE / 2)
@@ -172,6 +175,11 @@ class Run:
             else:
                 notes.append("The only rounding found sets every edge to 0, which tells no routes apart.")
                 weights = error = None
+        if error is not None and self._nearest is not None and error > _STRETCHED * (self._nearest.error + 1):
+            notes.append(
+                "The error is many times nearest rounding's: at this unit, the rules were only met by changing lengths "
+                "wholesale. A finer unit should do far better."
+            )
         if weights is None:
             status = Status.INFEASIBLE if board.settled else Status.UNKNOWN
         else:
@@ -197,4 +205,4 @@ class Run:
 
 
 def _too_short(limit: float, needed: str) -> str:
-    return f"The time limit of {limit:g} s cannot cover one audit of this network, which takes {needed}. A search needs many."
+    return f"The time limit of {limit:g} s cannot cover one audit of this network, which takes {needed}."

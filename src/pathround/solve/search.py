@@ -4,6 +4,7 @@ Every decision rests on counted work and never on the time, so a seed gives the 
 """
 
 from collections.abc import Iterator
+from math import isqrt
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from pathround.audit.auditor import TooManyZeroPaths
 from pathround.audit.team import Team
 from pathround.model.arrays import Ints
 from pathround.model.clock import Clock
-from pathround.model.terms import Mode
+from pathround.model.terms import Baseline, Mode
 from pathround.solve.board import Board
 from pathround.solve.moves import moves_of
 from pathround.solve.outcome import SECOND
@@ -22,6 +23,8 @@ from pathround.solve.walk import Position, go_to, walk
 _SLICE = SECOND // 100
 _FIRST_AIM = 3.5
 """Units. Starting here is quicker than coming down from nearest rounding's error."""
+_PULL = 1.5
+"""The cost of an edge's squared distance from its ideal. It stands in for all the rows that have not been found yet."""
 _PLAIN_AIMS = 8
 """Units. Beyond this, more room for error only helps if it is used to stretch the weights."""
 
@@ -40,12 +43,17 @@ class Search:
         self._own: Ints | None = board.outcome.weights
         # All work; the part that was walking since the last aim; and all work at some past events.
         self._work = self._walked = self._aimed = self._satisfied = self._swept_all = 0
+        self._failed = 0
+        """The last aim that was given up."""
         self._sweep_cost = 0.0
         first = max(board.floor, int(_FIRST_AIM * self._unit))
         self._bound = min(board.wanted, first if board.goal is None else board.goal)
         self._pool = Pool(moves_of(problem, np.less(*problem.domains(board.wanted))), problem.twin, rng)
         lower, upper = problem.domains(self._bound)
-        self._position = Position.at(np.clip(problem.nearest, lower, upper), lower, upper)
+        # In a dense network, rivals have more edges than shortest paths, so rounding up breaks few routes.
+        self._lifted = problem.dense and problem.rules.mode is not Mode.OBLIVIOUS
+        start = network.baseline(Baseline.CEIL) if self._lifted else problem.nearest
+        self._position = Position.at(np.clip(start, lower, upper), lower, upper)
         self.heat = self._position.heat
 
     def steps(self) -> Iterator[int]:
@@ -53,7 +61,7 @@ class Search:
         pool = self._pool
         self._aim(self._bound)
         while True:
-            work = walk(pool.store, pool.moves, self._position, _SLICE) + SECOND // 5000
+            work = walk(pool.store, pool.moves, self._position, self._pull, _SLICE) + SECOND // 5000
             self._walked += work
             pool.fade()
             if not len(pool.violated):
@@ -70,10 +78,11 @@ class Search:
         sources = np.argsort(-self._due, kind="stable")
         # With no routes to keep, every whole sweep yields a rounding.
         whole = problem.rules.mode is Mode.OBLIVIOUS and self._work - self._swept_all > 4 * self._sweep_cost > 0
-        enough = None if whole else max(50, len(values) // 200)
+        enough = None if whole else len(values) // 20 if problem.dense else 50
+        groups = min(len(values) // len(sources) // 2, 128) if problem.dense else 4
         try:
             finding = problem.examine(
-                values, self._bound, self._clock, sources=sources, groups=4, enough=enough, team=self._team
+                values, self._bound, self._clock, sources=sources, groups=groups, enough=enough, team=self._team
             )
         except TooManyZeroPaths:
             if self._pinned.any():
@@ -96,27 +105,37 @@ class Search:
 
     def _steer(self) -> None:
         board, bound, best = self._board, self._bound, self._board.outcome.weights
-        floor, wanted, spent = board.floor, board.wanted, self._work - self._aimed
-        if floor > wanted:
+        floor, wanted, plain = board.floor, board.wanted, _PLAIN_AIMS * self._unit
+        walking = self._walked / max(self._work - self._aimed, 1)
+        if floor > wanted or (floor <= bound <= wanted and (bound == wanted or not self._has_failed(walking))):
             return
-        walking = self._walked / max(spent, 1)
-        if bound > wanted:
+        if bound <= wanted:
+            self._failed = bound
+        if best is None:
+            if bound * 3 // 2 < plain:
+                aim = bound * 3 // 2 + 1
+            elif walking > 0.3 or bound < floor:
+                aim = 4 * max(bound, self._problem.span * 3 // 4)
+            else:
+                return
+        elif wanted > self._failed * 1.2 > plain:
+            aim = isqrt(self._failed * wanted)
+        elif bound > wanted:
             # Each aim costs many sweeps, so strides are long for as long as the walking is easy.
-            stride = 0.1 if walking < 0.15 else 0.05 if walking < 0.5 else 0.02
-            self._aim(max(floor, wanted - int(stride * wanted)), None if best is self._own else best)
-            return
-        stuck = self._work - max(self._satisfied, self._aimed) > SECOND / 5 + min(self._work, self._budget / 2) / 5
-        slow = spent > SECOND / 5 + 8 * self._sweep_cost + (
-            self._budget / 6 if best is None else min(self._work / 2, self._budget / 5)
-        )
-        if bound == wanted or not (bound < floor or stuck or slow):
-            return
-        wider = bound * 3 // 2 + 1
-        if best is not None or wider < _PLAIN_AIMS * self._unit:
-            self._aim(max(floor, min(wider, (bound + wanted + 1) // 2)))
-        elif bound < floor or stuck or walking > 0.3:
-            wider = min(wanted, max(floor, bound * 5 // 2, self._problem.span // 7))
-            self._aim(wider, np.rint(self._ideal(wider)).astype(np.int64))
+            aim = wanted - int((0.1 if walking < 0.15 else 0.05 if walking < 0.5 else 0.02) * wanted)
+        else:
+            aim = min(bound * 3 // 2 + 1, (bound + wanted + 1) // 2)
+        aim = min(max(aim, floor), wanted)
+        if abs(aim - bound) > max(plain, bound // 8):
+            self._aim(aim, np.rint(self._ideal(aim)).astype(np.int64))
+        else:
+            self._aim(aim, None if best is self._own or bound <= wanted else best)
+
+    def _has_failed(self, walking: float) -> bool:
+        """Whether the pool has been out of reach for long, or new rows keep coming without end."""
+        stuck = self._work - max(self._satisfied, self._aimed) > SECOND / 5 + min(self._work, self._budget / 4) / 5
+        patience = SECOND / 5 + min(self._work / 2, self._budget / 12) + (8 if walking > 0.3 else 40) * self._sweep_cost
+        return stuck or self._work - self._aimed > patience
 
     def _ideal(self, bound: int) -> np.ndarray:
         """The weights, stretched alike as far as `bound` allows. That keeps every route, and pulls near ties apart."""
@@ -124,7 +143,7 @@ class Search:
         stretch = 1 + 0.9 * max(bound - _PLAIN_AIMS * self._unit, 0) / self._problem.span
         if stretch > 1:
             stretch = min(stretch, max(self._unit / max(int(np.gcd.reduce(ticks)), 1), 1))  # All are integers there.
-        return ticks * (stretch / self._unit)
+        return ticks * (stretch / self._unit) + 0.3 * self._lifted
 
     def _aim(self, bound: int, start: Ints | None = None) -> None:
         problem, pool, position = self._problem, self._pool, self._position
@@ -132,6 +151,7 @@ class Search:
         lower, upper = problem.domains(bound)
         position.lower[:], position.upper[:] = lower, np.where(self._pinned, lower, upper)
         position.ideal[:] = self._ideal(bound)
+        self._pull = _PULL * min(1, _FIRST_AIM * self._unit / max(bound, 1)) ** 2
         values = np.clip(position.values if start is None else start, position.lower, position.upper)
         pool.refresh(problem.window(bound))
         if np.abs(values - position.values).sum(dtype=float) > 2 * len(values):

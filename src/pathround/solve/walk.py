@@ -6,12 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pathround.model.arrays import Ints
-from pathround.model.compiled import inner, kernel
+from pathround.model.compiled import as_int, inner, kernel
 from pathround.solve.moves import Moves
 from pathround.solve.pool import FIRST, PLACE, RANDOM, SEEN, SIZE, START, TIME, USED, VIOLATED, Store, restake
 
-_PULL = 1.5
-"""The cost of an edge's squared distance from its ideal. It stands in for all the rows that have not been found yet."""
 _TOLERANCE = 3.0
 """A step may cost this many times the weight of the row that it repairs."""
 _MAX_WEIGHT = 2**24
@@ -48,31 +46,31 @@ def _credit(store: Store, row: int, amount: int) -> int:
 @kernel
 def take(store: Store, moves: Moves, position: Position, step: int) -> int:
     """Take a step, and return the work that it was."""
-    about, slack, column, cells, count = store.about, store.slack, store.column, store.cells, store.count
+    about, slack, column, cells, state = store.about, store.slack, store.column, store.cells, store.state
     violated = store.violated
     for part in range(moves.start[step >> 1], moves.start[(step >> 1) + 1]):
         edge, sign = moves.edge[part], -moves.sign[part] if step & 1 else moves.sign[part]
         position.values[edge] += sign
         position.heat[edge] += 1
-        position.moved[2 * edge + (sign < 0)] = count[TIME]
+        position.moved[2 * edge + (sign < 0)] = state[TIME]
     work = column[step, USED] + column[step ^ 1, USED]
     for cell in range(column[step, FIRST], column[step, FIRST] + column[step, USED]):
         row = cells[cell] >> 1
         slack[row] += 1
         restake(store, row)
         if slack[row] == 0:
-            count[VIOLATED] -= 1
-            last = violated[count[VIOLATED]]
-            violated[about[row, PLACE]], about[last, PLACE], about[row, SEEN] = last, about[row, PLACE], count[TIME]
-            work += _credit(store, row, -store.weight[row])
+            state[VIOLATED] -= 1
+            last = violated[state[VIOLATED]]
+            violated[about[row, PLACE]], about[last, PLACE], about[row, SEEN] = last, about[row, PLACE], state[TIME]
+            work += _credit(store, row, -as_int(store.weight[row]))
     for cell in range(column[step ^ 1, FIRST], column[step ^ 1, FIRST] + column[step ^ 1, USED]):
         row = cells[cell] >> 1
         slack[row] -= 1
         restake(store, row)
         if slack[row] == -1:
-            about[row, PLACE], violated[count[VIOLATED]], about[row, SEEN] = count[VIOLATED], row, count[TIME]
-            count[VIOLATED] += 1
-            work += _credit(store, row, np.int64(store.weight[row]))
+            about[row, PLACE], violated[state[VIOLATED]], about[row, SEEN] = state[VIOLATED], row, state[TIME]
+            state[VIOLATED] += 1
+            work += _credit(store, row, as_int(store.weight[row]))
     return int(work)
 
 
@@ -85,26 +83,26 @@ def go_to(store: Store, moves: Moves, position: Position, values: Ints) -> None:
 
 
 @inner
-def _random(count: Ints, below: int) -> int:
-    count[RANDOM] = count[RANDOM] * 6364136223846793005 + 1442695040888963407
-    return int(((count[RANDOM] >> 33) & (2**31 - 1)) * below >> 31)
+def _random(state: Ints, below: int) -> int:
+    state[RANDOM] = state[RANDOM] * 6364136223846793005 + 1442695040888963407
+    return int(((state[RANDOM] >> 33) & (2**31 - 1)) * below >> 31)
 
 
 @inner
-def _best_step(store: Store, moves: Moves, position: Position, row: int) -> tuple[int, float, int]:
+def _best_step(store: Store, moves: Moves, position: Position, pull: float, row: int) -> tuple[int, float, int]:
     """The step that repairs `row` most cheaply or else -1, its score, and the work that it was to find."""
     stake, column, cells, values = store.stake, store.column, store.cells, position.values
     first, size = store.about[row, START], store.about[row, SIZE]
-    recent = store.count[TIME] - _random(store.count, np.int64(2))  # Half the time, the last step may not be undone.
+    recent = store.state[TIME] - _random(store.state, as_int(2))  # Half the time, the last step may not be undone.
     best, best_score, best_age, work = -1, -_TOLERANCE * store.weight[row], 0, 20 + 6 * size
     for entry in range(first, first + size):
-        step = np.int64(store.steps[entry])
+        step = as_int(store.steps[entry])
         if step < 0:
             continue
         score, age = float(store.gain[step]), 0
         for part in range(moves.start[step >> 1], moves.start[(step >> 1) + 1]):
             edge, sign = moves.edge[part], -moves.sign[part] if step & 1 else moves.sign[part]
-            score -= _PULL * (2 * sign * (values[edge] - position.ideal[edge]) + 1)
+            score -= pull * (2 * sign * (values[edge] - position.ideal[edge]) + 1)
             allowed = position.lower[edge] <= values[edge] + sign <= position.upper[edge]
             age = max(age, position.moved[2 * edge + (sign > 0)] if allowed else _NEVER)
         if age >= recent and age:
@@ -123,18 +121,21 @@ def _best_step(store: Store, moves: Moves, position: Position, row: int) -> tupl
 
 
 @kernel
-def walk(store: Store, moves: Moves, position: Position, budget: int) -> int:
-    """Take steps until no row is violated or the budget is spent. Return the work done."""
-    count, work = store.count, 0
-    while count[VIOLATED] and work < budget:
-        count[TIME] += 1
-        row = store.violated[_random(count, count[VIOLATED])]
-        step, score, looked = _best_step(store, moves, position, row)
+def walk(store: Store, moves: Moves, position: Position, pull: float, budget: int) -> int:
+    """Take steps until no row is violated or the budget is spent. Return the work done.
+
+    An edge's squared distance from its ideal costs `pull`.
+    """
+    state, work = store.state, 0
+    while state[VIOLATED] and work < budget:
+        state[TIME] += 1
+        row = store.violated[_random(state, state[VIOLATED])]
+        step, score, looked = _best_step(store, moves, position, pull, row)
         work += looked
         if score <= 0 and store.weight[row] < _MAX_WEIGHT:
             store.weight[row] += 1
             restake(store, row)
-            _credit(store, row, np.int64(1))
+            _credit(store, row, as_int(1))
         if step >= 0:
             work += take(store, moves, position, step)
     return work
