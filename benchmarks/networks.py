@@ -15,7 +15,14 @@ from benchmarks.harness import shared
 def load(name):
     """A public network such as "london", or a generated one such as "gabriel-300" (the number counts vertices)."""
     kind, _, size = name.rpartition("-")
-    generators = {"grid": grid, "gabriel": gabriel, "complete": complete, "tied": tied, "road": road_like}
+    generators = {
+        "grid": grid,
+        "gabriel": gabriel,
+        "complete": complete,
+        "tied": tied,
+        "feeder": feeder,
+        "road": road_like,
+    }
     return generators[kind](int(size)) if kind in generators else public(name)
 
 
@@ -76,6 +83,15 @@ def road_like(vertices, seed=0):
         ends[edge][1] = bend
         lengths[edge] *= share
     return _edges(np.array(ends), lengths)
+
+
+def feeder(vertices, seed=0):
+    """A deep random tree, as a river or a power grid is, with one local loop for every 500 vertices."""
+    rng = np.random.default_rng(seed)
+    children, loops = np.arange(1, vertices), rng.integers(vertices - 40, size=vertices // 500)
+    branches = np.c_[children, np.maximum(children - rng.integers(1, 31, len(children)), 0)]
+    ends = np.concatenate([branches, np.c_[loops, loops + rng.integers(31, 40, len(loops))]])
+    return _edges(ends, rng.uniform(0.5, 9, len(ends)))
 
 
 def _points(count, rng):

@@ -25,6 +25,7 @@ CASES = [
     ("grid-400", "1", "weak", 30),
     ("gabriel-300", "2", "weak", 30),
     ("gabriel-3000", "0.2", "weak", 30),
+    ("feeder-5000", "1", "weak", 30),
     ("complete-100", "1", "weak", 30),
     ("complete-500", "1", "weak", 30),
     ("tied-100", "1", "weak", 30),

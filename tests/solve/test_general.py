@@ -8,8 +8,12 @@ import pytest
 
 import pathround
 from benchmarks import networks
-from pathround.solve import sat
-from tests.oracle import Oracle
+from pathround import formats
+from pathround.model.clock import Clock
+from pathround.model.network import Network
+from pathround.model.rules import Rules
+from pathround.solve import bridges, sat
+from tests.oracle import Oracle, random_network, simple_paths
 
 # Three halves at a hub, which no bound from single edges settles, and a cycle, which keeps the tree method away.
 WHEEL = [("hub", "a", "0.5"), ("hub", "b", "0.5"), ("hub", "c", "0.5"), ("a", "d", "1.3"), ("b", "d", "1.4")]
@@ -102,3 +106,33 @@ def test_a_minimum_far_above_the_weights_is_solved_exactly():
     result = pathround.round_weights(WHEEL, min_weight=1000, workers=1)
     assert result.status == "optimal"
     assert result.error == Oracle(WHEEL, min_weight=1000).judge(result.weights).error == 3000 - Fraction("2.3")
+
+
+@pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.parametrize("seed", range(15))
+def test_the_bound_from_bridges_is_the_least_error_of_the_edges_that_no_cycle_holds(seed, directed, monkeypatch):
+    monkeypatch.setattr(bridges, "_FEWEST_BRIDGES", 0)
+    monkeypatch.setattr(bridges, "_EDGES_PER_CYCLE", 0)
+    edges = random_network(seed, vertices=7, edges=7, directed=directed)
+    network = Network.of(formats.load(edges, directed=directed), Fraction(1))
+    _, bound = bridges.head_start(network, Rules.of(network), Clock())
+
+    def is_bridge(edge):
+        ends, others = edges[edge][:2], simple_paths(edges[:edge] + edges[edge + 1 :])
+        return ends[0] != ends[1] and ends not in others and ends[::-1] not in others
+
+    forest = [edges[edge] for edge in range(len(edges)) if is_bridge(edge)]
+    assert network.in_units(bound) == (Oracle(forest, directed=directed).least_error() if forest else 0)
+    assert network.in_units(bound) <= Oracle(edges, directed=directed).least_error()
+
+
+def test_weights_are_stretched_where_nothing_else_keeps_the_routes():
+    edges = networks.grid(100)
+    result = pathround.round_weights(edges, unit=2, mode="strong", time_limit=5, workers=1, epsilon=200)
+    assert pathround.check(edges, result.weights, unit=2, mode="strong").valid
+
+
+def test_a_dense_network_is_rounded_below_one_unit():
+    edges = networks.complete(40)
+    result = pathround.round_weights(edges, epsilon="0.9", workers=1)
+    assert pathround.check(edges, result.weights, epsilon="0.9").valid

@@ -11,6 +11,7 @@ from pathround.audit.rows import Rows
 from pathround.audit.team import Team
 from pathround.model.clock import Clock, Stopped
 from pathround.solve.board import Board
+from pathround.solve.bridges import head_start
 from pathround.solve.outcome import SECOND
 from pathround.solve.problem import Problem
 from pathround.solve.prover import Prover
@@ -31,10 +32,14 @@ def solve_general(
     if board.settled:
         return Rows.join([])
     network, clock = problem.network, Clock(parent=clock)
+    start, bound = head_start(network, problem.rules, clock)
+    board.prove(bound)
+    if board.settled:
+        return Rows.join([])
     large = network.vertices * network.edges > _LARGE
     team = problem.auditor.team if large else Team(1)
     seeds = np.random.default_rng(seed).spawn(1 if large else min(max(workers - 1, 1), _MAX_SEARCHES))
-    searches = [Search(problem, board, clock, team, rng, min(limit, 600) * SECOND) for rng in seeds]
+    searches = [Search(problem, board, clock, team, rng, start, min(limit, 600) * SECOND) for rng in seeds]
     with closing(Prover(problem, board, clock, team, searches[0].heat)) as prover:
         proving = prover.steps()
         if large and board.goal is None:

@@ -36,7 +36,7 @@ class Store(NamedTuple):
     """The steps that help each row, row after row. One that helps twice comes again, bits flipped."""
     column: Ints
     cells: Small
-    """For each step, the cells of `stake` of the rows that it helps. A column that outgrows its room moves to the end."""
+    """For each step, the cells of `stake` of the rows that it helps. A full column moves to the end."""
     violated: Ints
     gain: Ints
     """For each step, the weight of the violated rows that it helps. The last cell takes what counts for none."""

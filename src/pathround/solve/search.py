@@ -33,7 +33,14 @@ class Search:
     """`budget` is about the work that the time limit allows."""
 
     def __init__(
-        self, problem: Problem, board: Board, clock: Clock, team: Team, rng: np.random.Generator, budget: float
+        self,
+        problem: Problem,
+        board: Board,
+        clock: Clock,
+        team: Team,
+        rng: np.random.Generator,
+        start: Ints,
+        budget: float,
     ) -> None:
         self._problem, self._board, self._clock, self._team, self._budget = problem, board, clock, team, budget
         network = problem.network
@@ -52,7 +59,7 @@ class Search:
         lower, upper = problem.domains(self._bound)
         # In a dense network, rivals have more edges than shortest paths, so rounding up breaks few routes.
         self._lifted = problem.dense and problem.rules.mode is not Mode.OBLIVIOUS
-        start = network.baseline(Baseline.CEIL) if self._lifted else problem.nearest
+        start = network.baseline(Baseline.CEIL) if self._lifted else start
         self._position = Position.at(np.clip(start, lower, upper), lower, upper)
         self.heat = self._position.heat
 

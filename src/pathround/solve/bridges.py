@@ -1,0 +1,42 @@
+"""A head start for networks that are nearly trees, such as rivers and feeders: solve their bridges exactly.
+
+A path of bridges is the only path between its ends, so the least error of that forest is a bound for the whole. On
+other networks, and on small ones, the prover passes that bound at once, and it passes those of single cycles anywhere.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from pathround.model.arrays import Ints
+from pathround.model.clock import Clock
+from pathround.model.network import Network
+from pathround.model.rules import Rules
+
+_FEWEST_BRIDGES = 1000
+_EDGES_PER_CYCLE = 30
+
+
+def head_start(network: Network, rules: Rules, clock: Clock) -> tuple[Ints, int]:
+    """Values to start a search from, and a lower bound on the error."""
+    values, cycles = network.baseline(), network.edges - network.vertices + network.components
+    if network.edges < max(_FEWEST_BRIDGES, _EDGES_PER_CYCLE * cycles):
+        return values, 0
+    from pathround.solve.tree.search import solve_forest
+
+    edges = _bridges(network)
+    forest = replace(network, tails=network.tails[edges], heads=network.heads[edges], ticks=network.ticks[edges])
+    outcome = solve_forest(forest, rules.lower[edges], rules.upper[edges], None, Clock(clock.remaining / 4, clock))
+    if outcome.weights is not None:
+        values[edges] = outcome.weights
+    return values, outcome.lower_bound or 0
+
+
+def _bridges(network: Network) -> Ints:
+    import networkx
+
+    graph = networkx.MultiGraph()
+    for edge, (tail, head) in enumerate(zip(network.tails.tolist(), network.heads.tolist(), strict=True)):
+        if tail != head:
+            graph.add_edge(tail, head, key=edge)
+    return np.array(sorted(next(iter(graph[tail][head])) for tail, head in networkx.bridges(graph)), np.int64)
