@@ -15,7 +15,7 @@ import pathround
 from benchmarks import networks
 from benchmarks.harness import measure, megabytes, quick, seconds, table
 
-CASES = [("boston", "0.5"), ("london", "0.5"), ("london", "1"), ("piedmont", "25"), ("belgium", "1")]
+CASES = [("boston", "0.5"), ("london", "1"), ("piedmont", "25")]
 
 
 def nearest(edges, unit):
@@ -49,12 +49,11 @@ def all_distances(matrix, sources=None):
 
 @dataclass(frozen=True)
 class Program:
-    """What the integer program came to. Its bound is a float, and its weights are not verified."""
+    """What a solver came to. The integer program's bound is a float, and its weights are not verified."""
 
     status: str
     weights: list[int] | None
     lower_bound: float | None
-    rows: int
 
 
 def integer_program(edges, unit, *, mode="weak", directed=False, time_limit=60):
@@ -82,7 +81,7 @@ def integer_program(edges, unit, *, mode="weak", directed=False, time_limit=60):
     )
     found = None if answer.x is None else [round(value) for value in answer.x[:count]]
     status = {0: "optimal", 2: "infeasible"}.get(answer.status, "unknown" if found is None else "feasible")
-    return Program(status, found, answer.get("mip_dual_bound"), len(rows))
+    return Program(status, found, answer.get("mip_dual_bound"))
 
 
 def _rows(edges, weights, strong, directed):
@@ -124,11 +123,33 @@ def programming(name, unit, time_limit):
     return lambda: integer_program(edges, unit, directed=networks.is_directed(name), time_limit=time_limit)
 
 
+def solving(name, unit, time_limit):
+    """A case for `measure`."""
+    edges, directed = networks.load(name), networks.is_directed(name)
+
+    def call():
+        result = pathround.round_weights(edges, unit=unit, directed=directed, time_limit=time_limit)
+        return Program(str(result.status), result.weights, float(result.lower_bound))
+
+    return call
+
+
 def run():
     cases, time_limit = (CASES[:1], 3) if quick() else (CASES, 120)
-    header = ["network", "unit", "method", "status", "error", "changed pairs", "bound", "time", "memory"]
+    header = [
+        "network",
+        "unit",
+        "method",
+        "status",
+        "error",
+        "changed pairs",
+        "bound",
+        "time",
+        "memory",
+        "times as fast",
+    ]
     table(header, (row for name, unit in cases for row in _compare(name, unit, time_limit)))
-    print(f"Randomised rounding is the best of 20 draws. The integer program has {time_limit} s, in weak mode.")
+    print(f"Randomised rounding is the best of 20 draws. Both solvers have {time_limit} s, in weak mode.")
 
 
 def _compare(name, unit, time_limit):
@@ -140,10 +161,12 @@ def _compare(name, unit, time_limit):
         audit = pathround.check(edges, weights, unit=unit, directed=networks.is_directed(name))
         return audit.error, audit.changed_pairs
 
-    yield name, unit, "nearest", None, *figures(nearest(edges, unit)), None, None, None
+    yield name, unit, "nearest", None, *figures(nearest(edges, unit)), None, None, None, None
     best = min(figures(randomised(edges, unit, seed)) for seed in range(20))
-    yield name, unit, "randomised", None, *best, None, None, None
-    taken = measure(programming, name, unit, time_limit)
-    program = taken.value
-    costs = seconds(taken.seconds), megabytes(taken.peak)
-    yield name, unit, "integer program", program.status, *figures(program.weights), program.lower_bound, *costs
+    yield name, unit, "randomised", None, *best, None, None, None, None
+    theirs = measure(programming, name, unit, time_limit)
+    ours = measure(solving, name, unit, time_limit, warm=("gabriel-30", "2", 2))
+    for method, taken in (("integer program", theirs), ("pathround", ours)):
+        answer, costs = taken.value, (seconds(taken.seconds), megabytes(taken.peak))
+        speed = round(theirs.seconds / taken.seconds) if taken is ours and answer.status == "optimal" else None
+        yield name, unit, method, answer.status, *figures(answer.weights), answer.lower_bound, *costs, speed

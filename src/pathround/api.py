@@ -78,9 +78,9 @@ def round_weights(
         InputError: The network or an option cannot be used. It is a `ValueError`.
         KeyboardInterrupt: On Ctrl-C before any rounding is found. Afterwards, Ctrl-C returns the best one.
 
-    >>> result = round_weights([("a", "b", 1.5), ("b", "c", 1.5), ("c", "d", 1.5)])
+    >>> result = round_weights([("a", "b", 1.4), ("b", "c", 1.4), ("c", "d", 1.4)])
     >>> result.weights, str(result.error), str(result.status)
-    ([2, 1, 2], '1/2', 'optimal')
+    ([1, 2, 1], '3/5', 'optimal')
 
     Reference: Haverkort, Kübel and Langetepe, Shortest-Path-Preserving Rounding, arXiv:1905.08621.
     """

@@ -51,8 +51,13 @@ def explain(problem: Problem, data: Dataset, bound: int, rows: Rows, clock: Cloc
         with suppress(Stopped, TooHard):
             if len(fewest) < len(demands):
                 _prove(fewest, problem, clock)
-            return Explanation(tuple(fewest), finished and not keep_caps)
-    return Explanation(tuple(demands), False)
+            return Explanation(_in_order(fewest), finished and not keep_caps)
+    return Explanation(_in_order(demands), False)
+
+
+def _in_order(demands: list[Reason]) -> tuple[Reason, ...]:
+    """Longest first, then by place in the input, so that the list does not depend on the course of the search."""
+    return tuple(sorted(demands, key=lambda one: (-len(one.plus + one.minus), sorted(one.plus + one.minus))))
 
 
 def _refute(problem: Problem, bound: int, clock: Clock) -> Rows:

@@ -1,6 +1,7 @@
 """The demands that rows and rules make, in the user's words."""
 
 from collections.abc import Iterable, Iterator
+from functools import reduce
 from typing import Literal
 
 import numpy as np
@@ -37,7 +38,7 @@ class Reasons:
                             break
                         seen.add(key)
                         found.update((key, reason) for reason in self._path(start, path[first:end]))
-                    start = int(self._network.tails[path[first]] + self._network.heads[path[first]]) - start
+                    start = self._across(start, path[first])
         return list(found.values())
 
     def on_edges(self, edges: Iterable[int]) -> Iterator[Reason]:
@@ -64,6 +65,9 @@ class Reasons:
     def _path(self, start: int, edges: tuple[int, ...]) -> Iterator[Reason]:
         if self._bound >= ANY_ERROR and self._rules.relative is None:
             return
+        end = reduce(self._across, edges, start)
+        if end < start and not self._network.directed:  # The same path reads the same, whichever end it was found from.
+            start, edges = end, edges[::-1]
         length = int(self._network.ticks[list(edges)].sum())
         window = self._problem.window(self._bound)
         low, high = sum_range(window, length)
@@ -100,6 +104,9 @@ class Reasons:
         high: int | None,
     ) -> Reason:
         return Reason(kind, text, (edge,), (), low, high, (self._ends(edge),))
+
+    def _across(self, vertex: int, edge: int) -> int:
+        return int(self._network.tails[edge] + self._network.heads[edge]) - vertex
 
     def _ends(self, edge: int) -> tuple[object, ...]:
         return self._network.vertices_along(int(self._network.tails[edge]), (edge,))
