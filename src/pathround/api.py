@@ -21,7 +21,7 @@ from pathround.model.results import Audit, Progress, Result
 from pathround.model.rules import PerEdge
 from pathround.model.terms import Baseline, Mode
 
-_FEW_SOURCES = 200
+_FEW_SOURCES = 32
 """Up to this many sources, a plain search from each is quicker than preparing the network for all."""
 
 

@@ -131,9 +131,8 @@ class Auditor:
     def apart(self, sweep: Sweep) -> Ints:
         """By edge, from a sweep of all sources: the true distance between its ends, and that way's rounded sum."""
         degree = np.diff(self.arcs.start)[sweep.sources]
-        arcs = np.repeat(self.arcs.start[sweep.sources] - (np.cumsum(degree) - degree), degree) + np.arange(
-            degree.sum()
-        )
+        shift = self.arcs.start[sweep.sources] - (np.cumsum(degree) - degree)
+        arcs = np.repeat(shift, degree) + np.arange(degree.sum())
         result = np.zeros((self.network.edges, 2), np.int64)
         result[self.arcs.edge[arcs]] = sweep.apart
         result[:, 1] //= self.network.unit_ticks

@@ -37,7 +37,7 @@ class Metric(NamedTuple):
 
 
 class Labeller:
-    """Holds what depends on the lengths alone. Elimination only pays for itself over a few hundred sources."""
+    """Holds what depends on the lengths alone. Elimination only pays for itself over a few dozen sources."""
 
     def __init__(self, arcs: Arcs, lengths: Ints, eliminate: bool = True) -> None:
         self._arcs, self._lengths, self._eliminate = arcs, lengths, eliminate

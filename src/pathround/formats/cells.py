@@ -140,10 +140,8 @@ class Cells:
             return _first_with_same_key(keys)
 
         # One row of words for each cell, as wide as all but a few cells need. Those few go through a dictionary.
-        width = 1
-        while width < min(-(-longest // 8), len(PADDING) // 8) and 64 * np.count_nonzero(lengths > 8 * width) > len(
-            self
-        ):
+        width, widest = 1, min(-(-longest // 8), len(PADDING) // 8)
+        while width < widest and 64 * np.count_nonzero(lengths > 8 * width) > len(self):
             width += 1
         windows = np.ndarray(len(self.data) - 8 * width + 1, f"V{8 * width}", self.data, strides=(1,))
         masks = _LOW_BYTES.take(np.arange(8 * width + 1)[:, None] - 8 * np.arange(width), mode="clip")

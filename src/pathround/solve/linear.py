@@ -11,8 +11,8 @@ from math import lcm
 from typing import Any
 
 import numpy as np
+import scipy  # It loads `scipy.optimize`, which takes half a second, on first use. Most runs never get there.
 from scipy import sparse
-from scipy.optimize import LinearConstraint, linprog, milp
 
 from pathround.model.arrays import Ints
 from pathround.model.clock import Clock
@@ -32,8 +32,8 @@ def meets_quickly(matrix: Any, demand: Ints, clock: Clock) -> bool:
     count = matrix.shape[1]
     if not count:
         return bool((demand <= 0).all())
-    rows = LinearConstraint(matrix, demand)
-    result = milp(np.zeros(count), constraints=rows, integrality=1, options={"time_limit": _MAX_SECONDS})
+    rows = scipy.optimize.LinearConstraint(matrix, demand)
+    result = scipy.optimize.milp(np.zeros(count), constraints=rows, integrality=1, options={"time_limit": _MAX_SECONDS})
     if result.status == 2:
         return False
     if result.x is None or (matrix @ np.rint(result.x).clip(0).astype(np.int64) < demand).any():
@@ -122,16 +122,17 @@ class Inequalities:
             combined = np.zeros(len(up), object)
             np.add.at(combined, part.col, multiples[part.row] * part.data.astype(object))
             reach = np.where(combined > 0, up, -down)
-            if (reach < UNLIMITED).all() and (combined * reach.astype(object)).sum() < multiples @ short[rows].astype(
-                object
-            ):
+            needed = multiples @ short[rows].astype(object)
+            if (reach < UNLIMITED).all() and (combined * reach.astype(object)).sum() < needed:
                 return True
         return False
 
     def _solve(self, costs: Any, matrix: Any, short: Ints, bounds: Any, clock: Clock) -> Any:
         clock.check()
         options = {"time_limit": min(_MAX_SECONDS, clock.remaining + 0.1)}
-        result = linprog(costs, A_ub=-matrix, b_ub=-short, bounds=bounds, method="highs-ds", options=options)
+        result = scipy.optimize.linprog(
+            costs, A_ub=-matrix, b_ub=-short, bounds=bounds, method="highs-ds", options=options
+        )
         self.work += 300_000 + matrix.nnz * (60 + result.nit // 4)
         clock.check()
         if result.status not in (0, 2):
