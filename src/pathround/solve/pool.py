@@ -97,10 +97,11 @@ class Pool:
         self._keep(np.zeros(len(self), bool))
 
     def _keep(self, wanted: Flags, spare: int = 0) -> None:
-        """Drop the other rows, and leave as much room again."""
+        """Drop the other rows, and leave as much room again, as far as the budget allows."""
         old, kept = self.store, np.flatnonzero(wanted)
         steps = int(old.about[kept, SIZE].sum())
-        self.store = new = self._empty(2 * len(kept) + 1024, 2 * steps + 16 * 1024 + spare)
+        room = max(steps, min(2 * steps, _MAX_STEPS))
+        self.store = new = self._empty(2 * len(kept) + 1024, room + 16 * 1024 + spare)
         for name in ("about", "slack", "weight"):
             getattr(new, name)[: len(kept)] = getattr(old, name)[kept]
         new.state[ROWS], new.state[TIME:] = len(kept), old.state[TIME:]
