@@ -84,8 +84,7 @@ def _attempt(*job):
 def _work(sender, case, arguments, warm, repeats, may_give_way):
     if warm is not None:
         case(*warm)()
-        compiled = sys.modules.get("pathround.model.compiled")
-        if may_give_way and compiled and compiled.compile_seconds():
+        if may_give_way and _has_compiled():
             sender.send(None)
             return
     call, times = case(*arguments), []
@@ -93,7 +92,13 @@ def _work(sender, case, arguments, warm, repeats, may_give_way):
         start = time.perf_counter()
         value = call()
         times.append(time.perf_counter() - start)
-    sender.send(Measurement(statistics.median(times), _own_peak(), value))
+    spoiled = warm is not None and may_give_way and _has_compiled()  # A case may need kernels that its warm-up did not.
+    sender.send(None if spoiled else Measurement(statistics.median(times), _own_peak(), value))
+
+
+def _has_compiled():
+    compiled = sys.modules.get("pathround.model.compiled")
+    return bool(compiled and compiled.compile_seconds())
 
 
 def _own_peak():
