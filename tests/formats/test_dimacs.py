@@ -42,3 +42,9 @@ def test_declared_sizes_cost_nothing(tmp_path):
     assert len(read(tmp_path, "p sp 99999999999999 1\na 1 2 1\n", "in.gr").names) == 2
     with pytest.raises(LimitError):
         read(tmp_path, "p sp 2 99999999999999\na 1 2 1\n", "in.gr")
+
+
+@pytest.mark.parametrize("name", ["in.cnf", "in.txt", "in"])
+def test_a_formula_is_sent_to_reduce(tmp_path, name):
+    with pytest.raises(InputError, match=r"a SAT formula, not a network; `pathround reduce`"):
+        read(tmp_path, "c two clauses\nc\np cnf 3  2 \n1 2 3 0\n2 3 1 0\n", name)

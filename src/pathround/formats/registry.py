@@ -44,10 +44,11 @@ FORMATS = {
         Format("gtfs", "gtfs", (".zip",), ("directed", "encoding", "route_types", "transfers")),
     )
 }
+_PROBLEM_LINE = rb"(?:\s*+c\b.*+)*+\s*p\s+"
 _SIGNS = (
     ("graphml", rb"\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)"),
     ("geojson", rb'\s*\{\s*"'),
-    ("dimacs", rb"(?:\s*+c\b.*+)*+\s*p\s+sp\s"),
+    ("dimacs", _PROBLEM_LINE + rb"sp\s"),
     ("newick", rb"(?:\s*\[[^\]]*\])*\s*\((?:\s*\(|[^\n()]*:|\s*\n)"),
 )
 
@@ -93,6 +94,8 @@ def _by_contents(data: bytes, suffix: str) -> Format | None:
     if suffix in (".csv", ".tsv"):
         return None
     head = data[: 2**16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
+    if re.match(_PROBLEM_LINE + rb"cnf\s+\d+\s+\d", head):
+        raise InputError("this is a SAT formula, not a network; `pathround reduce` builds its graph")
     return next((FORMATS[name] for name, sign in _SIGNS if re.match(sign, head)), None)
 
 
