@@ -18,7 +18,7 @@ class Arcs(NamedTuple):
     edge: Ints
     into_start: Ints
     into: Ints
-    """The arcs that enter vertex v are `into[into_start[v] : into_start[v + 1]]`."""
+    """The arcs that enter vertex v are `into[into_start[v] : into_start[v + 1]]`, the shortest first."""
 
 
 def arcs_of(network: Network) -> Arcs:
@@ -28,5 +28,7 @@ def arcs_of(network: Network) -> Arcs:
     if not network.directed:
         tail, head, edge = np.c_[tail, head].ravel(), np.c_[head, tail].ravel(), np.repeat(edge, 2)
     start, order = group_by(tail, network.vertices)
-    head = head[order]
-    return Arcs(start, tail[order], head, edge[order], *group_by(head, network.vertices))
+    into_start, into = group_by(head, network.vertices)
+    place = np.empty_like(order)
+    place[order] = np.arange(len(order))
+    return Arcs(start, tail[order], head[order], edge[order], into_start, place[into])

@@ -5,7 +5,7 @@ low(u) + x >= high(v) on every arc. Condition 3 then fails exactly when an arc t
 uses meets that with equality, and some shortest path to u misses v; otherwise the tie is a walk to and fro, not a path.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,7 +23,7 @@ from pathround.model.window import Window, allowance
 ERROR, WORST, OUTSIDE, REROUTED, PAIRS, CHANGED, CHANGED_TO, DETOUR, DETOUR_TO, LONGEST = range(10)
 _FINDINGS = 10
 _DENSE = 16
-"""The arcs to check for each vertex, from which it pays to find the horizon."""
+"""The arcs for each vertex, from which it pays to find the horizon."""
 
 
 class Job(NamedTuple):
@@ -77,11 +77,12 @@ def _sweep(
                 row = 3 * node[arcs.head[arc]]
                 apart[at, 0], apart[at, 1] = labels[row, column], labels[row + HIGH, column]
                 at += 1
+        beyond = _beyond(arcs, job, labels)
         for group in range(job.groups):
             targets = job.targets[group * count // job.groups : (group + 1) * count // job.groups]
             _check_lengths(arcs, job, batch, targets, labels, found, basket)
             if job.routes:
-                _check_routes(arcs, job, batch, targets, labels, found, basket)
+                _check_routes(arcs, job, batch, targets, labels, beyond, found, basket)
         if job.compares:
             label(job.swapped.hierarchy, job.swapped.costs, batch, swapped)
             _compare(job, labels, swapped, found)
@@ -131,16 +132,27 @@ def _check_lengths(arcs: Arcs, job: Job, batch: Ints, targets: Ints, labels: Int
 
 
 @inner
-def _check_routes(arcs: Arcs, job: Job, batch: Ints, tails: Ints, labels: Ints, found: Ints, basket: Basket) -> None:
-    metric, node, start, heads, edges = job.metric, job.metric.hierarchy.exit, arcs.start, arcs.head, arcs.edge
-    values, lengths, strong = metric.values, metric.lengths, job.strong
-    nearest, pick, horizon, onward = v.splat(FAR), v.splat(-1), v.splat(0), metric.onward
-    # An arc that ends beyond the greatest rounded length undercuts nothing, which prunes most of a dense network.
-    dense = len(heads) * len(tails) > _DENSE * len(node) ** 2
-    for vertex in range(len(node) if dense else 0):
+def _is_dense(arcs: Arcs) -> bool:
+    return len(arcs.head) > _DENSE * (len(arcs.start) - 1)
+
+
+@inner
+def _beyond(arcs: Arcs, job: Job, labels: Ints) -> Any:
+    """Just past the greatest rounded length. An arc that ends there undercuts nothing, which prunes a dense network."""
+    node, horizon = job.metric.hierarchy.exit, v.splat(0)
+    for vertex in range(len(node) if job.routes and _is_dense(arcs) else 0):
         reached = v.less(v.load(labels, 3 * node[vertex]), FAR)
         horizon = v.greatest(horizon, v.both(reached, v.load(labels, 3 * node[vertex] + HIGH)))
-    beyond = v.plus(horizon, 1)
+    return v.plus(horizon, 1)
+
+
+@inner
+def _check_routes(
+    arcs: Arcs, job: Job, batch: Ints, tails: Ints, labels: Ints, beyond: Any, found: Ints, basket: Basket
+) -> None:
+    metric, node, start, heads, edges = job.metric, job.metric.hierarchy.exit, arcs.start, arcs.head, arcs.edge
+    values, lengths, strong = metric.values, metric.lengths, job.strong
+    nearest, pick, dense, onward = v.splat(FAR), v.splat(-1), _is_dense(arcs), metric.onward
     for tail in tails:
         distance, low = v.load(labels, 3 * node[tail]), v.load(labels, 3 * node[tail] + LOW)
         nearer = v.less(distance, nearest)
