@@ -1,0 +1,46 @@
+"""A sweep of a dense network skips arcs and deals targets into groups. Neither may hide a changed route."""
+
+import itertools
+import random
+from fractions import Fraction
+
+import networkx as nx
+import numpy as np
+import pytest
+
+from pathround import formats
+from pathround.audit.auditor import Auditor
+from pathround.audit.sweep import REROUTED
+from pathround.audit.team import Team
+from pathround.model.clock import Clock
+from pathround.model.network import Network
+from pathround.model.rules import Rules
+
+VERTICES = 30
+
+
+def rerouted_by_networkx(graph, source):
+    rounded = nx.single_source_dijkstra_path_length(graph, source, weight="rounded")
+    return any(
+        nx.path_weight(graph, path, "rounded") > rounded[target]
+        for target in graph
+        for path in nx.all_shortest_paths(graph, source, target, weight="true")
+    )
+
+
+@pytest.mark.parametrize("groups", [1, 4, 2 * VERTICES])
+@pytest.mark.parametrize("seed", range(3))
+def test_dense_sweep_finds_exactly_the_sources_whose_routes_change(seed, groups):
+    chance = random.Random(seed)
+    edges = [(*ends, Fraction(chance.randint(30, 900), 10)) for ends in itertools.combinations(range(VERTICES), 2)]
+    weights = [round(weight) for _, _, weight in edges]
+    graph = nx.Graph()
+    for (tail, head, true), rounded in zip(edges, weights, strict=True):
+        graph.add_edge(tail, head, true=true, rounded=rounded)
+    expected = [rerouted_by_networkx(graph, source) for source in range(VERTICES)]
+    assert 0 < sum(expected) < VERTICES
+
+    network = Network.of(formats.load(edges), Fraction(1))
+    auditor = Auditor(network, Rules.of(network), Team(1))
+    job = auditor.job(np.array(weights), 100 * network.unit_ticks, Clock())._replace(harvest=True, groups=groups)
+    assert auditor.run(job, auditor.everyone, Clock()).table[:, REROUTED].astype(bool).tolist() == expected
