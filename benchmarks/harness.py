@@ -97,7 +97,7 @@ def _work(sender, case, arguments, warm, repeats, may_give_way):
 
 
 def _has_compiled():
-    compiled = sys.modules.get("pathround.model.compiled")
+    compiled = sys.modules.get("pathround.runtime.compiled")
     return bool(compiled and compiled.compile_seconds())
 
 

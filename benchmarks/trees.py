@@ -72,16 +72,15 @@ def _taken(shape, vertices, *options, repeats=1):
     return measure(rounding, shape, vertices, *options, warm=(shape, min(vertices, 5000), *options), repeats=repeats)
 
 
-def _growth(title, cases, size, target):
+def _growth(title, cases, size):
     def rows():
         for name, shape, *options in cases:
             small, large = _taken(shape, size // 10, *options, repeats=3), _taken(shape, size, *options)
             ratio = large.seconds / small.seconds
-            met = ratio <= target and large.peak < 2e9
-            yield name, seconds(small.seconds), seconds(large.seconds), ratio, megabytes(large.peak), large.value, met
+            yield name, seconds(small.seconds), seconds(large.seconds), ratio, megabytes(large.peak), large.value
 
     header = [title, f"{size // 10:,} vertices", f"{size:,} vertices", "growth", "memory", "error"]
-    table([*header, f"within {target}× and 2 GB"], rows())
+    table(header, rows())
 
 
 def run():
@@ -91,15 +90,15 @@ def run():
     assert plain.value == own.value
     speedup = plain.seconds / own.seconds
     table(
-        ["random tree", "the paper in plain Python", "pathround", "times as fast", "at least 100×"],
-        [[size, seconds(plain.seconds), seconds(own.seconds), speedup, speedup >= 100]],
+        ["random tree", "the paper in plain Python", "pathround", "times as fast"],
+        [[size, seconds(plain.seconds), seconds(own.seconds), speedup]],
     )
-    _growth("shape", [(shape, shape) for shape in ("random", "star", "path")], 1_000_000 // scale, 15)
-    _growth("deep shape", [(shape, shape) for shape in DEEP], 200_000 // scale, 20)
+    _growth("shape", [(shape, shape) for shape in ("random", "star", "path")], 1_000_000 // scale)
+    _growth("deep shape", [(shape, shape) for shape in DEEP], 200_000 // scale)
     variants = [
         ("spider, weights below 1", "spider", 1),
         ("caterpillar, weights below 1", "caterpillar", 1),
         ("path with twigs, minimum 1", "path with twigs", 10, False, 1),
         ("caterpillar, directed", "caterpillar", 10, True),
     ]
-    _growth("variant", variants, 200_000 // scale, 20)
+    _growth("variant", variants, 200_000 // scale)

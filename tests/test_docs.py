@@ -77,7 +77,7 @@ def test_every_json_key_is_documented():
     assert set(re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|([^|]*)", reference, re.MULTILINE)))) <= printed
 
 
-@pytest.mark.parametrize("name", ["round", "check", "scan"])
+@pytest.mark.parametrize("name", ["round", "check", "scan", "reduce"])
 def test_every_option_is_documented(name):
     manual = PAGES["docs/cli.md"] + (ROOT / "docs/formats.md").read_text("utf-8")
     options = {flag for option in typer.main.get_command(app).commands[name].params for flag in option.opts}

@@ -6,10 +6,18 @@ import pytest
 
 from pathround import round_weights
 from pathround.formats import read
+from pathround.solve.parameters import Parameters
+from pathround.solve.problem import Problem
 from tests.oracle import MODES, RULES, SHAPES, Oracle, random_case
 from tests.shared_data import shared
 
 TINY = Fraction(1, 10**9)
+
+
+@pytest.fixture(autouse=True)
+def _small_regions(monkeypatch):
+    """So that even on these networks, the prover starts in a region and has to grow it."""
+    monkeypatch.setattr(Problem, "parameters", Parameters(first_region=2))
 
 
 def assert_verified(result, oracle, epsilon=None):
@@ -115,6 +123,7 @@ def test_a_zero_cycle_cannot_be_lifted(mode):
     assert hold_to_oracle(edges, {"mode": mode, "min_weight": 1}) is None
 
 
-def test_boston_is_proven_optimal():
+def test_boston_is_proven_optimal(monkeypatch):
+    monkeypatch.undo()
     result = round_weights(read(shared("networks/boston.csv")), unit="0.5", workers=1)
     assert (result.status, result.error) == ("optimal", Fraction(63, 50))

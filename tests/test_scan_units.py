@@ -7,7 +7,8 @@ import pytest
 from matplotlib.figure import Figure
 
 import pathround
-from pathround import OptionError, Status, api, scan_units
+from pathround import OptionError, Status
+from pathround.api import units
 from tests.oracle import MODES, Oracle, random_network
 
 STAR = [("hub", leaf, "0.5") for leaf in "xyz"]
@@ -57,15 +58,16 @@ def scripted(monkeypatch):
         return clock
 
     def install(script):
-        def solve(_, *, unit, time_limit, **options):
+        def solve(_, options):
+            unit, time_limit = options["unit"], options["time_limit"]
             calls.append((unit, time_limit))
             result = replace(template, **{"unit": unit, "seconds": time_limit} | script(unit, time_limit))
             clock.seconds += result.seconds
             clock.remaining -= result.seconds
             return result
 
-        monkeypatch.setattr(api, "round_weights", solve)
-        monkeypatch.setattr(scan_units, "Clock", start_clock)
+        monkeypatch.setattr(units, "round_once", solve)
+        monkeypatch.setattr(units, "Clock", start_clock)
         return calls
 
     return install
@@ -172,6 +174,6 @@ def test_auto_says_when_no_unit_can_help():
 )
 def test_auto_claims_no_more_than_was_proven(scripted, script, status, note):
     scripted(script)
-    result = scan_units.finest_unit(pathround.formats.load(STAR), max_weight=4, epsilon=1)
+    result = pathround.round_weights(STAR, unit="auto", max_weight=4, epsilon=1)
     assert result.status == status
     assert note in result.notes[-1]

@@ -3,54 +3,33 @@
 from importlib import import_module
 from typing import TYPE_CHECKING
 
+from pathround.runtime import __version__ as __version__
+
 if TYPE_CHECKING:
-    from pathround.api import check as check
-    from pathround.api import round_weights as round_weights
-    from pathround.formats import read as read
-    from pathround.formats import write as write
-    from pathround.hardness.reduction import Reduction as Reduction
-    from pathround.hardness.reduction import reduce_formula as reduce_formula
-    from pathround.maps import ZoneMap as ZoneMap
-    from pathround.maps import zone_map as zone_map
-    from pathround.model.errors import InputError as InputError
-    from pathround.model.errors import LimitError as LimitError
-    from pathround.model.errors import OptionError as OptionError
-    from pathround.model.results import Audit as Audit
-    from pathround.model.results import Result as Result
-    from pathround.model.terms import Mode as Mode
-    from pathround.model.terms import Status as Status
-    from pathround.scan_units import Scan as Scan
-    from pathround.scan_units import scan as scan
+    from pathround.api import check, round_weights
+    from pathround.formats import read, write
+    from pathround.hardness.reduction import Reduction, reduce_formula
+    from pathround.maps import ZoneMap, zone_map
+    from pathround.model.dataset import Dataset
+    from pathround.model.errors import InputError, LimitError, OptionError
+    from pathround.model.terms import Mode, Status
+    from pathround.report.results import Audit, Result
+    from pathround.runtime.monitor import Progress
+    from pathround.scan_units import Scan, scan
 
-__version__ = "0.1.0"
+__all__ = ["Audit", "Dataset", "InputError", "LimitError", "Mode", "OptionError", "Progress", "Reduction", "Result"]
+__all__ += ["Scan", "Status", "ZoneMap"]
+__all__ += ["check", "read", "reduce_formula", "round_weights", "scan", "write", "zone_map"]
 
-# Names load on first use, so that `--help` and the SAT process never pay for NumPy and Numba.
-_HOMES = {
-    "Audit": "model.results",
-    "InputError": "model.errors",
-    "LimitError": "model.errors",
-    "Mode": "model.terms",
-    "OptionError": "model.errors",
-    "Reduction": "hardness.reduction",
-    "Result": "model.results",
-    "Scan": "scan_units",
-    "Status": "model.terms",
-    "ZoneMap": "maps",
-    "check": "api",
-    "reduce_formula": "hardness.reduction",
-    "read": "formats",
-    "round_weights": "api",
-    "scan": "scan_units",
-    "write": "formats",
-    "zone_map": "maps",
-}
-__all__ = list(_HOMES)
+# Names load on first use, from the first of these that has them, so that `--help` never pays for NumPy and Numba.
+_HOMES = "model.errors model.terms formats runtime.monitor api scan_units hardness.reduction maps"
 
 
 def __getattr__(name: str) -> object:
-    if name not in _HOMES:
+    if name not in __all__:
         raise AttributeError(f"module 'pathround' has no attribute {name!r}")
-    return getattr(import_module(f"pathround.{_HOMES[name]}"), name)
+    homes = (import_module(f"pathround.{home}") for home in _HOMES.split())
+    return next(getattr(home, name) for home in homes if hasattr(home, name))
 
 
 def __dir__() -> list[str]:

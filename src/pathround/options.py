@@ -1,104 +1,131 @@
-"""The one place where options are validated."""
+"""Every option, spelled once. The functions' keywords, their docstrings and the command's flags are made from here."""
 
-import math
-import os
-from dataclasses import dataclass
-from enum import StrEnum
-from fractions import Fraction
-from typing import TypeVar
+import functools
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, cast, get_type_hints
 
-from pathround.model.dataset import Dataset
-from pathround.model.errors import InputError, OptionError
-from pathround.model.network import Network
-from pathround.model.numbers import Number, exact, whole
-from pathround.model.rules import PerEdge, Rules, read_fixed, read_groups
-from pathround.model.terms import Mode
+from pathround.model.errors import OptionError
+from pathround.model.terms import Mode, Number, PerEdge
 
-_Term = TypeVar("_Term", bound=StrEnum)
-
-_MAX_WORKERS = 1024
-_MAX_RELATIVE_PART = 2**31 - 1
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
-def positive(value: object, what: str) -> Fraction:
-    try:
-        number = exact(value, what)
-    except InputError as error:
-        raise OptionError(str(error)) from None
-    if number <= 0:
-        raise OptionError(f"{what} is {value}, but must be positive")
-    return number
+class Option(NamedTuple):
+    """The flag is `--` and the keyword, unless `flags` lists others, or is empty for none."""
+
+    heading: str | None
+    metavar: str | None
+    help: str
+    default: object = None
+    default_means: str | None = None
+    flags: str | None = None
 
 
-def count(value: object, what: str, least: int = 0) -> int:
-    try:
-        number = whole(value, what)
-    except InputError as error:
-        raise OptionError(str(error)) from None
-    if number < least:
-        raise OptionError(f"{what} is {value}, but must be at least {least}")
-    return number
+_main, _rule, _run, _read = (functools.partial(Option, heading) for heading in (None, "Rules", "Running", "Reading"))
+_MODES = "oblivious: only bound the error. weak: shortest paths stay shortest. strong: and no others join them."
 
 
-def one_of(terms: type[_Term], value: object, what: str) -> _Term:
-    try:
-        return terms(str(value).lower())
-    except ValueError:
-        raise OptionError(f"{what} is {value!r}; choose from {', '.join(terms)}") from None
+class RuleOptions(TypedDict, total=False):
+    """Each is validated and applied by the module of its name in `model/rules/`. Failures are listed in this order."""
+
+    relative: Annotated[Number | None, _rule("R", "Keep each shortest path within a factor of 1+R, or one unit.")]
+    fixed: Annotated[PerEdge | None, _rule("COLUMN", "A filled cell pins that edge's integer.")]
+    min_weight: Annotated[Number, _rule("K", "The least integer allowed; 1 forbids zeros.", 0)]
+    max_weight: Annotated[Number | None, _rule("K", "The greatest integer allowed.")]
+    symmetric: Annotated[bool, _rule(None, "Opposite arcs of equal weight get equal integers.", False)]
+    keep_total: Annotated[PerEdge | None, _rule("COLUMN", "Edges that share a value add up to their rounded total.")]
 
 
-def seconds(time_limit: object) -> float:
-    """None and infinity both mean no limit."""
-    if time_limit is None or time_limit == math.inf:
-        return math.inf
-    return float(min(positive(time_limit, "the time limit"), Fraction(10**12)))
+class Promise(TypedDict, total=False):
+    epsilon: Annotated[Number | None, _main("E", "Demand an error strictly below this many units.")]
+    mode: Annotated[Mode | str, _rule("MODE", _MODES, Mode.WEAK)]
+    precision: Annotated[Number | None, _read("STEP", "Snap weights to multiples of this, to make float noise tie.")]
 
 
-def cores(workers: object) -> int:
-    if workers is not None:
-        return min(count(workers, "the number of workers", 1), _MAX_WORKERS)
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+class Unit(TypedDict, total=False):
+    unit: Annotated[Number, _main("U", "The length that one integer stands for, such as 0.5 or 1/3.", 1)]
 
 
-@dataclass(frozen=True, kw_only=True)
-class Question:
-    """The options that say what a rounding must meet, as the user gave them."""
+class Running(TypedDict, total=False):
+    seed: Annotated[int, _run("N", "Seed for random choices.", 0)]
+    workers: Annotated[int | None, _run("N", "Cores to use.", default_means="all")]
+    executor: Annotated[Any, _run("ADDRESS", "Run the sweeps on this Dask scheduler.", flags="--scheduler")]
+    progress: Annotated[Callable[[Any], None] | None, _run(None, "Gets a `Progress`, from any thread.", flags="")]
 
-    unit: Number
-    mode: Mode | str
-    epsilon: Number | None
-    relative: Number | None
-    min_weight: Number | None
-    max_weight: Number | None
-    fixed: PerEdge | None
-    keep_total: PerEdge | None
-    symmetric: bool
-    precision: Number | None
 
-    def about(self, data: Dataset, rounded_sum: int = 0) -> tuple[Network, Rules, Fraction | None]:
-        """The exact network, its rules and ε, on a grid with room for integers that add up to `rounded_sum`."""
-        unit, mode = positive(self.unit, "the unit"), one_of(Mode, self.mode, "the mode")
-        epsilon = None if self.epsilon is None else positive(self.epsilon, "epsilon")
-        precision = None if self.precision is None else positive(self.precision, "the precision")
-        relative = None if self.relative is None else positive(self.relative, "the relative bound")
-        if relative is not None and max(relative.as_integer_ratio()) > _MAX_RELATIVE_PART:
-            raise OptionError(f"the relative bound is {self.relative}; give it in at most nine digits")
-        least = 0 if self.min_weight is None else count(self.min_weight, "the minimum weight")
-        most = None if self.max_weight is None else count(self.max_weight, "the maximum weight")
-        if most is not None and least > most:
-            raise OptionError(f"the minimum weight {least} is above the maximum weight {most}")
-        if self.symmetric and not data.directed:
-            raise OptionError("symmetric ties opposite arcs together, but the network was read as undirected")
-        fixed, groups = read_fixed(data, self.fixed, least, most), read_groups(data, self.keep_total)
-        network = Network.of(data, unit, precision, max(rounded_sum, least * len(data.tails) + sum(fixed.values())))
-        rules = Rules.of(
-            network,
-            mode,
-            min_weight=least,
-            max_weight=most,
-            fixed=fixed,
-            groups=groups,
-            symmetric=self.symmetric,
-            relative=relative,
-        )
-        return network, rules, epsilon
+class Limit(TypedDict, total=False):
+    time_limit: Annotated[float | None, _run("S", "Seconds to search; inf waits for a proof.", 30)]
+
+
+class Explain(TypedDict, total=False):
+    explain: Annotated[bool, _main(None, "If no rounding exists, show demands that clash.", False)]
+
+
+class GraphOptions(TypedDict, total=False):
+    source: Annotated[str | int | None, _read("COLUMN", "Where each edge starts, by name or position.")]
+    target: Annotated[str | int | None, _read("COLUMN", "Where each edge ends.")]
+    weight: Annotated[str | int | None, _read("COLUMN", "Each edge's true length.")]
+    directed: Annotated[bool, _read(None, "Edges lead from source to target only.", False)]
+
+
+class FileOptions(GraphOptions, total=False):
+    format: Annotated[str | None, _read("NAME", "The input's format.", default_means="by extension")]
+    skip_missing: Annotated[bool, _read(None, "Leave out rows that have no weight.", False)]
+    decimal: Annotated[str | None, _read("MARK", "point or comma, where 1,234 is ambiguous.")]
+    delimiter: Annotated[str | None, _read("CHAR", "Between cells, if not detected.")]
+    encoding: Annotated[str | None, _read("NAME", "Such as cp1250, if not detected.")]
+    sheet: Annotated[str | int | None, _read("NAME", "A workbook's sheet, by name or position.")]
+    tree: Annotated[int | None, _read("N", "One of several Newick trees, from 1.")]
+    route_types: Annotated[Iterable[str | int] | None, _read("T1,T2,...", "GTFS routes to keep, as subway,tram or 3.")]
+    transfers: Annotated[bool, _read(None, "Also join GTFS stations by their transfer times.", False)]
+
+
+class Shared(Promise, RuleOptions, Running): ...
+
+
+class CheckOptions(Unit, Shared, GraphOptions): ...
+
+
+class ScanOptions(Limit, Explain, Shared, GraphOptions): ...
+
+
+class RoundOptions(Unit, ScanOptions): ...
+
+
+@functools.cache
+def table(group: type) -> dict[str, tuple[Any, Option]]:
+    """The type and the description of each option in one of the classes above."""
+    hints = get_type_hints(group, include_extras=True)
+    return {name: (hint.__origin__, hint.__metadata__[0]) for name, hint in hints.items()}
+
+
+def complete(group: type, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The group's options: as given, or else at their defaults."""
+    return {name: given.get(name, option.default) for name, (_, option) in table(group).items()}
+
+
+def keyword(name: str, kind: object, default: object) -> inspect.Parameter:
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+
+
+def takes(group: type, **refused: str) -> Callable[[_Function], _Function]:
+    """Spell out a function's `**options` in its signature and docstring, and refuse others, with these reasons."""
+
+    def spell_out(function: _Function) -> _Function:
+        @functools.wraps(function)
+        def checked(*arguments: Any, **given: Any) -> Any:
+            for name in sorted(given.keys() - {parameter.name for parameter in parameters}):
+                unknown = TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}")
+                raise OptionError(refused[name]) if name in refused else unknown
+            return function(*arguments, **given)
+
+        signature, listed = inspect.signature(function), table(group).items()
+        *parameters, _ = signature.parameters.values()
+        parameters += (keyword(name, kind, option.default) for name, (kind, option) in listed)
+        lines = ["", "Options:", *(f"    {name}: {option.help}" for name, (_, option) in listed)]
+        checked.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+        checked.__doc__ = "\n".join([inspect.getdoc(function) or "", *lines])
+        return cast(_Function, checked)
+
+    return spell_out

@@ -12,15 +12,16 @@ from fractions import Fraction
 
 import numpy as np
 
-from pathround import formats, options
+from pathround import formats
 from pathround.audit.forest import Rooted, audit_forest, root_forest
 from pathround.model.arrays import Ints
-from pathround.model.clock import Clock
 from pathround.model.errors import InputError, OptionError
 from pathround.model.network import Network
-from pathround.model.numbers import Number, show
+from pathround.model.numbers import positive, show
 from pathround.model.rules import Rules
-from pathround.solve.tree.linear import Depths
+from pathround.model.terms import Number
+from pathround.runtime.clock import Clock
+from pathround.solve.tree.depths import Depths
 from pathround.solve.tree.plan import make_plan
 from pathround.solve.tree.sets import ErrorRangeSets
 
@@ -83,9 +84,9 @@ def error_range_set(
     >>> [(str(low), str(high)) for low, high in error_range_set(star, 1.5)]
     [('-1/2', '0'), ('0', '1/2')]
     """
-    below = options.positive(epsilon, "epsilon")
+    below = positive(epsilon, "epsilon")
     network = _tree(tree, unit)
-    rooted, rules = _from_root(network, root), Rules.of(network)
+    rooted, rules = _from_root(network, root), Rules(network)
     sets = ErrorRangeSets(make_plan(network, rooted, rules.lower, rules.upper), network.unit_ticks, Clock())
     if not sets.decide(network.bound_below(below))[0]:
         return []
@@ -93,7 +94,7 @@ def error_range_set(
 
 
 def _tree(graph: object, unit: Number) -> Network:
-    network = Network.of(formats.load(graph), options.positive(unit, "the unit"))
+    network = Network.of(formats.load(graph), positive(unit, "the unit"))
     if network.directed:
         raise InputError("the network is directed, and this construction is for undirected ones; use round_weights")
     if not network.edges:

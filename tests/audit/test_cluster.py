@@ -18,16 +18,16 @@ from distributed import Client, LocalCluster, metrics
 
 import pathround
 from pathround import formats
-from pathround.audit import cluster as module
 from pathround.audit.auditor import Auditor
-from pathround.audit.cluster import ClusterTeam
-from pathround.audit.team import Team
+from pathround.audit.parallel import cluster as module
+from pathround.audit.parallel.cluster import ClusterTeam
+from pathround.audit.parallel.team import Team
 from pathround.audit.verdict import judge
-from pathround.model.clock import Clock, Stopped
 from pathround.model.errors import MissingExtraError, OptionError
 from pathround.model.network import Network
 from pathround.model.rules import Rules
 from pathround.model.terms import Baseline
+from pathround.runtime.clock import Clock, Stopped
 from tests.cli.running import run
 
 _LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL}
@@ -45,7 +45,7 @@ NETWORK = Network.of(formats.load(grid(12)), Fraction(1))
 
 def auditor_on(team):
     team.piece_work = 1  # Many pieces, though the network is small.
-    return Auditor(NETWORK, Rules.of(NETWORK), team)
+    return Auditor(NETWORK, Rules(NETWORK), team)
 
 
 def verdict(auditor, baseline=Baseline.NEAREST, **options):
@@ -106,13 +106,13 @@ def test_the_verdict_equals_the_threaded_one(client):
     assert pieces_done(client, start) >= 18
 
 
-def test_the_rows_for_a_search_equal_the_threaded_ones(client, monkeypatch):
+def test_the_constraints_for_a_search_equal_the_threaded_ones(client, monkeypatch):
     monkeypatch.setattr(module, "_ROUND_TRIP_WORK", 0)
 
     def rows(team):
         auditor = auditor_on(team)
         job = auditor.job(NETWORK.baseline(), NETWORK.unit_ticks, Clock())._replace(harvest=True)
-        return list(auditor.run(job, auditor.everyone, Clock(), enough=100).rows.each())
+        return list(auditor.run(job, auditor.everyone, Clock(), enough=100).violated.each())
 
     start = metrics.time()
     with closing(ClusterTeam(client)) as team:

@@ -10,22 +10,19 @@ import pytest
 
 from pathround import formats
 from pathround.audit.auditor import Auditor
-from pathround.audit.sweep import REROUTED
-from pathround.audit.team import Team
-from pathround.model.clock import Clock
+from pathround.audit.parallel.team import Team
+from pathround.audit.paths.sweep import REROUTED
 from pathround.model.network import Network
 from pathround.model.rules import Rules
+from pathround.runtime.clock import Clock
 
-VERTICES = 30
+VERTICES = 34
 
 
 def rerouted_by_networkx(graph, source):
     rounded = nx.single_source_dijkstra_path_length(graph, source, weight="rounded")
-    return any(
-        nx.path_weight(graph, path, "rounded") > rounded[target]
-        for target in graph
-        for path in nx.all_shortest_paths(graph, source, target, weight="true")
-    )
+    shortest = nx.single_source_all_shortest_paths(graph, source, weight="true")
+    return any(nx.path_weight(graph, path, "rounded") > rounded[end] for end, paths in shortest for path in paths)
 
 
 @pytest.mark.parametrize("groups", [1, 4, 2 * VERTICES])
@@ -41,6 +38,7 @@ def test_dense_sweep_finds_exactly_the_sources_whose_routes_change(seed, groups)
     assert 0 < sum(expected) < VERTICES
 
     network = Network.of(formats.load(edges), Fraction(1))
-    auditor = Auditor(network, Rules.of(network), Team(1))
+    assert network.is_dense
+    auditor = Auditor(network, Rules(network), Team(1))
     job = auditor.job(np.array(weights), 100 * network.unit_ticks, Clock())._replace(harvest=True, groups=groups)
     assert auditor.run(job, auditor.everyone, Clock()).table[:, REROUTED].astype(bool).tolist() == expected

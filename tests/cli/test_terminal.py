@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import pytest
 
+from pathround import Progress
 from pathround.cli import terminal
-from pathround.cli.progress import describe
-from pathround.model.results import Progress
+from pathround.cli.progress import Display, describe
 from pathround.scan_units import UnitProgress
 
 
@@ -34,7 +34,7 @@ def test_progress_is_drawn_only_on_a_terminal_and_notices_everywhere_once(monkey
     monkeypatch.setattr(sys, "stderr", screen)
     monkeypatch.setenv("TERM", "xterm")
     monkeypatch.setenv("FORCE_COLOR", "1")
-    with terminal.live_progress() as update:
+    with Display() as update:
         for _ in range(2):
             update(Progress("compiling", 0))
             update(Progress("searching", 1, Fraction(2), note="[bold]slow"))

@@ -10,9 +10,10 @@ import numpy as np
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from pathround.formats import cells, delimited
-from pathround.formats.cells import Cells
-from pathround.formats.decimals import Decimals, numeral
+from pathround.formats.common import cells
+from pathround.formats.common.cells import Cells
+from pathround.formats.common.decimals import Decimals, numeral
+from pathround.formats.tables import delimited
 from pathround.model.errors import InputError
 from pathround.model.numbers import exact
 

@@ -11,7 +11,7 @@ import pytest
 
 import pathround
 from pathround import InputError, LimitError
-from pathround.formats.nodes import read_nodes
+from pathround.formats import read_nodes
 from tests.formats.support import edges, exactly, integers, read, saved, written
 
 CLEAN = "source,target,weight\nZürich HB,007,1.5\n007,NA,0.1\nNA,1e5,1200\n"

@@ -1,4 +1,4 @@
-"""docs/paper.md names only what exists, and its examples run."""
+"""docs/paper.md names only what exists, and the examples of the reduction run."""
 
 import doctest
 import re
@@ -12,10 +12,11 @@ from pathround.hardness import reduction
 
 ROOT = Path(__file__).resolve().parents[2]
 PAGE = (ROOT / "docs/paper.md").read_text("utf-8")
+COMMAND = (ROOT / "docs/cli.md").read_text("utf-8").partition("\n## reduce")[2].partition("\n## ")[0]
 
 
-def block(language):
-    return re.search(rf"^```{language}\n(.*?)^```", PAGE, re.MULTILINE | re.DOTALL)[1]
+def block(language, text=COMMAND):
+    return re.search(rf"^```{language}\n(.*?)^```", text, re.MULTILINE | re.DOTALL)[1]
 
 
 def test_every_function_and_test_exists():
@@ -30,7 +31,7 @@ def test_every_function_and_test_exists():
 
 def test_every_option_is_documented():
     options = {flag for option in typer.main.get_command(app).commands["reduce"].params for flag in option.opts}
-    assert {flag for flag in options if flag.startswith("-")} == set(re.findall(r"`(-[\w-]+)`", PAGE))
+    assert {flag for flag in options if flag.startswith("-")} == set(re.findall(r"`(-[\w-]+)`", COMMAND))
 
 
 def test_the_commands_run(tmp_path, monkeypatch):
@@ -42,6 +43,6 @@ def test_the_commands_run(tmp_path, monkeypatch):
 
 
 def test_the_python_examples_are_true():
-    examples = doctest.DocTestParser().get_doctest(block("pycon"), {}, "paper.md", "paper.md", 0)
+    examples = doctest.DocTestParser().get_doctest(block("pycon", PAGE), {}, "paper.md", "paper.md", 0)
     assert tuple(doctest.DocTestRunner().run(examples)) == (0, 5)
     assert tuple(doctest.testmod(reduction)) == (0, 3)

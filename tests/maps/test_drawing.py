@@ -9,7 +9,7 @@ from PIL import Image
 from pyproj import Geod
 
 import pathround
-from pathround.formats.nodes import read_nodes
+from pathround.formats import read_nodes
 from pathround.maps import drawing
 from tests.maps.networks import exact_map, planar
 

@@ -73,7 +73,7 @@ def test_one_of_two_crossing_lines_is_a_bridge_and_is_reported(tmp_path):
     lower, upper = plan.lines[-2:]
     ((start, end),) = upper.spans
     regions = np.array(list(plan.regions.values()))
-    ramps = [shapely.LineString(upper.stretch(*ends)) for ends in ((0, start), (end, upper.path.length))]
+    ramps = [shapely.LineString(upper.between(*ends)) for ends in ((0, start), (end, upper.path.length))]
     assert sum(crossings(ramp, regions) for ramp in ramps) == 3
     assert shapely.distance(shapely.points(lower.at(lower.cuts)), upper.path).min() > (end - start) / 2
 

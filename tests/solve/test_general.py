@@ -9,10 +9,11 @@ import pytest
 import pathround
 from benchmarks import networks
 from pathround import formats
-from pathround.model.clock import Clock
 from pathround.model.network import Network
 from pathround.model.rules import Rules
-from pathround.solve import bridges, sat
+from pathround.runtime.clock import Clock
+from pathround.solve import bridges
+from pathround.solve.proof import sat
 from tests.oracle import Oracle, random_network, simple_paths
 
 # Three halves at a hub, which no bound from single edges settles, and a cycle, which keeps the tree method away.
@@ -115,7 +116,7 @@ def test_the_bound_from_bridges_is_the_least_error_of_the_edges_that_no_cycle_ho
     monkeypatch.setattr(bridges, "_EDGES_PER_CYCLE", 0)
     edges = random_network(seed, vertices=7, edges=7, directed=directed)
     network = Network.of(formats.load(edges, directed=directed), Fraction(1))
-    _, bound = bridges.head_start(network, Rules.of(network), Clock())
+    _, bound = bridges.head_start(network, Rules(network), Clock())
 
     def is_bridge(edge):
         ends, others = edges[edge][:2], simple_paths(edges[:edge] + edges[edge + 1 :])
@@ -127,9 +128,13 @@ def test_the_bound_from_bridges_is_the_least_error_of_the_edges_that_no_cycle_ho
 
 
 def test_weights_are_stretched_where_nothing_else_keeps_the_routes():
-    edges = networks.grid(100)
-    result = pathround.round_weights(edges, unit=2, mode="strong", time_limit=5, workers=1, epsilon=200)
-    assert pathround.check(edges, result.weights, unit=2, mode="strong").valid
+    edges, options = networks.grid(100), {"unit": 2, "mode": "strong", "workers": 1}
+    result = pathround.round_weights(edges, epsilon=200, **options)
+    assert pathround.check(edges, result.weights, **options).valid
+    # The weights are 0.6, 0.8, 1.2 and 1.4 units. Only a common factor keeps their many ties and near ties.
+    assert sum(result.weights) > 2 * sum(Fraction(weight) / 2 for _, _, weight in edges)
+    assert "changing lengths wholesale" in " ".join(result.notes)
+    assert pathround.round_weights(edges, epsilon=2, **options).status == "infeasible"
 
 
 def test_a_dense_network_is_rounded_below_one_unit():

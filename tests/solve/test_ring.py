@@ -1,4 +1,4 @@
-"""Rings against the oracle, and against Floyd and Warshall's method on every row written out."""
+"""Rings against the oracle, and against Floyd and Warshall's method on every constraint written out."""
 
 import random
 from fractions import Fraction
@@ -7,13 +7,11 @@ import numpy as np
 import pytest
 
 import pathround
-from pathround.formats import load
-from pathround.model.clock import Clock
-from pathround.model.network import Network
-from pathround.model.rules import Rules
-from pathround.model.terms import Mode
-from pathround.solve.special import solve_special
+from pathround.runtime.clock import Clock
+from pathround.solve.exact import Ring
+from pathround.solve.method import Refused
 from tests.oracle import MODES, Oracle, nearest, random_rules, random_weights
+from tests.solve.support import outcome_of
 
 LIMITS = ("min_weight", "max_weight", "fixed")
 
@@ -27,11 +25,8 @@ def ring(rng, weights, layout="any"):
     return rng.sample(edges, count)
 
 
-def solve(edges, bound=None, clock=None, *, mode="weak", directed=False, **limits):
-    network = Network.of(load(edges, directed=directed), Fraction(1))
-    outcome, method = solve_special(network, Rules.of(network, Mode(mode), **limits), bound, clock or Clock())
-    assert method == "ring"
-    return network, outcome
+def solve(edges, bound=None, clock=None, **options):
+    return outcome_of(Ring, edges, bound, clock, **options)
 
 
 def small_case(seed):
@@ -133,5 +128,5 @@ def test_a_stopped_search_claims_nothing():
     ],
 )
 def test_other_networks_are_declined(ends):
-    network = Network.of(load([(u, v, "0.5") for u, v in ends]), Fraction(1))
-    assert solve_special(network, Rules.of(network), None, Clock()) is None
+    with pytest.raises(Refused, match="not a ring"):
+        solve([(u, v, "0.5") for u, v in ends])

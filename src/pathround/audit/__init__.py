@@ -1,1 +1,1 @@
-"""Verdicts on a rounding, their witnesses, and the rows that it violates."""
+"""Verdicts on a rounding, their witnesses, and the constraints that it violates."""

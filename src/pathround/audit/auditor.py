@@ -7,21 +7,20 @@ from functools import cached_property
 
 import numpy as np
 
-from pathround.audit.arcs import Arcs, arcs_of
-from pathround.audit.hierarchy import FAR
-from pathround.audit.labels import Labeller
-from pathround.audit.lanes import LANES
-from pathround.audit.rows import Rows
-from pathround.audit.sweep import ERROR, OUTSIDE, REROUTED, Job
-from pathround.audit.team import Team
-from pathround.audit.zeros import MAX_PAIRS, MAX_STEPS
+from pathround.audit.parallel.team import Team
+from pathround.audit.paths.arcs import Arcs, arcs_of
+from pathround.audit.paths.hierarchy import FAR
+from pathround.audit.paths.labels import Labeller
+from pathround.audit.paths.lanes import LANES
+from pathround.audit.paths.sweep import APART_ROUNDED, ERROR, OUTSIDE, REROUTED, Job
+from pathround.audit.paths.zeros import MAX_PAIRS, MAX_STEPS
 from pathround.model.arrays import Flags, Ints
-from pathround.model.clock import Clock
 from pathround.model.errors import LimitError
 from pathround.model.network import MAX_ROUNDED_TICKS, Network
+from pathround.model.packed import Constraints
 from pathround.model.rules import Rules
-from pathround.model.terms import Mode
-from pathround.model.window import window_of
+from pathround.model.terms import route_margin
+from pathround.runtime.clock import Clock
 
 
 class TooManyZeroPaths(LimitError):
@@ -35,11 +34,11 @@ class TooManyZeroPaths(LimitError):
 
 @dataclass(frozen=True)
 class Sweep:
-    """The findings for `sources`, which are those that were reached before enough rows had been found."""
+    """The findings for `sources`, which are those that were reached before enough constraints had been found."""
 
     sources: Ints
     table: Ints
-    rows: Rows
+    violated: Constraints
     apart: Ints
 
     @property
@@ -74,24 +73,14 @@ class Auditor:
         return Labeller(self.arcs, self.network.ticks, self.eliminate)
 
     def job(self, weights: Ints, bound: int, clock: Clock) -> Job:
-        """A job that judges every path and collects no rows. A weight too large for any path counts as absent."""
-        unit, mode = self.network.unit_ticks, self.rules.mode
+        """A job that judges every path and collects nothing. A weight too large for any path counts as absent."""
+        unit, margin = self.network.unit_ticks, route_margin(self.rules.mode)
         present = weights <= MAX_ROUNDED_TICKS // unit
         metric = self._labeller.metric(np.where(present, np.where(present, weights, 0) * unit, FAR), clock)
         if not metric.exact:
             raise TooManyZeroPaths
-        return Job(
-            metric=metric,
-            window=window_of(unit, bound, self.rules.relative),
-            routes=mode is not Mode.OBLIVIOUS,
-            strong=mode is Mode.STRONG,
-            targets=np.argsort(metric.hierarchy.exit),
-            groups=1,
-            shortest=False,
-            harvest=False,
-            compares=False,
-            swapped=metric,
-        )
+        targets = np.argsort(metric.hierarchy.exit)
+        return Job(metric, self.rules.tolerance(bound), margin is not None, margin == 1, targets, swapped=metric)
 
     def work(self, job: Job) -> int:
         """Roughly the steps that one batch of sources takes."""
@@ -107,7 +96,7 @@ class Auditor:
         team: Team | None = None,
         on_progress: Callable[[float], None] | None = None,
     ) -> Sweep:
-        """Sweep `sources` in order, stopping early once there are `enough` rows."""
+        """Sweep `sources` in order, stopping early once there are `enough` violated constraints."""
         team = team or self.team
         size = LANES * max(1, min(team.piece_work // (self.work(job) + 1), len(sources) // (4 * LANES * team.workers)))
         if enough is not None:
@@ -115,18 +104,18 @@ class Auditor:
         if enough is None and self.work(job) * len(sources) < LANES * team.piece_work // 8:
             size = max(len(sources), 1)
         pieces = [sources[first : first + size] for first in range(0, max(len(sources), 1), size)]
-        found, rows = [], 0
+        found, count = [], 0
         with closing(team.run(self.arcs, job, pieces, clock)) as results:
             for findings in results:
                 found.append(findings)
-                rows += len(findings.rows.table)
+                count += len(findings.violated.table)
                 if on_progress is not None:
                     on_progress(len(found) / len(pieces))
-                if enough is not None and rows >= enough:
+                if enough is not None and count >= enough:
                     break
         table = np.concatenate([findings.table for findings in found])
         apart = np.concatenate([findings.apart for findings in found])
-        return Sweep(sources[: len(table)], table, Rows.join([findings.rows for findings in found]), apart)
+        return Sweep(sources[: len(table)], table, Constraints.join([findings.violated for findings in found]), apart)
 
     def apart(self, sweep: Sweep) -> Ints:
         """By edge, from a sweep of all sources: the true distance between its ends, and that way's rounded sum."""
@@ -135,5 +124,5 @@ class Auditor:
         arcs = np.repeat(shift, degree) + np.arange(degree.sum())
         result = np.zeros((self.network.edges, 2), np.int64)
         result[self.arcs.edge[arcs]] = sweep.apart
-        result[:, 1] //= self.network.unit_ticks
+        result[:, APART_ROUNDED] //= self.network.unit_ticks
         return result

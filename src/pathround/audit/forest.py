@@ -5,8 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pathround.model.arrays import Flags, Ints
-from pathround.model.compiled import kernel
 from pathround.model.network import Network
+from pathround.runtime.compiled import kernel
+
+# For each vertex: a figure for the paths that rise to it, one for those that fall from it, and the far end of each.
+_RISING, _FALLING, _FROM, _TO = range(4)
 
 
 class Rooted(NamedTuple):
@@ -56,16 +59,14 @@ def audit_forest(network: Network, weights: Ints, rooted: Rooted | None = None) 
     errors = weights * network.unit_ticks - network.ticks
     error, start, apex, end = max(heaviest_path(rooted, errors), heaviest_path(rooted, -errors))
     edges = _climb(rooted, start, apex) + _climb(rooted, end, apex)[::-1]
-    pairs = _count_paths(rooted, np.ones((network.vertices, 2), np.int64))
-    return ForestAudit(
-        error, start, edges, pairs if network.directed else pairs // 2, heaviest_path(rooted, weights)[0]
-    )
+    pairs = _count_paths(rooted, np.ones((network.vertices, 2), np.int64)) // (1 if network.directed else 2)
+    return ForestAudit(error, start, edges, pairs, heaviest_path(rooted, weights)[0])
 
 
 def heaviest_path(rooted: Rooted, values: Ints) -> tuple[int, int, int, int]:
     """The greatest sum of edge values on a path, perhaps an empty one, with its first, highest and last vertex."""
     best = np.zeros((len(rooted.parent), 4), np.int64)
-    best[:, 2] = best[:, 3] = np.arange(len(best))
+    best[:, _FROM] = best[:, _TO] = np.arange(len(best))
     return _heaviest_path(rooted, values[rooted.edge[rooted.order]].astype(np.int64, copy=False), best)
 
 
@@ -99,20 +100,19 @@ def _peel(tails: Ints, heads: Ints, root: int, degree: Ints, order: Ints, parent
 
 @kernel
 def _heaviest_path(rooted: Rooted, values: Ints, best: Ints) -> tuple[int, int, int, int]:
-    """`best[v]` holds the greatest sums from below to v and from v down, then the far ends of those two paths."""
     heaviest = (0, 0, 0, 0)
     for index in range(len(values)):
         vertex = rooted.order[index]
         above = rooted.parent[vertex]
-        rising, falling = best[vertex, 0] + values[index], best[vertex, 1] + values[index]
-        if rooted.upward[vertex] and rising + best[above, 1] > heaviest[0]:
-            heaviest = (rising + best[above, 1], best[vertex, 2], above, best[above, 3])
-        if rooted.downward[vertex] and falling + best[above, 0] > heaviest[0]:
-            heaviest = (falling + best[above, 0], best[above, 2], above, best[vertex, 3])
-        if rooted.upward[vertex] and rising > best[above, 0]:
-            best[above, 0], best[above, 2] = rising, best[vertex, 2]
-        if rooted.downward[vertex] and falling > best[above, 1]:
-            best[above, 1], best[above, 3] = falling, best[vertex, 3]
+        rising, falling = best[vertex, _RISING] + values[index], best[vertex, _FALLING] + values[index]
+        if rooted.upward[vertex] and rising + best[above, _FALLING] > heaviest[0]:
+            heaviest = (rising + best[above, _FALLING], best[vertex, _FROM], above, best[above, _TO])
+        if rooted.downward[vertex] and falling + best[above, _RISING] > heaviest[0]:
+            heaviest = (falling + best[above, _RISING], best[above, _FROM], above, best[vertex, _TO])
+        if rooted.upward[vertex] and rising > best[above, _RISING]:
+            best[above, _RISING], best[above, _FROM] = rising, best[vertex, _FROM]
+        if rooted.downward[vertex] and falling > best[above, _FALLING]:
+            best[above, _FALLING], best[above, _TO] = falling, best[vertex, _TO]
     return heaviest
 
 
@@ -122,8 +122,9 @@ def _count_paths(rooted: Rooted, below: Ints) -> int:
     paths = 0
     for vertex in rooted.order:
         above = rooted.parent[vertex]
-        rising, falling = below[vertex, 0] * rooted.upward[vertex], below[vertex, 1] * rooted.downward[vertex]
-        paths += rising * below[above, 1] + falling * below[above, 0]
-        below[above, 0] += rising
-        below[above, 1] += falling
+        rising = below[vertex, _RISING] * rooted.upward[vertex]
+        falling = below[vertex, _FALLING] * rooted.downward[vertex]
+        paths += rising * below[above, _FALLING] + falling * below[above, _RISING]
+        below[above, _RISING] += rising
+        below[above, _FALLING] += falling
     return paths

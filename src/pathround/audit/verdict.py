@@ -7,25 +7,25 @@ from typing import Any
 
 import numpy as np
 
-from pathround.audit import sweep as found
 from pathround.audit.auditor import Auditor, Sweep
 from pathround.audit.forest import audit_forest
-from pathround.audit.labels import HIGH, LOW, Labeller, Metric, label, new_labels, new_trail, trace
-from pathround.audit.limits import broken_limits
-from pathround.audit.rows import PATH, Row
-from pathround.audit.sweep import Job
+from pathround.audit.paths import sweep as found
+from pathround.audit.paths.hierarchy import HIGH, LOW
+from pathround.audit.paths.labels import Labeller, Metric, label, new_labels, new_trail, trace
+from pathround.audit.paths.sweep import Job
 from pathround.model.arrays import Ints
-from pathround.model.clock import Clock
+from pathround.model.constraint import PATH, ROUTE, Constraint
 from pathround.model.network import Network
 from pathround.model.numbers import show
-from pathround.model.results import Audit, Route, RouteChange
+from pathround.model.results import AuditFacts, Route, RouteChange
 from pathround.model.rules import Rules
-from pathround.model.terms import Mode
-from pathround.model.window import ANY_ERROR
+from pathround.model.rules.rule import Form
+from pathround.model.tolerance import ANY_ERROR
+from pathround.runtime.clock import Clock
 
 
 def report_fields(network: Network, rules: Rules, epsilon: Fraction | None) -> dict[str, Any]:
-    """What an `Audit` and a `Result` both say about the question that was asked."""
+    """The fields of `Facts`."""
     return {
         "mode": rules.mode,
         "unit": network.unit,
@@ -43,19 +43,19 @@ def judge(
     auditor: Auditor,
     weights: Ints,
     clock: Clock,
-    *,
     epsilon: Fraction | None = None,
-    place: Callable[[int], str] | None = None,
     sample: Ints | None = None,
+    *,
+    listed: bool = True,
     on_progress: Callable[[float], None] | None = None,
-) -> tuple[Audit, Sweep | None]:
-    """Audit `weights`, from the sources in `sample` if given. Without `place`, limits on edges are not judged.
+) -> tuple[AuditFacts, Sweep | None]:
+    """Audit `weights`, from the sources in `sample` if given. Without `listed`, only a sweep's findings count.
 
     The sweep comes back too, unless the network is a forest and needed none.
     """
     network, rules = auditor.network, auditor.rules
     difference = np.abs(weights - network.baseline())
-    audit = Audit(
+    audit = AuditFacts(
         **report_fields(network, rules, epsilon),
         valid=True,
         error=Fraction(0),
@@ -67,10 +67,8 @@ def judge(
     if network.is_forest and rules.relative is None:
         forest = audit_forest(network, weights)
         path = _route(network, weights, forest.start, forest.edges) if forest.error else None
-        error = network.in_units(forest.error)
-        audit = replace(
-            audit, error=error, worst_path=path, pairs=int(forest.pairs), longest_distance=int(forest.longest)
-        )
+        error, pairs = network.in_units(forest.error), int(forest.pairs)
+        audit = replace(audit, error=error, worst_path=path, pairs=pairs, longest_distance=int(forest.longest))
     else:
         job = auditor.job(weights, ANY_ERROR, clock)
         swapped = Labeller(auditor.arcs, job.metric.values, auditor.eliminate).metric(network.ticks, clock)
@@ -81,8 +79,8 @@ def judge(
     failures = list(audit.failures)
     if epsilon is not None and audit.error >= epsilon:
         failures.append(f"the error of {show(audit.error)} units is not below {show(epsilon)}")
-    if place is not None:
-        failures += broken_limits(rules, weights, place)
+    if listed:
+        failures += rules.failures(weights)
     return replace(audit, valid=not failures, failures=tuple(failures)), sweep
 
 
@@ -98,7 +96,7 @@ class _Witnesses:
     def __init__(self, auditor: Auditor, weights: Ints, job: Job, sweep: Sweep, clock: Clock) -> None:
         self._auditor, self._weights, self._job, self._sweep, self._clock = auditor, weights, job, sweep, clock
 
-    def added_to(self, audit: Audit, sampled: bool) -> Audit:
+    def added_to(self, audit: AuditFacts, sampled: bool) -> AuditFacts:
         network, table = self._auditor.network, self._sweep.table
         twice = 1 if network.directed or sampled else 2
         changed = self._changed_route()
@@ -106,15 +104,11 @@ class _Witnesses:
         detour = self._change(*self._pair(found.DETOUR, found.DETOUR_TO)) if table[:, found.DETOUR].any() else None
         failures = []
         if not self._sweep.keeps_routes:
-            verb = "lost or gained" if audit.mode is Mode.STRONG else "lost"
+            verb = "lost or gained" if self._job.strong else "lost"
             failures.append(f"{changed_pairs:,} pair{'s' * (changed_pairs != 1)} of vertices {verb} a shortest path")
         if table[:, found.OUTSIDE].any():
-            row = self._row(found.OUTSIDE)
-            path = self._route(row.origin, row.plus)
-            failures.append(
-                f"the path from {path.vertices[0]} to {path.vertices[-1]} goes from {show(path.length)} units "
-                f"to {path.rounded}, which is outside the relative bound"
-            )
+            rule = self._auditor.rules.of_form(Form.RELATIVE)[0]
+            failures.append(rule.failure(self._broken(found.OUTSIDE, PATH), self._weights, network))
         return replace(
             audit,
             error=network.in_units(self._sweep.error),
@@ -140,9 +134,9 @@ class _Witnesses:
             return self._change(*self._pair(found.CHANGED, found.CHANGED_TO))
         if self._sweep.keeps_routes:
             return None
-        # A new tie that only shows inside a zero cluster with too many paths to enumerate.
-        row = self._row(found.REROUTED)
-        return RouteChange(self._route(row.origin, row.minus), self._route(row.origin, row.plus))
+        # A new tie that only shows inside a knot with too many paths to enumerate.
+        broken = self._broken(found.REROUTED, ROUTE)
+        return RouteChange(self._route(broken.origin, broken.minus), self._route(broken.origin, broken.plus))
 
     def _pair(self, figure: int, target: int) -> tuple[int, int]:
         line = int(self._sweep.table[:, figure].argmax())
@@ -159,11 +153,11 @@ class _Witnesses:
         count = trace(arcs, metric, labels, 0, (source, target), total, -1, trail)
         return self._route(source, arcs.edge[trail.arcs[:count][::-1]].tolist())
 
-    def _row(self, figure: int) -> Row:
+    def _broken(self, figure: int, kind: str) -> Constraint:
         source = self._sweep.sources[self._sweep.table[:, figure].argmax()]
         job = self._job._replace(harvest=True, shortest=True, compares=False)
-        rows = self._auditor.run(job, np.array([source]), self._clock).rows
-        return next(row for row in rows.each() if (row.margin == PATH) == (figure == found.OUTSIDE))
+        violated = self._auditor.run(job, np.array([source]), self._clock).violated
+        return next(one for one in violated.each() if one.kind == kind)
 
     def _route(self, start: int, edges: Sequence[int]) -> Route:
         return _route(self._auditor.network, self._weights, start, edges)

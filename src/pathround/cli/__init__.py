@@ -8,10 +8,10 @@ from typing import Annotated
 
 import typer
 
-from pathround import __version__
+from pathround.cli.flags import with_flags
 from pathround.cli.help import GroupedHelp
-from pathround.cli.options import with_groups
 from pathround.cli.terminal import reporting_errors
+from pathround.runtime import __version__
 
 app = typer.Typer(
     add_completion=False,
@@ -41,7 +41,7 @@ def _root(
 
 for _name in ("round", "check", "scan", "map", "reduce"):
     _command = import_module(f"pathround.cli.{_name}").command
-    app.command(_name, cls=GroupedHelp)(reporting_errors(with_groups(_command)))
+    app.command(_name, cls=GroupedHelp)(reporting_errors(with_flags(_command)))
 
 
 def main() -> None:

@@ -1,61 +1,41 @@
 """`pathround map`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.options import Epsilon, Json, Rules, Search, Unit, in_panel
-from pathround.cli.reading import Reading
+from pathround.cli.flags import Input, Json, Search, own
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import InputError, OptionError
+from pathround.options import FileOptions, Option, Unit
 
 if TYPE_CHECKING:
     from pathround.model.dataset import Dataset
-    from pathround.model.results import Audit, Result
 
-_drawing = in_panel("Drawing")
+_drawing = partial(Option, "Drawing")
+_MAP = own("OUT", "The map: .html, .svg, .png, .pdf or .geojson. Repeatable.", flags="--output -o")
 
 
-@dataclass(frozen=True, kw_only=True)
-class Drawing:
-    """What goes on the map, and which files it goes to."""
-
-    output: Annotated[
-        list[str] | None,
-        typer.Option("--output", "-o", metavar="OUT", help="The map: .html, .svg, .png, .pdf or .geojson. Repeatable."),
-    ] = None
-    table: Annotated[
-        str | None, typer.Option("--table", metavar="FILE", help="The count between every two stations: .csv or .tsv.")
-    ] = None
-    nodes: Annotated[
-        str | None, _drawing("--nodes", "FILE", "Positions: a table of names with lon and lat, or x and y.")
-    ] = None
-    title: Annotated[str, _drawing("--title", "TEXT", "The map's heading.")] = "Zone map"
-    measure: Annotated[str, _drawing("--measure", "WORD", "What the weights are in, such as km or min.")] = ""
-    true_scale: Annotated[bool, _drawing("--true-scale", None, "Do not enlarge crowded areas.")] = False
-
-    @property
-    def files(self) -> list[str]:
-        return [*(self.output or []), *([] if self.table is None else [self.table])]
+class _Options(Unit, Search): ...
 
 
 def command(
-    reading: Reading,
-    *,
-    drawing: Drawing,
-    unit: Unit = "1",
-    epsilon: Epsilon = None,
-    rounded: Annotated[
-        str | None,
-        typer.Option("--rounded", metavar="COLUMN", help="Draw these integers.", show_default="rounded, if it exists"),
-    ] = None,
-    afresh: Annotated[bool, typer.Option("--afresh", help="Round anew, though there is a column rounded.")] = False,
-    as_json: Json = False,
-    rules: Rules,
-    search: Search,
+    path: Input,
+    output: Annotated[list[str] | None, _MAP],
+    table: Annotated[str | None, own("FILE", "The count between every two stations: .csv or .tsv.")],
+    rounded: Annotated[str | None, own("COLUMN", "Draw these integers.", default_means="rounded, if it exists")],
+    afresh: Annotated[bool, own(None, "Round anew, though there is a column rounded.", False)],
+    nodes: Annotated[str | None, _drawing("FILE", "Positions: a table of names with lon and lat, or x and y.")],
+    title: Annotated[str, _drawing("TEXT", "The map's heading.", "Zone map")],
+    measure: Annotated[str, _drawing("WORD", "What the weights are in, such as km or min.", "")],
+    true_scale: Annotated[bool, _drawing(None, "Do not enlarge crowded areas.", False)],
+    options: _Options,
+    reading: FileOptions,
+    as_json: Json,
 ) -> None:
     """Draw a zone map, on which the boundaries crossed give a trip's length.
 
@@ -64,79 +44,77 @@ def command(
     """
     if rounded is not None and afresh:
         raise OptionError("give --rounded or --afresh, not both")
-    _check_files(drawing, reading.path)
-    dataset = reading.load()
+    maps, files = output or [], [*(output or []), *([] if table is None else [table])]
+    _check_files(maps, table, path, nodes)
+    dataset = terminal.load(path, reading)
 
-    from pathround.api import check, round_weights
+    from pathround import api
     from pathround.cli import summary
+    from pathround.cli.progress import Display
     from pathround.maps import ZoneMap, positions, rounding
     from pathround.maps.sheet import Sheet
-    from pathround.model.report import count, line
-    from pathround.model.results import Result
+    from pathround.model.numbers import counted
+    from pathround.report.results import Audit, Result
+    from pathround.report.text import line
 
     if rounded is None and not afresh and _has_rounding(dataset):
         rounded = "rounded"
     rounding.check_size(dataset)
     if rounded is None:
-        rounding.check_unit(dataset, unit)
-    places = positions.locate(dataset, drawing.nodes, None)
+        rounding.check_unit(dataset, options["unit"])
+    places = positions.locate(dataset, nodes, None)
 
     outcome: Audit | Result
     weights: list[int] | str | None
-    options: dict[str, Any] = {"unit": unit, "epsilon": epsilon, "workers": search.workers, **rules.keywords()}
-    with terminal.live_progress() as progress:
+    checking: dict[str, Any] = {key: value for key, value in options.items() if key not in ("time_limit", "executor")}
+    with Display() as progress:
         if rounded is None:
-            outcome = round_weights(dataset, progress=progress, **options | search.keywords())
+            outcome = api.round_weights(dataset, **options | {"progress": progress})
             weights, code = outcome.weights, terminal.exit_code(outcome)
         else:
-            outcome = check(dataset, rounded, progress=progress, **options)
+            outcome = api.check(dataset, rounded, progress=progress, **checking)
             weights, code = (rounded, ExitCode.YES) if outcome.valid else (None, ExitCode.NO)
 
     drawn, said = None, summary.output_lines("", found=False)
     if weights is not None:
         with terminal.uninterrupted():
-            verified = rounding.verify(dataset, weights, options | {"unit": outcome.unit})
-            true_scale = drawing.true_scale or all(
-                Path(path).suffix.lower() == ".geojson" for path in drawing.output or []
-            )
-            zones = ZoneMap(Sheet(verified, places, drawing.title, drawing.measure, true_scale))
-            for path in drawing.output or []:
-                zones.save(path)
-            if drawing.table is not None:
-                zones.save_table(drawing.table)
+            verified = rounding.verify(dataset, weights, checking | {"unit": outcome.unit})
+            true_scale = true_scale or all(Path(file).suffix.lower() == ".geojson" for file in maps)
+            zones = ZoneMap(Sheet(verified, places, title, measure, true_scale))
+            for file in maps:
+                zones.save(file)
+            if table is not None:
+                zones.save_table(table)
         if verified.mended and isinstance(outcome, Result):
             outcome = replace(outcome, weights=zones.weights, error=verified.audit.error, audit=verified.audit)
         elif verified.mended:
             outcome = verified.audit
-        drawn = {
-            "zones": zones.zones,
-            "bridges": [list(map(str, ends)) for ends in zones.bridges],
-            "notes": zones.notes,
-        }
-        said = [line("Map", f"{count(zones.zones, 'zone')}, {count(len(zones.bridges), 'bridge')}.")]
-        said += [line("", note) for note in zones.notes] + summary.output_lines(", ".join(drawing.files), found=True)
+        bridges = [list(map(str, ends)) for ends in zones.bridges]
+        drawn = {"zones": zones.zones, "bridges": bridges, "notes": zones.notes}
+        said = [line("Map", f"{counted(zones.zones, 'zone')}, {counted(len(zones.bridges), 'bridge')}.")]
+        said += [line("", note) for note in zones.notes] + summary.output_lines(", ".join(files), found=True)
 
     if as_json:
-        written = {"map": drawn, "output": drawing.files if drawn else []}
-        terminal.print_json(outcome.to_dict() | summary.read_dict(reading.path, dataset) | written)
+        written = {"map": drawn, "output": files if drawn else []}
+        terminal.print_json(outcome.to_dict() | summary.read_dict(path, dataset) | written)
     else:
-        terminal.say([*_outcome_lines(reading.path, dataset, outcome), *said])
+        terminal.say([*summary.lines(path, dataset, outcome), *said])
     raise typer.Exit(code)
 
 
-def _check_files(drawing: Drawing, source: str) -> None:
+def _check_files(maps: list[str], table: str | None, *read: str | None) -> None:
     """Fail before the search, not after it."""
     from pathround.maps.api import MAP_KINDS, TABLE_KINDS, output_kind, require_extra
 
-    if not drawing.files:
+    if not maps and table is None:
         raise OptionError("say where the map goes, such as -o map.html")
     require_extra()
-    for path in drawing.output or []:
+    for path in maps:
         output_kind(path, MAP_KINDS, "a map")
-    if drawing.table is not None:
-        output_kind(drawing.table, TABLE_KINDS, "a table")
-    inputs = {Path(path).resolve() for path in (source, drawing.nodes) if path is not None}
-    for path in drawing.files:
+    if table is not None:
+        output_kind(table, TABLE_KINDS, "a table")
+    inputs = {Path(path).resolve() for path in read if path is not None}
+    for path in [*maps, *filter(None, [table])]:
         if Path(path).resolve() in inputs:
             raise OptionError(f"{path} is an input; writing there would destroy it")
 
@@ -146,12 +124,3 @@ def _has_rounding(dataset: "Dataset") -> bool:
         return any(cell is not None for cell in dataset.column("rounded"))
     except InputError:
         return False
-
-
-def _outcome_lines(path: str, dataset: "Dataset", outcome: "Audit | Result") -> list[str]:
-    from pathround.cli import summary
-    from pathround.model.results import Audit
-
-    if isinstance(outcome, Audit):
-        return summary.audit_lines(path, dataset, outcome)
-    return summary.result_lines(path, outcome)

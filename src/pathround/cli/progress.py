@@ -2,7 +2,7 @@
 
 import sys
 import threading
-from typing import Self
+from collections.abc import Callable
 
 from rich.console import Console
 from rich.live import Live
@@ -10,8 +10,8 @@ from rich.spinner import Spinner
 from rich.text import Text
 
 from pathround.cli.terminal import printable
-from pathround.model.report import as_typed, at_least, at_most
-from pathround.model.results import Progress
+from pathround.report.text import as_typed, at_least, at_most
+from pathround.runtime.monitor import Progress
 
 COMPILING = "Compiling kernels for this machine. This takes up to 40 s, once; later runs start at once."
 
@@ -53,10 +53,10 @@ class Display:
         self._said: set[str] = set()
         self._lock = threading.Lock()
 
-    def __enter__(self) -> Self:
+    def __enter__(self) -> Callable[[Progress], None]:
         if self._console.is_interactive:
             self._live.start()
-        return self
+        return self.update
 
     def __exit__(self, *_: object) -> None:
         self._live.stop()

@@ -5,27 +5,17 @@ from typing import Annotated, Any
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.options import Json
+from pathround.cli.flags import Json, own
 from pathround.model.errors import OptionError
 
 
 def command(
     formula: Annotated[str, typer.Argument(metavar="FORMULA", help="A DIMACS CNF file; - is standard input.")],
-    *,
-    output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="OUT", help="Save the graph as CSV; - is standard output.")
-    ] = None,
-    nonagon: Annotated[
-        str, typer.Option("--nonagon", metavar="W", help="The weights around a clause gadget: one, or W1,W2,W3.")
-    ] = "3.6",
-    assignment: Annotated[
-        str | None,
-        typer.Option("--assignment", metavar="LITERALS", help="Add the strong 1-rounding for these, such as 1,-2,3."),
-    ] = None,
-    decode: Annotated[
-        str | None, typer.Option("--decode", metavar="ROUNDED", help="Read the assignment off this rounded graph.")
-    ] = None,
-    as_json: Json = False,
+    output: Annotated[str | None, own("OUT", "Save the graph as CSV; - is standard output.", flags="--output -o")],
+    nonagon: Annotated[str, own("W", "The weights around a clause gadget: one, or W1,W2,W3.", "3.6")],
+    assignment: Annotated[str | None, own("LITERALS", "Add the strong 1-rounding for these, such as 1,-2,3.")],
+    decode: Annotated[str | None, own("ROUNDED", "Read the assignment off this rounded graph.")],
+    as_json: Json,
 ) -> None:
     """Build the graph that has a 1-rounding exactly when a formula is satisfiable."""
     if output == "-" and as_json:
@@ -36,7 +26,8 @@ def command(
     from pathround.hardness import table
     from pathround.hardness.cnf import parse_literals
     from pathround.hardness.reduction import reduce_formula
-    from pathround.model.report import count, line
+    from pathround.model.numbers import counted
+    from pathround.report.text import line
 
     if output is not None:
         table.check_output(output)
@@ -45,7 +36,7 @@ def command(
         terminal.warn(warning)
     report: dict[str, Any] = {"clauses": len(graph.clauses), "vertices": len(graph.names), "edges": len(graph.tails)}
     size = f"{report['vertices']:,} vertices and {report['edges']:,} edges"
-    lines = [line("Graph", f"{size}, for {count(report['clauses'], 'clause')} of three literals.")]
+    lines = [line("Graph", f"{size}, for {counted(report['clauses'], 'clause')} of three literals.")]
 
     rounded = literals = None
     if decode is not None:

@@ -5,62 +5,42 @@ from typing import Annotated
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.options import Epsilon, Json, Rules, Search
-from pathround.cli.reading import Reading
+from pathround.cli.flags import Input, Json, Search, own
 from pathround.model.errors import OptionError
+from pathround.options import Explain, FileOptions, Unit
+
+
+class _Options(Unit, Search, Explain): ...
 
 
 def command(
-    reading: Reading,
-    *,
-    output: Annotated[
-        str | None, typer.Option("--output", "-o", metavar="OUT", help="Save the rounding here; - is standard output.")
-    ] = None,
-    output_format: Annotated[
-        str | None, typer.Option("--output-format", metavar="NAME", help="OUT's format, if its extension does not say.")
-    ] = None,
-    unit: Annotated[
-        str,
-        typer.Option(
-            "--unit",
-            metavar="U",
-            help="The length that one integer stands for, such as 0.5 or 1/3; auto fits it to --max-weight.",
-        ),
-    ] = "1",
-    epsilon: Epsilon = None,
-    explain: Annotated[bool, typer.Option("--explain", help="If no rounding exists, show demands that clash.")] = False,
-    as_json: Json = False,
-    rules: Rules,
-    search: Search,
+    path: Input,
+    output: Annotated[str | None, own("OUT", "Save the rounding here; - is standard output.", flags="--output -o")],
+    output_format: Annotated[str | None, own("NAME", "OUT's format, if its extension does not say.")],
+    options: _Options,
+    reading: FileOptions,
+    as_json: Json,
 ) -> None:
     """Find the integers with the least error.
 
     The error is the largest change in length, in units, over all shortest paths. With --epsilon, stop at the first
     rounding whose error is below it, or prove that there is none. Ctrl-C keeps the best rounding so far.
+    --unit auto fits the unit to --max-weight.
     """
     if output == "-" and as_json:
         raise OptionError("--json and -o - both need standard output; write the rounding to a file")
     if output is None and output_format is not None:
         raise OptionError("--output-format needs -o")
-    dataset = reading.load()
+    dataset = terminal.load(path, reading)
 
-    from pathround import formats
+    from pathround import api, formats
     from pathround.cli import summary
+    from pathround.cli.progress import Display
 
     if output is not None:
         formats.check_output(dataset, output, output_format)
-    with terminal.live_progress() as progress:
-        from pathround.api import round_weights
-
-        result = round_weights(
-            dataset,
-            unit=unit,
-            epsilon=epsilon,
-            explain=explain,
-            progress=progress,
-            **rules.keywords(),
-            **search.keywords(),
-        )
+    with Display() as progress:
+        result = api.round_weights(dataset, **options | {"progress": progress})
 
     with terminal.uninterrupted():
         written = None
@@ -68,8 +48,8 @@ def command(
             formats.write(dataset, result.weights, output, output_format)
             written = output
         if as_json:
-            terminal.print_json(result.to_dict() | summary.read_dict(reading.path, dataset) | {"output": written})
+            terminal.print_json(result.to_dict() | summary.read_dict(path, dataset) | {"output": written})
         else:
             saved = summary.output_lines(output, found=result.weights is not None)
-            terminal.say([*summary.result_lines(reading.path, result), *saved], stderr=output == "-")
+            terminal.say([*summary.lines(path, dataset, result), *saved], stderr=output == "-")
     raise typer.Exit(terminal.exit_code(result))

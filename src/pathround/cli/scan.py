@@ -6,59 +6,52 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.options import Epsilon, Json, Rules, Search
-from pathround.cli.reading import Reading
+from pathround.cli.flags import Input, Json, Search, own
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import OptionError
+from pathround.options import FileOptions
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from pathround.scan_units import Scan
+    from pathround.report.scan import Scan
 
 _PLOT_FORMATS = ("svg", "png", "pdf")
 
 
 def command(
-    reading: Reading,
-    *,
-    units: Annotated[
-        str | None,
-        typer.Option("--units", metavar="U1,U2,...", help="The units to compare; by default, five around the weights."),
-    ] = None,
-    epsilon: Epsilon = None,
-    plot: Annotated[
-        str | None, typer.Option("--plot", metavar="FILE", help="Draw error against unit: .svg, .png or .pdf.")
-    ] = None,
-    as_json: Json = False,
-    rules: Rules,
-    search: Search,
+    path: Input,
+    units: Annotated[str | None, own("U1,U2,...", "The units to compare; by default, five around the weights.")],
+    plot: Annotated[str | None, own("FILE", "Draw error against unit: .svg, .png or .pdf.")],
+    options: Search,
+    reading: FileOptions,
+    as_json: Json,
 ) -> None:
     """Compare units by their error and their bits.
 
     One time limit is shared among the units. Nearest rounding is shown beside each.
     """
     axes = None if plot is None else _prepare_plot(plot)
-    dataset = reading.load()
-    with terminal.live_progress() as progress:
-        from pathround.scan_units import scan
-
-        ladder = None if units is None else units.split(",")
-        found = scan(dataset, ladder, epsilon=epsilon, progress=progress, **rules.keywords(), **search.keywords())
+    dataset = terminal.load(path, reading)
 
     from pathround.cli import summary
-    from pathround.model import report, report_scan
+    from pathround.cli.progress import Display
+    from pathround.report.scan import legend_lines, table_lines
+    from pathround.report.text import line
+    from pathround.scan_units import scan
 
+    with Display() as progress:
+        found = scan(dataset, None if units is None else units.split(","), **options | {"progress": progress})
     if plot is not None and axes is not None:
         _save_plot(found, axes, plot)
     if as_json:
-        terminal.print_json(found.to_dict() | summary.read_dict(reading.path, dataset))
+        terminal.print_json(found.to_dict() | summary.read_dict(path, dataset))
     else:
-        terminal.say([summary.read_line(reading.path, dataset, found.results[0]), ""])
-        terminal.say([*report_scan.table_lines(found), ""], wrap=False)
-        terminal.say(report_scan.legend_lines(found, said=dataset.warnings))
+        terminal.say([summary.read_line(path, dataset, found.results[0]), ""])
+        terminal.say([*table_lines(found), ""], wrap=False)
+        terminal.say(legend_lines(found, said=dataset.warnings))
         if plot is not None:
-            terminal.say([report.line("Output", f"Wrote {plot}.")])
+            terminal.say([line("Output", f"Wrote {plot}.")])
     code = terminal.exit_code(*found.results)
     raise typer.Exit(ExitCode.INTERRUPTED if found.skipped and code else code)
 
@@ -69,8 +62,8 @@ def _plot_format(path: str) -> str:
 
 def _prepare_plot(path: str) -> "Axes":
     """Fail before the search, not after it, if the plot cannot be made."""
-    from pathround.formats.files import check_writable
-    from pathround.model.report_scan import new_axes
+    from pathround.formats.common.files import check_writable
+    from pathround.report.scan import new_axes
 
     if _plot_format(path) not in _PLOT_FORMATS:
         raise OptionError(f"{path}: a plot's name must end in .svg, .png or .pdf")
@@ -79,7 +72,7 @@ def _prepare_plot(path: str) -> "Axes":
 
 
 def _save_plot(found: "Scan", axes: "Axes", path: str) -> None:
-    from pathround.formats.files import atomic_path
+    from pathround.formats.common.files import atomic_path
 
     figure = found.plot(axes).get_figure(root=True)
     assert figure is not None

@@ -17,9 +17,11 @@ import typer
 
 from pathround.model.errors import InputError, MissingExtraError
 from pathround.model.terms import Status
+from pathround.options import FileOptions
 
 if TYPE_CHECKING:
-    from pathround.model.results import Progress, Result
+    from pathround.model.dataset import Dataset
+    from pathround.report.results import Result
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _LABELLED = re.compile(r"(?P<indent> *)(?P<label>\S+(?: \S+)* {2,})?")
@@ -71,17 +73,18 @@ def warn(message: str) -> None:
     say([f"Warning: {message}"], stderr=True)
 
 
+def load(path: str, options: FileOptions) -> "Dataset":
+    """Read the network, and show the reader's warnings at once."""
+    from pathround import formats
+
+    dataset = formats.read(path, **options)
+    for warning in dataset.warnings:
+        warn(warning)
+    return dataset
+
+
 def print_json(report: dict[str, Any]) -> None:
     print(json.dumps(report, indent=2, allow_nan=False), flush=True)
-
-
-@contextmanager
-def live_progress() -> Iterator[Callable[["Progress"], None]]:
-    """Yield a `progress` callback. It draws on standard error if that is a terminal, and gives notices anywhere."""
-    from pathround.cli.progress import Display
-
-    with Display() as display:
-        yield display.update
 
 
 @contextmanager

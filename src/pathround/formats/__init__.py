@@ -2,65 +2,39 @@
 
 import gzip
 import os
-from collections.abc import Hashable, Iterable
-from dataclasses import fields
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Unpack
 
-from pathround.formats import columns, registry
-from pathround.formats.document import Document
-from pathround.formats.edge_table import header_test, read_edges
-from pathround.formats.export import Export
-from pathround.formats.files import STANDARD, FilePath, atomic_path, check_writable
-from pathround.formats.objects import from_object
-from pathround.formats.options import Options
+from pathround.formats import registry
+from pathround.formats.common import columns
+from pathround.formats.common.document import Document
+from pathround.formats.common.files import STANDARD, FilePath, atomic_path, check_writable
+from pathround.formats.common.options import flag, options_of
+from pathround.formats.objects.kinds import from_object
+from pathround.formats.tables import nodes
+from pathround.formats.tables.edge_table import header_test, read_edges
+from pathround.formats.tables.export import Export
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.numbers import whole
+from pathround.options import FileOptions, complete, takes
 
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 
 
-def load(
-    graph: Any, *, source: Hashable = None, target: Hashable = None, weight: Hashable = None, directed: bool = False
-) -> Dataset:
+def load(graph: Any, **options: object) -> Dataset:
     """Take a sequence of `(u, v, weight)`, a NetworkX graph, a data frame or a matrix. A `Dataset` passes through."""
-    return from_object(graph, Options(source=source, target=target, weight=weight, directed=directed))
+    return from_object(graph, options_of(options))
 
 
-def read(
-    path: FilePath,
-    *,
-    format: str | None = None,
-    source: str | int | None = None,
-    target: str | int | None = None,
-    weight: str | int | None = None,
-    directed: bool = False,
-    skip_missing: bool = False,
-    decimal: str | None = None,
-    delimiter: str | None = None,
-    encoding: str | None = None,
-    sheet: str | int | None = None,
-    tree: int | None = None,
-    route_types: str | Iterable[str | int] | None = None,
-    transfers: bool = False,
-) -> Dataset:
+@takes(FileOptions)
+def read(path: FilePath, **options: Unpack[FileOptions]) -> Dataset:
     """Read a network, with exact weights, for `round_weights`, `check` or `scan`.
 
-    Args:
-        path: A file, perhaps gzipped; a GTFS folder; or "-" for standard input.
-        format: csv, tsv, list, xlsx, parquet, graphml, dimacs, newick, geojson or gtfs. By default the extension
-            decides, and failing that the contents.
-        source, target, weight: Columns by name or by position from 1, or attributes by name. The usual names are
-            recognised without them.
-        directed: Edges lead from source to target only. A file that says it is directed needs no such option.
-        skip_missing: Leave out edges without a weight, with a warning, instead of refusing the file.
-        decimal: "point" or "comma", for a table whose numbers could be read either way.
-        delimiter, encoding: For text in which they are not detected correctly.
-        sheet: A workbook's sheet, by name or by position from 1.
-        tree: One of several Newick trees, counted from 1.
-        route_types: The GTFS route types to keep, such as "subway,tram" or [0, 1].
-        transfers: Also join the GTFS stations between which transfers.txt gives a time.
+    `path` is a file, perhaps gzipped; a GTFS folder; or "-" for standard input. The formats are csv, tsv, list, xlsx,
+    parquet, graphml, dimacs, newick, geojson and gtfs. By default the extension decides, and failing that the contents.
+    Columns with the usual names are recognised, and positions count from 1. A file may say itself that it is directed.
 
     Returns:
         The network. Its `warnings` list what was doubtful, and also reach the `notes` of any result.
@@ -68,42 +42,38 @@ def read(
     Raises:
         InputError: The file is unreadable, malformed, ambiguous or past a limit. The message has place and cause.
     """
-    if decimal is not None and decimal.lower() not in _MARKS:
-        raise OptionError(f"the decimal mark must be point or comma, not {decimal!r}")
-    if delimiter is not None:
-        delimiter = _DELIMITERS.get(delimiter.lower(), delimiter)
+    if (decimal := options.get("decimal")) is not None:
+        if decimal.lower() not in _MARKS:
+            raise OptionError(f"the decimal mark must be point or comma, not {decimal!r}")
+        options["decimal"] = _MARKS[decimal.lower()]
+    if (delimiter := options.get("delimiter")) is not None:
+        delimiter = options["delimiter"] = _DELIMITERS.get(delimiter.lower(), delimiter)
         if len(delimiter.encode(errors="replace")) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
             raise OptionError(f"the delimiter must be one ASCII character, tab or space, not {delimiter!r}")
-    if not isinstance(route_types, str | None):
-        route_types = ",".join(map(str, route_types))
     with registry.naming(path):
-        chosen, data, suffix = registry.open_input(path, format)
-        options = Options(
-            source=source,
-            target=target,
-            weight=weight,
-            directed=directed,
-            skip_missing=skip_missing,
-            decimal=decimal and _MARKS[decimal.lower()],
-            delimiter=delimiter,
-            encoding=encoding,
-            sheet=sheet,
-            tree=tree,
-            route_types=route_types,
-            transfers=transfers,
-            suffix=suffix,
-        )
-        for field in fields(options):
-            if field.name not in ("suffix", *chosen.options) and getattr(options, field.name) != field.default:
-                raise OptionError(f"{options.flag(field.name)} does not apply to the format {chosen.name}")
+        chosen, data, suffix = registry.open_input(path, options.get("format"))
+        given = options_of(options, suffix)
+        for name, default in complete(FileOptions, {}).items():
+            if name not in ("format", *chosen.options) and given.get(name) != default:
+                raise OptionError(f"{flag(given, name)} does not apply to the format {chosen.name}")
         if chosen.is_table:
-            table = chosen.module.read_table(data, options, header_test(options))
+            table = chosen.module.read_table(data, given, header_test(given))
             table.path = os.path.realpath(path)
-            return read_edges(table, options)
-        dataset: Dataset = chosen.module.read(data, options)
+            return read_edges(table, given)
+        dataset: Dataset = chosen.module.read(data, given)
         if not len(dataset.tails):
             raise InputError("the network is empty: it has no edges")
         return dataset
+
+
+def read_nodes(path: FilePath, names: Iterable[object] = ()) -> nodes.Nodes:
+    """Read a table of `names` with `lon` and `lat`, or with `x` and `y`. A row without them gives no position."""
+    with registry.naming(path):
+        format, data, suffix = registry.open_input(path, None)
+        if not format.is_table:
+            raise InputError(f"the nodes must be a table, not {format.name}")
+        table = format.module.read_table(data, options_of({}, suffix), lambda row: nodes.axes_in(row) is not None)
+        return nodes.from_table(table, set(map(str, names)))
 
 
 def check_output(dataset: Dataset, path: FilePath, format: str | None = None) -> None:

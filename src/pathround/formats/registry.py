@@ -8,8 +8,8 @@ from importlib import import_module
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from pathround.formats.files import STANDARD, ZIP_MAGIC, Archive, FilePath, read_bytes
-from pathround.model.errors import InputError, LimitError, MissingExtraError, OptionError
+from pathround.formats.common.files import STANDARD, ZIP_MAGIC, Archive, FilePath, read_bytes
+from pathround.model.errors import InputError, LimitError, OptionError
 
 
 class Format(NamedTuple):
@@ -32,16 +32,21 @@ _DELIMITED = (*_TABLE, "encoding", "delimiter")
 FORMATS = {
     format.name: format
     for format in (
-        Format("csv", "delimited", (".csv",), _DELIMITED, True),
-        Format("tsv", "delimited", (".tsv", ".tab"), _DELIMITED, True),
-        Format("list", "delimited", (".txt", ".edges", ".edgelist", ".cedge", ".dat"), _DELIMITED, True),
-        Format("xlsx", "workbook", (".xlsx",), (*_TABLE, "sheet"), True),
-        Format("parquet", "parquet", (".parquet", ".pq"), _TABLE, True),
-        Format("graphml", "graphml", (".graphml",), ("weight", "directed", "skip_missing", "encoding")),
-        Format("dimacs", "dimacs", (".gr", ".dimacs"), ("directed", "encoding")),
-        Format("newick", "newick", (".nwk", ".newick", ".tre", ".tree", ".treefile"), ("directed", "encoding", "tree")),
-        Format("geojson", "geojson", (".geojson", ".json"), (*_TABLE[:5], "encoding")),
-        Format("gtfs", "gtfs", (".zip",), ("directed", "encoding", "route_types", "transfers")),
+        Format("csv", "tables.delimited", (".csv",), _DELIMITED, True),
+        Format("tsv", "tables.delimited", (".tsv", ".tab"), _DELIMITED, True),
+        Format("list", "tables.delimited", (".txt", ".edges", ".edgelist", ".cedge", ".dat"), _DELIMITED, True),
+        Format("xlsx", "tables.workbook", (".xlsx",), (*_TABLE, "sheet"), True),
+        Format("parquet", "tables.parquet", (".parquet", ".pq"), _TABLE, True),
+        Format("graphml", "graphs.graphml", (".graphml",), ("weight", "directed", "skip_missing", "encoding")),
+        Format("dimacs", "graphs.dimacs", (".gr", ".dimacs"), ("directed", "encoding")),
+        Format(
+            "newick",
+            "graphs.newick",
+            (".nwk", ".newick", ".tre", ".tree", ".treefile"),
+            ("directed", "encoding", "tree"),
+        ),
+        Format("geojson", "geo.geojson", (".geojson", ".json"), (*_TABLE[:5], "encoding")),
+        Format("gtfs", "transit.gtfs", (".zip",), ("directed", "encoding", "route_types", "transfers")),
     )
 }
 _PROBLEM_LINE = rb"(?:\s*+c\b.*+)*+\s*p\s+"
@@ -81,7 +86,7 @@ def open_input(path: FilePath, name: str | None) -> tuple[Format, Any, str]:
         raise InputError("this is an old Excel file or an encrypted one; save it as a plain .xlsx or .csv")
     if stated is None:
         stated = by_suffix(suffix)
-        if stated is None or stated.home == "delimited":  # Anything at all is saved as .txt or .csv.
+        if stated is None or stated.home == "tables.delimited":  # Anything at all is saved as .txt or .csv.
             stated = _by_contents(data, suffix) or stated or FORMATS["csv"]
     return stated, data, ".cedge" if name == "cedge" else suffix
 
@@ -108,10 +113,3 @@ def naming(path: FilePath) -> Iterator[None]:
         raise type(error)(f"{'standard input' if os.fspath(path) == STANDARD else path}: {error}") from None
     except MemoryError:
         raise LimitError(f"{path}: there is not enough memory to read it") from None
-
-
-def require(module: str, purpose: str, extra: str) -> Any:
-    try:
-        return import_module(module)
-    except ImportError:
-        raise MissingExtraError(purpose, extra) from None

@@ -5,9 +5,9 @@ import os
 import re
 from collections.abc import Iterator
 
-from pathround.formats.files import FilePath, read_bytes
+from pathround.formats.common.files import FilePath, read_bytes
 from pathround.model.errors import InputError, LimitError, OptionError
-from pathround.model.report import count
+from pathround.model.numbers import counted
 
 MAX_BYTES = 2**22
 """A formula whose graph can be built takes a few kilobytes, so this leaves ample room for comments."""
@@ -59,7 +59,7 @@ def _parse(lines: Iterator[tuple[int, str]]) -> tuple[list[Clause], tuple[str, .
                 raise InputError(f"line {number}: {word[:40]!r} is not a literal, such as 7 or -7")
             if abs(literal := int(word)) > variables:
                 raise InputError(
-                    f"line {number}: the literal {word} is past the {count(variables, 'variable')} declared"
+                    f"line {number}: the literal {word} is past the {counted(variables, 'variable')} declared"
                 )
             if literal:
                 literals.append(literal)
@@ -71,7 +71,7 @@ def _parse(lines: Iterator[tuple[int, str]]) -> tuple[list[Clause], tuple[str, .
     warnings = ("the last clause does not end with 0; is the file complete?",) if literals else ()
     clauses += [tuple(literals)] if literals else []
     if len(clauses) != declared:
-        raise InputError(f"the 'p cnf' line declares {count(declared, 'clause')}, but the file has {len(clauses):,}")
+        raise InputError(f"the 'p cnf' line declares {counted(declared, 'clause')}, but the file has {len(clauses):,}")
     return clauses, warnings
 
 

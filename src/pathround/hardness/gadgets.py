@@ -7,7 +7,8 @@ from itertools import combinations, product
 from typing import NamedTuple
 
 from pathround.model.errors import OptionError
-from pathround.model.numbers import Number, exact, show
+from pathround.model.numbers import exact, show
+from pathround.model.terms import Number
 
 LINK = Fraction(5, 2)
 """The weight of a handle, and of every edge of a variable gadget."""

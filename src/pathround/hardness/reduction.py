@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from pathround.formats.files import FilePath
+from pathround.formats.common.files import FilePath
 from pathround.hardness import gadgets
 from pathround.hardness.cnf import read_cnf
 from pathround.hardness.formula import Assignment, Formula, normalise
@@ -16,7 +16,8 @@ from pathround.hardness.gadgets import CLAUSE_EDGES, CLAUSE_VERTICES, DOWN, UP, 
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, LimitError
-from pathround.model.numbers import Number, Rationals, integer_array, whole
+from pathround.model.numbers import Rationals, integer_array, whole
+from pathround.model.terms import Number
 
 MAX_EDGES = 20_000_000
 """About 260 clauses. The graph is nearly complete, so it grows with the square of the formula."""

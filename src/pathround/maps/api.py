@@ -7,15 +7,15 @@ import tempfile
 from collections.abc import Collection, Hashable, Iterable
 from dataclasses import replace
 from functools import cached_property
-from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 from pathround import formats
-from pathround.formats.files import FilePath, atomic_path, check_writable
-from pathround.model.errors import InputError, MissingExtraError, OptionError
-from pathround.model.report import count
-from pathround.model.results import Audit, Result
+from pathround.formats.common.files import FilePath, atomic_path, check_writable
+from pathround.model.errors import InputError, OptionError, require
+from pathround.model.numbers import counted
+from pathround.options import CheckOptions, GraphOptions, complete, takes
+from pathround.report.results import Audit, Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,14 +25,12 @@ if TYPE_CHECKING:
 
 MAP_KINDS = ("html", "svg", "png", "pdf", "geojson")
 TABLE_KINDS = {"csv": ",", "tsv": "\t"}
+_IN_FULL = "a map shows given integers, audited in full, so it takes no"
 
 
 def require_extra() -> None:
-    try:
-        for package in ("matplotlib", "pyproj", "shapely"):
-            import_module(package)
-    except ImportError:
-        raise MissingExtraError("Drawing a map", "maps") from None
+    for package in ("matplotlib", "pyproj", "shapely"):
+        require(package, "Drawing a map", "maps")
 
 
 def output_kind(path: FilePath, kinds: Collection[str], what: str) -> str:
@@ -45,6 +43,7 @@ def output_kind(path: FilePath, kinds: Collection[str], what: str) -> str:
     return kind
 
 
+@takes(CheckOptions, baseline=f"{_IN_FULL} baseline", sample=f"{_IN_FULL} sample")
 def zone_map(
     graph: object,
     weights: Iterable[object] | str | None = None,
@@ -54,14 +53,14 @@ def zone_map(
     title: str = "Zone map",
     measure: str = "",
     true_scale: bool = False,
-    **options: Any,
+    **options: Unpack[CheckOptions],
 ) -> ZoneMap:
     """Make a map on which each edge crosses as many zone boundaries as its rounded weight.
 
     The integers are audited first, so the map's legend never promises what does not hold. Needs the extra "maps".
 
     Args:
-        graph: What `round_weights` returned, or a network as `check` takes it.
+        graph: What `round_weights` returned, with its own unit, mode and rules; or a network as `check` takes it.
         weights: For a network, its integers or the name of their column; "rounded" by default.
         nodes: Positions: the path of a table of names with lon and lat or x and y, or a mapping from name to a pair.
             By default those in the input itself, or else an automatic layout.
@@ -69,7 +68,6 @@ def zone_map(
         title: The map's heading.
         measure: What the weights are in, such as "km" or "min", for the legend.
         true_scale: Keep every station at its position. By default, crowded areas are enlarged.
-        options: Keywords of `check`, such as `unit`, `mode` and `directed`. A result brings its own unit and mode.
 
     Raises:
         InputError: The integers fail the audit, a station has no position, or the network is too large to draw.
@@ -81,19 +79,17 @@ def zone_map(
     from pathround.maps import positions, rounding
     from pathround.maps.sheet import Sheet
 
-    if refused := sorted({"baseline", "sample"} & set(options)):
-        raise OptionError(f"a map shows given integers, audited in full, so it takes no {refused[0]}")
+    given: dict[str, Any] = {**options}
     if isinstance(graph, Result):
         if weights is not None:
             raise OptionError("a result carries its own integers; give a result, or a network and its weights")
         if graph.weights is None:
             raise InputError(f"the result is {graph.status} and has no rounding to draw")
         own = {name: getattr(graph, name) for name in ("unit", "mode", "epsilon", "relative")}
-        weights, options = graph.weights, own | {"precision": graph.snapped_to} | options
+        weights, given = graph.weights, graph.rules | own | {"precision": graph.snapped_to} | given
         graph = graph.dataset
-    reading = {name: options.pop(name) for name in ("source", "target", "weight", "directed") if name in options}
-    data = formats.load(graph, **reading)
-    verified = rounding.verify(data, weights, options)
+    data = formats.load(graph, **given)
+    verified = rounding.verify(data, weights, given | complete(GraphOptions, {}))
     return ZoneMap(Sheet(verified, positions.locate(data, nodes, crs), str(title), str(measure), true_scale))
 
 
@@ -167,7 +163,7 @@ class ZoneMap:
         sheet = self._sheet
         ax, unnamed = drawing.draw(sheet, None)
         if unnamed:
-            self._print_notes.append(f"The printed sheet has no room for {count(unnamed, 'name')}.")
+            self._print_notes.append(f"The printed sheet has no room for {counted(unnamed, 'name')}.")
         if letters := fonts.missing_letters("".join([sheet.title, sheet.measure, *sheet.positions.labels])):
             self._print_notes.append(f"No font here has {letters[:20]}, which PNG and PDF will show as boxes.")
         return ax

@@ -195,7 +195,7 @@ class _Page:
         arrows = [_across(line, np.array([line.arrow]), em, _ARROW)[0] for line in lines if line.one_way]
         for line in sorted((line for line in lines if line.spans), key=lambda line: line.path.length):
             ticks = _across(line, line.cuts[line.on_bridge(line.cuts)], em, [(0, -0.6), (0, 0.6)])
-            pen.bridges([line.stretch(*span) / em for span in line.spans], list(ticks))
+            pen.bridges([line.between(*span) / em for span in line.spans], list(ticks))
         pen.fill(arrows, TRACK)
 
     def _stations(self, pen: _Pen) -> None:

@@ -29,7 +29,7 @@ class Line:
     path: shapely.LineString = None
     curved: bool = False
     spans: list[tuple[float, float]] = field(default_factory=list)
-    """The stretches, as distances from the tail, that are bridges. They are no part of the zones below them."""
+    """The parts, as distances from the tail, that are bridges. They are no part of the zones below them."""
     crosses: list["Line"] = field(default_factory=list)
     """The lines that its bridges pass over."""
     cuts: Floats = field(default_factory=lambda: np.empty(0))
@@ -43,7 +43,7 @@ class Line:
     def at(self, distances: Floats) -> Floats:
         return np.asarray(shapely.get_coordinates(shapely.line_interpolate_point(self.path, distances)))
 
-    def stretch(self, start: float, end: float) -> Floats:
+    def between(self, start: float, end: float) -> Floats:
         return np.asarray(shapely.get_coordinates(substring(self.path, start, end)))
 
     def on_bridge(self, distances: Floats) -> np.ndarray:
@@ -200,7 +200,7 @@ def _cut(line: Line, underpasses: list[float], typical: float) -> None:
         sizes = (np.array([*(start - margin for start, _ in shunned), length]) - starts).clip(0)
         if sizes.sum() >= length / 4:
             along = _evenly(line.boundaries) * sizes.sum()
-            stretch = np.searchsorted(sizes.cumsum(), along)
-            line.cuts = starts[stretch] + along - (sizes.cumsum() - sizes)[stretch]
+            part = np.searchsorted(sizes.cumsum(), along)
+            line.cuts = starts[part] + along - (sizes.cumsum() - sizes)[part]
             return
     line.lift()

@@ -14,7 +14,7 @@ import shapely
 from pathround.maps import colours, trips
 from pathround.maps.geometry import Floats, gaps, spacing
 from pathround.maps.sheet import Sheet
-from pathround.model.report import count
+from pathround.model.numbers import counted
 
 _SCRIPTS = ("elements", "routes", "names", "camera", "view", "picker", "charts", "main")
 
@@ -42,7 +42,7 @@ def _comparison(sheet: Sheet) -> str:
     changed = f"{nearest.changed_pairs:,}" if nearest.changed_pairs else "none"
     return (
         f"Rounding each link to the nearest whole number would be off by up to {sheet.error_words(nearest.error)}, "
-        f"and would change the route of {changed} of the {count(nearest.pairs, 'trip')}."
+        f"and would change the route of {changed} of the {counted(nearest.pairs, 'trip')}."
     )
 
 
@@ -95,7 +95,7 @@ def _data(sheet: Sheet) -> dict[str, Any]:
                 "points": xy(shapely.get_coordinates(line.path)),
                 "cuts": xy(line.at(line.cuts)),
                 "zones": pieces.tolist(),
-                "decks": [xy(line.stretch(*span)) for span in line.spans],
+                "decks": [xy(line.between(*span)) for span in line.spans],
                 "ticks": [xy(line.at(np.array([cut, cut + 1]))) for cut in line.cuts[line.on_bridge(line.cuts)]],
                 # Ticks go as text: they can pass 2**53, and a tie between two routes must stay a tie.
                 "edges": [[int(network.tails[edge]), str(network.ticks[edge])] for edge in line.edges],

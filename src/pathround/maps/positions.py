@@ -14,7 +14,7 @@ from pathround.maps.geometry import Floats
 from pathround.maps.layout import check_crossings, stress_layout
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
-from pathround.model.report import count
+from pathround.model.numbers import counted
 
 NodeSource = str | os.PathLike[str] | Mapping[Any, Sequence[float]]
 
@@ -72,7 +72,7 @@ def _find(data: Dataset, nodes: NodeSource | None, crs: str | None) -> Positions
     elif isinstance(nodes, Mapping):
         known, where, stated = nodes, "nodes", None
     elif isinstance(nodes, str | os.PathLike):
-        from pathround.formats.nodes import read_nodes
+        from pathround.formats import read_nodes
 
         table = read_nodes(nodes, data.names)
         known, where, stated = table.positions, os.fspath(nodes), table.crs
@@ -89,7 +89,7 @@ def _find(data: Dataset, nodes: NodeSource | None, crs: str | None) -> Positions
     if missing := [repr(name) for name, point in zip(data.names, found, strict=True) if point is None]:
         more = f" and {len(missing) - _LISTED:,} more" if len(missing) > _LISTED else ""
         listed = ", ".join(missing[:_LISTED])
-        raise InputError(f"{where} gives no position for {count(len(missing), 'station')}: {listed}{more}")
+        raise InputError(f"{where} gives no position for {counted(len(missing), 'station')}: {listed}{more}")
 
     system = _system(crs or stated)
     geographic = system is not None and system.is_geographic

@@ -7,15 +7,14 @@ from typing import Any
 import numpy as np
 
 from pathround import api
+from pathround.api.units import is_auto
 from pathround.maps.zones import station_zones
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, LimitError
 from pathround.model.network import Network
-from pathround.model.numbers import whole
-from pathround.model.report import count
-from pathround.model.results import Audit
-from pathround.options import positive
+from pathround.model.numbers import counted, positive, whole
+from pathround.report.results import Audit
 
 MAX_STATIONS = 2_000
 MAX_EDGES = 6_000
@@ -42,14 +41,14 @@ def check_size(data: Dataset) -> None:
         raise InputError("the network has no edges, so there is nothing to draw")
     if len(data.names) > MAX_STATIONS or len(data.tails) > MAX_EDGES:
         raise LimitError(
-            f"the network has {count(len(data.names), 'station')} and {count(len(data.tails), 'edge')}; "
+            f"the network has {counted(len(data.names), 'station')} and {counted(len(data.tails), 'edge')}; "
             f"a map may have {MAX_STATIONS:,} stations and {MAX_EDGES:,} edges"
         )
 
 
-def check_unit(data: Dataset, unit: str) -> None:
+def check_unit(data: Dataset, unit: object) -> None:
     """Refuse, before any search, a unit at which there would be too many boundaries."""
-    if unit.strip().lower() != "auto":
+    if not is_auto(unit):
         _check_boundaries(int(Network.of(data, positive(unit, "the unit")).baseline().sum()))
 
 

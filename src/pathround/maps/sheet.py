@@ -15,11 +15,13 @@ from pathround.maps.lines import Line
 from pathround.maps.positions import Positions
 from pathround.maps.rounding import Rounding, unit_cycles
 from pathround.maps.zones import Plan, make_plan
-from pathround.model.report import as_typed, at_most, count
+from pathround.model.numbers import counted
 from pathround.model.terms import Mode
+from pathround.report.text import as_typed, at_most
 
 _LISTED = 4
-_ROUTES = {
+
+ROUTES = {
     Mode.WEAK: "No other route crosses fewer boundaries than the shortest.",
     Mode.STRONG: "Every longer route crosses more boundaries than the shortest.",
     Mode.OBLIVIOUS: "A longer route may cross fewer boundaries than the shortest.",
@@ -103,9 +105,9 @@ class Sheet:
     def guarantee(self) -> list[str]:
         audit = self.rounding.audit
         if not audit.error:
-            return ["Along every shortest route, the count gives the length exactly.", _ROUTES[audit.mode]]
+            return ["Along every shortest route, the count gives the length exactly.", ROUTES[audit.mode]]
         error = self.error_words(audit.error)
-        return [f"Along every shortest route, the count is off by at most {error}.", _ROUTES[audit.mode]]
+        return [f"Along every shortest route, the count is off by at most {error}.", ROUTES[audit.mode]]
 
     def error_words(self, error: Fraction) -> str:
         unit = self.rounding.audit.unit
@@ -155,5 +157,5 @@ class Sheet:
 
 
 def _listing(heading: str, items: list[str]) -> str:
-    more = f"; and {count(len(items) - _LISTED, 'other')}" if len(items) > _LISTED else ""
+    more = f"; and {counted(len(items) - _LISTED, 'other')}" if len(items) > _LISTED else ""
     return f"{heading}: {'; '.join(items[:_LISTED])}{more}."

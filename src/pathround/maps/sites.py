@@ -29,7 +29,7 @@ class Sites(NamedTuple):
 def sample(lines: list[Line], pieces: list[Ints], stations: Floats, station_zone: Ints, step: float) -> Sites:
     """Sample each line, with a pair of sites astride each cut. `pieces` are the zones along each line.
 
-    A point between two consecutive sites has its nearest site inside the disc that the two span. So a stretch is
+    A point between two consecutive sites has its nearest site inside the disc that the two span. So a link is
     halved until that disc holds no site of another zone, or, at a cut, no site of another line. The Voronoi diagram
     then parts the line at its cuts and nowhere else.
     """
@@ -50,13 +50,13 @@ def sample(lines: list[Line], pieces: list[Ints], stations: Floats, station_zone
         first = np.flatnonzero((owner[:-1] == owner[1:]) & (np.diff(distance) > TOUCHING / 8))
         radius = (distance[first + 1] - distance[first]) / 2
         inside = KDTree(sites.points).query_ball_point((points[first] + points[first + 1]) / 2, radius * _SAFETY)
-        stretch = np.repeat(first, [len(each) for each in inside])
+        link = np.repeat(first, [len(each) for each in inside])
         site = np.fromiter(chain.from_iterable(inside), np.int64)
-        is_cut = zone[stretch] != zone[stretch + 1]
-        foreign = np.where(is_cut, sites.line[site] != owner[stretch], sites.zone[site] != zone[stretch])
+        is_cut = zone[link] != zone[link + 1]
+        foreign = np.where(is_cut, sites.line[site] != owner[link], sites.zone[site] != zone[link])
 
         refined = False
-        for at in np.unique(stretch[foreign]).tolist():
+        for at in np.unique(link[foreign]).tolist():
             shares = np.array([0.5] if zone[at] == zone[at + 1] else [0.25, 0.75])
             more = distance[at] + shares * (distance[at + 1] - distance[at])
             if not lines[owner[at]].on_bridge(more).any():

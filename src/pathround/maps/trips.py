@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pathround.audit.arcs import arcs_of
+from pathround.audit.paths.arcs import arcs_of
 from pathround.maps.geometry import Floats
 from pathround.model.arrays import Ints
 from pathround.model.network import Network

@@ -1,1 +1,1 @@
-"""The exact network, the rules that a rounding must meet, results and errors."""
+"""The exact network, constraints, the rules that a rounding must meet, results and errors."""

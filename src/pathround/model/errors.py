@@ -1,5 +1,8 @@
 """The errors that bad input raises. Each message names the place and the cause."""
 
+from importlib import import_module
+from typing import Any
+
 
 class InputError(ValueError):
     """The network, or the rounding to check, cannot be used as given."""
@@ -18,3 +21,10 @@ class MissingExtraError(ImportError):
 
     def __init__(self, purpose: str, extra: str) -> None:
         super().__init__(f'{purpose} needs the extra "{extra}": in the pathround folder, run pip install ".[{extra}]"')
+
+
+def require(module: str, purpose: str, extra: str) -> Any:
+    try:
+        return import_module(module)
+    except ImportError:
+        raise MissingExtraError(purpose, extra) from None

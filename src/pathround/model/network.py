@@ -57,10 +57,12 @@ class Network:
     @cached_property
     def components(self) -> int:
         """The number of connected components, with directions ignored."""
-        if not self.edges:
-            return self.vertices
-        links = coo_array((np.ones(self.edges, bool), (self.tails, self.heads)), shape=(self.vertices,) * 2)
-        return int(connected_components(links, directed=False, return_labels=False))
+        return int(parts(self.vertices, self.tails, self.heads).max()) + 1 if self.edges else self.vertices
+
+    @property
+    def is_dense(self) -> bool:
+        """Whether edges far outnumber vertices, so that shortest paths have few edges and many rivals."""
+        return self.edges > 16 * self.vertices
 
     @property
     def is_forest(self) -> bool:
@@ -85,6 +87,12 @@ class Network:
         for edge in edges:
             path.append(int(self.tails[edge] + self.heads[edge]) - path[-1])
         return tuple(self.names[vertex] for vertex in path)
+
+
+def parts(count: int, tails: Ints, heads: Ints, connection: str = "weak") -> Ints:
+    """The number of the component, "weak" or "strong", that each of `count` nodes lies in."""
+    links = coo_array((np.ones(len(tails), bool), (tails, heads)), shape=(count, count))
+    return np.asarray(connected_components(links, connection=connection)[1], np.int64)
 
 
 def _to_ticks(

@@ -5,15 +5,16 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
+from enum import StrEnum
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pathround.model.errors import InputError, LimitError
+from pathround.model.errors import InputError, LimitError, OptionError
 
-Number = int | float | str | Fraction | Decimal
+_Term = TypeVar("_Term", bound=StrEnum)
 
 MAX_DIGITS = 100
 MAX_EXPONENT = 400
@@ -57,6 +58,34 @@ def whole(value: object, what: str) -> int:
     return number.numerator
 
 
+def positive(value: object, what: str) -> Fraction:
+    """Read an option. Like `natural` and `one_of`, it raises `OptionError`."""
+    try:
+        number = exact(value, what)
+    except InputError as error:
+        raise OptionError(str(error)) from None
+    if number <= 0:
+        raise OptionError(f"{what} is {value}, but must be positive")
+    return number
+
+
+def natural(value: object, what: str, least: int = 0) -> int:
+    try:
+        number = whole(value, what)
+    except InputError as error:
+        raise OptionError(str(error)) from None
+    if number < least:
+        raise OptionError(f"{what} is {value}, but must be at least {least}")
+    return number
+
+
+def one_of(terms: type[_Term], value: object, what: str) -> _Term:
+    try:
+        return terms(str(value).lower())
+    except ValueError:
+        raise OptionError(f"{what} is {value!r}; choose from {', '.join(terms)}") from None
+
+
 def show(number: Fraction | int, digits: int = 6) -> str:
     """Write a number for people, in at most `digits` significant digits unless its whole part has more."""
     number = Fraction(number)
@@ -65,6 +94,10 @@ def show(number: Fraction | int, digits: int = 6) -> str:
         return f"{value.normalize():.{digits}g}"
     text = f"{value:.{max(0, digits - 1 - value.adjusted())}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def integer_array(values: list[int]) -> NDArray[Any]:

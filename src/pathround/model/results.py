@@ -1,11 +1,12 @@
-"""What `round_weights` and `check` return. Lengths and errors are in units."""
+"""What `round_weights` and `check` find. Lengths and errors are in units. `report` adds the ways to show it."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, Literal
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal
 
-from pathround.model import report
+from pathround.model.constraint import Constraint
 from pathround.model.dataset import Dataset
 from pathround.model.terms import Mode, Status
 
@@ -35,15 +36,10 @@ class RouteChange:
 
 
 @dataclass(frozen=True)
-class Reason:
-    """One demand in a contradiction: `low <= sum(plus) - sum(minus) <= high`, over the integers of those edges."""
+class Reason(Constraint):
+    """One constraint of a contradiction, in the user's words."""
 
-    kind: Literal["path", "route", "min_weight", "max_weight", "fixed", "keep_total", "symmetric"]
     text: str
-    plus: tuple[int, ...]
-    minus: tuple[int, ...]
-    low: int | None
-    high: int | None
     paths: tuple[tuple[Hashable, ...], ...]
     """By vertex name: the path; the shortest route and then its rival; or the ends of each edge concerned."""
 
@@ -58,7 +54,9 @@ class Explanation:
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Report:
+class Facts:
+    """What an audit and a result both say about the question that was asked."""
+
     mode: Mode
     unit: Fraction
     vertices: int
@@ -74,9 +72,7 @@ class _Report:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Audit(_Report):
-    """The verdict on one rounding."""
-
+class AuditFacts(Facts):
     valid: bool
     error: Fraction
     """The largest change in length over all shortest paths, ties included."""
@@ -102,21 +98,9 @@ class Audit(_Report):
     sampled: int | None = None
     """The number of sources, if not all were audited. A pass is then no proof, and pairs are ordered ones."""
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `check --json` prints."""
-        return report.audit_dict(self)
-
-    def __str__(self) -> str:
-        return "\n".join(report.audit_lines(self))
-
-    def _repr_html_(self) -> str:
-        return report.as_html(report.audit_lines(self))
-
 
 @dataclass(frozen=True, kw_only=True)
-class Result(_Report):
-    """A verified rounding, or the reason why there is none."""
-
+class ResultFacts(Facts):
     status: Status
     weights: list[int] | None = field(repr=False)
     """The integers, in the order of the input's edges."""
@@ -127,38 +111,34 @@ class Result(_Report):
     stopped: Literal["proof", "found", "time", "interrupt"]
     """Why the search ended. "found" means that a rounding met `epsilon`."""
     method: str
-    audit: Audit | None = field(default=None, repr=False)
+    audit: AuditFacts | None = field(default=None, repr=False)
     """The full figures for `weights`; None without weights, or if there was no time left for them."""
-    nearest: Audit | None = field(default=None, repr=False)
+    nearest: AuditFacts | None = field(default=None, repr=False)
     """The same for nearest rounding, judged by the mode alone."""
     explanation: Explanation | None = field(default=None, repr=False)
     dataset: Dataset = field(repr=False, compare=False)
+    rules: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
+    """The unit, the mode and the rules that it was made under, as keywords of `check` and `round_weights`."""
+
+    def __post_init__(self) -> None:
+        check_bound(self.lower_bound, self.error)
 
     @property
     def graph(self) -> Any:
         """A new object of the input's kind that carries the integers; None without a rounding."""
         return None if self.weights is None else self.dataset.attach(self.weights)
 
-    def to_dict(self) -> dict[str, Any]:
-        """What `round --json` prints."""
-        return report.result_dict(self)
 
-    def __str__(self) -> str:
-        return "\n".join(report.result_lines(self))
-
-    def _repr_html_(self) -> str:
-        return report.as_html(report.result_lines(self))
+def check_bound(bound: Fraction | int | None, error: Fraction | int | None) -> None:
+    """A proof that contradicts a verified rounding is a fault in pathround, and must never become a result."""
+    if error is not None and (bound is None or bound > error):
+        raise AssertionError(f"the lower bound {'infinity' if bound is None else bound} is above the error {error}")
 
 
-@dataclass(frozen=True)
-class Progress:
-    """The state of a run, as passed to a `progress` callback, possibly from another thread."""
+if not TYPE_CHECKING:
 
-    stage: Literal["compiling", "auditing", "searching", "polishing", "explaining"]
-    seconds: float
-    error: Fraction | None = None
-    lower_bound: Fraction | None = None
-    remaining: float | None = None
-    """Estimated seconds until the stage ends."""
-    note: str | None = None
-    """A warning that should be shown now. It is also among the result's notes."""
+    def __getattr__(name: str) -> object:
+        """Users' programs and pickles name these classes here."""
+        if name not in ("Audit", "Progress", "Result"):
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(import_module("pathround"), name)

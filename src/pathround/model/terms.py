@@ -1,6 +1,14 @@
 """The words that options and results are stated in."""
 
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
 from enum import StrEnum
+from fractions import Fraction
+from typing import assert_never
+
+Number = int | float | str | Fraction | Decimal
+PerEdge = str | Sequence[object] | Mapping[int, object]
+"""A value for some edges: a column's name, one value an edge with None for blanks, or a mapping by edge position."""
 
 
 class Mode(StrEnum):
@@ -12,6 +20,19 @@ class Mode(StrEnum):
     """Every shortest path also stays shortest; new ties may appear."""
     STRONG = "strong"
     """No other path becomes shortest either."""
+
+
+def route_margin(mode: Mode) -> int | None:
+    """By how much, on the integers, a longer path must exceed a shortest one. None if it may even undercut it."""
+    match mode:
+        case Mode.OBLIVIOUS:
+            return None
+        case Mode.WEAK:
+            return 0
+        case Mode.STRONG:
+            return 1
+        case _:
+            assert_never(mode)
 
 
 class Status(StrEnum):

@@ -1,18 +1,27 @@
-"""What the methods that run side by side share: the best rounding and the best bound."""
+"""What the methods that run side by side share: the best rounding and the best bound. Errors are in ticks."""
 
 import threading
+from typing import NamedTuple
 
 from pathround.model.arrays import Ints
-from pathround.model.window import ANY_ERROR
-from pathround.solve.outcome import Outcome
+from pathround.model.results import check_bound
+from pathround.model.tolerance import ANY_ERROR
+
+
+class Outcome(NamedTuple):
+    weights: Ints | None
+    error: int | None
+    lower_bound: int | None
+    """Proven: no rounding has a smaller error. None means that no rounding meets the rules at any error."""
 
 
 class Board:
-    """Errors are in ticks. With a `goal`, any rounding within it settles the question."""
+    """With a `goal`, any rounding within it settles the question."""
 
     def __init__(self, goal: int | None) -> None:
         self.goal = goal
         self.outcome = Outcome(None, None, 0)
+        self._least_offered: int | None = None
         self._lock = threading.Lock()
 
     @property
@@ -33,12 +42,19 @@ class Board:
     def offer(self, weights: Ints, error: int, *, replace_equal: bool = False) -> None:
         """Record a rounding that has been verified, if it is news."""
         with self._lock:
+            check_bound(self.outcome.lower_bound, error)
+            self._least_offered = error if self._least_offered is None else min(self._least_offered, error)
             if error <= self.wanted or (replace_equal and error == self.outcome.error):
                 self.outcome = Outcome(weights, error, self.outcome.lower_bound)
 
     def prove(self, bound: int | None) -> None:
         """Record that no rounding has an error below `bound`, or with None, that there is none at all."""
         with self._lock:
+            check_bound(bound, self._least_offered)
             if bound is None or bound > self.floor:
-                bound = None if bound is None or bound > ANY_ERROR else bound
-                self.outcome = Outcome(self.outcome.weights, self.outcome.error, bound)
+                self.outcome = self.outcome._replace(lower_bound=None if bound is None or bound > ANY_ERROR else bound)
+
+    def post(self, outcome: Outcome) -> None:
+        if outcome.weights is not None and outcome.error is not None:
+            self.offer(outcome.weights, outcome.error)
+        self.prove(outcome.lower_bound)

@@ -9,9 +9,9 @@ from dataclasses import replace
 import numpy as np
 
 from pathround.model.arrays import Ints
-from pathround.model.clock import Clock
 from pathround.model.network import Network
 from pathround.model.rules import Rules
+from pathround.runtime.clock import Clock
 
 _FEWEST_BRIDGES = 1000
 _EDGES_PER_CYCLE = 30
@@ -22,7 +22,7 @@ def head_start(network: Network, rules: Rules, clock: Clock) -> tuple[Ints, int]
     values, cycles = network.baseline(), network.edges - network.vertices + network.components
     if network.edges < max(_FEWEST_BRIDGES, _EDGES_PER_CYCLE * cycles):
         return values, 0
-    from pathround.solve.tree.search import solve_forest
+    from pathround.solve.tree.bisection import solve_forest
 
     edges = _bridges(network)
     forest = replace(network, tails=network.tails[edges], heads=network.heads[edges], ticks=network.ticks[edges])

@@ -7,43 +7,39 @@ from contextlib import closing, suppress
 
 import numpy as np
 
-from pathround.audit.rows import Rows
-from pathround.audit.team import Team
-from pathround.model.clock import Clock, Stopped
+from pathround.model.packed import Constraints
+from pathround.runtime.clock import Clock, Stopped
 from pathround.solve.board import Board
 from pathround.solve.bridges import head_start
-from pathround.solve.outcome import SECOND
+from pathround.solve.local.search import LocalSearch
+from pathround.solve.parameters import SECOND, times
 from pathround.solve.problem import Problem
-from pathround.solve.prover import Prover
-from pathround.solve.search import Search
+from pathround.solve.proof.prover import Prover
 
-_LARGE = 1_000_000
-"""Vertices times edges, from which sweeps take most of the time and are worth splitting among the workers."""
 _MAX_SEARCHES = 6
-_REST = 4
-"""With no proof in sight on a large network, the prover rests this many times as long as it works."""
+_LONGEST_BUDGET = 600
+"""Seconds. A longer time limit makes a search no more patient."""
 
 
 def solve_general(
-    problem: Problem, board: Board, clock: Clock, *, seed: int, workers: int, limit: float, warn: Callable[[str], None]
-) -> Rows:
-    """Improve the board until it is settled or time is up. Return the rows behind the last refutation."""
+    problem: Problem, board: Board, clock: Clock, seed: int, workers: int, limit: float, warn: Callable[[str], None]
+) -> Constraints:
+    """Improve the board until it is settled or time is up. Return the constraints behind the last refutation."""
+    LocalSearch.accept(problem)  # The two bounds that follow hold for what local search knows.
     board.prove(problem.edge_bound())
     if board.settled:
-        return Rows.join([])
-    network, clock = problem.network, Clock(parent=clock)
-    start, bound = head_start(network, problem.rules, clock)
+        return Constraints.join()
+    clock, budget = Clock(parent=clock), min(limit, _LONGEST_BUDGET) * SECOND
+    start, bound = head_start(problem.network, problem.rules, clock)
     board.prove(bound)
     if board.settled:
-        return Rows.join([])
-    large = network.vertices * network.edges > _LARGE
-    team = problem.auditor.team if large else Team(1)
-    seeds = np.random.default_rng(seed).spawn(1 if large else min(max(workers - 1, 1), _MAX_SEARCHES))
-    searches = [Search(problem, board, clock, team, rng, start, min(limit, 600) * SECOND) for rng in seeds]
-    with closing(Prover(problem, board, clock, team, searches[0].heat)) as prover:
+        return Constraints.join()
+    seeds = np.random.default_rng(seed).spawn(1 if problem.is_large else min(max(workers - 1, 1), _MAX_SEARCHES))
+    searches = [LocalSearch(problem, board, clock, rng, start, budget) for rng in seeds]
+    with closing(Prover(problem, board, clock, searches[0].heat)) as prover:
         proving = prover.steps()
-        if large and board.goal is None:
-            proving = _held_back(proving, board, clock, network.unit_ticks, sleeps=workers > 1)
+        if problem.is_large and board.goal is None:
+            proving = _held_back(proving, problem, board, clock, sleeps=workers > 1)
         first, *others = *(search.steps() for search in searches), proving
         if workers == 1:
             _take_turns([first, *others], board, clock)
@@ -58,12 +54,12 @@ def solve_general(
         return prover.refutation
 
 
-def _held_back(steps: Iterator[int], board: Board, clock: Clock, unit: int, sleeps: bool) -> Iterator[int]:
-    began = time.monotonic()
+def _held_back(steps: Iterator[int], problem: Problem, board: Board, clock: Clock, sleeps: bool) -> Iterator[int]:
+    began, tuned = time.monotonic(), problem.parameters
     for work in steps:
-        if board.wanted - board.floor > unit // 3:
-            work *= 1 + _REST
-            rest = Clock(_REST * (time.monotonic() - began) * sleeps, clock)
+        if board.wanted - board.floor > times(tuned.in_sight, problem.network.unit_ticks):
+            work *= 1 + tuned.rest
+            rest = Clock(tuned.rest * (time.monotonic() - began) * sleeps, clock)
             while rest.remaining > 0:
                 time.sleep(min(rest.remaining, 0.05))
         yield work

@@ -4,30 +4,35 @@ A vector of *values* has a cell for each edge, but edges that must be equal all 
 shortest path is *idle*: raising it breaks nothing, so it waits at its upper limit and gets its integer afterwards.
 """
 
-from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from pathround.audit.auditor import Auditor, Sweep
-from pathround.audit.rows import FIELDS, TOTAL, Rows
-from pathround.audit.team import Team
+from pathround.audit.parallel.team import Team
+from pathround.audit.paths.sweep import APART_ROUNDED
 from pathround.model.arrays import Flags, Ints
-from pathround.model.clock import Clock
-from pathround.model.compiled import kernel
 from pathround.model.errors import LimitError
 from pathround.model.network import MAX_ROUNDED_TICKS
-from pathround.model.terms import Mode
-from pathround.model.window import ANY_ERROR, Window, sum_range, window_of
+from pathround.model.packed import HIGH, PLUS, SIZE, Constraints
+from pathround.model.terms import route_margin
+from pathround.model.tolerance import ANY_ERROR, Tolerance, sum_range
+from pathround.runtime.clock import Clock
+from pathround.runtime.compiled import kernel
+from pathround.solve.parameters import Parameters
+
+_LARGE = 1_000_000
+"""Vertices times edges, from which sweeps take most of the time and are worth splitting among the workers."""
 
 
-@dataclass(frozen=True)
-class Finding:
-    """The rows that some values violate. If they are a rounding at all, its weights and error too."""
+class Finding(NamedTuple):
+    """The constraints that some values violate. If they are a rounding at all, its weights and error too."""
 
-    rows: Rows
+    violated: Constraints
     work: int
     faulty: Flags
-    """For each source that was swept, in order, whether it gave a row."""
+    """For each source that was swept, in order, whether it found a fault."""
     weights: Ints | None = None
     error: int = 0
 
@@ -35,48 +40,53 @@ class Finding:
 class Problem:
     """`on_path` marks the edges that are shortest paths. With `keep_idle`, the others are chosen like the rest."""
 
+    parameters = Parameters()
+
     def __init__(self, auditor: Auditor, on_path: Flags, span: int, keep_idle: bool = False) -> None:
         self.auditor, self.network, self.rules, self.on_path = auditor, auditor.network, auditor.rules, on_path
-        rules, self.twin = self.rules, self.rules.twin
-        self.dense = self.network.edges > 16 * self.network.vertices
+        self.twin, self._keep_idle = self.rules.twin, keep_idle
         self.span = span
         """Roughly the longest distance, in ticks."""
-        self.nearest = self.network.baseline()
-        self._lower, self._upper = rules.lower.copy(), rules.upper.copy()
-        needed = on_path | keep_idle
-        for total in rules.totals:
-            needed[total.edges] = True
-            self._upper[total.edges] = np.minimum(self._upper[total.edges], total.value)
-        np.maximum.at(self._lower, self.twin, self._lower.copy())
-        np.minimum.at(self._upper, self.twin, self._upper.copy())
-        self.idle = ~self._any_twin(needed)
-        self._windowed = self._any_twin(on_path)
-        self._members = np.concatenate([np.zeros(0, np.int64), *(total.edges for total in rules.totals)])
-        self._sizes = np.array([len(total.edges) for total in rules.totals], np.int64)
-        self._totals = np.array([total.value for total in rules.totals], np.int64)
+        self.is_large = self.network.vertices * self.network.edges > _LARGE
+        self._team = auditor.team if self.is_large else Team(1)
 
-    def _any_twin(self, marked: Flags) -> Flags:
-        return (np.bincount(self.twin[marked], minlength=len(marked)) > 0)[self.twin]
+    @cached_property
+    def nearest(self) -> Ints:
+        return self.network.baseline()
 
-    def window(self, bound: int) -> Window:
-        return window_of(self.network.unit_ticks, bound, self.rules.relative)
+    @cached_property
+    def idle(self) -> Flags:
+        return ~self.with_twins(np.append(np.flatnonzero(self.on_path | self._keep_idle), self.rules.sums.edges))
+
+    @cached_property
+    def _limits(self) -> tuple[Ints, Ints]:
+        """What the rules allow each first twin. No edge exceeds a sum that it is only added to."""
+        rules, lower, upper = self.rules, self.rules.lower.copy(), self.rules.upper.copy()
+        np.maximum.at(lower, self.twin, rules.lower)
+        np.minimum.at(upper, self.twin, rules.upper)
+        sums = rules.sums.where(rules.sums.table[:, PLUS] == rules.sums.table[:, SIZE])
+        np.minimum.at(upper, self.twin[sums.edges], np.repeat(sums.table[:, HIGH], sums.table[:, SIZE]))
+        return lower, upper
+
+    def with_twins(self, edges: Ints) -> Flags:
+        return (np.bincount(self.twin[edges], minlength=len(self.twin)) > 0)[self.twin]
 
     def domains(self, bound: int) -> tuple[Ints, Ints]:
         """The least and the greatest value of each edge in a rounding within `bound`. They cross if it has none."""
-        lower, upper = self._lower[self.twin], self._upper[self.twin]
-        _narrow(self.window(bound), self.network.ticks, self._windowed, lower, upper)
+        lower, upper = map(np.copy, self._limits)
+        _narrow(self.rules.tolerance(bound), self.network.ticks, self.on_path, self.twin, lower, upper)
         # What only the bound that stands for "any error" limits is unlimited.
         if bound >= ANY_ERROR and self.rules.relative is None:
-            upper = self._upper[self.twin]
-        return np.where(self.idle, np.maximum(lower, upper), lower), upper
+            upper = self._limits[1]
+        return np.where(self.idle, np.maximum(lower, upper), lower)[self.twin], upper[self.twin]
 
     def edge_bound(self) -> int | None:
         """The least error that the edges allow one by one, or None if their limits clash."""
         lower, upper = self.domains(ANY_ERROR)
         if (lower > upper).any():
             return None
-        closest = np.clip(self.nearest, lower, upper)[self._windowed]
-        return int(np.abs(closest * self.network.unit_ticks - self.network.ticks[self._windowed]).max(initial=0))
+        closest = np.clip(self.nearest, lower, upper)[self.on_path]
+        return int(np.abs(closest * self.network.unit_ticks - self.network.ticks[self.on_path]).max(initial=0))
 
     def examine(
         self,
@@ -89,46 +99,37 @@ class Problem:
         groups: int = 1,
         shortest: bool = False,
         enough: int | None = None,
-        team: Team | None = None,
     ) -> Finding:
-        """Sweep `values`, which lie within their domains, for rows that they violate at `bound`."""
+        """Sweep `values`, which lie within their domains, for constraints that they violate at `bound`."""
         auditor, weights = self.auditor, values[self.twin]
-        if len((missed := self._missed_totals(weights)).table):
+        if self.rules.sums and (missed := self.rules.sums.violated_by(weights)):
             return Finding(missed, len(missed.edges), np.zeros(0, bool))
         if weights[~self.idle].sum(dtype=float) * self.network.unit_ticks > MAX_ROUNDED_TICKS:
             raise LimitError("the integers grow too large for lengths to fit 62 bits; choose a coarser precision")
         job = auditor.job(weights, bound, clock)._replace(harvest=True, groups=groups, shortest=shortest)
-        if targets is not None:
-            job = job._replace(targets=targets)
-        sweep = auditor.run(job, auditor.everyone if sources is None else sources, clock, enough=enough, team=team)
-        work = auditor.work(job) * (len(sweep.sources) // 8 + 4) + 20 * len(sweep.rows.edges)
+        job = job if targets is None else job._replace(targets=targets)
+        sources = auditor.everyone if sources is None else sources
+        sweep = auditor.run(job, sources, clock, enough=enough, team=self._team)
+        work = auditor.work(job) * (len(sweep.sources) // 8 + 4) + 20 * len(sweep.violated.edges)
         whole = len(sweep.sources) == len(job.targets) == self.network.vertices
         if whole and sweep.keeps_routes and (self.rules.relative is None or not sweep.faulty.any()):
-            return Finding(sweep.rows, work, sweep.faulty, self._completed(weights, sweep), sweep.error)
-        return Finding(sweep.rows, work, sweep.faulty)
-
-    def _missed_totals(self, weights: Ints) -> Rows:
-        if not len(self._sizes):
-            return Rows.join([])
-        missed = np.add.reduceat(weights[self._members], np.cumsum(self._sizes) - self._sizes) != self._totals
-        sizes = self._sizes[missed]
-        table = np.stack([sizes, sizes, np.full_like(sizes, TOTAL), np.flatnonzero(missed), self._totals[missed]], 1)
-        return Rows(table.reshape(-1, FIELDS), self._members[np.repeat(missed, self._sizes)])
+            return Finding(sweep.violated, work, sweep.faulty, self._completed(weights, sweep), sweep.error)
+        return Finding(sweep.violated, work, sweep.faulty)
 
     def _completed(self, weights: Ints, sweep: Sweep) -> Ints:
         """Give each idle edge the integer nearest its weight that does not undercut the way between its ends."""
         if not self.idle.any():
             return weights
         least = self.nearest.copy()
-        if self.rules.mode is not Mode.OBLIVIOUS:
-            margin = (self.rules.mode is Mode.STRONG) & (self.network.tails != self.network.heads)
-            np.maximum.at(least, self.twin, self.auditor.apart(sweep)[:, 1] + margin)
-        return np.where(self.idle, np.clip(least, self._lower, self._upper)[self.twin], weights)
+        if (margin := route_margin(self.rules.mode)) is not None:
+            margins = margin * (self.network.tails != self.network.heads)
+            np.maximum.at(least, self.twin, self.auditor.apart(sweep)[:, APART_ROUNDED] + margins)
+        return np.where(self.idle, np.clip(least, *self._limits)[self.twin], weights)
 
 
 @kernel
-def _narrow(window: Window, ticks: Ints, windowed: Flags, lower: Ints, upper: Ints) -> None:
+def _narrow(tolerance: Tolerance, ticks: Ints, on_path: Flags, twin: Ints, lower: Ints, upper: Ints) -> None:
     for edge in range(len(ticks)):
-        if windowed[edge]:
-            least, most = sum_range(window, ticks[edge])
-            lower[edge], upper[edge] = max(lower[edge], least), min(upper[edge], most)
+        if on_path[edge]:
+            least, most = sum_range(tolerance, ticks[edge])
+            lower[twin[edge]], upper[twin[edge]] = max(lower[twin[edge]], least), min(upper[twin[edge]], most)

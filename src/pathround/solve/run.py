@@ -8,23 +8,26 @@ from typing import Literal
 import numpy as np
 
 from pathround.audit.auditor import Auditor, Sweep, TooManyZeroPaths
-from pathround.audit.limits import broken_limits
-from pathround.audit.rows import Rows
+from pathround.audit.paths.sweep import APART
 from pathround.audit.verdict import judge, report_fields
 from pathround.model.arrays import Flags, Ints
-from pathround.model.clock import Clock, Stopped
 from pathround.model.dataset import Dataset
-from pathround.model.monitor import Monitor
-from pathround.model.results import Audit, Explanation, Result
+from pathround.model.packed import Constraints
+from pathround.model.results import AuditFacts, Explanation, ResultFacts
 from pathround.model.terms import Status
-from pathround.model.window import ANY_ERROR
+from pathround.model.tolerance import ANY_ERROR
+from pathround.runtime.clock import Clock, Stopped
+from pathround.runtime.monitor import Monitor
 from pathround.solve.board import Board
+from pathround.solve.exact import Forest, Ring
 from pathround.solve.general import solve_general
-from pathround.solve.polish import polish
+from pathround.solve.local.polish import polish
+from pathround.solve.method import Refused
 from pathround.solve.problem import Problem
-from pathround.solve.special import solve_special
 
 _POLISH_SHARE = 0.04
+_OVERRUN, _POLISH_OVERRUN, _LAST_OVERRUN = 0.05, 0.02, 0.08
+"""Shares of the time limit by which the first audit or an exact method, polishing, and the last audit may pass it."""
 _STRETCHED = 5
 """An error this many times nearest rounding's gets a warning."""
 _GRACE = 1.0
@@ -41,21 +44,21 @@ class Run:
         self._network, self._rules = auditor.network, auditor.rules
         self._board = Board(None if epsilon is None else self._network.bound_below(epsilon))
         self._method = "nearest rounding"
-        self._nearest: Audit | None = None
+        self._nearest: AuditFacts | None = None
         self._first_sweep: Sweep | None = None
-        self._audited: tuple[Ints, Audit] | None = None
+        self._audited: tuple[Ints, AuditFacts] | None = None
         self._explanation: Explanation | None = None
         monitor.figures = self._figures
 
-    def result(self, seed: int, workers: int, explain: bool) -> Result:
+    def result(self, seed: int, workers: int, explain: bool) -> ResultFacts:
         try:
             with suppress(Stopped):
                 self._audit_nearest()
-                rows = self._solve(seed, workers)
+                used = self._solve(seed, workers)
                 if self._board.outcome.weights is not None:
                     self._polish(self._board.outcome.weights)
                 elif explain and self._board.settled:
-                    self._explain(rows)
+                    self._explain(used)
             self._audit_best()
         except KeyboardInterrupt:
             self._monitor.interrupted = True
@@ -67,54 +70,50 @@ class Run:
         return Clock(seconds - self._monitor.clock.seconds, self._monitor.clock)
 
     def _figures(self) -> tuple[Fraction | None, Fraction | None]:
-        outcome = self._board.outcome
-        error, bound = (
-            None if ticks is None else self._network.in_units(ticks) for ticks in (outcome.error, outcome.lower_bound)
-        )
+        error, bound = (None if ticks is None else self._network.in_units(ticks) for ticks in self._board.outcome[1:])
         return error, bound
 
     def _audit_nearest(self) -> None:
         """The baseline, the first candidate, and a measure of what one audit costs."""
         monitor, weights, warned = self._monitor, self._network.baseline(), False
+        allowed = self._limit * (1 + _OVERRUN) + _GRACE
 
         def compare(left: float) -> None:
             nonlocal warned
-            if not warned and monitor.clock.seconds + left > self._limit * 1.05 + _GRACE:
+            if not warned and monitor.clock.seconds + left > allowed:
                 warned = True
                 monitor.warn(_too_short(self._limit, f"about {monitor.clock.seconds + left:,.0f} s"))
 
         monitor.enter("auditing")
-        auditor = self._auditor
+        clock, pace = self._until(allowed), monitor.pace(compare)
         try:
-            self._nearest, self._first_sweep = judge(
-                auditor, weights, self._until(self._limit * 1.05 + _GRACE), on_progress=monitor.pace(compare)
-            )
+            self._nearest, self._first_sweep = judge(self._auditor, weights, clock, listed=False, on_progress=pace)
         except Stopped:
             if not warned and not monitor.interrupted:
                 monitor.warn(_too_short(self._limit, "longer"))
             raise
-        if self._nearest.valid and not any(broken_limits(self._rules, weights, str)):
+        if self._nearest.valid and not any(self._rules.failures(weights)):
             self._board.offer(weights, int(self._nearest.error * self._network.unit_ticks))
 
-    def _solve(self, seed: int, workers: int) -> Rows:
+    def _solve(self, seed: int, workers: int) -> Constraints:
         board = self._board
         if board.settled:
-            return Rows.join([])
+            return Constraints.join()
         self._monitor.enter("searching", self._limit - self._monitor.clock.seconds)
-        special = solve_special(self._network, self._rules, board.goal, self._until(self._limit * 1.05 + _GRACE / 2))
-        if special is not None:
-            outcome, self._method = special
-            if outcome.weights is not None:
-                audit = self._audit(outcome.weights, Clock(parent=self._monitor.clock))
-                if audit.error * self._network.unit_ticks != outcome.error:
+        problem = self._problem()
+        for kind in (Forest, Ring):
+            # These methods work out their own error, so they post on a draft, and an audit has the last word.
+            draft, clock = Board(board.goal), self._until(self._limit * (1 + _OVERRUN) + _GRACE / 2)
+            with suppress(Refused):
+                list(kind(problem, draft, clock).steps())
+                self._method, (weights, error, _) = kind.name, draft.outcome
+                audit = None if weights is None else self._audit(weights, Clock(parent=self._monitor.clock))
+                if audit is not None and audit.error * self._network.unit_ticks != error:
                     raise AssertionError(f"the {self._method} method misjudged its own error")
-                board.offer(outcome.weights, int(audit.error * self._network.unit_ticks))
-            board.prove(outcome.lower_bound)
-            return Rows.join([])
-        self._method = "local search and SAT"
-        clock = self._until(self._limit * (1 - _POLISH_SHARE))
-        problem, warn = self._problem(), self._monitor.warn
-        return solve_general(problem, board, clock, seed=seed, workers=workers, limit=self._limit, warn=warn)
+                board.post(draft.outcome)
+                return Constraints.join()
+        self._method, clock = "local search and SAT", self._until(self._limit * (1 - _POLISH_SHARE))
+        return solve_general(problem, board, clock, seed, workers, self._limit, self._monitor.warn)
 
     def _problem(self, keep_idle: bool = False) -> Problem:
         assert self._nearest is not None
@@ -126,32 +125,32 @@ class Run:
         network = self._network
         if self._first_sweep is None:
             return np.ones(network.edges, bool)
-        distances = self._auditor.apart(self._first_sweep)[:, 0]
+        distances = self._auditor.apart(self._first_sweep)[:, APART]
         return np.asarray((distances == network.ticks) & (network.tails != network.heads))
 
     def _polish(self, weights: Ints) -> None:
         network = self._network
-        if self._method == "tree" and network.vertices > _LARGEST_POLISHED_FOREST:
+        if self._method == Forest.name and network.vertices > _LARGEST_POLISHED_FOREST:
             return
         if np.array_equal(weights, network.baseline()):
             return
         now = self._monitor.clock.seconds
-        end = min(now + max(self._limit * _POLISH_SHARE, _GRACE), self._limit * 1.02 + _GRACE / 2)
+        end = min(now + max(self._limit * _POLISH_SHARE, _GRACE), self._limit * (1 + _POLISH_OVERRUN) + _GRACE / 2)
         self._monitor.enter("polishing", end - now)
         with suppress(TooManyZeroPaths):
             polish(self._problem(keep_idle=True), self._board, self._until(end))
 
-    def _explain(self, rows: Rows) -> None:
-        from pathround.solve.explain import explain
+    def _explain(self, used: Constraints) -> None:
+        from pathround.solve.explain.shrink import explain
 
         self._monitor.enter("explaining", self._limit - self._monitor.clock.seconds)
         bound = ANY_ERROR if self._board.outcome.lower_bound is None else self._board.wanted
-        self._explanation = explain(self._problem(), self._data, bound, rows, self._until(self._limit))
+        self._explanation = explain(self._problem(), self._data, bound, used, self._until(self._limit))
 
-    def _audit(self, weights: Ints, clock: Clock) -> Audit:
+    def _audit(self, weights: Ints, clock: Clock) -> AuditFacts:
         """The full audit, apart from the search that made `weights`."""
         if self._audited is None or not np.array_equal(self._audited[0], weights):
-            audit, _ = judge(self._auditor, weights, clock, epsilon=self._epsilon, place=self._data.place)
+            audit, _ = judge(self._auditor, weights, clock, epsilon=self._epsilon)
             if not audit.valid:
                 raise AssertionError(f"a rounding by {self._method} fails its audit: {audit.failures[0]}")
             self._audited = weights, audit
@@ -161,11 +160,12 @@ class Run:
         """A sweep has verified the best rounding already, so the figures of a full audit may be given up for time."""
         if (weights := self._board.outcome.weights) is not None:
             self._monitor.enter("auditing")
-            clock = Clock(_GRACE) if self._monitor.interrupted else self._until(self._limit * 1.08 + 1.5 * _GRACE)
+            end = self._limit * (1 + _LAST_OVERRUN) + 1.5 * _GRACE
+            clock = Clock(_GRACE) if self._monitor.interrupted else self._until(end)
             with suppress(Stopped):
                 self._audit(weights, clock)
 
-    def _report(self) -> Result:
+    def _report(self) -> ResultFacts:
         board, (error, bound) = self._board, self._figures()
         weights, notes = board.outcome.weights, [*self._data.warnings, *self._monitor.notes, *self._auditor.team.notes]
         stopped: Literal["proof", "found", "time", "interrupt"] = "interrupt" if self._monitor.interrupted else "time"
@@ -187,7 +187,7 @@ class Run:
         if board.settled:
             stopped = "found" if status is Status.FEASIBLE else "proof"
         audited = self._audited is not None and weights is not None and np.array_equal(self._audited[0], weights)
-        return Result(
+        return ResultFacts(
             **report_fields(self._network, self._rules, self._epsilon),
             notes=tuple(notes),
             status=status,

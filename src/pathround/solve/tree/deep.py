@@ -1,7 +1,7 @@
 """Steps on a large error range set in logarithmic time each, whatever the limits on the edges.
 
 The set is held as the function F(a), the least b among its ranges that start at or after a. Modulo the unit, F can only
-change at *keys* that are known before the stretch begins. Copies of the keys, a unit apart, form the layers of
+change at *keys* that are known before the section begins. Copies of the keys, a unit apart, form the layers of
 layers.py, and a *slot* is one key in one layer. The point a = 0 lies at the root's *phase* in the top layer.
 
 Moving up over an edge turns the phase, and each integer that the edge may take carries every layer onto another. So the
@@ -15,17 +15,19 @@ from typing import NamedTuple
 import numpy as np
 
 from pathround.model.arrays import Ints
-from pathround.model.clock import Clock
-from pathround.model.compiled import helper, kernel
+from pathround.runtime.clock import Clock
+from pathround.runtime.compiled import as_int, helper, kernel
 from pathround.solve.tree.layers import CONSTANT, DRAFT, MASKS, ROOT, VALUE, Layers, fill, new_tree, push, seek, update
 from pathround.solve.tree.plan import KIND, LOWER, MOVE_UP, OPERAND, RESTRICT, TICKS, UNITE, UPPER
-from pathround.solve.tree.ranges import INFINITE, Job, variable
-from pathround.solve.tree.stretch import SINCE, START, STOP, UNTIL
+from pathround.solve.tree.ranges import INFINITE, A, B, Job
+from pathround.solve.tree.sections import SINCE, START, STOP, UNTIL
 
 _SLICE = 2**15
 
 # A run of slots that a step has set to the value B, because of the value FROM_B in the slot FROM.
 _STEP, _FIRST, _LAST, _B, _FROM, _FROM_B = range(6)
+# What one range does to F: it is LEVEL up to the slot FLAT, because of SLOT_B in SLOT, and as it was up to KEPT.
+_FLAT, _KEPT, _LEVEL, _SLOT, _SLOT_B = range(5)
 
 
 class _Frame(NamedTuple):
@@ -59,13 +61,13 @@ def layers_for(unit: int, bound: int) -> int:
     return max(-(-bound // unit) + 1, 3) | 1
 
 
-class DeepStretch:
+class DeepSection:
     """Takes `steps` from the set `ranges`. The new set is `ranges`, for the bounds from `since` to before `until`."""
 
-    def __init__(self, steps: Ints, kept: Ints, pool: Ints, ranges: Ints, job: Job, clock: Clock) -> None:
+    def __init__(self, steps: Ints, kept: Ints, arena: Ints, ranges: Ints, job: Job, clock: Clock) -> None:
         unit, bound, count = job.unit, job.bound, layers_for(job.unit, job.bound)
         # The sets of a leg may stem from a higher bound.
-        fits = (ranges[:, 0] >= -bound) & (ranges[:, 1] <= bound)
+        fits = (ranges[:, A] >= -bound) & (ranges[:, B] <= bound)
         ranges, phases = ranges[fits], np.concatenate([[0], np.cumsum(steps[:, TICKS]) % unit])
         moves = steps[:, KIND] == MOVE_UP
         taken = kept[np.where(moves, 0, steps[:, OPERAND])]
@@ -74,14 +76,14 @@ class DeepStretch:
         self.until = min(int(taken[:, UNTIL].min()), (count - 1) * unit + 1 if fits.all() else bound + 1)
         sizes = taken[:, STOP] - taken[:, START]
         cuts = np.concatenate([[0], np.cumsum(sizes)])
-        operands = pool[np.arange(cuts[-1]) + np.repeat(taken[:, START] - cuts[:-1], sizes)]
-        keys = np.sort(np.concatenate([[0], ranges[:, 0], operands[:, 0] + np.repeat(phases[1:], sizes)]) % unit)
+        operands = arena[np.arange(cuts[-1]) + np.repeat(taken[:, START] - cuts[:-1], sizes)]
+        keys = np.sort(np.concatenate([[0], ranges[:, A], operands[:, A] + np.repeat(phases[1:], sizes)]) % unit)
         height = (len(keys) - 1).bit_length()
         keys = np.concatenate([keys, np.full((1 << height) - len(keys), keys[-1])])
 
         self._frame = _Frame(tuple(range(count)), height, unit, bound, (count - 1) * unit)
         offsets = unit * np.arange(1 - count, 1)[:, None]
-        ends = np.append(ranges[:, 1], INFINITE)[np.searchsorted(ranges[:, 0], keys + offsets)]
+        ends = np.append(ranges[:, B], INFINITE)[np.searchsorted(ranges[:, A], keys + offsets)]
         nodes = new_tree(np.where(ends < INFINITE, ends - offsets, INFINITE))
         runs = np.empty((len(steps) + len(operands), 6), np.int64)
         leftmost, found = np.empty(len(steps), np.int64), np.empty((sizes.max(), 5), np.int64)
@@ -178,10 +180,10 @@ def _meet(keys: Ints, nodes: Ints, frame: _Frame, kind: int, a: int, b: int, fou
     lowest, last = _slot_from(keys, frame, -bound - spent_a), _slot_from(keys, frame, a + 1) - 1
     highest, top = _last_within(nodes, frame, max(lowest, last), bound - spent_b)
     if highest < max(lowest, last):
-        until = _last_within(nodes, frame, highest + 1, variable(INFINITE))[1] + spent_b
+        until = _last_within(nodes, frame, highest + 1, as_int(INFINITE))[1] + spent_b
     slot, end = _last_within(nodes, frame, highest, b)
     if slot < lowest:
-        end = _last_within(nodes, frame, lowest, variable(INFINITE))[1]
+        end = _last_within(nodes, frame, lowest, as_int(INFINITE))[1]
         refused = _last_within(nodes, frame, lowest, min(end - 1, bound))[0]
         if refused >= 0:
             until = min(until, -_start_at(keys, frame, refused) - spent_a)
@@ -190,8 +192,8 @@ def _meet(keys: Ints, nodes: Ints, frame: _Frame, kind: int, a: int, b: int, fou
         slot = highest = -1
     else:
         since = max(-_start_at(keys, frame, slot) - spent_a, top + spent_b)
-    found[row, 0], found[row, 1], found[row, 2] = min(slot, last), min(highest, last), max(end, b)
-    found[row, 3], found[row, 4] = slot, end
+    found[row, _FLAT], found[row, _KEPT], found[row, _LEVEL] = min(slot, last), min(highest, last), max(end, b)
+    found[row, _SLOT], found[row, _SLOT_B] = slot, end
     return since, until
 
 
@@ -201,21 +203,21 @@ def _envelope(found: Ints, size: int, runs: Ints, count: int, step: int) -> tupl
     _sort_rows(found, size)
     # A constant holds for all slots up to its own, so each row takes the least of those that follow it.
     for row in range(size - 2, -1, -1):
-        if found[row + 1, 2] < found[row, 2]:
-            for column in range(2, 5):
+        if found[row + 1, _LEVEL] < found[row, _LEVEL]:
+            for column in range(_LEVEL, _SLOT_B + 1):
                 found[row, column] = found[row + 1, column]
     highest = -1
     for row in range(size):
-        if highest < found[row, 0]:
-            slots, origin = (highest + 1, found[row, 0]), (found[row, 3], found[row, 4])
-            count = _note(runs, count, step, slots, found[row, 2], origin)
-        highest = max(highest, found[row, 1])
+        if highest < found[row, _FLAT]:
+            slots, origin = (highest + 1, found[row, _FLAT]), (found[row, _SLOT], found[row, _SLOT_B])
+            count = _note(runs, count, step, slots, found[row, _LEVEL], origin)
+        highest = max(highest, found[row, _KEPT])
     return count, highest
 
 
 @helper
 def _sort_rows(rows: Ints, size: int) -> None:
-    """Heapsort by the first column. NumPy's sorts allocate on every call, and take seconds to compile."""
+    """Heapsort by the column FLAT. NumPy's sorts allocate on every call, and take seconds to compile."""
     start = size >> 1
     while size > 1:
         if start:
@@ -226,8 +228,8 @@ def _sort_rows(rows: Ints, size: int) -> None:
         parent = start
         while 2 * parent + 1 < size:
             child = 2 * parent + 1
-            child += child + 1 < size and rows[child, 0] < rows[child + 1, 0]
-            if rows[parent, 0] >= rows[child, 0]:
+            child += child + 1 < size and rows[child, _FLAT] < rows[child + 1, _FLAT]
+            if rows[parent, _FLAT] >= rows[child, _FLAT]:
                 break
             _swap(rows, parent, child)
             parent = child
@@ -254,17 +256,17 @@ def _cross(tables: _Tables, frame: _Frame, start: int, stop: int, count: int) ->
                 mask, rise = _carried(steps, phases, frame, step, layer)
                 nodes[DRAFT, MASKS] |= mask << (8 * layer)
                 nodes[DRAFT, CONSTANT + 2 * layer] = min(leftmost[step], INFINITE - rise) + rise
-            update(nodes, frame.layers, variable(DRAFT), variable(ROOT))
+            update(nodes, frame.layers, as_int(DRAFT), as_int(ROOT))
         size = cuts[step + 1] - cuts[step]
         for row in range(size):
-            a, b = operands[cuts[step] + row, 0], operands[cuts[step] + row, 1]
+            a, b = operands[cuts[step] + row, A], operands[cuts[step] + row, B]
             held = _meet(keys, nodes, frame, steps[step, KIND], a, b, found, row)
             since, until = max(since, held[0]), min(until, held[1])
         count, highest = _envelope(found, size, runs, count, step)
         if highest < 0:
             return -1, since, until
         rest = highest + 1, (len(frame.layers) << height) - 1
-        count = _note(runs, count, step, rest, variable(INFINITE), rest)
+        count = _note(runs, count, step, rest, as_int(INFINITE), rest)
         for run in range(noted, count):
             for layer in range(runs[run, _FIRST] >> height, (runs[run, _LAST] >> height) + 1):
                 first, last = runs[run, _FIRST] - (layer << height), runs[run, _LAST] - (layer << height)
@@ -284,7 +286,7 @@ def _trace(tables: _Tables, frame: _Frame, count: int, slot: int, b: int, guides
     place, mask, value = slot % (1 << height), 1 << (slot >> height), b + frame.origin - (slot >> height) * unit
     for step in range(len(tables.steps) - 1, -1, -1):
         frame, slot = _at_phase(frame, tables.phases[step + 1]), -1
-        guides[step, 0], guides[step, 1] = tables.keys[place] - frame.origin, value - tables.keys[place]
+        guides[step, A], guides[step, B] = tables.keys[place] - frame.origin, value - tables.keys[place]
         while count and runs[count - 1, _STEP] == step:
             count -= 1
             for layer in range(len(frame.layers)):

@@ -9,7 +9,7 @@ stores one pending update, and beside it the values at its leftmost leaf, by whi
 import numpy as np
 
 from pathround.model.arrays import Ints
-from pathround.model.compiled import helper
+from pathround.runtime.compiled import helper
 from pathround.solve.tree.ranges import INFINITE
 
 Layers = tuple[int, ...]

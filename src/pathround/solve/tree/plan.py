@@ -8,9 +8,8 @@ import numpy as np
 
 from pathround.audit.forest import Rooted
 from pathround.model.arrays import Ints
-from pathround.model.compiled import helper, kernel
 from pathround.model.network import Network
-from pathround.solve.tree.ranges import variable
+from pathround.runtime.compiled import as_int, helper, kernel
 
 # The columns of a step. OPERAND is an edge for MOVE_UP, and otherwise the last step of another strand.
 KIND, FLAGS, OPERAND, TICKS, LOWER, UPPER = range(6)
@@ -31,7 +30,8 @@ ON_LEG = 2
 
 MIN_LEG = 32
 
-_SIZE, _CHILD, _SIBLING, _LAST = range(4)
+_SIZE, _CHILD, _SIBLING, _LAST = range(4)  # The columns of `tree`.
+_BEFORE, _KIND, _OPERAND = range(3)  # Those of `links`, which holds a step until its strand is written out.
 
 
 def make_plan(network: Network, rooted: Rooted, lower: Ints, upper: Ints) -> Ints:
@@ -54,10 +54,9 @@ def make_plan(network: Network, rooted: Rooted, lower: Ints, upper: Ints) -> Int
 def _lay_out(
     rooted: Rooted, order: Ints, directed: bool, min_leg: int, tree: Ints, links: Ints, group: Ints, steps: Ints
 ) -> int:
-    """`links[step]` is the step before it, its kind and its operand, until its strand is complete and written out."""
-    count, done = len(tree), variable(0)
+    count, done = len(tree), as_int(0)
     for vertex in order:
-        last = variable(-1)
+        last = as_int(-1)
         for against in range(1 + directed):
             members, child = 0, tree[vertex, _CHILD]
             while child >= 0:
@@ -76,13 +75,13 @@ def _lay_out(
                     keeps, taken = group[at], group[1 if final else at + stride]
                     done = _write_strand(links, tree[taken, _LAST], min_leg, steps, done)
                     step = count + taken
-                    links[step, 0], links[step, 1] = tree[keeps, _LAST], UNITE if directed else MERGE
-                    links[step, 2], tree[keeps, _LAST] = done - 1, step
+                    links[step, _BEFORE], links[step, _KIND] = tree[keeps, _LAST], UNITE if directed else MERGE
+                    links[step, _OPERAND], tree[keeps, _LAST] = done - 1, step
                 stride = members if final else min(2 * stride, members - 1)
             if members and against:
                 done = _write_strand(links, tree[group[0], _LAST], min_leg, steps, done)
                 step = count + group[0]
-                links[step, 0], links[step, 1], links[step, 2] = last, RESTRICT, done - 1
+                links[step, _BEFORE], links[step, _KIND], links[step, _OPERAND] = last, RESTRICT, done - 1
                 last = step
             elif members:
                 last = tree[group[0], _LAST]
@@ -90,7 +89,7 @@ def _lay_out(
         if above < 0:
             done = _write_strand(links, last, min_leg, steps, done)
         else:
-            links[vertex, 0], links[vertex, 1], links[vertex, 2] = last, MOVE_UP, rooted.edge[vertex]
+            links[vertex, _BEFORE], links[vertex, _KIND], links[vertex, _OPERAND] = last, MOVE_UP, rooted.edge[vertex]
             tree[vertex, _LAST], tree[vertex, _SIBLING], tree[above, _CHILD] = vertex, tree[above, _CHILD], vertex
     return done
 
@@ -99,15 +98,15 @@ def _lay_out(
 def _write_strand(links: Ints, last: int, min_leg: int, steps: Ints, done: int) -> int:
     length, leg, step = 0, 0, last
     while step >= 0:
-        length, leg, step = length + 1, leg + 1 if links[step, 1] == MOVE_UP else 0, links[step, 0]
+        length, leg, step = length + 1, leg + 1 if links[step, _KIND] == MOVE_UP else 0, links[step, _BEFORE]
     if leg < min_leg:
         leg = 0
     step = last
     for place in range(length - 1, -1, -1):
         row = done + place + (0 < leg <= place)
-        steps[row, KIND], steps[row, OPERAND] = links[step, 1], links[step, 2]
+        steps[row, KIND], steps[row, OPERAND] = links[step, _KIND], links[step, _OPERAND]
         steps[row, FLAGS] = FIRST * (place == 0) + ON_LEG * (place < leg)
-        step = links[step, 0]
+        step = links[step, _BEFORE]
     if leg:
         steps[done + leg, KIND] = NARROW
     return done + length + (leg > 0)

@@ -3,34 +3,23 @@
 import numpy as np
 
 from pathround.model.arrays import Ints
-from pathround.model.clock import Clock
-from pathround.solve.tree.deep import DeepStretch, layers_for
+from pathround.runtime.clock import Clock
+from pathround.solve.tree import sections
+from pathround.solve.tree.deep import DeepSection, layers_for
 from pathround.solve.tree.layers import MAX_LAYERS
 from pathround.solve.tree.plan import FIRST, FLAGS, ON_LEG
 from pathround.solve.tree.ranges import INFINITE, Job
 from pathround.solve.tree.recover import Recovery, retreat
-from pathround.solve.tree.stretch import (
-    BEGIN,
-    DEEP,
-    EMPTY,
-    FULL,
-    GO_DEEP,
-    LAST,
-    SINCE,
-    START,
-    STOP,
-    UNTIL,
-    advance,
-)
+from pathround.solve.tree.sections import BEGIN, DEEP, LAST, SINCE, START, STOP, UNTIL
 
 LARGE_SET = 400
-LONG_STRETCH = 32
-MAX_POOL = 2**25
+LONG_SECTION = 32
+MAX_ARENA = 2**25
 """Ranges held at once, half a gigabyte, unless the forest has millions of vertices."""
 
 
 class TooManyRanges(Exception):
-    """The sets have outgrown `MAX_POOL`, as they can where limits force an error of many thousand units."""
+    """The sets have outgrown `MAX_ARENA`, as they can where limits force an error of many thousand units."""
 
 
 class ErrorRangeSets:
@@ -38,9 +27,9 @@ class ErrorRangeSets:
 
     def __init__(self, steps: Ints, unit: int, clock: Clock, sample: int = INFINITE) -> None:
         self._steps, self._clock = steps, clock
-        self._job = Job(unit, 0, sample, INFINITE, LONG_STRETCH)
+        self._job = Job(unit, 0, sample, INFINITE, LONG_SECTION)
         self._kept = np.full((len(steps), DEEP + 1), -1)
-        self._pool = np.zeros((4 * len(steps), 2), np.int64)
+        self._arena = np.zeros((4 * len(steps), 2), np.int64)
         self._top = 1
         self._lasts = np.flatnonzero(np.append(steps[1:, FLAGS] & FIRST, FIRST))
 
@@ -51,15 +40,15 @@ class ErrorRangeSets:
         """
         unit, sample = self._job.unit, self._job.sample
         large = LARGE_SET if layers_for(unit, bound) <= MAX_LAYERS and sample == INFINITE else INFINITE
-        self._job, step = Job(unit, bound, sample, large, LONG_STRETCH), 0
+        self._job, step = Job(unit, bound, sample, large, LONG_SECTION), 0
         while step < len(self._steps):
             self._clock.check()
-            why, step, self._top, detail = advance(self._steps, self._kept, self._pool, self._job, step, self._top)
-            if why == EMPTY:
+            why, step, self._top, detail = sections.advance(*self._tables, step, self._top)
+            if why == sections.EMPTY:
                 return False, detail
-            if why == FULL:
+            if why == sections.FULL:
                 self._make_room()
-            elif why == GO_DEEP:
+            elif why == sections.GO_DEEP:
                 last, deep = step + detail - 1, self._deep(step, step + detail - 1)
                 since, until = deep.since, deep.until
                 if not self._steps[step, FLAGS] & FIRST:
@@ -85,39 +74,43 @@ class ErrorRangeSets:
             if self._kept[last, DEEP] and last < guided:
                 begin, guided = self._kept[last, BEGIN], last
                 self._deep(begin, last).guide(windows[last], state.guides[begin : last + 1])
-            why, last = retreat(self._steps, self._kept, self._pool, self._job, state, last, self._top)
-            if why == FULL:
+            why, last = retreat(*self._tables, state, last, self._top)
+            if why == sections.FULL:
                 self._make_room()
         return state.weights
 
-    def _set_after(self, step: int) -> Ints:
-        return self._pool[self._kept[step, START] : self._kept[step, STOP]]
+    @property
+    def _tables(self) -> tuple[Ints, Ints, Ints, Job]:
+        return self._steps, self._kept, self._arena, self._job
 
-    def _deep(self, begin: int, last: int) -> DeepStretch:
-        ranges = self._pool[:1] if self._steps[begin, FLAGS] & FIRST else self._set_after(begin - 1)
-        return DeepStretch(self._steps[begin : last + 1], self._kept, self._pool, ranges, self._job, self._clock)
+    def _set_after(self, step: int) -> Ints:
+        return self._arena[self._kept[step, START] : self._kept[step, STOP]]
+
+    def _deep(self, begin: int, last: int) -> DeepSection:
+        ranges = self._arena[:1] if self._steps[begin, FLAGS] & FIRST else self._set_after(begin - 1)
+        return DeepSection(self._steps[begin : last + 1], self._kept, self._arena, ranges, self._job, self._clock)
 
     def _keep(self, begin: int, last: int, ranges: Ints, since: int, until: int) -> None:
-        while self._top + len(ranges) > len(self._pool):
+        while self._top + len(ranges) > len(self._arena):
             self._make_room()
         start, self._top = self._top, self._top + len(ranges)
-        self._pool[start : self._top] = ranges
+        self._arena[start : self._top] = ranges
         self._kept[begin:last, BEGIN], self._kept[begin, LAST] = -1, last
         self._kept[last, BEGIN:] = begin, start, self._top, since, until, True
 
     def _make_room(self) -> None:
-        """Drop the sets that have been replaced, and grow the pool unless that has freed enough."""
+        """Drop the sets that have been replaced, and grow the arena unless that has freed enough."""
         live = np.flatnonzero(self._kept[:, BEGIN] >= 0)
         starts = self._kept[live, START]
         sizes = self._kept[live, STOP] - starts
         stops = 1 + np.cumsum(sizes)
-        top, room = 1 + int(sizes.sum()), len(self._pool)
+        top, room = 1 + int(sizes.sum()), len(self._arena)
         if self._top - top < room // 2:
-            most = max(MAX_POOL, 16 * len(self._steps))
+            most = max(MAX_ARENA, 16 * len(self._steps))
             if room >= most and top == self._top:
                 raise TooManyRanges
             room = min(2 * room, most)
-        pool = np.zeros((room, 2), np.int64)
-        pool[1:top] = self._pool[np.arange(1, top) + np.repeat(starts - stops + sizes, sizes)]
+        arena = np.zeros((room, 2), np.int64)
+        arena[1:top] = self._arena[np.arange(1, top) + np.repeat(starts - stops + sizes, sizes)]
         self._kept[live, START], self._kept[live, STOP] = stops - sizes, stops
-        self._pool, self._top = pool, top
+        self._arena, self._top = arena, top

@@ -1,0 +1,110 @@
+"""`round_weights` and `check`."""
+
+from collections.abc import Iterable, Mapping
+from contextlib import closing
+from dataclasses import replace
+from typing import Any, Unpack
+
+import numpy as np
+
+from pathround import formats
+from pathround.api.question import Question, round_once
+from pathround.api.units import finest_unit, is_auto
+from pathround.audit.auditor import Auditor
+from pathround.audit.verdict import judge
+from pathround.model.dataset import Dataset
+from pathround.model.errors import InputError, OptionError
+from pathround.model.numbers import natural, one_of, whole
+from pathround.model.terms import Baseline
+from pathround.options import CheckOptions, RoundOptions, complete, takes
+from pathround.report.results import Audit, Result
+from pathround.runtime.clock import Stopped
+from pathround.runtime.monitor import Monitor
+
+_FEW_SOURCES = 32
+"""Up to this many sources, a plain search from each is quicker than preparing the network for all."""
+
+
+@takes(RoundOptions)
+def round_weights(graph: object, **options: Unpack[RoundOptions]) -> Result:
+    """Replace each weight by a whole number of units, so that shortest paths change in length as little as possible.
+
+    The error of a rounding is the largest change in length, in units, over all shortest paths. Minimising it is NP-hard
+    but on forests and rings, so the result says whether it is proven best. Every rounding returned has been verified.
+
+    `graph` is `(u, v, weight)` triples, a NetworkX graph, a data frame, a matrix, or what `read` returns. The unit
+    "auto" is the finest that fits under `max_weight`. With `epsilon`, the search stops at the first rounding below it,
+    or proves that there is none. In place of a column's name, a rule takes a value or None for each edge, or a mapping
+    by position. `executor` may also be a Dask client or a `concurrent.futures.Executor`. The time limit does not count
+    compilation on first use, and None is no limit. With one worker, a run that ends before it is repeatable.
+
+    Raises:
+        InputError: The network or an option cannot be used. It is a `ValueError`.
+        KeyboardInterrupt: On Ctrl-C before any rounding is found. Afterwards, Ctrl-C returns the best one.
+
+    >>> result = round_weights([("a", "b", 1.4), ("b", "c", 1.4), ("c", "d", 1.4)])
+    >>> result.weights, str(result.error), str(result.status)
+    ([1, 2, 1], '3/5', 'optimal')
+
+    Reference: Haverkort, Kübel and Langetepe, Shortest-Path-Preserving Rounding, arXiv:1905.08621.
+    """
+    data, given = formats.load(graph, **options), complete(RoundOptions, options)
+    return finest_unit(data, given) if is_auto(given["unit"]) else round_once(data, given)
+
+
+@takes(CheckOptions)
+def check(
+    graph: object,
+    weights: Iterable[object] | str | None = None,
+    *,
+    baseline: Baseline | str | None = None,
+    sample: int | None = None,
+    **options: Unpack[CheckOptions],
+) -> Audit:
+    """Judge a rounding by the paper's Definition 1, over all pairs and all tied shortest paths, in exact arithmetic.
+
+    It takes about the time of two shortest-path searches from every vertex, or linear time on a forest, and memory
+    linear in the network. Options mean what they do in `round_weights`; without `epsilon`, the error is only reported.
+
+    Args:
+        weights: The integers, in the order of the edges, or the name of their column; "rounded" by default.
+        baseline: Judge "nearest", "floor" or "ceil" rounding instead.
+        sample: Follow only the paths from this many random vertices. A pass is then not a proof.
+
+    >>> audit = check([("a", "b", 1.5), ("b", "c", 1.5), ("a", "c", 3.4)], baseline="nearest")
+    >>> audit.valid, str(audit.error), audit.changed_route.new.vertices
+    (False, '1', ('a', 'c'))
+    """
+    if weights is not None and baseline is not None:
+        raise OptionError("give the weights or a baseline, not both")
+    kind = None if baseline is None else one_of(Baseline, baseline, "the baseline")
+    size, data = None if sample is None else natural(sample, "the sample", 1), formats.load(graph, **options)
+    integers = [] if kind is not None else _integers(data, "rounded" if weights is None else weights)
+    question = Question(data, complete(CheckOptions, options), sum(integers))
+    network, sources = question.network, None
+    rounded = np.array(integers, np.int64) if kind is None else network.baseline(kind)
+    if size is not None and size < network.vertices:
+        sources = np.sort(np.random.default_rng(question.seed).choice(network.vertices, size, replace=False))
+    with Monitor(options.get("progress")) as monitor, closing(question.team()) as team:
+        auditor = Auditor(network, question.rules, team, eliminate=sources is None or len(sources) > _FEW_SOURCES)
+        try:
+            facts, _ = judge(auditor, rounded, monitor.clock, question.epsilon, sources, on_progress=monitor.pace())
+        except Stopped:
+            raise KeyboardInterrupt from None
+    return replace(Audit(**vars(facts)), notes=(*data.warnings, *team.notes))
+
+
+def _integers(data: Dataset, weights: Iterable[object] | str) -> list[int]:
+    if isinstance(weights, Mapping) or not isinstance(weights, Iterable):
+        raise InputError(f"the rounded weights must be a sequence or a column's name, not {type(weights).__name__}")
+    cells = data.number_column(weights) if isinstance(weights, str) else weights
+    values: list[Any] = cells.tolist() if isinstance(cells, np.ndarray) else list(cells)
+    if len(values) != len(data.tails):
+        raise InputError(f"there are {len(values):,} rounded weights for {len(data.tails):,} edges")
+    for edge, value in enumerate(values):
+        if type(value) is not int or value < 0:
+            try:
+                values[edge] = whole(value, "the rounded weight")
+            except InputError as error:
+                raise type(error)(f"{data.place(edge)}: {error}") from None
+    return values

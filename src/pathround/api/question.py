@@ -1,0 +1,78 @@
+"""The question that the options make, and one search for its answer."""
+
+import math
+import os
+from concurrent.futures import Executor
+from contextlib import closing
+from dataclasses import replace
+from fractions import Fraction
+from importlib import import_module
+
+from pathround.audit.auditor import Auditor
+from pathround.audit.parallel.team import Team
+from pathround.model.dataset import Dataset
+from pathround.model.errors import OptionError
+from pathround.model.network import Network
+from pathround.model.numbers import natural, one_of, positive
+from pathround.model.rules import Rules
+from pathround.model.rules.rule import RULES, Given, Rule
+from pathround.model.terms import Mode
+from pathround.options import RuleOptions, complete, table
+from pathround.report.results import Audit, Result
+from pathround.runtime.monitor import Monitor
+
+_MAX_WORKERS = 1024
+
+
+def seconds(time_limit: object) -> float:
+    """None and infinity both mean no limit."""
+    if time_limit is None or time_limit == math.inf:
+        return math.inf
+    return float(min(positive(time_limit, "the time limit"), Fraction(10**12)))
+
+
+def given_rules(data: Dataset, options: Given) -> list[Rule]:
+    names = [name for name in table(RuleOptions) if options[name] is not None and options[name] is not False]
+    for name in set(names) - set(RULES):
+        import_module(f"pathround.model.rules.{name}")
+    return [RULES[name](data, options) for name in names]
+
+
+class Question:
+    """The options, validated, on a grid with room for integers that add up to `rounded_sum`."""
+
+    def __init__(self, data: Dataset, options: Given, rounded_sum: int = 0) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        workers = cores if options["workers"] is None else natural(options["workers"], "the number of workers", 1)
+        self.seed, self.workers = natural(options["seed"], "the seed"), min(workers, _MAX_WORKERS)
+        unit, mode = positive(options["unit"], "the unit"), one_of(Mode, options["mode"], "the mode")
+        self.epsilon = None if options["epsilon"] is None else positive(options["epsilon"], "epsilon")
+        precision = None if options["precision"] is None else positive(options["precision"], "the precision")
+        given, self._executor = given_rules(data, options), options["executor"]
+        self.network = Network.of(data, unit, precision, max(rounded_sum, sum(rule.least_sum for rule in given)))
+        self.rules = Rules(self.network, mode, given)
+        self.keywords = {"unit": unit, "mode": mode, "epsilon": self.epsilon, "precision": precision}
+        self.keywords |= complete(RuleOptions, {rule.name: rule.value for rule in given})
+
+    def team(self) -> Team:
+        if isinstance(executor := self._executor, str) or hasattr(executor, "scatter"):
+            from pathround.audit.parallel.cluster import ClusterTeam
+
+            return ClusterTeam(executor)
+        if executor is not None and not isinstance(executor, Executor):
+            kind = type(executor).__name__
+            raise OptionError(f"executor must be a Dask client, an address or an Executor, not {kind}")
+        return Team(self.workers, executor)
+
+
+def round_once(data: Dataset, options: Given) -> Result:
+    from pathround.solve.run import Run
+
+    limit = seconds(options["time_limit"])
+    with Monitor(options["progress"]) as monitor:
+        question = Question(data, options)
+        with closing(question.team()) as team:
+            run = Run(data, Auditor(question.network, question.rules, team), question.epsilon, monitor, limit)
+            facts = run.result(question.seed, question.workers, options["explain"])
+    audit, nearest = (None if own is None else Audit(**vars(own)) for own in (facts.audit, facts.nearest))
+    return replace(Result(**vars(facts)), audit=audit, nearest=nearest, rules=question.keywords)

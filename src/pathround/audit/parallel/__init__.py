@@ -1,0 +1,1 @@
+"""Where sweeps run: on threads, or on Dask."""

@@ -1,0 +1,1 @@
+"""The kernels that label and judge all shortest paths from a few sources."""

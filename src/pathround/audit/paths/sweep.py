@@ -1,0 +1,200 @@
+"""The sweep: Definition 1 for every path that starts at the given sources. It verifies, and it finds constraints.
+
+With the labels of one source, Condition 1 bounds high(v) - d(v) and d(v) - low(v). Condition 2 holds exactly when
+low(u) + x >= high(v) on every arc. Condition 3 then fails exactly when an arc that no shortest path from the source
+uses meets that with equality, and some shortest path to u misses v; otherwise the tie is a walk to and fro, not a path.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pathround.audit.paths import lanes as v
+from pathround.audit.paths.arcs import Arcs
+from pathround.audit.paths.harvest import EDGES, LINES, Basket, add_path, add_route, has_room
+from pathround.audit.paths.hierarchy import FAR, HIGH, LOW
+from pathround.audit.paths.labels import Metric, label, new_labels, new_trail, trace
+from pathround.audit.paths.lanes import LANES
+from pathround.model.arrays import Ints
+from pathround.model.packed import COLUMNS, Constraints
+from pathround.model.tolerance import Tolerance, allowance
+from pathround.runtime.compiled import as_bool, as_int, inner, kernel
+
+# What is found for each source. The fields from PAIRS on are filled only by a job that compares.
+ERROR, WORST, OUTSIDE, REROUTED, PAIRS, CHANGED, CHANGED_TO, DETOUR, DETOUR_TO, LONGEST = _FIGURES = range(10)
+APART, APART_ROUNDED = range(2)  # The columns of `Findings.apart`.
+
+
+class Job(NamedTuple):
+    """What to look for. The metric's values are the rounded weights, in ticks."""
+
+    metric: Metric
+    tolerance: Tolerance
+    routes: bool
+    strong: bool
+    targets: Ints
+    """The vertices at which paths may end."""
+    swapped: Metric
+    """Rounded lengths that carry the true ones, if the job `compares` the two sets of routes."""
+    compares: bool = False
+    harvest: bool = False
+    groups: int = 1
+    """Targets are dealt into this many groups, and each gives at most one constraint of each kind for a source."""
+    shortest: bool = False
+    """Whether to prefer short constraints, which suit a proof, to badly violated ones, which suit a search."""
+
+
+class Findings(NamedTuple):
+    table: Ints
+    """A line for each source."""
+    violated: Constraints
+    apart: Ints
+    """For each arc that leaves a source: the true distance between its ends, and the greatest rounded length."""
+
+
+def sweep(arcs: Arcs, job: Job, sources: Ints) -> Findings:
+    most = 2 * job.groups * len(sources) if job.harvest else 0
+    room = np.empty(2 * len(arcs.start) + min(128 * most, 2**22), np.int64)
+    basket = Basket(np.empty((most, len(COLUMNS)), np.int64), room, np.zeros(2, np.int64), new_trail(arcs))
+    table = np.zeros((len(sources), len(_FIGURES)), np.int64)
+    apart = np.empty((int((arcs.start[sources + 1] - arcs.start[sources]).sum()), 2), np.int64)
+    labels = new_labels(job.metric)
+    _sweep(arcs, job, sources, labels, new_labels(job.swapped) if job.compares else labels, table, apart, basket)
+    violated = Constraints(basket.table[: basket.used[LINES]].copy(), room[: basket.used[EDGES]].copy())
+    return Findings(table, violated, apart)
+
+
+@kernel
+def _sweep(
+    arcs: Arcs, job: Job, sources: Ints, labels: Ints, swapped: Ints, table: Ints, apart: Ints, basket: Basket
+) -> None:
+    node, at, count = job.metric.hierarchy.exit, 0, len(job.targets)
+    for first in range(0, len(sources), LANES):
+        batch, found = sources[first : first + LANES], table[first : first + LANES]
+        label(job.metric.hierarchy, job.metric.costs, batch, labels)
+        for column in range(len(batch)):
+            for arc in range(arcs.start[batch[column]], arcs.start[batch[column] + 1]):
+                row = 3 * node[arcs.head[arc]]
+                apart[at, APART], apart[at, APART_ROUNDED] = labels[row, column], labels[row + HIGH, column]
+                at += 1
+        beyond = _beyond(arcs, job, labels)
+        for group in range(job.groups):
+            targets = job.targets[group * count // job.groups : (group + 1) * count // job.groups]
+            _check_lengths(arcs, job, batch, targets, labels, found, basket)
+            if job.routes:
+                _check_routes(arcs, job, batch, targets, labels, beyond, found, basket)
+        if job.compares:
+            label(job.swapped.hierarchy, job.swapped.costs, batch, swapped)
+            _compare(job, labels, swapped, found)
+
+
+@inner
+def _check_lengths(arcs: Arcs, job: Job, batch: Ints, targets: Ints, labels: Ints, found: Ints, basket: Basket) -> None:
+    node, tolerance = job.metric.hierarchy.exit, job.tolerance
+    # 2**-shift is at most R / (1 + R), so a shift rules out most violations of a relative bound without dividing.
+    shift = 0
+    while tolerance.numerator and tolerance.numerator << shift < tolerance.numerator + tolerance.denominator:
+        shift += 1
+    error, worst, rank, pick = v.splat(0), v.splat(0), v.splat(-FAR), v.splat(-1)
+    for target in targets:
+        row = 3 * node[target]
+        distance = v.load(labels, row)
+        over, under = v.minus(v.load(labels, row + HIGH), distance), v.minus(distance, v.load(labels, row + LOW))
+        moved = v.where(v.less(distance, FAR), v.greatest(over, under), 0)
+        worst, error = v.where(v.less(error, moved), target, worst), v.greatest(error, moved)
+        outside = v.less(tolerance.bound, moved)
+        if tolerance.numerator:
+            suspects = v.bits(v.less(v.minus(v.greatest(v.shifted(distance, shift), tolerance.unit), 1), moved))
+            for column in range(len(batch) if suspects else 0):
+                length = v.lane(distance, column)
+                if suspects >> column & 1 and (
+                    v.lane(over, column) > allowance(tolerance, length, as_bool(True))
+                    or v.lane(under, column) > allowance(tolerance, length, as_bool(False))
+                ):
+                    outside = v.either(outside, v.only(column))
+        if v.bits(outside):
+            key = v.where(outside, v.minus(0, distance) if job.shortest else moved, -FAR)
+            pick, rank = v.where(v.less(rank, key), target, pick), v.greatest(rank, key)
+    for column in range(len(batch)):
+        if v.lane(error, column) > found[column, ERROR]:
+            found[column, ERROR], found[column, WORST] = v.lane(error, column), v.lane(worst, column)
+        target = v.lane(pick, column)
+        if target >= 0:
+            found[column, OUTSIDE] = 1
+            if has_room(basket):
+                row = 3 * node[target]
+                length, total = labels[row, column], labels[row + HIGH, column]
+                if total - length <= allowance(tolerance, length, as_bool(True)):
+                    total = labels[row + LOW, column]
+                ends = (batch[column], target)
+                count = trace(arcs, job.metric, labels, column, ends, total, as_int(-1), basket.trail)
+                add_path(arcs, job.metric, tolerance, count, job.shortest, basket)
+
+
+@inner
+def _beyond(arcs: Arcs, job: Job, labels: Ints) -> Any:
+    """Just past the greatest rounded length. An arc that ends there undercuts nothing, which prunes a dense network."""
+    node, horizon = job.metric.hierarchy.exit, v.splat(0)
+    for vertex in range(len(node) if job.routes and arcs.dense else 0):
+        reached = v.less(v.load(labels, 3 * node[vertex]), FAR)
+        horizon = v.greatest(horizon, v.both(reached, v.load(labels, 3 * node[vertex] + HIGH)))
+    return v.plus(horizon, 1)
+
+
+@inner
+def _check_routes(
+    arcs: Arcs, job: Job, batch: Ints, tails: Ints, labels: Ints, beyond: Any, found: Ints, basket: Basket
+) -> None:
+    metric, node, start, heads, edges = job.metric, job.metric.hierarchy.exit, arcs.start, arcs.head, arcs.edge
+    values, lengths, strong = metric.values, metric.lengths, job.strong
+    nearest, pick, dense, onward = v.splat(FAR), v.splat(-1), arcs.dense, metric.onward
+    for tail in tails:
+        distance, low = v.load(labels, 3 * node[tail]), v.load(labels, 3 * node[tail] + LOW)
+        nearer = v.less(distance, nearest)
+        for arc in range(start[tail], start[tail + 1]):
+            if dense and not v.bits(v.both(nearer, v.less(v.plus(low, onward[arc]), beyond))):
+                break
+            row, value = 3 * node[heads[arc]], values[edges[arc]]
+            rival, high = v.plus(low, value), v.load(labels, row + HIGH)
+            broken = v.less(rival, high)
+            if strong:
+                longer = v.less(v.load(labels, row), v.plus(distance, lengths[edges[arc]]))
+                tied = v.both(v.both(v.equal(rival, high), longer), nearer)
+                for column in range(len(batch) if v.bits(tied) else 0):
+                    if v.lane(tied, column):
+                        ends, total = (batch[column], tail), v.lane(low, column)
+                        if trace(arcs, metric, labels, column, ends, total, heads[arc], basket.trail) >= 0:
+                            broken = v.either(broken, v.only(column))
+            broken = v.both(broken, nearer)
+            if v.bits(broken):
+                pick, nearest = v.where(broken, arc, pick), v.where(broken, distance, nearest)
+    for column in range(len(batch)):
+        if v.lane(pick, column) >= 0:
+            found[column, REROUTED] = 1
+            if has_room(basket):
+                add_route(arcs, metric, labels, column, batch[column], v.lane(pick, column), strong, basket)
+
+
+@inner
+def _compare(job: Job, labels: Ints, swapped: Ints, found: Ints) -> None:
+    """Count the pairs whose route changed, and find the worst detour. Counts go down, since a true lane is -1."""
+    node, swapped_node = job.metric.hierarchy.exit, job.swapped.hierarchy.exit
+    pairs = changes = changed_to = detour = detour_to = longest = v.splat(0)
+    nearest = v.splat(FAR)
+    for target in job.targets:
+        distance, rounded = v.load(labels, 3 * node[target]), v.load(swapped, 3 * swapped_node[target])
+        joined = v.less(distance, FAR)
+        extra = v.where(joined, v.minus(v.load(swapped, 3 * swapped_node[target] + HIGH), distance), 0)
+        changed = v.both(joined, v.less(rounded, v.load(labels, 3 * node[target] + HIGH)))
+        if job.strong:
+            changed = v.either(changed, v.less(0, extra))
+        pairs, changes = v.minus(pairs, joined), v.minus(changes, changed)
+        closer = v.both(changed, v.less(distance, nearest))
+        changed_to, nearest = v.where(closer, target, changed_to), v.where(closer, distance, nearest)
+        detour_to, detour = v.where(v.less(detour, extra), target, detour_to), v.greatest(detour, extra)
+        longest = v.greatest(longest, v.both(joined, rounded))
+    for column in range(len(found)):
+        line = found[column]
+        line[PAIRS], line[LONGEST] = v.lane(pairs, column) - 1, v.lane(longest, column)
+        line[CHANGED], line[CHANGED_TO] = v.lane(changes, column), v.lane(changed_to, column)
+        line[DETOUR], line[DETOUR_TO] = v.lane(detour, column), v.lane(detour_to, column)

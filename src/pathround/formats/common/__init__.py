@@ -1,0 +1,1 @@
+"""What every format builds on: bytes, text, numbers and named attributes."""

@@ -1,0 +1,23 @@
+"""What the user said about how to read an input."""
+
+from collections.abc import Mapping
+from typing import Any, cast
+
+from pathround.options import FileOptions, complete
+
+ROUNDED = "rounded"
+"""The column, attribute or property that carries the integers."""
+
+
+class Options(FileOptions):
+    suffix: str | None
+    """The file's extension, in lower case and perhaps empty. None for a Python object."""
+
+
+def options_of(given: Mapping[str, Any], suffix: str | None = None) -> Options:
+    return cast(Options, complete(FileOptions, given) | {"suffix": suffix})
+
+
+def flag(options: Options, name: str) -> str:
+    """An option as a message should spell it."""
+    return f"{name}=" if options["suffix"] is None else f"--{name.replace('_', '-')}"

@@ -1,0 +1,1 @@
+"""Networks that are already in memory."""

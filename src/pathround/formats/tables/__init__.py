@@ -1,0 +1,1 @@
+"""Tables of edges and of vertices, and any network laid out as one."""

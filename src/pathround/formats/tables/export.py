@@ -1,0 +1,156 @@
+"""A rounded network as writers see it, whatever it was read from."""
+
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from pathround.formats.common import columns
+from pathround.formats.common.cells import trimmed
+from pathround.formats.common.decimals import Numeral, numeral
+from pathround.formats.common.document import WGS84, Document, is_absent, text_of
+from pathround.formats.common.options import ROUNDED
+from pathround.formats.common.text import quoted
+from pathround.formats.tables.edge_table import EdgeTable
+from pathround.formats.tables.table import GridTable, Table
+from pathround.model.dataset import Dataset
+from pathround.model.errors import InputError
+
+Columns = tuple[list[str], list[Sequence[object]]]
+
+_PLAIN_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]{0,14})(?:\.[0-9]+)?")
+_RESERVED = ("source", "target", "directed")
+
+
+@dataclass(frozen=True)
+class Export:
+    dataset: Dataset
+    rounded: Sequence[int]
+
+    @property
+    def origin(self) -> Table | None:
+        return self.dataset.table if isinstance(self.dataset, EdgeTable) else None
+
+    @cached_property
+    def names(self) -> list[str]:
+        return list(map(text_of, self.dataset.names))
+
+    def check_names(self) -> None:
+        """The vertices 1 and "1" would become one."""
+        seen: set[str] = set()
+        for name in self.names:
+            if not (key := trimmed(name)) or key in seen:
+                raise InputError(f"the vertex {quoted(name)} has no name of its own when written as text")
+            seen.add(key)
+
+    @cached_property
+    def ends(self) -> list[tuple[int, int]]:
+        return list(zip(self.dataset.tails.tolist(), self.dataset.heads.tolist(), strict=True))
+
+    @cached_property
+    def weights(self) -> list[Numeral]:
+        return [numeral(self.dataset.weights[edge]) for edge in range(len(self.dataset.weights))]
+
+    def attributes(self) -> dict[str, Sequence[object]]:
+        """The edges' values for another format: the exact weight first and the integers last."""
+        data = self.dataset
+        own = data.attributes() if isinstance(data, Document) else {}
+        name = data.titles()[data.roles[2]] if isinstance(data, EdgeTable) else data.columns.get("weight")
+        found: dict[str, Sequence[object]] = {}
+        # The file should read back without options, so the weight gets the name `weight` unless its own will do.
+        rivals = [title for title in own if columns.names_a_weight(title)]
+        if name not in own or (rivals != [name] and not columns.matching([name], "weight")):
+            found["weight"] = self.weights
+        for title, values in own.items():
+            if title == name:
+                found[title] = self.weights
+            elif not columns.is_rounded(title):
+                while title.strip().casefold() in (*_RESERVED, "weight") or title in found:
+                    title = f"old_{title}"
+                found[title] = _as_numbers(values) if self._is_untyped else values
+        return found | {ROUNDED: self.rounded}
+
+    @property
+    def _is_untyped(self) -> bool:
+        return isinstance(self.origin, GridTable) and self.origin.typed is None
+
+    def table(self, *, typed: bool = False) -> Columns:
+        """Header and columns. With `typed`, numbers that came as text are marked, for formats that have types."""
+        data = self.dataset
+        if isinstance(data, EdgeTable):
+            return self._own_table(data, typed)
+        found: dict[str, Sequence[object]] = {
+            role: [self.names[pair[side]] for pair in self.ends] for side, role in enumerate(("source", "target"))
+        }
+        found |= self.attributes()
+        rounded = found.pop(ROUNDED)
+        for role, ends in (("source", data.tails.tolist()), ("target", data.heads.tolist())):
+            vertices = [data.names[end] for end in ends]
+            if data.labels:
+                found.setdefault(f"{role}_name", [data.labels.get(vertex) for vertex in vertices])
+            if data.positions and data.crs == WGS84:
+                points = [data.positions.get(vertex, (None, None)) for vertex in vertices]
+                for axis, title in enumerate(("lon", "lat")):
+                    found.setdefault(f"{role}_{title}", [point[axis] for point in points])
+        if data.directed:
+            found["directed"] = [True] * len(rounded)
+        return [*found, ROUNDED], [*found.values(), rounded]
+
+    def _own_table(self, data: EdgeTable, typed: bool) -> Columns:
+        header = data.titles()
+        found = [data.table.values(at) for at in range(len(header))]
+        if typed and self._is_untyped:
+            found = [values if at in data.roles else _as_numbers(values) for at, values in enumerate(found)]
+        # From text to text, the weights stay as written. Otherwise their notation could be taken differently.
+        if typed or not self._is_untyped:
+            texts = data.table.numbers(data.roles[2], data.decimal).texts()
+            found[data.roles[2]] = [text and Numeral(text) for text in texts]
+        while header[-1] == "" and len(header) - 1 not in data.roles and all(map(is_absent, found[-1])):
+            del header[-1], found[-1]
+        old = [at for at, title in enumerate(header) if columns.is_rounded(title)]
+        for at in reversed(old):
+            del header[at], found[at]
+        place = old[0] if old else len(header)
+        header.insert(place, ROUNDED)
+        found.insert(place, data.on_rows(self.rounded))
+        return header, found
+
+
+def _as_numbers(values: Sequence[object]) -> Sequence[object]:
+    texts = [text_of(value).strip() for value in values]
+    if all(_PLAIN_NUMBER.fullmatch(text) for text in texts if text):
+        return [Numeral(text) if text else None for text in texts]
+    return values
+
+
+def cell_text(value: object) -> str:
+    if isinstance(value, str):
+        return value.replace("\r\n", "\n").replace("\r", "\n") if "\r" in value else value
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if isinstance(value, list | dict):
+        try:
+            return to_json(value)
+        except RecursionError:
+            raise InputError("a value is nested too deeply to be written") from None
+    return text_of(value)
+
+
+_JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
+_encode = json.JSONEncoder(ensure_ascii=False).encode
+
+
+def to_json(value: object) -> str:
+    """Like `json.dumps`, which has no way to write a number digit for digit."""
+    if isinstance(value, dict):
+        return "{" + ", ".join([f"{_encode(str(key))}: {to_json(item)}" for key, item in value.items()]) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join([to_json(item) for item in value]) + "]"
+    if value is None or isinstance(value, bool):
+        return _encode(value)
+    text = text_of(value)
+    is_number = isinstance(value, Numeral) or not isinstance(value, str)
+    if is_number and _JSON_NUMBER.fullmatch(text):
+        return text
+    return "null" if isinstance(value, float) else _encode(text)  # JSON has no NaN or infinity.

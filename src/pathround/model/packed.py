@@ -1,0 +1,64 @@
+"""Many constraints in two arrays, as kernels make and read them."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pathround.model.arrays import Flags, Ints
+from pathround.model.constraint import PATH, ROUTE, Constraint
+
+UNLIMITED = 2**62
+"""Stands for no limit, with either sign. Never multiply it by the unit."""
+KINDS = [PATH, ROUTE]
+"""The column KIND is a position in this list, to which each rule adds its name."""
+IS_PATH, IS_ROUTE = range(2)
+# The columns of `Constraints.table`. PLUS counts the edges that are added, and LENGTH is a path's, in ticks.
+KIND, SIZE, PLUS, LOW, HIGH, ORIGIN, LENGTH = COLUMNS = range(7)
+
+
+class Constraints(NamedTuple):
+    """A line of `table` for each constraint, and their edges one after another, `plus` first."""
+
+    table: Ints
+    edges: Ints
+
+    @staticmethod
+    def of(
+        kind: str, edges: Ints, low: Ints | int | None, high: Ints | int | None, sizes: Ints | int = 1, minus: int = 0
+    ) -> "Constraints":
+        """Cut `edges` into constraints of these `sizes`, each of which subtracts its last `minus` edges."""
+        table = np.zeros((len(edges) // sizes if isinstance(sizes, int) else len(sizes), len(COLUMNS)), np.int64)
+        table[:, KIND], table[:, SIZE], table[:, PLUS] = KINDS.index(kind), sizes, sizes - minus
+        table[:, LOW], table[:, HIGH] = -UNLIMITED if low is None else low, UNLIMITED if high is None else high
+        table[:, ORIGIN] = np.arange(len(table))
+        return Constraints(table, edges)
+
+    @staticmethod
+    def join(parts: Sequence["Constraints"] = ()) -> "Constraints":
+        empty = Constraints(np.zeros((0, len(COLUMNS)), np.int64), np.zeros(0, np.int64))
+        return Constraints(*map(np.concatenate, zip(empty, *parts, strict=True)))
+
+    def __bool__(self) -> bool:
+        return len(self.table) > 0
+
+    @property
+    def starts(self) -> Ints:
+        return np.cumsum(self.table[:, SIZE]) - self.table[:, SIZE]
+
+    def where(self, wanted: Flags) -> "Constraints":
+        return Constraints(self.table[wanted], self.edges[np.repeat(wanted, self.table[:, SIZE])])
+
+    def touching(self, marked: Flags) -> "Constraints":
+        return self.where(np.logical_or.reduceat(marked[self.edges], self.starts))
+
+    def violated_by(self, weights: Ints) -> "Constraints":
+        table, starts, running = self.table, self.starts, np.append(0, np.cumsum(weights[self.edges]))
+        sums = 2 * running[starts + table[:, PLUS]] - running[starts] - running[starts + table[:, SIZE]]
+        return self.where((sums < table[:, LOW]) | (sums > table[:, HIGH]))
+
+    def each(self) -> Iterator[Constraint]:
+        edges = tuple(self.edges.tolist())
+        for at, (kind, size, plus, *limits, origin, _) in zip(self.starts.tolist(), self.table.tolist(), strict=True):
+            low, high = (limit if abs(limit) < UNLIMITED else None for limit in limits)
+            yield Constraint(KINDS[kind], edges[at : at + plus], edges[at + plus : at + size], low, high, origin)

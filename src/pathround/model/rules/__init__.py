@@ -1,0 +1,59 @@
+"""What a rounding must meet besides a small error. Each rule has a module here, named like its option."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from pathround.model.arrays import Ints
+from pathround.model.errors import LimitError
+from pathround.model.network import MAX_ROUNDED_TICKS, Network, parts
+from pathround.model.packed import HIGH, LOW, PLUS, SIZE, UNLIMITED, Constraints
+from pathround.model.rules.rule import Form, Rule
+from pathround.model.terms import Mode
+from pathround.model.tolerance import Tolerance
+
+
+class Rules:
+    """The mode and the rules on one network, sorted by form, which is all that methods know them by.
+
+    Edge e takes an integer from `lower[e]` to `upper[e]`, and the same as `twin[e]`, the first edge that is tied to it.
+    """
+
+    def __init__(self, network: Network, mode: Mode = Mode.WEAK, given: Sequence[Rule] = ()) -> None:
+        if sum(rule.least_sum for rule in given) * network.unit_ticks > MAX_ROUNDED_TICKS:
+            raise LimitError("the minimum weight or the fixed values are too large for lengths to fit 62 bits")
+        self.mode, self._network, count = mode, network, network.edges
+        self.stated = {rule: own for rule in given if (own := rule.constraints(network)) or rule.form is Form.RELATIVE}
+        """The rules that demand anything here, with their constraints."""
+        self.relative: Fraction | None = min((rule.value for rule in self.of_form(Form.RELATIVE)), default=None)
+        limits, ties, self.sums = (
+            Constraints.join([self.stated[rule] for rule in self.of_form(form)])
+            for form in (Form.LIMIT, Form.TIE, Form.SUM)
+        )
+        if (limits.table[:, [SIZE, PLUS]] != 1).any() or (ties.table[:, [SIZE, PLUS, LOW, HIGH]] != (2, 1, 0, 0)).any():
+            raise AssertionError("a rule's constraints are not of the form that it declares")
+        self.lower, self.upper, self.twin = np.zeros(count, np.int64), np.full(count, UNLIMITED), np.arange(count)
+        np.maximum.at(self.lower, limits.edges, limits.table[:, LOW])
+        np.minimum.at(self.upper, limits.edges, limits.table[:, HIGH])
+        if ties:
+            tied = parts(count, ties.edges[::2], ties.edges[1::2])
+            self.twin = np.unique(tied, return_index=True)[1][tied]
+        # Where one rule pins an edge, the limits that this implies would only clutter messages.
+        pinned = np.bincount(limits.edges[limits.table[:, LOW] == limits.table[:, HIGH]], minlength=count) > 0
+        for rule in self.of_form(Form.LIMIT) if (pinned := pinned & (self.lower == self.upper)).any() else ():
+            own = self.stated[rule]
+            self.stated[rule] = own.where(~pinned[own.edges] | (own.table[:, LOW] == own.table[:, HIGH]))
+
+    def of_form(self, form: Form) -> list[Rule]:
+        return [rule for rule in self.stated if rule.form is form]
+
+    def tolerance(self, bound: int) -> Tolerance:
+        return Tolerance(int(self._network.unit_ticks), int(bound), *(self.relative or Fraction(0)).as_integer_ratio())
+
+    def failures(self, weights: Ints) -> Iterator[str]:
+        """One sentence for each rule whose listed constraints are broken. It names the first, and counts the others."""
+        for rule, own in self.stated.items():
+            if broken := own.violated_by(weights):
+                others = f" (and {len(broken.table) - 1:,} more like it)" if len(broken.table) > 1 else ""
+                yield rule.failure(next(broken.each()), weights, self._network) + others

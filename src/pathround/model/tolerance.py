@@ -1,0 +1,41 @@
+"""How far a shortest path's length may move: an absolute bound, and the paper's relative one."""
+
+from typing import NamedTuple
+
+from pathround.model.network import MAX_ROUNDED_TICKS
+from pathround.runtime.compiled import kernel
+
+ANY_ERROR = MAX_ROUNDED_TICKS
+"""A bound that every rounding meets."""
+
+
+class Tolerance(NamedTuple):
+    unit: int
+    bound: int
+    """The largest error allowed, in ticks."""
+    numerator: int
+    denominator: int
+    """The relative bound R, both parts below 2**31. A numerator of 0 means that there is none."""
+
+
+@kernel
+def allowance(tolerance: Tolerance, length: int, upward: bool) -> int:
+    """The most ticks by which a path of this length may grow, or shrink.
+
+    The relative bound keeps it strictly between min(w / (1 + R), w - 1) and max(w * (1 + R), w + 1).
+    """
+    if tolerance.numerator == 0:
+        return tolerance.bound
+    divisor = tolerance.denominator if upward else tolerance.denominator + tolerance.numerator
+    whole, rest = length // divisor, length % divisor
+    if whole > ANY_ERROR // tolerance.numerator:
+        return tolerance.bound
+    share = whole * tolerance.numerator + (rest * tolerance.numerator + divisor - 1) // divisor
+    return min(tolerance.bound, max(share, tolerance.unit) - 1)
+
+
+@kernel
+def sum_range(tolerance: Tolerance, length: int) -> tuple[int, int]:
+    """The least and the greatest integer that a shortest path of this length may round to."""
+    least = -((allowance(tolerance, length, False) - length) // tolerance.unit)
+    return max(least, 0), (length + allowance(tolerance, length, True)) // tolerance.unit

@@ -1,0 +1,127 @@
+"""Results as JSON objects. A key that ends in `_exact` holds a fraction as text; its twin is the nearest float."""
+
+from collections.abc import Hashable
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+from pathround.model.results import AuditFacts, Explanation, ResultFacts, Route, RouteChange
+
+Json = dict[str, Any]
+
+
+def audit_dict(audit: AuditFacts) -> Json:
+    """What `check --json` prints."""
+    return {
+        "valid": audit.valid,
+        "proven": audit.sampled is None or not audit.valid,
+        **_common(audit),
+        "failures": list(audit.failures),
+        **_figures(audit),
+    }
+
+
+def result_dict(result: ResultFacts) -> Json:
+    """What `round --json` prints. Every key is always there, null where it does not apply."""
+    nearest = result.nearest
+    return {
+        "status": result.status.value,
+        **_common(result),
+        **_both("lower_bound", result.lower_bound),
+        "seconds": round(result.seconds, 3),
+        "stopped": result.stopped,
+        "method": result.method,
+        **_size(None if result.weights is None else max(result.weights, default=0)),
+        "longest_distance": result.audit and result.audit.longest_distance,
+        "differs_from_nearest": result.audit and result.audit.differs_from_nearest,
+        "largest_difference": result.audit and result.audit.largest_difference,
+        "audit": result.audit and _figures(result.audit),
+        "nearest": nearest and {"valid": nearest.valid, **_error(nearest), **_figures(nearest)},
+        "explanation": result.explanation and _explanation(result.explanation),
+    }
+
+
+def number(value: Fraction | None) -> float | None:
+    """The JSON number nearest to a fraction. Whole numbers stay exact, as do those too large for a float."""
+    if value is None:
+        return None
+    return round(value) if value.denominator == 1 or abs(value) > 2**53 else float(value)
+
+
+def _both(key: str, value: Fraction | None) -> Json:
+    return {key: number(value), f"{key}_exact": None if value is None else str(value)}
+
+
+def _error(report: AuditFacts | ResultFacts) -> Json:
+    measured = None if report.error is None else report.error * report.unit
+    return {**_both("error", report.error), "error_in_measure": number(measured)}
+
+
+def _common(report: AuditFacts | ResultFacts) -> Json:
+    return {
+        "mode": report.mode.value,
+        **_both("unit", report.unit),
+        "epsilon": number(report.epsilon),
+        "relative": number(report.relative),
+        "vertices": report.vertices,
+        "edges": report.edges,
+        "components": report.components,
+        "directed": report.directed,
+        "snapped_to": number(report.snapped_to),
+        "notes": list(report.notes),
+        **_error(report),
+    }
+
+
+def _size(largest: int | None) -> Json:
+    return {"largest_weight": largest, "bits": None if largest is None else largest.bit_length()}
+
+
+def _figures(audit: AuditFacts) -> Json:
+    return {
+        "sampled": audit.sampled,
+        "pairs": audit.pairs,
+        "changed_pairs": audit.changed_pairs,
+        **_both("worst_detour", audit.worst_detour),
+        "detour_is_exact": audit.detour_is_exact,
+        **_size(audit.largest_weight),
+        "longest_distance": audit.longest_distance,
+        "differs_from_nearest": audit.differs_from_nearest,
+        "largest_difference": audit.largest_difference,
+        "worst_path": audit.worst_path and _route(audit.worst_path),
+        "changed_route": audit.changed_route and _change(audit.changed_route),
+        "detour_route": audit.detour_route and _change(audit.detour_route),
+    }
+
+
+def _name(vertex: Hashable) -> str | int:
+    return int(vertex) if isinstance(vertex, Integral) else str(vertex)
+
+
+def _route(route: Route) -> Json:
+    return {
+        "vertices": [_name(vertex) for vertex in route.vertices],
+        "edges": list(route.edges),
+        **_both("length", route.length),
+        "rounded": route.rounded,
+    }
+
+
+def _change(change: RouteChange) -> Json:
+    return {"old": _route(change.old), "new": _route(change.new)}
+
+
+def _explanation(explanation: Explanation) -> Json:
+    reasons = [
+        {
+            "kind": reason.kind,
+            "text": reason.text,
+            "paths": [[_name(vertex) for vertex in path] for path in reason.paths],
+            "plus": list(reason.plus),
+            "minus": list(reason.minus),
+            "low": reason.low,
+            "high": reason.high,
+        }
+        for reason in explanation.reasons
+    ]
+    return {"minimal": explanation.minimal, "reasons": reasons}

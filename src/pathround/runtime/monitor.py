@@ -1,0 +1,122 @@
+"""The outside of a run: its progress reports, its warnings, and Ctrl-C."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal, Self
+
+from pathround.runtime.clock import Clock
+from pathround.runtime.compiled import is_compiling
+
+Stage = Literal["compiling", "auditing", "searching", "polishing", "explaining"]
+
+_TICK = 0.2
+_SAME_SIGNAL = 0.5
+"""Seconds within which a second signal is an echo: `timeout` signals a process and then its group."""
+_WARM_UP = 0.3
+"""Seconds of an audit before its pace is trusted."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run, as passed to a `progress` callback, possibly from another thread."""
+
+    stage: Stage
+    seconds: float
+    error: Fraction | None = None
+    lower_bound: Fraction | None = None
+    remaining: float | None = None
+    """Estimated seconds until the stage ends."""
+    note: str | None = None
+    """A warning that should be shown now. It is also among the result's notes."""
+
+
+@dataclass(frozen=True)
+class UnitProgress(Progress):
+    """The state of one of several runs."""
+
+    unit: Fraction = Fraction(1)
+
+
+class Monitor:
+    """While it is entered, Ctrl-C stops `clock` instead of raising, so that no step is cut in the middle.
+
+    A second Ctrl-C raises at once, and so does one during compilation, which never looks at the clock.
+    """
+
+    def __init__(self, progress: Callable[[Progress], None] | None) -> None:
+        self.clock = Clock()
+        self.interrupted = False
+        self.notes: list[str] = []
+        self.figures: Callable[[], tuple[Fraction | None, Fraction | None]] = lambda: (None, None)
+        """Gives the best error and the lower bound."""
+        self._progress = progress
+        self._stage: Stage = "auditing"
+        self._end = self._first_signal = math.inf
+        self._left = threading.Event()
+        self._ticker = threading.Thread(target=self._tick, name="pathround-progress", daemon=True)
+        self._signals: list[signal.Signals] = []
+
+    def __enter__(self) -> Self:
+        if threading.current_thread() is threading.main_thread():
+            candidates = (signal.SIGINT, signal.SIGTERM)
+            self._signals = [number for number in candidates if signal.getsignal(number) is signal.default_int_handler]
+        for number in self._signals:
+            signal.signal(number, self._interrupt)
+        if self._progress is not None:
+            self._ticker.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.clock.stop()
+        self._left.set()
+        for number in self._signals:
+            signal.signal(number, signal.default_int_handler)
+        if self._ticker.is_alive():
+            self._ticker.join()
+
+    def enter(self, stage: Stage, seconds: float = math.inf) -> None:
+        self._stage, self._end = stage, self.clock.seconds + seconds
+        self._report()
+
+    def pace(self, on_estimate: Callable[[float], None] | None = None) -> Callable[[float], None]:
+        """A callback for the share of an audit that is done. `on_estimate` gets the seconds that it still needs."""
+        first: list[tuple[float, float]] = []
+
+        def advance(share: float) -> None:
+            now = self.clock.seconds
+            if not first:
+                first.append((now, share))
+            since, before = first[0]
+            if now - since >= _WARM_UP:
+                left = (now - since) * (1 - share) / (share - before)
+                self._end = now + left
+                if on_estimate is not None:
+                    on_estimate(left)
+
+        return advance
+
+    def warn(self, note: str) -> None:
+        self.notes.append(note)
+        self._report(note)
+
+    def _interrupt(self, *_: object) -> None:
+        self.interrupted, self._first_signal = True, min(self._first_signal, time.monotonic())
+        self.clock.stop()
+        if time.monotonic() - self._first_signal > _SAME_SIGNAL or is_compiling():
+            raise KeyboardInterrupt
+
+    def _tick(self) -> None:
+        while not self._left.wait(_TICK):
+            self._report()
+
+    def _report(self, note: str | None = None) -> None:
+        if self._progress is not None:
+            now = self.clock.seconds
+            stage: Stage = "compiling" if is_compiling() else self._stage
+            remaining = max(self._end - now, 0) if self._end < math.inf else None
+            self._progress(Progress(stage, now, *self.figures(), remaining, note))

@@ -1,0 +1,33 @@
+"""The exact methods for networks of a special shape. Their code loads on use, so that other networks pay nothing."""
+
+from collections.abc import Iterator
+
+from pathround.model.rules.rule import Form
+from pathround.model.terms import Mode
+from pathround.solve.method import Method, Refused
+from pathround.solve.ring.shape import is_ring
+
+
+class Forest(Method):
+    name, modes, forms = "tree", (Mode.OBLIVIOUS, Mode.WEAK, Mode.STRONG), (Form.LIMIT,)
+
+    def steps(self) -> Iterator[int]:
+        network, rules = self._problem.network, self._problem.rules
+        if not network.is_forest:
+            raise Refused("the network is not a forest")
+        from pathround.solve.tree.bisection import solve_forest
+
+        self._board.post(solve_forest(network, rules.lower, rules.upper, self._board.goal, self._clock))
+        yield 0
+
+
+class Ring(Method):
+    name, modes, forms = "ring", (Mode.OBLIVIOUS, Mode.WEAK, Mode.STRONG), (Form.LIMIT,)
+
+    def steps(self) -> Iterator[int]:
+        if not is_ring(network := self._problem.network):
+            raise Refused("the network is not a ring")
+        from pathround.solve.ring.totals import solve_ring
+
+        self._board.post(solve_ring(network, self._problem.rules, self._board.goal, self._clock))
+        yield 0

@@ -1,0 +1,93 @@
+"""The constraints behind a refutation, in the user's words."""
+
+from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
+from functools import reduce
+
+import numpy as np
+
+from pathround.model.constraint import PATH, ROUTE, Constraint, shortest_paths
+from pathround.model.dataset import Dataset
+from pathround.model.numbers import show
+from pathround.model.results import Reason
+from pathround.model.rules.rule import Form
+from pathround.model.tolerance import ANY_ERROR, sum_range
+from pathround.solve.problem import Problem
+
+
+class Reasons:
+    def __init__(self, problem: Problem, data: Dataset, bound: int) -> None:
+        self._problem, self._data, self._bound = problem, data, bound
+        self._network, self._rules = problem.network, {rule.name: rule for rule in problem.rules.stated}
+
+    def behind(self, constraints: Iterable[Constraint]) -> list[Reason]:
+        """What a SAT refutation of these may have used: they, and each sub-path of two or more edges."""
+        found: list[Reason] = []
+        seen: set[frozenset[int]] = set()
+        for constraint in dict.fromkeys(constraints):
+            if constraint.kind != PATH:
+                found.append(self._route(constraint) if constraint.kind == ROUTE else self._of_rule(constraint))
+            for path in shortest_paths(constraint):
+                start = constraint.origin
+                for first in range(len(path) - 1):
+                    for end in range(len(path), first + 1, -1):
+                        if (key := frozenset(path[first:end])) in seen:
+                            break
+                        seen.add(key)
+                        found += self._path(start, path[first:end])
+                    start = self._across(start, path[first])
+        return found
+
+    def on_edges(self, edges: Iterable[int]) -> list[Reason]:
+        """All that goes into the domains of these edges: the sums, then edge by edge."""
+        involved, tails = self._problem.with_twins(np.fromiter(edges, np.int64)), self._network.tails
+        on_path = np.flatnonzero(involved & self._problem.on_path).tolist()
+        found = [reason for edge in on_path for reason in self._path(int(tails[edge]), (edge,))]
+        for own in self._problem.rules.stated.values():
+            found += map(self._of_rule, own.touching(involved).each())
+        sums = {rule.name for rule in self._problem.rules.of_form(Form.SUM)}
+        return sorted(found, key=lambda reason: -1 if reason.kind in sums else reason.plus[0])
+
+    def _path(self, start: int, edges: tuple[int, ...]) -> Iterator[Reason]:
+        rules = self._problem.rules
+        if self._bound >= ANY_ERROR and rules.relative is None:
+            return
+        end = reduce(self._across, edges, start)
+        if end < start and not self._network.directed:  # The same path reads the same, whichever end it was found from.
+            start, edges = end, edges[::-1]
+        length, tolerance = int(self._network.ticks[list(edges)].sum()), rules.tolerance(self._bound)
+        low, high = sum_range(tolerance, length)
+        vertices, units = self._network.vertices_along(start, edges), self._network.in_units(length)
+        if high < low:
+            demand = "has no integer near enough"
+        elif high > low + 1:
+            demand = f"must round to between {low} and {high}"
+        else:
+            demand = f"must round to {low}" + f" or {high}" * (high > low)
+        text = f"{self._way(vertices)} is {show(units)} unit{'s' * (units != 1)} long, and {demand}"
+        reason = Reason(PATH, edges, (), low, high, start, text, (vertices,))
+        if (low, high) != sum_range(tolerance._replace(numerator=0), length):
+            reason = replace(reason, text=f"{text} {rules.of_form(Form.RELATIVE)[0].demand(reason, self._name)}")
+        yield reason
+
+    def _route(self, route: Constraint) -> Reason:
+        shortest, rival = (self._network.vertices_along(route.origin, edges) for edges in (route.minus, route.plus))
+        verb = "must stay shorter than" if route.low else "must not become longer than"
+        return Reason(**vars(route), text=f"{self._way(shortest)} {verb} {self._way(rival)}", paths=(shortest, rival))
+
+    def _of_rule(self, constraint: Constraint) -> Reason:
+        text = self._rules[constraint.kind].demand(constraint, self._name)
+        return Reason(**vars(constraint), text=text, paths=tuple(map(self._ends, constraint.plus + constraint.minus)))
+
+    def _across(self, vertex: int, edge: int) -> int:
+        return int(self._network.tails[edge] + self._network.heads[edge]) - vertex
+
+    def _ends(self, edge: int) -> tuple[Hashable, ...]:
+        return self._network.vertices_along(int(self._network.tails[edge]), (edge,))
+
+    def _name(self, edge: int) -> str:
+        way, place = self._way(self._ends(edge)), self._data.place(edge)
+        return place if "(" in place else f"{way} ({place})"
+
+    def _way(self, vertices: Iterable[Hashable]) -> str:
+        return " > ".join(str(self._data.labels.get(vertex, vertex)) for vertex in vertices)

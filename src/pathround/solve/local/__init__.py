@@ -1,0 +1,1 @@
+"""Local search, which finds roundings and proves nothing."""

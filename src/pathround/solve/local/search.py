@@ -1,0 +1,154 @@
+"""Local search: walk until the pool is satisfied, sweep for more constraints, and lower the aim when there are none.
+
+Every decision rests on counted work and never on the time, so a seed gives the same run on every machine.
+"""
+
+from bisect import bisect
+from collections.abc import Iterator
+from math import isqrt
+
+import numpy as np
+
+from pathround.audit.auditor import TooManyZeroPaths
+from pathround.model.arrays import Ints
+from pathround.model.rules.rule import Form
+from pathround.model.terms import Baseline, Mode, route_margin
+from pathround.runtime.clock import Clock
+from pathround.solve.board import Board
+from pathround.solve.local.pool import Pool
+from pathround.solve.local.walk import Position, go_to, walk
+from pathround.solve.method import Method
+from pathround.solve.parameters import SLICE_WORK, times
+from pathround.solve.problem import Problem
+
+
+class LocalSearch(Method):
+    """Finds roundings, and never ends. `budget` is about the work that the time limit allows."""
+
+    name, modes = "local search", (Mode.OBLIVIOUS, Mode.WEAK, Mode.STRONG)
+    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE)
+
+    def __init__(
+        self, problem: Problem, board: Board, clock: Clock, rng: np.random.Generator, start: Ints, budget: float
+    ) -> None:
+        super().__init__(problem, board, clock)
+        network, self._tuned, self._budget = problem.network, problem.parameters, budget
+        self._unit, self._keeps_routes = network.unit_ticks, route_margin(problem.rules.mode) is not None
+        self._due, self._risk = rng.random(network.vertices), np.zeros(network.vertices)
+        self._pinned = np.zeros(network.edges, bool)
+        self._own: Ints | None = board.outcome.weights
+        # All work; the part that was walking since the last aim; and all work at some past events.
+        self._work = self._walked = self._aimed = self._satisfied = self._swept_all = 0
+        self._failed = 0
+        """The last aim that was given up."""
+        self._sweep_cost = 0.0
+        first = max(board.floor, times(self._tuned.first_aim, self._unit))
+        self._bound = min(board.wanted, first if board.goal is None else board.goal)
+        self._pool = Pool(problem, np.less(*problem.domains(board.wanted)), rng)
+        lower, upper = problem.domains(self._bound)
+        # In a dense network, rivals have more edges than shortest paths, so rounding up breaks few routes.
+        self._lifted = network.is_dense and self._keeps_routes
+        start = network.baseline(Baseline.CEIL) if self._lifted else start
+        self._position = Position.at(np.clip(start, lower, upper), lower, upper)
+        self.heat = self._position.heat
+
+    def steps(self) -> Iterator[int]:
+        pool = self._pool
+        self._aim(self._bound)
+        while True:
+            work = walk(pool.store, pool.moves, self._position, self._pull, self._tuned.walk) + SLICE_WORK
+            self._walked += work
+            pool.fade()
+            if not len(pool.violated):
+                work += self._sweep()
+                self._satisfied = self._work + work
+            self._work += work
+            self._steer()
+            yield work
+
+    def _sweep(self) -> int:
+        """Look for violated constraints, first from the sources that have given some before, and stop at enough."""
+        problem, values, tuned = self._problem, self._position.values, self._tuned
+        self._due += self._risk + float(tuned.base_risk)
+        sources = np.argsort(-self._due, kind="stable")
+        # With no routes to keep, every whole sweep yields a rounding.
+        whole = not self._keeps_routes and self._work - self._swept_all > tuned.whole_sweeps * self._sweep_cost > 0
+        enough = None if whole else times(tuned.dense_enough, len(values)) if problem.network.is_dense else tuned.enough
+        groups = min(len(values) // len(sources) // 2, tuned.dense_groups) if problem.network.is_dense else tuned.groups
+        try:
+            finding = problem.examine(values, self._bound, self._clock, sources=sources, groups=groups, enough=enough)
+        except TooManyZeroPaths:
+            if self._pinned.any():
+                raise
+            self._pinned = (problem.network.ticks == 0) & ~problem.idle
+            self._aim(self._bound)
+            return 0
+        swept = sources[: len(finding.faulty)]
+        self._due[swept] = 0
+        self._risk[swept] += float(tuned.learning) * (finding.faulty - self._risk[swept])
+        self._sweep_cost = finding.work * len(sources) / max(len(swept), 1)
+        if len(swept) == len(sources):
+            self._swept_all = self._work + finding.work
+        if finding.weights is not None and finding.error <= self._board.wanted:
+            self._own = finding.weights
+            self._board.offer(finding.weights, finding.error)
+        self._pool.trim()
+        self._pool.add(finding.violated, values)
+        return finding.work
+
+    def _steer(self) -> None:
+        board, bound, best, tuned = self._board, self._bound, self._board.outcome.weights, self._tuned
+        floor, wanted, plain = board.floor, board.wanted, tuned.plain_aims * self._unit
+        walking = self._walked / max(self._work - self._aimed, 1)
+        if floor > wanted or (floor <= bound <= wanted and (bound == wanted or not self._has_failed(walking))):
+            return
+        if bound <= wanted:
+            self._failed = bound
+        if best is None:
+            if times(tuned.retreat, bound) < plain:
+                aim = times(tuned.retreat, bound) + 1
+            elif walking > tuned.hard_walking or bound < floor:
+                aim = times(tuned.leap, max(bound, times(tuned.leap_span, self._problem.span)))
+            else:
+                return
+        elif wanted > self._failed * tuned.wide_gap > plain:
+            aim = isqrt(self._failed * wanted)
+        elif bound > wanted:
+            # Each aim costs many sweeps, so strides are long for as long as the walking is easy.
+            aim = wanted - times(tuned.strides[bisect(tuned.stride_walking, walking)], wanted)
+        else:
+            aim = min(times(tuned.retreat, bound) + 1, (bound + wanted + 1) // 2)
+        aim = min(max(aim, floor), wanted)
+        if abs(aim - bound) > max(plain, times(tuned.far_aim, bound)):
+            self._aim(aim, np.rint(self._ideal(aim)).astype(np.int64))
+        else:
+            self._aim(aim, None if best is self._own or bound <= wanted else best)
+
+    def _has_failed(self, walking: float) -> bool:
+        """Whether the pool has been out of reach for long, or new constraints keep coming without end."""
+        tuned, work = self._tuned, float(self._work - self._tuned.least_patience)
+        stuck = work - max(self._satisfied, self._aimed) > tuned.stuck * min(self._work, tuned.stuck_cap * self._budget)
+        work -= self._aimed + tuned.patient_sweeps[walking > tuned.hard_walking] * self._sweep_cost
+        return stuck or work > min(tuned.patience * self._work, tuned.patience_cap * self._budget)
+
+    def _ideal(self, bound: int) -> np.ndarray:
+        """The weights, stretched alike as far as `bound` allows. That keeps every route, and pulls near ties apart."""
+        ticks, tuned = self._problem.network.ticks, self._tuned
+        stretch = 1 + float(tuned.stretch) * max(bound - tuned.plain_aims * self._unit, 0) / self._problem.span
+        if stretch > 1:
+            stretch = min(stretch, max(self._unit / max(int(np.gcd.reduce(ticks)), 1), 1))  # All are integers there.
+        return ticks * (stretch / self._unit) + float(tuned.dense_lift) * self._lifted
+
+    def _aim(self, bound: int, start: Ints | None = None) -> None:
+        problem, pool, position = self._problem, self._pool, self._position
+        self._bound, self._aimed, self._walked = bound, self._work, 0
+        lower, upper = problem.domains(bound)
+        position.lower[:], position.upper[:] = lower, np.where(self._pinned, lower, upper)
+        position.ideal[:] = self._ideal(bound)
+        self._pull = self._tuned.pull * min(1, self._tuned.first_aim * self._unit / max(bound, 1)) ** 2
+        values = np.clip(position.values if start is None else start, position.lower, position.upper)
+        pool.refresh(problem.rules.tolerance(bound))
+        if np.abs(values - position.values).sum(dtype=float) > self._tuned.far_move * len(values):
+            pool.clear()
+            position.values[:] = values
+        go_to(pool.store, pool.moves, position, values)

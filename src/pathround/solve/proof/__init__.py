@@ -1,0 +1,1 @@
+"""Lower bounds and refutations, by SAT and by branch and bound."""

@@ -1,0 +1,88 @@
+"""Deciding one bound, on constraints that are found as they are needed.
+
+Any constraints that cannot be met refute the bound for the whole network. So they are first sought in a small region
+where local search has had most trouble, which grows whenever it can be satisfied. Left to run, this is complete.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from pathround.model.arrays import Ints
+from pathround.model.packed import Constraints
+from pathround.runtime.clock import Clock
+from pathround.solve.board import Board
+from pathround.solve.method import Method
+from pathround.solve.parameters import ENTRY_WORK, times
+from pathround.solve.problem import Problem
+from pathround.solve.proof.premises import check_premises
+
+
+class Answer(NamedTuple):
+    """What one slice of work on the constraints so far has found, if anything."""
+
+    work: int
+    values: Ints | None = None
+    """They meet the constraints."""
+    refuted_below: int | None = None
+    """No values meet them with an error below this many ticks."""
+
+
+class Decider(Method):
+    """Ends when it has refuted `bound`, or a rounding has made that needless. `heat` says how hard each edge is."""
+
+    def __init__(self, problem: Problem, board: Board, clock: Clock, bound: int, heat: Ints) -> None:
+        super().__init__(problem, board, clock)
+        self._bound, self._heat, best = bound, heat, board.outcome.weights
+        self._lower, self._upper = problem.domains(bound)
+        self._guess = np.clip(problem.nearest if best is None else best, self._lower, self._upper)
+        self.refutation: Constraints | None = None
+
+    @abstractmethod
+    def _add(self, constraints: Constraints) -> int:
+        """Take these in, and return the work that it was."""
+
+    @abstractmethod
+    def _solve(self) -> Answer: ...
+
+    def _tighten(self, bound: int) -> bool:
+        """Go on with a lower bound, if that is possible."""
+        return False
+
+    def steps(self) -> Iterator[int]:
+        problem, board, found = self._problem, self._board, list[Constraints]()
+        vertices, size = self._outwards()
+        while board.wanted >= self._bound or (not board.settled and self._tighten(board.wanted)):
+            work, values, refuted_below = self._solve()
+            if refuted_below is not None:
+                check_premises(problem, used := Constraints.join(found), self._bound, self._clock)
+                board.prove(refuted_below)
+                self.refutation = used
+                return
+            while values is not None:
+                region, bound = vertices[:size], self._bound
+                finding = problem.examine(values, bound, self._clock, sources=region, targets=region, shortest=True)
+                work += finding.work
+                if finding.weights is not None:
+                    board.offer(finding.weights, finding.error)
+                if finding.violated or size >= len(vertices):
+                    found.append(finding.violated)
+                    work += self._add(finding.violated) + ENTRY_WORK * len(finding.violated.edges)
+                    break
+                size += max(times(problem.parameters.region_growth, size), 1)
+            yield work
+
+    def _outwards(self) -> tuple[Ints, int]:
+        """The vertices in the order in which they join the region, and how many it starts with."""
+        network, heat, first = self._problem.network, self._heat.copy(), self._problem.parameters.first_region
+        count = network.vertices
+        if count <= first or network.is_dense:  # There, any sweep costs as much as a whole one.
+            return np.arange(count), count
+        ends = network.tails.astype(np.int32), network.heads.astype(np.int32)
+        links = csr_array((1 / np.sqrt(heat + 1), ends), shape=(count, count))
+        hottest = int(network.tails[heat.argmax()])
+        return np.argsort(dijkstra(links, directed=False, indices=hottest), kind="stable"), first

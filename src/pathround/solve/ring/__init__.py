@@ -1,0 +1,1 @@
+"""Optimal roundings of a single cycle. docs/trees.md explains the method."""

@@ -1,0 +1,119 @@
+"""The least error of a forest, or the decision for one bound, with the weights."""
+
+import contextlib
+
+import numpy as np
+
+from pathround.audit.forest import heaviest_path, root_forest
+from pathround.model.arrays import Ints
+from pathround.model.network import MAX_ROUNDED_TICKS, Network
+from pathround.runtime.clock import Clock, Stopped
+from pathround.solve.board import Outcome
+from pathround.solve.tree.depths import Depths
+from pathround.solve.tree.plan import make_plan
+from pathround.solve.tree.ranges import INFINITE
+from pathround.solve.tree.sets import ErrorRangeSets, TooManyRanges
+
+SAMPLE = 16
+"""Where the error passes this many units, a first search thins each set to this many ranges."""
+
+
+def solve_forest(network: Network, lower: Ints, upper: Ints, bound: int | None, clock: Clock) -> Outcome:
+    """Minimise the error, or find one of at most `bound` ticks, with each integer between `lower` and `upper`."""
+    if not network.edges:
+        return Outcome(network.baseline(), 0, 0)
+    search = _Search(network, lower, upper, clock)
+    with contextlib.suppress(Stopped, TooManyRanges):
+        search.minimise() if bound is None else search.decide(bound)
+    if bound is not None and search.error > bound:
+        return Outcome(None, None, search.least)
+    return Outcome(search.weights, search.error, search.least)
+
+
+class _Search:
+    """Holds the best rounding so far and a proven bound from the start, so that it can be stopped at any time."""
+
+    def __init__(self, network: Network, lower: Ints, upper: Ints, clock: Clock) -> None:
+        self._network, self._lower, self._upper, self._clock = network, lower, upper, clock
+        unit, ticks = network.unit_ticks, network.ticks
+        degree = np.bincount(np.concatenate([network.tails, network.heads]))
+        # With the busiest vertex as the root, the legs of a spider all run up from their leaves.
+        self._is_path = degree.max() <= 2 and np.count_nonzero(degree) == network.edges + 1
+        self._rooted = root_forest(network, int(np.argmax(degree == 1 if self._is_path else degree)))
+
+        self.weights = np.clip(network.baseline(), lower, upper)
+        self.error = self._error_of(self.weights)
+        self._tidy = True  # whether the weights were chosen with an eye to the nearest integers
+        self.least = int(np.abs(self.weights * unit - ticks).max())
+        for forced in (lower * unit - ticks, ticks - np.minimum(upper, MAX_ROUNDED_TICKS // unit) * unit):
+            if forced.max() > 0:
+                self.least = max(self.least, heaviest_path(self._rooted, forced)[0])
+
+        depths, lift = Depths(network, self._rooted), unit // 2
+        if self._is_path and (
+            not network.directed or np.bincount(network.tails).max() == np.bincount(network.heads).max() == 1
+        ):
+            lifts, widths = depths.lifts()
+            lift, self.least = int(lifts[np.argmin(widths)]), max(self.least, int(widths.min()))
+        self._offer(np.clip(depths.rounding(lift), lower, upper), tidy=self._is_path and not network.directed)
+
+    def decide(self, bound: int) -> None:
+        for sample in self._samples(bound):
+            if self.least <= bound < self.error:
+                sets = self._sets(sample)
+                possible, proven = sets.decide(bound)
+                if possible:
+                    self._offer(sets.recover(self._network.edges), tidy=True)
+                elif sample == INFINITE:
+                    self.least = proven
+
+    def minimise(self) -> None:
+        for sample in self._samples(self.least):
+            if self.least < self.error or not self._tidy:
+                self._bisect(sample)
+
+    def _samples(self, bound: int) -> tuple[int, ...]:
+        """Sets grow with the bound. A large one leaves so much room that a few ranges of each set often do."""
+        return (SAMPLE, INFINITE) if bound > SAMPLE * self._network.unit_ticks else (INFINITE,)
+
+    def _bisect(self, sample: int) -> None:
+        """Search over ticks. Low bounds are the cheap ones, so the bound rises from below by steps that double."""
+        sets, least, enough, unit = self._sets(sample), self.least, self.error, self._network.unit_ticks
+        # Where limits force more than half a unit, what they force is often all.
+        bound, stride = least if 2 * least > unit else min(unit, enough), unit // 2
+        slowest, secured = 0.0, False
+        while least < enough:
+            began = self._clock.seconds
+            possible, proven = sets.decide(bound)
+            slowest = max(slowest, self._clock.seconds - began)
+            if possible:
+                enough = proven
+            else:
+                least, stride = min(proven, enough), 2 * stride + 1
+                if sample == INFINITE:
+                    self.least = least
+            # A yes is lost without its weights, so they cannot wait for the end when time is short.
+            if not secured and enough < self.error and self._clock.remaining < 5 * slowest:
+                self._recover(sets, enough)
+                enough, secured = min(enough, self.error), True
+            bound = min((least + enough) // 2, least + stride)
+        if self.error > enough or not self._tidy:
+            self._recover(sets, enough)
+
+    def _recover(self, sets: ErrorRangeSets, bound: int) -> None:
+        if sets.decide(bound)[0]:
+            self._offer(sets.recover(self._network.edges), tidy=True)
+
+    def _sets(self, sample: int) -> ErrorRangeSets:
+        self._clock.check()
+        steps = make_plan(self._network, self._rooted, self._lower, self._upper)
+        return ErrorRangeSets(steps, self._network.unit_ticks, self._clock, sample)
+
+    def _error_of(self, weights: Ints) -> int:
+        errors = weights * self._network.unit_ticks - self._network.ticks
+        return max(heaviest_path(self._rooted, errors)[0], heaviest_path(self._rooted, -errors)[0])
+
+    def _offer(self, weights: Ints, tidy: bool) -> None:
+        error = self._error_of(weights)
+        if error < self.error or (error == self.error and tidy and not self._tidy):
+            self.weights, self.error, self._tidy = weights, error, tidy

@@ -1,0 +1,42 @@
+"""Running one method by itself."""
+
+from fractions import Fraction
+
+import numpy as np
+
+from pathround import formats, options
+from pathround.api.question import Question
+from pathround.audit.auditor import Auditor
+from pathround.audit.parallel.team import Team
+from pathround.audit.paths.sweep import APART
+from pathround.model.tolerance import ANY_ERROR
+from pathround.runtime.clock import Clock
+from pathround.solve.board import Board
+from pathround.solve.problem import Problem
+
+
+def problem_of(edges, **given):
+    question = Question(formats.load(edges, **given), options.complete(options.CheckOptions, given))
+    network, auditor = question.network, Auditor(question.network, question.rules, Team(1))
+    on_path = network.tails != network.heads
+    if not network.is_forest:
+        sweep = auditor.run(auditor.job(network.baseline(), ANY_ERROR, Clock()), auditor.everyone, Clock())
+        on_path &= auditor.apart(sweep)[:, APART] == network.ticks
+    return Problem(auditor, on_path, int(network.ticks.sum()) + network.unit_ticks)
+
+
+def outcome_of(method, edges, bound=None, clock=None, **given):
+    """The network, and what an exact method makes of it."""
+    problem, board = problem_of(edges, **given), Board(bound)
+    list(method(problem, board, clock or Clock()).steps())
+    return problem.network, board.outcome
+
+
+def in_ticks(problem, error):
+    ticks = Fraction(error) * problem.network.unit_ticks
+    assert ticks.denominator == 1
+    return int(ticks)
+
+
+def no_heat(problem):
+    return np.zeros(problem.network.edges, np.int64)

@@ -1,0 +1,152 @@
+"""Every method by itself, held to one validator; and what each does with a mode or a rule that it does not know."""
+
+from contextlib import closing
+from enum import Enum
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+import pytest
+
+from pathround.model.rules.keep_total import KeepTotal
+from pathround.model.rules.rule import Form
+from pathround.model.tolerance import ANY_ERROR
+from pathround.runtime.clock import Clock
+from pathround.solve.board import Board
+from pathround.solve.exact import Forest, Ring
+from pathround.solve.general import solve_general
+from pathround.solve.local.search import LocalSearch
+from pathround.solve.method import Method, Refused
+from pathround.solve.parameters import SECOND, Parameters
+from pathround.solve.problem import Problem
+from pathround.solve.proof.branching import BranchAndBound
+from pathround.solve.proof.decider import Decider
+from pathround.solve.proof.sat import Sat, SatProcess
+from tests.oracle import MODES, RULES, SHAPES, Oracle, random_case
+from tests.solve.support import in_ticks, no_heat, problem_of
+
+METHODS = (Forest, Ring, LocalSearch, Sat, BranchAndBound)
+LIMITS = ("min_weight", "max_weight", "fixed")
+TRIANGLE = [("a", "b", "0.5"), ("b", "c", "0.5"), ("c", "a", "0.5")]
+
+
+def run(method, problem, goal):
+    """The board after a method has had its turn at one bound."""
+    board, clock = Board(goal), Clock()
+    with closing(SatProcess(clock, edges=0)) as process:
+        more = {
+            LocalSearch: (np.random.default_rng(0), problem.nearest, SECOND),
+            Sat: (goal, no_heat(problem), process),
+            BranchAndBound: (goal, no_heat(problem)),
+        }
+        steps = method(problem, board, clock, *more.get(method, ())).steps()
+        for _ in islice(steps, 50 if method is LocalSearch else 10_000):
+            if board.settled:
+                break
+    return board
+
+
+def validate(method, edges, options):
+    """All that a method posts is true, it finds what there is, and unless it only searches, it refutes the rest.
+
+    Returns whether it got to refute a bound.
+    """
+    oracle, problem = Oracle(edges, **options), problem_of(edges, **options)
+    least = oracle.least_error()
+    goals = [3 * problem.network.unit_ticks] if least is None else [in_ticks(problem, least) - less for less in (0, 1)]
+    # The general methods start where single edges leave off.
+    first = 0 if method in (Forest, Ring) else problem.edge_bound()
+    refuted = False
+    for goal in (goal for goal in goals if first is not None and goal >= first):
+        weights, error, bound = run(method, problem, goal).outcome
+        if least is not None and goal == goals[0]:
+            verdict = oracle.judge(weights)
+            assert (verdict.broken, verdict.error, error) == (frozenset(), least, goal)
+            assert bound <= goal
+        else:
+            assert weights is None
+            assert bound == 0 if method is LocalSearch else bound is None or bound > goal
+            assert least is None or bound <= goals[0]
+            refuted = True
+    return refuted
+
+
+def cases(method, mode):
+    known = LIMITS if method in (Forest, Ring) else RULES
+    for seed in range(1000):
+        shape = {Forest: "tree", Ring: "ring"}.get(method, SHAPES[seed % 4])
+        rules = [rule for place, rule in enumerate(known) if (seed + place) % 5 == 0]
+        edges, options = random_case(seed, shape, mode, rules, edges=7)
+        if method is not Ring or all(sum(v in edge[:2] for edge in edges) == 2 for v in range(len(edges))):
+            yield edges, options
+
+
+def test_no_method_is_left_out():
+    assert {*Method.__subclasses__(), *Decider.__subclasses__()} - {Decider} == set(METHODS)
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+def test_every_method_meets_the_validator(method, mode, monkeypatch):
+    monkeypatch.setattr(Problem, "parameters", Parameters(first_region=2))
+    assert sum(validate(method, *case) for case in islice(cases(method, mode), 20)) >= 5
+
+
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+def test_a_new_mode_is_refused(method):
+    problem = problem_of(TRIANGLE)
+    problem.rules.mode = "distance"
+    with pytest.raises(Refused, match=f"{method.name} does not know the mode distance"):
+        run(method, problem, 1)
+
+
+def test_a_new_mode_gets_no_verdict_and_no_bound():
+    problem, board = problem_of(TRIANGLE), Board(None)
+    problem.rules.mode = "distance"
+    with pytest.raises(AssertionError, match="distance"):
+        problem.auditor.job(problem.nearest, ANY_ERROR, Clock())
+    with pytest.raises(Refused):
+        solve_general(problem, board, Clock(), seed=0, workers=1, limit=1, warn=print)
+    assert board.outcome == (None, None, 0)
+
+
+@pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
+def test_a_rule_of_a_new_form_is_refused(method, monkeypatch):
+    monkeypatch.setattr(KeepTotal, "form", Enum("Form", "PRODUCT").PRODUCT)
+    with pytest.raises(Refused, match="does not know the rule keep_total"):
+        run(method, problem_of(TRIANGLE, keep_total=["x", "x", None]), 1)
+
+
+@pytest.mark.parametrize("method", [Forest, Ring])
+@pytest.mark.parametrize("rule", [{"keep_total": ["x", None]}, {"relative": 1}, {"symmetric": True}])
+def test_the_exact_methods_take_only_limits(method, rule):
+    with pytest.raises(Refused, match=f"the rule {next(iter(rule))}"):
+        run(method, problem_of([("a", "b", 1), ("b", "a", 1)], directed=True, **rule), 1)
+
+
+@pytest.mark.parametrize("form", [Form.LIMIT, Form.TIE])
+def test_a_rule_cannot_pass_for_a_simpler_form(form, monkeypatch):
+    monkeypatch.setattr(KeepTotal, "form", form)
+    with pytest.raises(AssertionError, match="not of the form"):
+        problem_of(TRIANGLE, keep_total=["x", "x", None])
+
+
+def test_a_bound_above_a_verified_error_is_a_fault():
+    weights = np.zeros(1, np.int64)
+    for goal in (None, 2):  # With a goal of 2, the rounding is no news, but it still contradicts the bound.
+        board = Board(goal)
+        board.offer(weights, 5)
+        board.prove(5)
+        for bound in (6, None):
+            with pytest.raises(AssertionError, match="above the error 5"):
+                board.prove(bound)
+        with pytest.raises(AssertionError, match="bound 5 is above the error 4"):
+            board.offer(weights, 4)
+
+
+@pytest.mark.parametrize(
+    "wrong", [{"first_region": 0}, {"retreat": 1}, {"trimmed": Fraction(3, 2)}, {"strides": (0.1, 2, 0.1)}]
+)
+def test_parameters_are_validated(wrong):
+    with pytest.raises(ValueError, match=next(iter(wrong))):
+        Parameters(**wrong)

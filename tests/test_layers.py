@@ -1,0 +1,75 @@
+"""Imports run one way. Those inside functions, and those for type checkers, count too."""
+
+import ast
+from graphlib import TopologicalSorter
+from pathlib import Path
+
+import pytest
+
+import pathround
+
+LAYERS = (
+    ("runtime",),
+    ("model",),
+    ("options",),
+    ("audit", "formats", "report"),
+    ("solve",),
+    ("api", "trees"),
+    ("scan_units", "hardness", "maps"),
+    ("cli", ""),
+    ("__main__",),
+)
+"""A part imports only from itself and from earlier lines. The empty name is the package's own `__init__`."""
+RANK = {part: rank for rank, parts in enumerate(LAYERS) for part in parts}
+SOURCE = Path(pathround.__file__).parent
+MODULES = {
+    ".".join(path.relative_to(SOURCE.parent).with_suffix("").parts).removesuffix(".__init__"): path
+    for path in SOURCE.rglob("*.py")
+}
+
+
+def imported(text):
+    names = set()
+    for node in ast.walk(ast.parse(text)):
+        if isinstance(node, ast.Import):
+            names |= {alias.name for alias in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, "imports are absolute"
+            whole = (f"{node.module}.{alias.name}" for alias in node.names)
+            names |= {name if name in MODULES else node.module for name in whole}
+    return names & set(MODULES)
+
+
+def part(module):
+    return [*module.split("."), ""][1]
+
+
+def against_the_layers(module, text):
+    return {
+        other for other in imported(text) if part(other) != part(module) and RANK[part(other)] >= RANK[part(module)]
+    }
+
+
+def test_each_part_imports_only_from_earlier_layers():
+    assert {part(module) for module in MODULES} == set(RANK)
+    wrong = {module: against_the_layers(module, path.read_text("utf-8")) for module, path in MODULES.items()}
+    assert {module: others for module, others in wrong.items() if others} == {}
+
+
+def test_no_imports_go_round_in_a_circle():
+    order = TopologicalSorter({module: imported(path.read_text("utf-8")) for module, path in MODULES.items()})
+    assert len(list(order.static_order())) == len(MODULES)  # A circle raises, and names its modules.
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "import pathround.report.text",
+        "from pathround import report",
+        "from pathround import check",
+        "def late():\n    from pathround.solve.run import Run",
+        "if TYPE_CHECKING:\n    from pathround.report.results import Result",
+    ],
+)
+def test_a_wrong_import_would_be_seen(text):
+    assert against_the_layers("pathround.model.results", text)
