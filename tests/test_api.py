@@ -25,6 +25,7 @@ def test_the_examples_in_the_docstrings_hold():
         ({"mode": "gentle"}, "choose from oblivious, weak, strong"),
         ({"relative": "0.123456789012"}, "at most nine digits"),
         ({"min_weight": 3, "max_weight": 2}, "minimum weight 3 is above the maximum weight 2"),
+        ({"max_weight": False}, "the maximum weight is False, which is not a number"),
         ({"min_weight": 0.5}, "not an integer"),
         ({"min_weight": 10**30}, "62 bits"),
         ({"fixed": {1: 9}, "max_weight": 5}, r"\(b to c\): the fixed value 9 is above"),

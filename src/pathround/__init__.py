@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from pathround.model.errors import InputError, LimitError, OptionError
     from pathround.model.terms import Mode, Status
     from pathround.report.results import Audit, Result
-    from pathround.runtime.monitor import Progress
+    from pathround.runtime.progress import Progress
     from pathround.scan_units import Scan, scan
 
 __all__ = ["Audit", "Dataset", "InputError", "LimitError", "Mode", "OptionError", "Progress", "Reduction", "Result"]
@@ -22,7 +22,7 @@ __all__ += ["Scan", "Status", "ZoneMap"]
 __all__ += ["check", "read", "reduce_formula", "round_weights", "scan", "write", "zone_map"]
 
 # Names load on first use, from the first of these that has them, so that `--help` never pays for NumPy and Numba.
-_HOMES = "model.errors model.terms formats runtime.monitor api scan_units hardness.reduction maps"
+_HOMES = "model.errors model.terms runtime.progress formats api scan_units hardness.reduction maps"
 
 
 def __getattr__(name: str) -> object:

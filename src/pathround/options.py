@@ -7,6 +7,7 @@ from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, cast, get_typ
 
 from pathround.model.errors import OptionError
 from pathround.model.terms import Mode, Number, PerEdge
+from pathround.runtime.progress import Progress
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
@@ -51,7 +52,7 @@ class Running(TypedDict, total=False):
     seed: Annotated[int, _run("N", "Seed for random choices.", 0)]
     workers: Annotated[int | None, _run("N", "Cores to use.", default_means="all")]
     executor: Annotated[Any, _run("ADDRESS", "Run the sweeps on this Dask scheduler.", flags="--scheduler")]
-    progress: Annotated[Callable[[Any], None] | None, _run(None, "Gets a `Progress`, from any thread.", flags="")]
+    progress: Annotated[Callable[[Progress], None] | None, _run(None, "Called often, from any thread.", flags="")]
 
 
 class Limit(TypedDict, total=False):

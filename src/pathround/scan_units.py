@@ -15,7 +15,7 @@ from pathround.model.terms import Number, Status
 from pathround.options import ScanOptions, complete, takes
 from pathround.report.results import Result
 from pathround.report.scan import Scan as Scan
-from pathround.runtime.monitor import UnitProgress as UnitProgress
+from pathround.runtime.progress import UnitProgress as UnitProgress
 
 _GRACE = 1.0
 """Seconds past the time limit after which no further unit is begun."""

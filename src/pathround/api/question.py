@@ -17,7 +17,7 @@ from pathround.model.numbers import natural, one_of, positive
 from pathround.model.rules import Rules
 from pathround.model.rules.rule import RULES, Given, Rule
 from pathround.model.terms import Mode
-from pathround.options import RuleOptions, complete, table
+from pathround.options import RuleOptions, complete
 from pathround.report.results import Audit, Result
 from pathround.runtime.monitor import Monitor
 
@@ -32,7 +32,8 @@ def seconds(time_limit: object) -> float:
 
 
 def given_rules(data: Dataset, options: Given) -> list[Rule]:
-    names = [name for name in table(RuleOptions) if options[name] is not None and options[name] is not False]
+    listed = complete(RuleOptions, {}).items()
+    names = [name for name, default in listed if options[name] is not None and options[name] is not default]
     for name in set(names) - set(RULES):
         import_module(f"pathround.model.rules.{name}")
     return [RULES[name](data, options) for name in names]

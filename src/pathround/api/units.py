@@ -20,7 +20,7 @@ from pathround.model.terms import Mode, Status, route_margin
 from pathround.report.results import Result
 from pathround.report.text import as_typed
 from pathround.runtime.clock import Clock
-from pathround.runtime.monitor import Progress, UnitProgress
+from pathround.runtime.progress import Progress, UnitProgress
 
 _COARSE_RUNGS = ("1", "2", "5")
 _READABLE_RUNGS = ("1", "1.2", "1.5", "2", "2.5", "3", "4", "5", "6", "8")

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -26,17 +27,9 @@ from pathround.runtime.clock import Clock
 
 def report_fields(network: Network, rules: Rules, epsilon: Fraction | None) -> dict[str, Any]:
     """The fields of `Facts`."""
-    return {
-        "mode": rules.mode,
-        "unit": network.unit,
-        "vertices": network.vertices,
-        "edges": network.edges,
-        "components": network.components,
-        "directed": network.directed,
-        "epsilon": epsilon,
-        "relative": rules.relative,
-        "snapped_to": network.snapped_to,
-    }
+    shared = ("unit", "vertices", "edges", "components", "directed", "snapped_to")
+    question = {"mode": rules.mode, "epsilon": epsilon, "relative": rules.relative}
+    return question | {name: getattr(network, name) for name in shared}
 
 
 def judge(
@@ -95,6 +88,7 @@ class _Witnesses:
 
     def __init__(self, auditor: Auditor, weights: Ints, job: Job, sweep: Sweep, clock: Clock) -> None:
         self._auditor, self._weights, self._job, self._sweep, self._clock = auditor, weights, job, sweep, clock
+        self._route = partial(_route, auditor.network, weights)
 
     def added_to(self, audit: AuditFacts, sampled: bool) -> AuditFacts:
         network, table = self._auditor.network, self._sweep.table
@@ -158,6 +152,3 @@ class _Witnesses:
         job = self._job._replace(harvest=True, shortest=True, compares=False)
         violated = self._auditor.run(job, np.array([source]), self._clock).violated
         return next(one for one in violated.each() if one.kind == kind)
-
-    def _route(self, start: int, edges: Sequence[int]) -> Route:
-        return _route(self._auditor.network, self._weights, start, edges)

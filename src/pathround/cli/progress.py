@@ -11,7 +11,7 @@ from rich.text import Text
 
 from pathround.cli.terminal import printable
 from pathround.report.text import as_typed, at_least, at_most
-from pathround.runtime.monitor import Progress
+from pathround.runtime.progress import Progress
 
 COMPILING = "Compiling kernels for this machine. This takes up to 40 s, once; later runs start at once."
 

@@ -56,16 +56,12 @@ def command(
     raise typer.Exit(ExitCode.INTERRUPTED if found.skipped and code else code)
 
 
-def _plot_format(path: str) -> str:
-    return Path(path).suffix.lower().lstrip(".")
-
-
 def _prepare_plot(path: str) -> "Axes":
     """Fail before the search, not after it, if the plot cannot be made."""
     from pathround.formats.common.files import check_writable
     from pathround.report.scan import new_axes
 
-    if _plot_format(path) not in _PLOT_FORMATS:
+    if Path(path).suffix.lower()[1:] not in _PLOT_FORMATS:
         raise OptionError(f"{path}: a plot's name must end in .svg, .png or .pdf")
     check_writable(path)
     return new_axes(shown=False)
@@ -77,4 +73,4 @@ def _save_plot(found: "Scan", axes: "Axes", path: str) -> None:
     figure = found.plot(axes).get_figure(root=True)
     assert figure is not None
     with atomic_path(path) as temporary:
-        figure.savefig(temporary, format=_plot_format(path), dpi=160)
+        figure.savefig(temporary, format=Path(path).suffix.lower()[1:], dpi=160)

@@ -11,12 +11,8 @@ from pathround.report.results import Audit, Result
 
 def read_line(path: str, dataset: Dataset, outcome: Audit | Result) -> str:
     """What was read, so that a wrong guess at a column or at the direction shows at once."""
-    facts = [
-        counted(outcome.vertices, "vertex", "vertices"),
-        counted(outcome.edges, "edge"),
-        counted(outcome.components, "component"),
-        "directed" if outcome.directed else "undirected",
-    ]
+    facts = [counted(outcome.vertices, "vertex", "vertices"), counted(outcome.edges, "edge")]
+    facts += [counted(outcome.components, "component"), "directed" if outcome.directed else "undirected"]
     text = f"{'standard input' if path == '-' else path}: {', '.join(facts)}"
     if dataset.columns:
         named = (name if name == role else f'{role} "{name}"' for role, name in dataset.columns.items())

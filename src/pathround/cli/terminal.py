@@ -6,6 +6,7 @@ import os
 import re
 import signal
 import sys
+import textwrap
 import threading
 import traceback
 from collections.abc import Callable, Iterable, Iterator
@@ -62,8 +63,6 @@ def say(lines: Iterable[str], *, stderr: bool = False, wrap: bool = True) -> Non
 
 
 def _wrapped(line: str, width: int) -> str:
-    import textwrap
-
     lead = _LABELLED.match(line)
     indent = " " * min(lead.end() if lead else 0, width // 3)
     return textwrap.fill(line, width, subsequent_indent=indent, break_on_hyphens=False, break_long_words=False)

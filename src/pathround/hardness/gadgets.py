@@ -100,9 +100,8 @@ def nonagon_weights(given: Number | Iterable[Number]) -> tuple[Fraction, ...]:
 
 
 def _below_one(nonagon: Sequence[Fraction], rounded: Sequence[int]) -> bool:
-    errors: list[Fraction] = [
-        value - weight for value, weight in zip(rounded, (LINK, LINK, LINK, *nonagon), strict=False)
-    ]
+    weights = (LINK, LINK, LINK, *nonagon)
+    errors: list[Fraction] = [value - weight for value, weight in zip(rounded, weights, strict=False)]
     return all(-1 < sum(errors[edge] for edge in path) < 1 for path in _paths_along_nonagon())
 
 

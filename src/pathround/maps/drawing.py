@@ -112,22 +112,15 @@ class _Pen:
         self._add([Outline(ring, closed=True) for ring in rings], facecolor=colour, linewidth=0)
 
     def stroke(self, runs: Sequence[Floats], colour: str, width: float, cap: str = "round") -> None:
-        self._add(
-            [Outline(run) for run in runs], fill=False, edgecolor=colour, linewidth=width * self.points, capstyle=cap
-        )
+        self._add([*map(Outline, runs)], fill=False, edgecolor=colour, linewidth=width * self.points, capstyle=cap)
 
     def dots(self, centres: Floats, radius: float, rim: float) -> None:
         circles = [Outline.circle(centre, radius) for centre in centres]
         self._add(circles, facecolor=PAPER, edgecolor=INK, linewidth=rim * self.points)
 
     def text(self, x: float, y: float, text: str, size: float = 1, colour: str = INK, **style: Any) -> None:
-        plain: dict[str, Any] = {
-            "parse_math": False,
-            "usetex": False,
-            "family": fonts.families(),
-            "transform": self.transform,
-        }
-        self.ax.text(x, y, text, size=size * self.points, color=colour, va="baseline", **plain, **style)
+        style |= {"parse_math": False, "usetex": False, "family": fonts.families(), "transform": self.transform}
+        self.ax.text(x, y, text, size=size * self.points, color=colour, va="baseline", **style)
 
     def bridges(self, decks: Sequence[Floats], ticks: Sequence[Floats]) -> None:
         self.stroke(decks, TRACK, 0.72, "butt")

@@ -18,9 +18,8 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 def missing_letters(text: str) -> str:
     """The letters of a text that none of the fonts here can draw."""
-    fonts = [
-        font_manager.get_font(font_manager.findfont(font_manager.FontProperties(family=[name]))) for name in families()
-    ]
+    files = (font_manager.findfont(font_manager.FontProperties(family=[name])) for name in families())
+    fonts = [font_manager.get_font(file) for file in files]
     letters = set(printable(text))
     return "".join(sorted(each for each in letters if not any(font.get_char_index(ord(each)) for font in fonts)))
 

@@ -12,16 +12,7 @@ from pathround.maps.geometry import Floats
 LEADING = 1.08
 """The height of a row of text, in ems."""
 
-_SIDES = (
-    (1, 0, 0),
-    (-1, 0, 0.15),
-    (0, 1, 0.3),
-    (0, -1, 0.35),
-    (1, 1, 0.4),
-    (1, -1, 0.45),
-    (-1, 1, 0.5),
-    (-1, -1, 0.55),
-)
+_SIDES = (1, 0, 0), (-1, 0, 0.15), (0, 1, 0.3), (0, -1, 0.35), (1, 1, 0.4), (1, -1, 0.45), (-1, 1, 0.5), (-1, -1, 0.55)
 """Directions from a station, with the cost of each."""
 _REACHES = ((0.62, 0), (0.9, 0.6), (1.25, 1.8), (2.0, 5.1), (3.0, 6))
 """Distances from a station in ems, with the cost of each. A name beyond `_NEAR` needs a leader line."""

@@ -52,9 +52,8 @@ def _distances(data: Dataset) -> Floats:
     """All distances, in typical edges. Extreme weights are tempered, and components lie a little apart."""
     weights = [data.weights[edge] for edge in range(len(data.tails))]
     positive = sorted(weight for weight in weights if weight) or [Fraction(1)]
-    lengths = np.array([min(weight / positive[len(positive) // 2], Fraction(10)) for weight in weights], float).clip(
-        0.3
-    )
+    median = positive[len(positive) // 2]
+    lengths = np.array([min(weight / median, Fraction(10)) for weight in weights], float).clip(0.3)
     order = np.argsort(lengths, kind="stable")
     ends, lightest = np.unique(np.column_stack([data.tails, data.heads])[order], axis=0, return_index=True)
     links = coo_array((lengths[order][lightest], ends.T.astype(np.int32)), shape=(len(data.names),) * 2)
@@ -104,9 +103,8 @@ def _clear_lines(points: Floats, ends: Ints) -> Floats:
     ends = ends[(lengths > 0) & (lengths < 5 * typical)]
     for _ in range(20):
         points = part(points, 0.6 * typical, 0.65 * typical)
-        station, edge = shapely.STRtree(shapely.linestrings(points[ends])).query(
-            shapely.points(points), "dwithin", room
-        )
+        lines = shapely.STRtree(shapely.linestrings(points[ends]))
+        station, edge = lines.query(shapely.points(points), "dwithin", room)
         passing = (ends[edge] != station[:, None]).all(axis=1)
         station, (tail, head) = station[passing], ends[edge[passing]].T
         along, offset = points[head] - points[tail], points[station] - points[tail]

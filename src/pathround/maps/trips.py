@@ -55,9 +55,8 @@ def all_trips(network: Network, weights: Ints) -> Trips:
         digits = b"".join(total.to_bytes(24, "big", signed=True) for total in _search(leaving, start))
         ticks, ours, nearest = np.frombuffer(digits, ">i8").reshape(size, 3).T
         counted[start] = ours
-        error[start], nearest_error[start] = (
-            np.array([ours, nearest]) * network.unit_ticks - ticks
-        ) / network.unit_ticks
+        moved = np.array([ours, nearest]) * network.unit_ticks - ticks
+        error[start], nearest_error[start] = moved / network.unit_ticks
     distinct = ~np.eye(size, dtype=bool) if network.directed else ~np.tri(size, dtype=bool)
     return Trips(counted, error, nearest_error, distinct & (counted != NO_ROUTE))
 

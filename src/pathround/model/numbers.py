@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from pathround.model.errors import InputError, LimitError, OptionError
 
+_Value = TypeVar("_Value")
 _Term = TypeVar("_Term", bound=StrEnum)
 
 MAX_DIGITS = 100
@@ -58,23 +59,21 @@ def whole(value: object, what: str) -> int:
     return number.numerator
 
 
-def positive(value: object, what: str) -> Fraction:
-    """Read an option. Like `natural` and `one_of`, it raises `OptionError`."""
+def _option(read: Callable[[object, str], _Value], value: object, what: str) -> _Value:
     try:
-        number = exact(value, what)
+        return read(value, what)
     except InputError as error:
         raise OptionError(str(error)) from None
-    if number <= 0:
+
+
+def positive(value: object, what: str) -> Fraction:
+    if (number := _option(exact, value, what)) <= 0:
         raise OptionError(f"{what} is {value}, but must be positive")
     return number
 
 
 def natural(value: object, what: str, least: int = 0) -> int:
-    try:
-        number = whole(value, what)
-    except InputError as error:
-        raise OptionError(str(error)) from None
-    if number < least:
+    if (number := _option(whole, value, what)) < least:
         raise OptionError(f"{what} is {value}, but must be at least {least}")
     return number
 

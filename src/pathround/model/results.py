@@ -138,7 +138,7 @@ def check_bound(bound: Fraction | int | None, error: Fraction | int | None) -> N
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
-        """Users' programs and pickles name these classes here."""
+        """Programs that were written against the first release name these classes here."""
         if name not in ("Audit", "Progress", "Result"):
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(import_module("pathround"), name)

@@ -5,20 +5,15 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from pathround.model.results import AuditFacts, Explanation, ResultFacts, Route, RouteChange
+from pathround.model.results import AuditFacts, Explanation, Reason, ResultFacts, Route, RouteChange
 
 Json = dict[str, Any]
 
 
 def audit_dict(audit: AuditFacts) -> Json:
     """What `check --json` prints."""
-    return {
-        "valid": audit.valid,
-        "proven": audit.sampled is None or not audit.valid,
-        **_common(audit),
-        "failures": list(audit.failures),
-        **_figures(audit),
-    }
+    verdict = {"valid": audit.valid, "proven": audit.sampled is None or not audit.valid}
+    return {**verdict, **_common(audit), "failures": list(audit.failures), **_figures(audit)}
 
 
 def result_dict(result: ResultFacts) -> Json:
@@ -99,12 +94,8 @@ def _name(vertex: Hashable) -> str | int:
 
 
 def _route(route: Route) -> Json:
-    return {
-        "vertices": [_name(vertex) for vertex in route.vertices],
-        "edges": list(route.edges),
-        **_both("length", route.length),
-        "rounded": route.rounded,
-    }
+    path = {"vertices": [_name(vertex) for vertex in route.vertices], "edges": list(route.edges)}
+    return {**path, **_both("length", route.length), "rounded": route.rounded}
 
 
 def _change(change: RouteChange) -> Json:
@@ -112,16 +103,9 @@ def _change(change: RouteChange) -> Json:
 
 
 def _explanation(explanation: Explanation) -> Json:
-    reasons = [
-        {
-            "kind": reason.kind,
-            "text": reason.text,
-            "paths": [[_name(vertex) for vertex in path] for path in reason.paths],
-            "plus": list(reason.plus),
-            "minus": list(reason.minus),
-            "low": reason.low,
-            "high": reason.high,
-        }
-        for reason in explanation.reasons
-    ]
-    return {"minimal": explanation.minimal, "reasons": reasons}
+    return {"minimal": explanation.minimal, "reasons": [_reason(reason) for reason in explanation.reasons]}
+
+
+def _reason(reason: Reason) -> Json:
+    words = {"kind": reason.kind, "text": reason.text, "paths": [[*map(_name, path)] for path in reason.paths]}
+    return {**words, "plus": list(reason.plus), "minus": list(reason.minus), "low": reason.low, "high": reason.high}

@@ -154,14 +154,11 @@ def _reasons(explanation: Explanation) -> Iterator[str]:
 
 
 def _advice(result: ResultFacts, spell: Spelling) -> str:
-    ideas = []
+    ideas, more_time = [], f"more time ({spell('time_limit', _longer(result))})"
     if result.status is Status.FEASIBLE and result.stopped == "time" and _worse_than_nearest(result):
-        ideas += [
-            "a finer unit, where routes are easier to keep",
-            f"more time ({spell('time_limit', _longer(result))})",
-        ]
+        ideas += ["a finer unit, where routes are easier to keep", more_time]
     elif result.status is Status.UNKNOWN:
-        ideas += ["a finer unit", f"more time ({spell('time_limit', _longer(result))})"]
+        ideas += ["a finer unit", more_time]
         if result.epsilon is not None:
             ideas.append("a larger epsilon")
         if result.mode is Mode.STRONG:
@@ -258,9 +255,6 @@ def _route(role: str, route: Route, labels: Labels, kept: Sequence[int] = range(
 def as_html(lines: Sequence[str]) -> str:
     """The same lines as a table, for a notebook."""
     style = 'style="text-align:left;vertical-align:top"'
-    rows = (
-        f"<tr><th {style}>{html.escape(text[:LABEL_WIDTH].strip())}</th>"
-        f"<td {style}>{html.escape(text[LABEL_WIDTH:])}</td></tr>"
-        for text in lines
-    )
+    row = f"<tr><th {style}>{{}}</th><td {style}>{{}}</td></tr>"
+    rows = (row.format(html.escape(text[:LABEL_WIDTH].strip()), html.escape(text[LABEL_WIDTH:])) for text in lines)
     return f"<table>{''.join(rows)}</table>"

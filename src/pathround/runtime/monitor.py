@@ -5,41 +5,18 @@ import signal
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal, Self
+from typing import Self
 
 from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import is_compiling
-
-Stage = Literal["compiling", "auditing", "searching", "polishing", "explaining"]
+from pathround.runtime.progress import Progress, Stage
 
 _TICK = 0.2
 _SAME_SIGNAL = 0.5
 """Seconds within which a second signal is an echo: `timeout` signals a process and then its group."""
 _WARM_UP = 0.3
 """Seconds of an audit before its pace is trusted."""
-
-
-@dataclass(frozen=True)
-class Progress:
-    """The state of a run, as passed to a `progress` callback, possibly from another thread."""
-
-    stage: Stage
-    seconds: float
-    error: Fraction | None = None
-    lower_bound: Fraction | None = None
-    remaining: float | None = None
-    """Estimated seconds until the stage ends."""
-    note: str | None = None
-    """A warning that should be shown now. It is also among the result's notes."""
-
-
-@dataclass(frozen=True)
-class UnitProgress(Progress):
-    """The state of one of several runs."""
-
-    unit: Fraction = Fraction(1)
 
 
 class Monitor:

@@ -16,10 +16,6 @@ from pathround.solve.parameters import SECOND, times
 from pathround.solve.problem import Problem
 from pathround.solve.proof.prover import Prover
 
-_MAX_SEARCHES = 6
-_LONGEST_BUDGET = 600
-"""Seconds. A longer time limit makes a search no more patient."""
-
 
 def solve_general(
     problem: Problem, board: Board, clock: Clock, seed: int, workers: int, limit: float, warn: Callable[[str], None]
@@ -29,20 +25,21 @@ def solve_general(
     board.prove(problem.edge_bound())
     if board.settled:
         return Constraints.join()
-    clock, budget = Clock(parent=clock), min(limit, _LONGEST_BUDGET) * SECOND
+    clock, tuned = Clock(parent=clock), problem.parameters
     start, bound = head_start(problem.network, problem.rules, clock)
     board.prove(bound)
     if board.settled:
         return Constraints.join()
-    seeds = np.random.default_rng(seed).spawn(1 if problem.is_large else min(max(workers - 1, 1), _MAX_SEARCHES))
+    seeds = np.random.default_rng(seed).spawn(1 if problem.is_large else min(max(workers - 1, 1), tuned.searches))
+    budget = min(limit * SECOND, tuned.longest_budget)
     searches = [LocalSearch(problem, board, clock, rng, start, budget) for rng in seeds]
     with closing(Prover(problem, board, clock, searches[0].heat)) as prover:
         proving = prover.steps()
         if problem.is_large and board.goal is None:
             proving = _held_back(proving, problem, board, clock, sleeps=workers > 1)
-        first, *others = *(search.steps() for search in searches), proving
+        first, *others = methods = [*(search.steps() for search in searches), proving]
         if workers == 1:
-            _take_turns([first, *others], board, clock)
+            _take_turns(methods, board, clock)
         else:
             with ThreadPoolExecutor(len(others), "pathround-solve") as threads:
                 running = [threads.submit(_take_turns, [other], board, clock) for other in others]

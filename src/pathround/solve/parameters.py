@@ -17,6 +17,8 @@ Growth = Annotated[Fraction | float, "above 1"]
 class Parameters:
     """All are positive. An *aim* is the error that a search tries to get within; *walking* is its share of steps."""
 
+    searches: int = 6  # The most that run side by side.
+    longest_budget: int = 600 * SECOND  # A longer time limit makes a search no more patient.
     first_aim: float = 3.5  # Units. Starting here is quicker than coming down from nearest rounding's error.
     plain_aims: int = 8  # Units. Beyond this, more room for error only helps if it is used to stretch the weights.
     stretch: Share = 0.9  # Of that further room, what stretching takes.

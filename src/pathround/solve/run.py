@@ -46,7 +46,7 @@ class Run:
         self._method = "nearest rounding"
         self._nearest: AuditFacts | None = None
         self._first_sweep: Sweep | None = None
-        self._audited: tuple[Ints, AuditFacts] | None = None
+        self._audits: dict[bytes, AuditFacts] = {}
         self._explanation: Explanation | None = None
         monitor.figures = self._figures
 
@@ -129,10 +129,8 @@ class Run:
         return np.asarray((distances == network.ticks) & (network.tails != network.heads))
 
     def _polish(self, weights: Ints) -> None:
-        network = self._network
-        if self._method == Forest.name and network.vertices > _LARGEST_POLISHED_FOREST:
-            return
-        if np.array_equal(weights, network.baseline()):
+        too_large = self._method == Forest.name and self._network.vertices > _LARGEST_POLISHED_FOREST
+        if too_large or np.array_equal(weights, self._network.baseline()):
             return
         now = self._monitor.clock.seconds
         end = min(now + max(self._limit * _POLISH_SHARE, _GRACE), self._limit * (1 + _POLISH_OVERRUN) + _GRACE / 2)
@@ -149,12 +147,12 @@ class Run:
 
     def _audit(self, weights: Ints, clock: Clock) -> AuditFacts:
         """The full audit, apart from the search that made `weights`."""
-        if self._audited is None or not np.array_equal(self._audited[0], weights):
+        if (key := weights.tobytes()) not in self._audits:
             audit, _ = judge(self._auditor, weights, clock, epsilon=self._epsilon)
             if not audit.valid:
                 raise AssertionError(f"a rounding by {self._method} fails its audit: {audit.failures[0]}")
-            self._audited = weights, audit
-        return self._audited[1]
+            self._audits = {key: audit}
+        return self._audits[key]
 
     def _audit_best(self) -> None:
         """A sweep has verified the best rounding already, so the figures of a full audit may be given up for time."""
@@ -186,7 +184,6 @@ class Run:
             status = Status.OPTIMAL if error == bound else Status.FEASIBLE
         if board.settled:
             stopped = "found" if status is Status.FEASIBLE else "proof"
-        audited = self._audited is not None and weights is not None and np.array_equal(self._audited[0], weights)
         return ResultFacts(
             **report_fields(self._network, self._rules, self._epsilon),
             notes=tuple(notes),
@@ -197,7 +194,7 @@ class Run:
             seconds=self._monitor.clock.seconds,
             stopped=stopped,
             method=self._method,
-            audit=self._audited[1] if audited and self._audited else None,
+            audit=None if weights is None else self._audits.get(weights.tobytes()),
             nearest=self._nearest,
             explanation=self._explanation,
             dataset=self._data,

@@ -8,20 +8,10 @@ from pathround.formats.common.options import ROUNDED, Options, flag
 from pathround.formats.common.text import listed, quoted
 from pathround.model.errors import InputError, OptionError
 
-_END_WORDS = (
-    ("source", "target"),
-    ("from", "to"),
-    ("u", "v"),
-    ("origin", "destination"),
-    ("src", "dst"),
-    ("tail", "head"),
-    ("start", "end"),
-    ("parent", "child"),
-    ("von", "nach"),
-    ("orig", "dest"),
-    ("fnode", "tnode"),
-    ("init", "term"),
-    ("fromnode", "tonode"),
+_END_WORDS = re.findall(
+    r"(\w+)/(\w+)",
+    """source/target from/to u/v origin/destination src/dst tail/head start/end parent/child von/nach orig/dest
+    fnode/tnode init/term fromnode/tonode""",
 )
 _STARTS, _ENDS = ({pair[side] for pair in _END_WORDS} for side in (0, 1))
 _NUMBERING = {("1", "2"), ("a", "b"), ("i", "j")}

@@ -187,9 +187,8 @@ class Decimals:
             rest = Rationals.of(texts, lambda index: self._place(int(slow[index])))
             tops, bottoms = tops.astype(rest.numerators.dtype), bottoms.astype(rest.denominators.dtype)
             tops[slow], bottoms[slow] = rest.numerators, rest.denominators
-        return (
-            Rationals(tops[~self.missing], bottoms[~self.missing]) if self.missing.any() else Rationals(tops, bottoms)
-        )
+        kept = ~self.missing if self.missing.any() else slice(None)
+        return Rationals(tops[kept], bottoms[kept])
 
     def all_weights(self) -> Rationals:
         if self.missing.any():

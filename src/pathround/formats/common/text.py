@@ -93,10 +93,8 @@ def _guess(data: bytes) -> Text:
     least = min((match.chaos for match in matches), default=0)
     good = {codecs.lookup(name).name for m in matches if m.chaos <= least + 0.1 for name in m.could_be_from_charset}
     page = min([page for page in fitting if page in good] or fitting or ["latin-1"], key=lambda p: _oddities(sample, p))
-    example = sample.split(b"\n")[0].decode(page).strip()
-    warning = (
-        f"The file is not UTF-8 and was read as {page}, as in {quoted(example)}; if that is wrong, use --encoding."
-    )
+    example = quoted(sample.split(b"\n")[0].decode(page).strip())
+    warning = f"The file is not UTF-8 and was read as {page}, as in {example}; if that is wrong, use --encoding."
     return Text(_recode(data, page), True, (warning,))
 
 

@@ -62,9 +62,8 @@ def _place(text: str, offset: int) -> str:
 
 
 def _branch_place(text: str, node: _Node) -> str:
-    return _place(text, node.length[0] if node.length else node.end) + (
-        f" ({quoted(node.label)})" if node.label else ""
-    )
+    label = f" ({quoted(node.label)})" if node.label else ""
+    return _place(text, node.length[0] if node.length else node.end) + label
 
 
 def _parse(text: str, wanted: int) -> tuple[list[_Node], int]:

@@ -35,9 +35,8 @@ def read_table(data: bytes, options: Options, is_header: HeaderTest) -> GridTabl
     table = find_table(split(data, delimiter), is_header, {"\t": "tsv", WHITESPACE: "list"}.get(delimiter, "csv"))
     table.delimiter, table.recoded, table.warnings = delimiter, text.recoded, text.warnings + table.warnings
     if delimiter == WHITESPACE and b"#" in data and (edge := _HASHED_EDGE.search(data)):
-        table.warnings += (
-            f"Row {line_of(data, edge.start())} was taken as a comment; quote a name that starts with #.",
-        )
+        row = line_of(data, edge.start())
+        table.warnings += (f"Row {row} was taken as a comment; quote a name that starts with #.",)
     return table
 
 

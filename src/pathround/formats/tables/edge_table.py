@@ -197,9 +197,8 @@ def _unknown_ends(table: Table, options: Options) -> InputError:
     flags = ", ".join(flag(options, role) for role in ROLES)
     if not table.has_header:
         return InputError(f"which columns are meant is ambiguous: {_describe(table)}; give {flags} by position from 1")
-    return InputError(
-        f"the source or target column is missing or has an unusual name: {_describe(table)}; give {flags}"
-    )
+    fault = "the source or target column is missing or has an unusual name"
+    return InputError(f"{fault}: {_describe(table)}; give {flags}")
 
 
 def _one_pair(table: Table, pairs: list[tuple[int, int]], options: Options) -> tuple[int, int]:

@@ -188,9 +188,8 @@ def _runs(
     sequence = _counts(table, "stop_sequence")
     if (sequence < 0).any():
         raise InputError(f"{table.place(int(sequence.argmin()))}: stop_sequence is missing")
-    arrive, leave = (
-        _decoded(table, n, None, "is not a time such as 25:30:00") for n in ("arrival_time", "departure_time")
-    )
+    fault = "is not a time such as 25:30:00"
+    arrive, leave = (_decoded(table, name, None, fault) for name in ("arrival_time", "departure_time"))
 
     wanted = np.array([trips is None or name in trips for name in trip_ids], bool)[trip]
     if len(flexible := np.unique(trip[wanted & (station < 0)])):

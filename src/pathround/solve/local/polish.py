@@ -14,7 +14,7 @@ from pathround.solve.problem import Problem
 
 def polish(problem: Problem, board: Board, clock: Clock) -> None:
     """Post ever closer roundings until no step leads closer. `problem` must keep its idle edges."""
-    verified, bound = board.outcome.weights, board.outcome.error
+    verified, bound, _ = board.outcome
     assert verified is not None
     assert bound is not None
     lower, upper = problem.domains(bound)

@@ -40,17 +40,19 @@ def check_premises(problem: Problem, used: Constraints, bound: int, clock: Clock
 
 
 @helper
-def _follow(arcs: Arcs, ticks: Ints, origin: int, edges: Ints) -> tuple[int, int, bool]:
-    """Where `edges` lead from `origin`, or -1 if they break off; their length; and whether they repeat no vertex."""
-    seen = [origin]
+def _follow(arcs: Arcs, ticks: Ints, seen: Ints, vertex: int, edges: Ints) -> tuple[int, int, bool]:
+    """Where `edges` lead from `vertex`, or -1 if they break off; their length; and whether they repeat no vertex."""
+    seen[vertex] = seen[-1] = seen[-1] + 1  # The last cell counts the calls.
+    length, simple = 0, True
     for edge in edges:
-        arc = arcs.start[seen[-1]]
-        while arc < arcs.start[seen[-1] + 1] and arcs.edge[arc] != edge:
+        arc = arcs.start[vertex]
+        while arc < arcs.start[vertex + 1] and arcs.edge[arc] != edge:
             arc += 1
-        if arc == arcs.start[seen[-1] + 1]:
+        if arc == arcs.start[vertex + 1]:
             return -1, 0, False
-        seen.append(arcs.head[arc])
-    return seen[-1], ticks[edges].sum(), len(set(seen)) == len(seen)
+        vertex, length = arcs.head[arc], length + ticks[edge]
+        simple, seen[vertex] = simple and seen[vertex] != seen[-1], seen[-1]
+    return vertex, length, simple
 
 
 @kernel
@@ -59,21 +61,22 @@ def _first_false(
 ) -> int:
     """The first of these `lines`, which share their origin, that is false; or -1."""
     origin = claims.table[lines[0], ORIGIN]
-    distance, queue = np.full(len(arcs.start), UNLIMITED), [(0, origin)]
+    seen, distance, queue = np.zeros(len(arcs.start), np.int64), np.empty(len(arcs.start), np.int64), [(0, origin)]
+    distance.fill(UNLIMITED)
     distance[origin] = 0
     for line in lines:
         claim, edges = claims.table[line], claims.edges[starts[line] : starts[line] + claims.table[line, SIZE]]
-        end, length, simple = _follow(arcs, ticks, origin, edges[: claim[PLUS]])
+        plus, minus, is_route = edges[: claim[PLUS]], edges[claim[PLUS] :], int(claim[KIND] == IS_ROUTE)
+        end, length, simple = _follow(arcs, ticks, seen, origin, plus)
         least, most = sum_range(tolerance, length)
-        paths, holds = [edges], claim[PLUS] == len(edges) and claim[LOW] <= least and most <= claim[HIGH]
-        if claim[KIND] == IS_ROUTE:
-            other_end, other_length, _ = _follow(arcs, ticks, origin, edges[claim[PLUS] :])
+        holds = not len(minus) and claim[LOW] <= least and most <= claim[HIGH]
+        if is_route:
+            other_end, other_length, _ = _follow(arcs, ticks, seen, origin, minus)
             lead = margin if simple and length > other_length else min(margin, 0)
             holds = end == other_end and claim[LOW] <= lead and claim[HIGH] == UNLIMITED
-            paths = [edges[: claim[PLUS] - 1], edges[claim[PLUS] :]]
-        for path in paths:
-            end, length, simple = _follow(arcs, ticks, origin, path)
-            while queue and queue[0][0] < length:
+        for path in (plus[: len(plus) - is_route], minus):
+            end, length, simple = _follow(arcs, ticks, seen, origin, path)
+            while len(queue) and queue[0][0] < length:
                 reached, vertex = heapq.heappop(queue)
                 for arc in range(arcs.start[vertex], arcs.start[vertex + (reached == distance[vertex])]):
                     if reached + ticks[arcs.edge[arc]] < distance[arcs.head[arc]]:

@@ -7,10 +7,10 @@ import numpy as np
 from pathround.model.arrays import Flags, Ints
 from pathround.model.network import Network
 
-FROM, TO, ALONE = range(3)  # The columns of `Layout.routes`.
+FROM, TO, ALONE = range(3)  # The columns of `Unrolled.routes`.
 
 
-class Layout(NamedTuple):
+class Unrolled(NamedTuple):
     """Edge `edges[i]` joins the places i and i + 1. Places count on for a second lap, so an *arc* is a pair i < j."""
 
     edges: Ints
@@ -45,7 +45,7 @@ def is_ring(network: Network) -> bool:
     return bool(degree.max() == 2 and np.count_nonzero(degree) == network.edges)
 
 
-def layout_of(network: Network) -> Layout:
+def unroll(network: Network) -> Unrolled:
     edges, along = _walk(network)
     count, places = len(edges), np.arange(len(edges))
     turns = np.flatnonzero(along != np.roll(along, 1)) if network.directed else places[:0]
@@ -71,7 +71,7 @@ def layout_of(network: Network) -> Layout:
             excess = [2 * (depth[j] - depth[i]) - total for i, j in halves]
             routes = np.array([(i, j, over < 0) for (i, j), over in zip(halves, excess, strict=True) if over <= 0])
             reach[turns] -= np.array(excess) > 0
-    return Layout(edges, depth, reach, routes)
+    return Unrolled(edges, depth, reach, routes)
 
 
 def _walk(network: Network) -> tuple[Ints, Flags]:

@@ -14,7 +14,7 @@ from pathround.model.arrays import Ints
 from pathround.model.network import MAX_ROUNDED_TICKS
 from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import helper, kernel
-from pathround.solve.ring.shape import ALONE, FROM, TO, Layout
+from pathround.solve.ring.shape import ALONE, FROM, TO, Unrolled
 
 _SLICE = 2**22
 
@@ -36,7 +36,7 @@ class Cut(NamedTuple):
 
 
 class RingSystem:
-    def __init__(self, ring: Layout, unit: int, margin: int | None, lower: Ints, upper: Ints) -> None:
+    def __init__(self, ring: Unrolled, unit: int, margin: int | None, lower: Ints, upper: Ints) -> None:
         count = len(ring.edges)
         self._unit, self._start = unit, (ring.depth[:count] + unit // 2) // unit
         self.max_total = MAX_ROUNDED_TICKS // unit
@@ -93,9 +93,8 @@ def _relax(
             place, lap, whole, rest = stops[stop, _PLACE], stops[stop, _LAP], stops[stop, _WHOLE], stops[stop, _REST]
             if stops[stop, _RISE] < no_limit:
                 parent, laps = stops[stop - 1, _PLACE], stops[stop - 1, _LAP] - lap
-                changed |= _lower(
-                    places, place, places[parent, _X], parent, stops[stop, _RISE] + laps * total, 2 * laps
-                )
+                cost = stops[stop, _RISE] + laps * total
+                changed |= _lower(places, place, places[parent, _X], parent, cost, 2 * laps)
             if bound < 0:
                 continue
             # The queue holds stops with X less their whole depth. It ascends by that, and then descends by the rest.

@@ -11,7 +11,7 @@ from pathround.model.terms import route_margin
 from pathround.runtime.clock import Clock, Stopped
 from pathround.solve.board import Outcome
 from pathround.solve.method import Refused
-from pathround.solve.ring.shape import layout_of
+from pathround.solve.ring.shape import unroll
 from pathround.solve.ring.system import Cut, RingSystem
 
 
@@ -27,7 +27,7 @@ def solve_ring(network: Network, rules: Rules, bound: int | None, clock: Clock) 
 
 class _Search:
     def __init__(self, network: Network, rules: Rules, clock: Clock) -> None:
-        self._ring = ring = layout_of(network)
+        self._ring = ring = unroll(network)
         self._unit, self._margin, self._clock = network.unit_ticks, route_margin(rules.mode), clock
         self._lower, self._upper = rules.lower[ring.edges], rules.upper[ring.edges]
         self._nearest = network.baseline()[ring.edges]

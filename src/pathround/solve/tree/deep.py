@@ -139,10 +139,9 @@ def _last_within(nodes: Ints, frame: _Frame, slot: int, ceiling: int) -> tuple[i
     while layer >= 0:
         offset = layer * frame.unit - frame.origin
         if nodes[ROOT, VALUE + 2 * layer] <= ceiling - offset:
-            place, value = seek(
-                nodes, frame.layers, frame.height, layer, slot - (layer << frame.height), ceiling - offset
-            )
-            return (layer << frame.height) + place, value + offset
+            first = layer << frame.height
+            place, value = seek(nodes, frame.layers, frame.height, layer, slot - first, ceiling - offset)
+            return first + place, value + offset
         layer -= 1
     return -1, INFINITE
 

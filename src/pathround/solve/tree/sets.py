@@ -43,7 +43,8 @@ class ErrorRangeSets:
         self._job, step = Job(unit, bound, sample, large, LONG_SECTION), 0
         while step < len(self._steps):
             self._clock.check()
-            why, step, self._top, detail = sections.advance(*self._tables, step, self._top)
+            tables = self._steps, self._kept, self._arena
+            why, step, self._top, detail = sections.advance(*tables, self._job, step, self._top)
             if why == sections.EMPTY:
                 return False, detail
             if why == sections.FULL:
@@ -74,14 +75,10 @@ class ErrorRangeSets:
             if self._kept[last, DEEP] and last < guided:
                 begin, guided = self._kept[last, BEGIN], last
                 self._deep(begin, last).guide(windows[last], state.guides[begin : last + 1])
-            why, last = retreat(*self._tables, state, last, self._top)
+            why, last = retreat(self._steps, self._kept, self._arena, self._job, state, last, self._top)
             if why == sections.FULL:
                 self._make_room()
         return state.weights
-
-    @property
-    def _tables(self) -> tuple[Ints, Ints, Ints, Job]:
-        return self._steps, self._kept, self._arena, self._job
 
     def _set_after(self, step: int) -> Ints:
         return self._arena[self._kept[step, START] : self._kept[step, STOP]]

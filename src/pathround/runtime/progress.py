@@ -1,0 +1,28 @@
+"""What a run tells of itself while it lasts."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Literal
+
+Stage = Literal["compiling", "auditing", "searching", "polishing", "explaining"]
+
+
+@dataclass(frozen=True)
+class Progress:
+    """The state of a run, as passed to a `progress` callback, possibly from another thread."""
+
+    stage: Stage
+    seconds: float
+    error: Fraction | None = None
+    lower_bound: Fraction | None = None
+    remaining: float | None = None
+    """Estimated seconds until the stage ends."""
+    note: str | None = None
+    """A warning that should be shown now. It is also among the result's notes."""
+
+
+@dataclass(frozen=True)
+class UnitProgress(Progress):
+    """The state of one of several runs."""
+
+    unit: Fraction = Fraction(1)
