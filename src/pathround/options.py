@@ -23,7 +23,7 @@ class Option(NamedTuple):
     flags: str | None = None
 
 
-_main, _rule, _run, _read = (functools.partial(Option, heading) for heading in (None, "Rules", "Running", "Reading"))
+own, _rule, _run, _read = (functools.partial(Option, heading) for heading in (None, "Rules", "Running", "Reading"))
 _MODES = "oblivious: only bound the error. weak: shortest paths stay shortest. strong: and no others join them."
 
 
@@ -39,13 +39,13 @@ class RuleOptions(TypedDict, total=False):
 
 
 class Promise(TypedDict, total=False):
-    epsilon: Annotated[Number | None, _main("E", "Demand an error strictly below this many units.")]
+    epsilon: Annotated[Number | None, own("E", "Demand an error strictly below this many units.")]
     mode: Annotated[Mode | str, _rule("MODE", _MODES, Mode.WEAK)]
     precision: Annotated[Number | None, _read("STEP", "Snap weights to multiples of this, to make float noise tie.")]
 
 
 class Unit(TypedDict, total=False):
-    unit: Annotated[Number, _main("U", "The length that one integer stands for, such as 0.5 or 1/3.", 1)]
+    unit: Annotated[Number, own("U", "The length that one integer stands for, such as 0.5 or 1/3.", 1)]
 
 
 class Running(TypedDict, total=False):
@@ -60,7 +60,7 @@ class Limit(TypedDict, total=False):
 
 
 class Explain(TypedDict, total=False):
-    explain: Annotated[bool, _main(None, "If no rounding exists, show demands that clash.", False)]
+    explain: Annotated[bool, own(None, "If no rounding exists, show demands that clash.", False)]
 
 
 class GraphOptions(TypedDict, total=False):
@@ -106,6 +106,10 @@ def complete(group: type, given: Mapping[str, Any]) -> dict[str, Any]:
     return {name: given.get(name, option.default) for name, (_, option) in table(group).items()}
 
 
+def flag_of(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
 def keyword(name: str, kind: object, default: object) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
 
@@ -116,7 +120,7 @@ def takes(group: type, **refused: str) -> Callable[[_Function], _Function]:
     def spell_out(function: _Function) -> _Function:
         @functools.wraps(function)
         def checked(*arguments: Any, **given: Any) -> Any:
-            for name in sorted(given.keys() - {parameter.name for parameter in parameters}):
+            if (name := min(given.keys() - {one.name for one in parameters}, default=None)) is not None:
                 unknown = TypeError(f"{function.__name__}() got an unexpected keyword argument {name!r}")
                 raise OptionError(refused[name]) if name in refused else unknown
             return function(*arguments, **given)

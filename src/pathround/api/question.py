@@ -31,12 +31,12 @@ def seconds(time_limit: object) -> float:
     return float(min(positive(time_limit, "the time limit"), Fraction(10**12)))
 
 
-def given_rules(data: Dataset, options: Given) -> list[Rule]:
+def given_rules(options: Given) -> list[type[Rule]]:
     listed = complete(RuleOptions, {}).items()
     names = [name for name, default in listed if options[name] is not None and options[name] is not default]
     for name in set(names) - set(RULES):
         import_module(f"pathround.model.rules.{name}")
-    return [RULES[name](data, options) for name in names]
+    return [RULES[name] for name in names]
 
 
 class Question:
@@ -49,7 +49,7 @@ class Question:
         unit, mode = positive(options["unit"], "the unit"), one_of(Mode, options["mode"], "the mode")
         self.epsilon = None if options["epsilon"] is None else positive(options["epsilon"], "epsilon")
         precision = None if options["precision"] is None else positive(options["precision"], "the precision")
-        given, self._executor = given_rules(data, options), options["executor"]
+        given, self._executor = [rule(data, options) for rule in given_rules(options)], options["executor"]
         self.network = Network.of(data, unit, precision, max(rounded_sum, sum(rule.least_sum for rule in given)))
         self.rules = Rules(self.network, mode, given)
         self.keywords = {"unit": unit, "mode": mode, "epsilon": self.epsilon, "precision": precision}

@@ -12,6 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from pathround.api.question import given_rules, round_once, seconds
+from pathround.model.arrays import group_by
 from pathround.model.dataset import Dataset
 from pathround.model.errors import OptionError
 from pathround.model.numbers import Rationals, natural, one_of, positive
@@ -50,7 +51,7 @@ def finest_unit(dataset: Dataset, options: Given) -> Result:
     # Beyond twice the span every edge is nearest to 0, and such a rounding says nothing.
     ladder = list(itertools.takewhile(lambda unit: unit <= 2 * span, _rungs_above(span / room, _READABLE_RUNGS)))
     # If nothing mentions the unit, a rounding at one unit is a rounding at every other.
-    if epsilon is None and not any(rule.follows_unit for rule in given_rules(dataset, options)):
+    if epsilon is None and not any(rule.follows_unit for rule in given_rules(options)):
         result = runs.at(ladder[0], runs.clock.remaining, explain=explain)
         note = f"Unit {as_typed(ladder[0])} is the finest readable one that leaves room under the cap of {cap:,}."
         if result.status is Status.INFEASIBLE:
@@ -144,8 +145,7 @@ def _widest_span(dataset: Dataset, only_shortest: bool, clock: Clock) -> Fractio
     _, lightest = np.unique(tails * order + heads, return_index=True)  # SciPy would add parallel edges up
     graph = csr_array((lengths[lightest], (tails[lightest], heads[lightest])), shape=(order, order))
 
-    by_tail = np.argsort(tails, kind="stable")
-    starts = np.searchsorted(tails[by_tail], np.arange(order + 1))
+    starts, by_tail = group_by(tails, order)
     span, swept = 0.0, set()
     for edge in range(len(edges) - 1, -1, -1):
         if lengths[edge] <= span or clock.seconds > clock.limit / 4:

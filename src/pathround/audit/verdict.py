@@ -17,7 +17,7 @@ from pathround.audit.paths.sweep import Job
 from pathround.model.arrays import Ints
 from pathround.model.constraint import PATH, ROUTE, Constraint
 from pathround.model.network import Network
-from pathround.model.numbers import show
+from pathround.model.numbers import counted, show
 from pathround.model.results import AuditFacts, Route, RouteChange
 from pathround.model.rules import Rules
 from pathround.model.rules.rule import Form
@@ -99,7 +99,7 @@ class _Witnesses:
         failures = []
         if not self._sweep.keeps_routes:
             verb = "lost or gained" if self._job.strong else "lost"
-            failures.append(f"{changed_pairs:,} pair{'s' * (changed_pairs != 1)} of vertices {verb} a shortest path")
+            failures.append(f"{counted(changed_pairs, 'pair')} of vertices {verb} a shortest path")
         if table[:, found.OUTSIDE].any():
             rule = self._auditor.rules.of_form(Form.RELATIVE)[0]
             failures.append(rule.failure(self._broken(found.OUTSIDE, PATH), self._weights, network))

@@ -5,11 +5,11 @@ from typing import Annotated
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.flags import Input, Json, own
+from pathround.cli.flags import Input, Json
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import OptionError
 from pathround.model.terms import Baseline
-from pathround.options import FileOptions, Shared, Unit
+from pathround.options import FileOptions, Shared, Unit, own
 
 
 class _Options(Unit, Shared): ...

@@ -8,9 +8,8 @@ from typing import Annotated, Any, get_args, is_typeddict
 
 import typer
 
-from pathround.options import Limit, Option, Shared, keyword, table
+from pathround.options import Limit, Option, Shared, flag_of, keyword, own, table
 
-own = functools.partial(Option, None)
 Input = Annotated[str, typer.Argument(metavar="INPUT", help="The network's file, or - for standard input.")]
 Json = Annotated[bool, own(None, "Print one JSON object, and nothing else, on standard output.", False, flags="--json")]
 
@@ -22,7 +21,7 @@ def _flag(name: str, kind: Any, option: Option) -> inspect.Parameter:
     kinds = set(get_args(kind) or [kind]) - {type(None)}
     choices = [one for one in kinds if isinstance(one, type) and issubclass(one, StrEnum)]
     parsed = choices[0] if choices else kinds.pop() if kinds in ({bool}, {int}, {float}, {list[str]}) else str
-    flags = (option.flags or f"--{name.replace('_', '-')}").split()
+    flags = (option.flags or flag_of(name)).split()
     shown: dict[str, Any] = {"show_default": option.default_means or True, "rich_help_panel": option.heading}
     flag = typer.Option(*flags, metavar=option.metavar, help=option.help, case_sensitive=False, **shown)
     default = str(option.default) if parsed is str and option.default is not None else option.default

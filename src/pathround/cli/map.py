@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.flags import Input, Json, Search, own
+from pathround.cli.flags import Input, Json, Search
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import InputError, OptionError
-from pathround.options import FileOptions, Option, Unit
+from pathround.options import FileOptions, Option, Unit, own
 
 if TYPE_CHECKING:
     from pathround.model.dataset import Dataset

@@ -5,8 +5,9 @@ from typing import Annotated, Any
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.flags import Json, own
+from pathround.cli.flags import Json
 from pathround.model.errors import OptionError
+from pathround.options import own
 
 
 def command(

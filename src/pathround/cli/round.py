@@ -5,9 +5,9 @@ from typing import Annotated
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.flags import Input, Json, Search, own
+from pathround.cli.flags import Input, Json, Search
 from pathround.model.errors import OptionError
-from pathround.options import Explain, FileOptions, Unit
+from pathround.options import Explain, FileOptions, Unit, own
 
 
 class _Options(Unit, Search, Explain): ...

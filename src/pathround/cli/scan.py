@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.flags import Input, Json, Search, own
+from pathround.cli.flags import Input, Json, Search
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import OptionError
-from pathround.options import FileOptions
+from pathround.options import FileOptions, own
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,12 +56,16 @@ def command(
     raise typer.Exit(ExitCode.INTERRUPTED if found.skipped and code else code)
 
 
+def _plot_format(path: str) -> str:
+    return Path(path).suffix.lower().lstrip(".")
+
+
 def _prepare_plot(path: str) -> "Axes":
     """Fail before the search, not after it, if the plot cannot be made."""
     from pathround.formats.common.files import check_writable
     from pathround.report.scan import new_axes
 
-    if Path(path).suffix.lower()[1:] not in _PLOT_FORMATS:
+    if _plot_format(path) not in _PLOT_FORMATS:
         raise OptionError(f"{path}: a plot's name must end in .svg, .png or .pdf")
     check_writable(path)
     return new_axes(shown=False)
@@ -73,4 +77,4 @@ def _save_plot(found: "Scan", axes: "Axes", path: str) -> None:
     figure = found.plot(axes).get_figure(root=True)
     assert figure is not None
     with atomic_path(path) as temporary:
-        figure.savefig(temporary, format=Path(path).suffix.lower()[1:], dpi=160)
+        figure.savefig(temporary, format=_plot_format(path), dpi=160)

@@ -5,6 +5,7 @@ from typing import Any
 
 from pathround.model.dataset import Dataset
 from pathround.model.numbers import counted
+from pathround.options import flag_of
 from pathround.report import text as report
 from pathround.report.results import Audit, Result
 
@@ -41,5 +42,4 @@ def output_lines(output: str | None, *, found: bool) -> list[str]:
 
 
 def _as_flag(name: str, value: object) -> str:
-    flag = "--" + name.replace("_", "-")
-    return flag if value is True else f"{flag} {value}"
+    return flag_of(name) if value is True else f"{flag_of(name)} {value}"

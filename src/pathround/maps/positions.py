@@ -10,6 +10,7 @@ import numpy as np
 from pyproj import CRS, Proj
 from pyproj.exceptions import ProjError
 
+from pathround.formats import read_nodes
 from pathround.maps.geometry import Floats
 from pathround.maps.layout import check_crossings, stress_layout
 from pathround.model.dataset import Dataset
@@ -72,8 +73,6 @@ def _find(data: Dataset, nodes: NodeSource | None, crs: str | None) -> Positions
     elif isinstance(nodes, Mapping):
         known, where, stated = nodes, "nodes", None
     elif isinstance(nodes, str | os.PathLike):
-        from pathround.formats import read_nodes
-
         table = read_nodes(nodes, data.names)
         known, where, stated = table.positions, os.fspath(nodes), table.crs
         labels |= {name: table.labels[str(name)] for name in data.names if str(name) in table.labels}

@@ -8,8 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from pathround.maps import boundaries
 from pathround.maps.geometry import EXTENT, Floats, spacing
@@ -17,7 +15,7 @@ from pathround.maps.lines import Line, lay_lines
 from pathround.maps.sites import Sites, sample
 from pathround.model.arrays import Ints
 from pathround.model.errors import LimitError
-from pathround.model.network import Network
+from pathround.model.network import Network, parts
 
 _MOST_SAMPLES = 40_000
 
@@ -40,8 +38,7 @@ class Plan:
 def station_zones(network: Network, weights: Ints) -> Ints:
     """Number the groups of stations that edges of rounded weight 0 join."""
     free = weights == 0
-    links = coo_array((np.ones(free.sum()), (network.tails[free], network.heads[free])), shape=(network.vertices,) * 2)
-    return np.asarray(connected_components(links, directed=False)[1], np.int64)
+    return parts(network.vertices, network.tails[free], network.heads[free])
 
 
 def make_plan(network: Network, weights: Ints, stations: Floats) -> Plan:

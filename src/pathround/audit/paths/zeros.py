@@ -88,7 +88,8 @@ class Knots:
         flat[self._members] = ~done[self._knot]
         outer = values[self._arcs.edge[self._outer]]
         hub = np.zeros(2 * int(sizes[~paired].sum()), np.int64)
-        return Carried(paired, np.r_[outer, low, hub], np.r_[outer, high, hub], values, flat, exact)
+        low, high = np.concatenate([outer, low, hub]), np.concatenate([outer, high, hub])
+        return Carried(paired, low, high, values, flat, exact)
 
     def split(self, paired: Flags) -> Split:
         """The graph whose arcs are, in order, those of `carry`."""

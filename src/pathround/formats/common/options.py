@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any, cast
 
-from pathround.options import FileOptions, complete
+from pathround.options import FileOptions, complete, flag_of
 
 ROUNDED = "rounded"
 """The column, attribute or property that carries the integers."""
@@ -20,4 +20,4 @@ def options_of(given: Mapping[str, Any], suffix: str | None = None) -> Options:
 
 def flag(options: Options, name: str) -> str:
     """An option as a message should spell it."""
-    return f"{name}=" if options["suffix"] is None else f"--{name.replace('_', '-')}"
+    return f"{name}=" if options["suffix"] is None else flag_of(name)

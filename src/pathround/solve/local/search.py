@@ -126,10 +126,11 @@ class LocalSearch(Method):
 
     def _has_failed(self, walking: float) -> bool:
         """Whether the pool has been out of reach for long, or new constraints keep coming without end."""
-        tuned, work = self._tuned, float(self._work - self._tuned.least_patience)
-        stuck = work - max(self._satisfied, self._aimed) > tuned.stuck * min(self._work, tuned.stuck_cap * self._budget)
-        work -= self._aimed + tuned.patient_sweeps[walking > tuned.hard_walking] * self._sweep_cost
-        return stuck or work > min(tuned.patience * self._work, tuned.patience_cap * self._budget)
+        tuned, work, budget = self._tuned, self._work, self._budget
+        stuck = tuned.least_patience + tuned.stuck * min(work, tuned.stuck_cap * budget)
+        patience = tuned.least_patience + min(tuned.patience * work, tuned.patience_cap * budget)
+        patience += tuned.patient_sweeps[walking > tuned.hard_walking] * self._sweep_cost
+        return work - max(self._satisfied, self._aimed) > stuck or work - self._aimed > patience
 
     def _ideal(self, bound: int) -> np.ndarray:
         """The weights, stretched alike as far as `bound` allows. That keeps every route, and pulls near ties apart."""

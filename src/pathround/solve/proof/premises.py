@@ -78,7 +78,9 @@ def _first_false(
             end, length, simple = _follow(arcs, ticks, seen, origin, path)
             while len(queue) and queue[0][0] < length:
                 reached, vertex = heapq.heappop(queue)
-                for arc in range(arcs.start[vertex], arcs.start[vertex + (reached == distance[vertex])]):
+                if reached > distance[vertex]:
+                    continue
+                for arc in range(arcs.start[vertex], arcs.start[vertex + 1]):
                     if reached + ticks[arcs.edge[arc]] < distance[arcs.head[arc]]:
                         distance[arcs.head[arc]] = reached + ticks[arcs.edge[arc]]
                         heapq.heappush(queue, (distance[arcs.head[arc]], arcs.head[arc]))

@@ -10,7 +10,7 @@ from pathround.solve.tree.layers import MAX_LAYERS
 from pathround.solve.tree.plan import FIRST, FLAGS, ON_LEG
 from pathround.solve.tree.ranges import INFINITE, Job
 from pathround.solve.tree.recover import Recovery, retreat
-from pathround.solve.tree.sections import BEGIN, DEEP, LAST, SINCE, START, STOP, UNTIL
+from pathround.solve.tree.sections import BEGIN, DEEP, LAST, SINCE, START, STOP, UNTIL, advance
 
 LARGE_SET = 400
 LONG_SECTION = 32
@@ -43,8 +43,7 @@ class ErrorRangeSets:
         self._job, step = Job(unit, bound, sample, large, LONG_SECTION), 0
         while step < len(self._steps):
             self._clock.check()
-            tables = self._steps, self._kept, self._arena
-            why, step, self._top, detail = sections.advance(*tables, self._job, step, self._top)
+            why, step, self._top, detail = advance(self._steps, self._kept, self._arena, self._job, step, self._top)
             if why == sections.EMPTY:
                 return False, detail
             if why == sections.FULL:
