@@ -24,13 +24,17 @@ class Option(NamedTuple):
 
 
 own, _rule, _run, _read = (functools.partial(Option, heading) for heading in (None, "Rules", "Running", "Reading"))
-_MODES = "oblivious: only bound the error. weak: shortest paths stay shortest. strong: and no others join them."
+_MODES = (
+    "oblivious: bound the change in each shortest path. distance: and in each distance. weak: shortest paths stay "
+    "shortest. strong: and no others join them. auto: weak where that costs little, else distance."
+)
 
 
 class RuleOptions(TypedDict, total=False):
     """Each is validated and applied by the module of its name in `model/rules/`. Failures are listed in this order."""
 
     relative: Annotated[Number | None, _rule("R", "Keep each shortest path within a factor of 1+R, or one unit.")]
+    max_detour: Annotated[Number | None, _rule("D", "No route chosen on the integers is over D units too long.")]
     fixed: Annotated[PerEdge | None, _rule("COLUMN", "A filled cell pins that edge's integer.")]
     min_weight: Annotated[Number, _rule("K", "The least integer allowed; 1 forbids zeros.", 0)]
     max_weight: Annotated[Number | None, _rule("K", "The greatest integer allowed.")]

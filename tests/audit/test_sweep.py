@@ -11,7 +11,7 @@ import pytest
 from pathround import formats
 from pathround.audit.auditor import Auditor
 from pathround.audit.parallel.team import Team
-from pathround.audit.paths.sweep import REROUTED
+from pathround.audit.paths.job import REROUTED
 from pathround.model.network import Network
 from pathround.model.rules import Rules
 from pathround.runtime.clock import Clock

@@ -8,14 +8,14 @@ from typing import Any, Unpack
 import numpy as np
 
 from pathround import formats
-from pathround.api.question import Question, round_once
+from pathround.api.question import Question, read_mode, round_once
 from pathround.api.units import finest_unit, is_auto
 from pathround.audit.auditor import Auditor
 from pathround.audit.verdict import judge
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.numbers import natural, one_of, whole
-from pathround.model.terms import Baseline
+from pathround.model.terms import Baseline, Mode
 from pathround.options import CheckOptions, RoundOptions, complete, takes
 from pathround.report.results import Audit, Result
 from pathround.runtime.clock import Stopped
@@ -77,6 +77,8 @@ def check(
     """
     if weights is not None and baseline is not None:
         raise OptionError("give the weights or a baseline, not both")
+    if read_mode(options.get("mode", Mode.WEAK))[1] is not None:
+        raise OptionError("the mode auto chooses what to search for; to check integers, give weak or distance")
     kind = None if baseline is None else one_of(Baseline, baseline, "the baseline")
     size, data = None if sample is None else natural(sample, "the sample", 1), formats.load(graph, **options)
     integers = [] if kind is not None else _integers(data, "rounded" if weights is None else weights)

@@ -13,10 +13,10 @@ from pathround.audit.parallel.team import Team
 from pathround.model.dataset import Dataset
 from pathround.model.errors import OptionError
 from pathround.model.network import Network
-from pathround.model.numbers import natural, one_of, positive
+from pathround.model.numbers import natural, positive
 from pathround.model.rules import Rules
 from pathround.model.rules.rule import RULES, Given, Rule
-from pathround.model.terms import Mode
+from pathround.model.terms import Choice, Mode
 from pathround.options import RuleOptions, complete
 from pathround.report.results import Audit, Result
 from pathround.runtime.monitor import Monitor
@@ -29,6 +29,17 @@ def seconds(time_limit: object) -> float:
     if time_limit is None or time_limit == math.inf:
         return math.inf
     return float(min(positive(time_limit, "the time limit"), Fraction(10**12)))
+
+
+def read_mode(value: object) -> tuple[Mode, Choice | None]:
+    """Where the choice is left to the run, the mode is weak."""
+    if isinstance(value, Choice):
+        return Mode.WEAK, value
+    if (text := str(value).lower()) == Choice.AUTO.value:
+        return Mode.WEAK, Choice.AUTO
+    if text not in list(Mode):
+        raise OptionError(f"the mode is {value!r}; choose from {', '.join(Mode)}, {Choice.AUTO.value}")
+    return Mode(text), None
 
 
 def given_rules(options: Given) -> list[type[Rule]]:
@@ -46,7 +57,7 @@ class Question:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         workers = cores if options["workers"] is None else natural(options["workers"], "the number of workers", 1)
         self.seed, self.workers = natural(options["seed"], "the seed"), min(workers, _MAX_WORKERS)
-        unit, mode = positive(options["unit"], "the unit"), one_of(Mode, options["mode"], "the mode")
+        unit, (mode, self.choice) = positive(options["unit"], "the unit"), read_mode(options["mode"])
         self.epsilon = None if options["epsilon"] is None else positive(options["epsilon"], "epsilon")
         precision = None if options["precision"] is None else positive(options["precision"], "the precision")
         given, self._executor = [rule(data, options) for rule in given_rules(options)], options["executor"]
@@ -74,6 +85,6 @@ def round_once(data: Dataset, options: Given) -> Result:
         question = Question(data, options)
         with closing(question.team()) as team:
             run = Run(data, Auditor(question.network, question.rules, team), question.epsilon, monitor, limit)
-            facts = run.result(question.seed, question.workers, options["explain"])
+            facts = run.result(question.choice, question.seed, question.workers, options["explain"])
     audit, nearest = (None if own is None else Audit(**vars(own)) for own in (facts.audit, facts.nearest))
-    return replace(Result(**vars(facts)), audit=audit, nearest=nearest, rules=question.keywords)
+    return replace(Result(**vars(facts)), audit=audit, nearest=nearest, rules=question.keywords | {"mode": facts.mode})

@@ -11,13 +11,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from pathround.api.question import given_rules, round_once, seconds
+from pathround.api.question import given_rules, read_mode, round_once, seconds
 from pathround.model.arrays import group_by
 from pathround.model.dataset import Dataset
 from pathround.model.errors import OptionError
-from pathround.model.numbers import Rationals, natural, one_of, positive
+from pathround.model.numbers import Rationals, natural, positive
 from pathround.model.rules.rule import Given
-from pathround.model.terms import Mode, Status, route_margin
+from pathround.model.terms import Mode, Status
 from pathround.report.results import Result
 from pathround.report.text import as_typed
 from pathround.runtime.clock import Clock
@@ -46,8 +46,8 @@ def finest_unit(dataset: Dataset, options: Given) -> Result:
     epsilon, explain = options["epsilon"], options["explain"]
     room = cap + (Fraction(1, 2) if epsilon is None else positive(epsilon, "epsilon"))
     runs = Runs(dataset, {**options, "explain": False})
-    mode = one_of(Mode, options["mode"], "the mode")
-    span = _widest_span(dataset, route_margin(mode) is None, runs.clock) or Fraction(cap)
+    mode, _ = read_mode(options["mode"])
+    span = _widest_span(dataset, mode is Mode.OBLIVIOUS, runs.clock) or Fraction(cap)
     # Beyond twice the span every edge is nearest to 0, and such a rounding says nothing.
     ladder = list(itertools.takewhile(lambda unit: unit <= 2 * span, _rungs_above(span / room, _READABLE_RUNGS)))
     # If nothing mentions the unit, a rounding at one unit is a rounding at every other.

@@ -1,6 +1,6 @@
 """The full audit of one rounding: the verdict, its witnesses, and the figures that users compare roundings by."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -10,17 +10,18 @@ import numpy as np
 
 from pathround.audit.auditor import Auditor, Sweep
 from pathround.audit.forest import audit_forest
-from pathround.audit.paths import sweep as found
+from pathround.audit.paths import job as found
 from pathround.audit.paths.hierarchy import HIGH, LOW
-from pathround.audit.paths.labels import Labeller, Metric, label, new_labels, new_trail, trace
-from pathround.audit.paths.sweep import Job
+from pathround.audit.paths.job import Job
+from pathround.audit.paths.labels import Metric, label, new_labels, new_trail, trace
 from pathround.model.arrays import Ints
-from pathround.model.constraint import PATH, ROUTE, Constraint
+from pathround.model.constraint import DETOUR, PATH, ROUTE, Constraint
 from pathround.model.network import Network
 from pathround.model.numbers import counted, show
 from pathround.model.results import AuditFacts, Route, RouteChange
 from pathround.model.rules import Rules
 from pathround.model.rules.rule import Form
+from pathround.model.terms import Mode
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.clock import Clock
 
@@ -28,7 +29,7 @@ from pathround.runtime.clock import Clock
 def report_fields(network: Network, rules: Rules, epsilon: Fraction | None) -> dict[str, Any]:
     """The fields of `Facts`."""
     shared = ("unit", "vertices", "edges", "components", "directed", "snapped_to")
-    question = {"mode": rules.mode, "epsilon": epsilon, "relative": rules.relative}
+    question = {"mode": rules.mode, "epsilon": epsilon, "relative": rules.relative, "max_detour": rules.max_detour}
     return question | {name: getattr(network, name) for name in shared}
 
 
@@ -62,10 +63,9 @@ def judge(
         path = _route(network, weights, forest.start, forest.edges) if forest.error else None
         error, pairs = network.in_units(forest.error), int(forest.pairs)
         audit = replace(audit, error=error, worst_path=path, pairs=pairs, longest_distance=int(forest.longest))
+        audit = replace(audit, distance_error=error, distance_route=None if path is None else RouteChange(path, path))
     else:
-        job = auditor.job(weights, ANY_ERROR, clock)
-        swapped = Labeller(auditor.arcs, job.metric.values, auditor.eliminate).metric(network.ticks, clock)
-        job = job._replace(compares=True, swapped=swapped)
+        job = auditor.job(weights, ANY_ERROR, clock, compares=True)
         sweep = auditor.run(job, auditor.everyone if sample is None else sample, clock, on_progress=on_progress)
         audit = _Witnesses(auditor, weights, job, sweep, clock).added_to(audit, sampled=sample is not None)
 
@@ -75,6 +75,16 @@ def judge(
     if listed:
         failures += rules.failures(weights)
     return replace(audit, valid=not failures, failures=tuple(failures)), sweep
+
+
+def as_distance(weak: AuditFacts) -> AuditFacts:
+    """From an audit in weak mode and without ε, the audit of the same integers in distance mode."""
+    failures = tuple(failure for failure in weak.failures if failure != _rerouted(weak.changed_pairs, weak.mode))
+    return replace(weak, mode=Mode.DISTANCE, error=weak.overall_error, valid=not failures, failures=failures)
+
+
+def _rerouted(pairs: int, mode: Mode) -> str:
+    return f"{counted(pairs, 'pair')} of vertices {'lost or gained' if mode is Mode.STRONG else 'lost'} a shortest path"
 
 
 def _route(network: Network, weights: Ints, start: int, edges: Sequence[int]) -> Route:
@@ -96,16 +106,17 @@ class _Witnesses:
         changed = self._changed_route()
         changed_pairs = max(int(table[:, found.CHANGED].sum()) // twice, changed is not None)
         detour = self._change(*self._pair(found.DETOUR, found.DETOUR_TO)) if table[:, found.DETOUR].any() else None
-        failures = []
-        if not self._sweep.keeps_routes:
-            verb = "lost or gained" if self._job.strong else "lost"
-            failures.append(f"{counted(changed_pairs, 'pair')} of vertices {verb} a shortest path")
+        failures = [] if self._sweep.keeps_routes else [_rerouted(changed_pairs, audit.mode)]
         if table[:, found.OUTSIDE].any():
             rule = self._auditor.rules.of_form(Form.RELATIVE)[0]
             failures.append(rule.failure(self._broken(found.OUTSIDE, PATH), self._weights, network))
+        failures += self._detour_failures(detour)
+        moved = int(table[:, found.MOVED].max(initial=0))
         return replace(
             audit,
-            error=network.in_units(self._sweep.error),
+            error=network.in_units(max(self._sweep.error, moved) if audit.mode is Mode.DISTANCE else self._sweep.error),
+            distance_error=network.in_units(moved),
+            distance_route=self._change(*self._pair(found.MOVED, found.MOVED_TO)) if moved else None,
             failures=tuple(failures),
             worst_path=self._worst_path() if self._sweep.error else None,
             pairs=int(table[:, found.PAIRS].sum()) // twice,
@@ -117,6 +128,15 @@ class _Witnesses:
             longest_distance=int(table[:, found.LONGEST].max(initial=0)) // network.unit_ticks,
             sampled=len(table) if sampled else None,
         )
+
+    def _detour_failures(self, worst: RouteChange | None) -> Iterator[str]:
+        for rule in self._auditor.rules.of_form(Form.DETOUR):
+            if worst is not None and worst.new.length - worst.old.length > rule.value:
+                source, _ = self._pair(found.DETOUR, found.DETOUR_TO)
+                broken = Constraint(DETOUR, worst.new.edges, worst.old.edges, 1, None, source)
+                yield rule.failure(broken, self._weights, self._auditor.network)
+            elif not self._job.swapped.exact:
+                yield "edges that are rounded to 0 form too many paths to verify the maximum detour"
 
     def _worst_path(self) -> Route:
         source, target = self._pair(found.ERROR, found.WORST)
@@ -141,7 +161,7 @@ class _Witnesses:
         return RouteChange(*(self._extreme(metric, source, target, HIGH) for metric in (job.metric, job.swapped)))
 
     def _extreme(self, metric: Metric, source: int, target: int, side: int) -> Route:
-        arcs, labels = self._auditor.arcs, new_labels(metric)
+        arcs, labels = self._auditor.arcs, new_labels(metric.hierarchy)
         label(metric.hierarchy, metric.costs, np.array([source]), labels)
         total, trail = int(labels[3 * metric.hierarchy.exit[target] + side, 0]), new_trail(arcs)
         count = trace(arcs, metric, labels, 0, (source, target), total, -1, trail)

@@ -1,4 +1,4 @@
-"""From `Option`s to flags. Numbers stay text, so that the library reads them exactly."""
+"""From `Option`s to flags. Whatever the library takes as text stays text, so numbers are read exactly."""
 
 import functools
 import inspect
@@ -19,7 +19,7 @@ class Search(Shared, Limit): ...
 
 def _flag(name: str, kind: Any, option: Option) -> inspect.Parameter:
     kinds = set(get_args(kind) or [kind]) - {type(None)}
-    choices = [one for one in kinds if isinstance(one, type) and issubclass(one, StrEnum)]
+    choices = [one for one in kinds if isinstance(one, type) and issubclass(one, StrEnum) and str not in kinds]
     parsed = choices[0] if choices else kinds.pop() if kinds in ({bool}, {int}, {float}, {list[str]}) else str
     flags = (option.flags or flag_of(name)).split()
     shown: dict[str, Any] = {"show_default": option.default_means or True, "rich_help_panel": option.heading}

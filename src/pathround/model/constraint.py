@@ -1,11 +1,18 @@
 """The one inequality that paths, routes and rules are all stated as. The SAT process loads it, so it needs no NumPy."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 PATH = "path"
 """The kind that keeps the sum over the shortest path `plus` within its tolerance."""
 ROUTE = "route"
 """The kind that keeps the shortest path `minus` from losing to `plus`, a rival between the same ends."""
+DISTANCE = "distance"
+"""The kind that keeps any path `plus` from falling more than the bound below the true distance between its ends."""
+DETOUR = "max_detour"
+"""The kind that keeps a path `plus`, which is too long, from being chosen: the shortest path `minus` must beat it."""
+
+Way = tuple[int, ...]
+"""The edges of a path, in order."""
 
 
 @dataclass(frozen=True)
@@ -13,18 +20,27 @@ class Constraint:
     """`low <= sum(plus) - sum(minus) <= high`, over the integers of those edges. None stands for no limit."""
 
     kind: str
-    """PATH, ROUTE, or the name of the rule that makes it."""
+    """One of the above, or the name of the rule that makes it."""
     plus: tuple[int, ...]
     minus: tuple[int, ...]
     low: int | None
     high: int | None
     origin: int
     """The vertex from which a path's edges are listed; for a rule, which of its constraints this is."""
+    others: tuple[Way, ...] = field(default=(), kw_only=True)
+    """The constraint is also met if it holds with one of these in place of `minus`. Only a detour has any."""
+    pieces: tuple[tuple[int, Way], ...] = field(default=(), kw_only=True, compare=False, repr=False)
+    """For a distance or a detour: the shortest paths that its ways consist of, each with its first vertex."""
+
+    @property
+    def edges(self) -> tuple[int, ...]:
+        return sum(self.others, self.plus + self.minus)
 
 
-def shortest_paths(constraint: Constraint) -> tuple[tuple[int, ...], ...]:
-    """The premise of a constraint: these are shortest simple paths from its origin, so each sub-path is bounded too.
+def shortest_paths(constraint: Constraint) -> tuple[tuple[int, Way], ...]:
+    """The premise of a constraint: shortest simple paths from these vertices, so that each sub-path is bounded too.
 
     A method may assume nothing else about its edges. `solve/proof/premises.py` checks this before a proof counts.
     """
-    return {PATH: (constraint.plus,), ROUTE: (constraint.plus[:-1], constraint.minus)}.get(constraint.kind, ())
+    ways = {PATH: (constraint.plus,), ROUTE: (constraint.plus[:-1], constraint.minus)}.get(constraint.kind, ())
+    return (*((constraint.origin, way) for way in ways), *constraint.pieces)

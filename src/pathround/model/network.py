@@ -81,12 +81,16 @@ class Network:
         lift = {Baseline.FLOOR: 0, Baseline.NEAREST: self.unit_ticks // 2, Baseline.CEIL: self.unit_ticks - 1}[kind]
         return (self.ticks + lift) // self.unit_ticks
 
-    def vertices_along(self, start: int, edges: Sequence[int]) -> tuple[Hashable, ...]:
-        """The names on the path that leaves vertex `start` over `edges`."""
+    def along(self, start: int, edges: Sequence[int]) -> list[int]:
+        """The vertices on the path that leaves vertex `start` over `edges`."""
         path = [start]
         for edge in edges:
             path.append(int(self.tails[edge] + self.heads[edge]) - path[-1])
-        return tuple(self.names[vertex] for vertex in path)
+        return path
+
+    def vertices_along(self, start: int, edges: Sequence[int]) -> tuple[Hashable, ...]:
+        """The same by name."""
+        return tuple(self.names[vertex] for vertex in self.along(start, edges))
 
 
 def parts(count: int, tails: Ints, heads: Ints, connection: str = "weak") -> Ints:

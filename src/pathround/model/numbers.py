@@ -72,6 +72,12 @@ def positive(value: object, what: str) -> Fraction:
     return number
 
 
+def non_negative(value: object, what: str) -> Fraction:
+    if (number := _option(exact, value, what)) < 0:
+        raise OptionError(f"{what} is {value}, but must not be negative")
+    return number
+
+
 def natural(value: object, what: str, least: int = 0) -> int:
     if (number := _option(whole, value, what)) < least:
         raise OptionError(f"{what} is {value}, but must be at least {least}")

@@ -6,14 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from pathround.model.arrays import Flags, Ints
-from pathround.model.constraint import PATH, ROUTE, Constraint
+from pathround.model.constraint import DETOUR, DISTANCE, PATH, ROUTE, Constraint
 
 UNLIMITED = 2**62
 """Stands for no limit, with either sign. Never multiply it by the unit."""
-KINDS = [PATH, ROUTE]
+KINDS = [PATH, ROUTE, DISTANCE, DETOUR]
 """The column KIND is a position in this list, to which each rule adds its name."""
-IS_PATH, IS_ROUTE = range(2)
-# The columns of `Constraints.table`. PLUS counts the edges that are added, and LENGTH is a path's, in ticks.
+IS_PATH, IS_ROUTE, IS_DISTANCE, IS_DETOUR = range(4)
+# The columns of `Constraints.table`. PLUS counts the edges that are added. LENGTH is the true distance, in ticks, that
+# a path or a distance is held to.
 KIND, SIZE, PLUS, LOW, HIGH, ORIGIN, LENGTH = COLUMNS = range(7)
 
 
@@ -52,10 +53,19 @@ class Constraints(NamedTuple):
     def touching(self, marked: Flags) -> "Constraints":
         return self.where(np.logical_or.reduceat(marked[self.edges], self.starts))
 
-    def violated_by(self, weights: Ints) -> "Constraints":
+    @property
+    def signs(self) -> Ints:
+        """For each of `edges`: 1 if it is added, and -1 if it is subtracted."""
+        last_added = np.repeat(self.starts + self.table[:, PLUS], self.table[:, SIZE])
+        return np.where(np.arange(len(self.edges)) < last_added, 1, -1)
+
+    def met_by(self, weights: Ints) -> Flags:
         table, starts, running = self.table, self.starts, np.append(0, np.cumsum(weights[self.edges]))
         sums = 2 * running[starts + table[:, PLUS]] - running[starts] - running[starts + table[:, SIZE]]
-        return self.where((sums < table[:, LOW]) | (sums > table[:, HIGH]))
+        return np.asarray((table[:, LOW] <= sums) & (sums <= table[:, HIGH]))
+
+    def violated_by(self, weights: Ints) -> "Constraints":
+        return self.where(~self.met_by(weights))
 
     def each(self) -> Iterator[Constraint]:
         edges = tuple(self.edges.tolist())

@@ -41,7 +41,7 @@ class Reason(Constraint):
 
     text: str
     paths: tuple[tuple[Hashable, ...], ...]
-    """By vertex name: the path; the shortest route and then its rival; or the ends of each edge concerned."""
+    """By vertex name: the path; the shortest route, its rival and any `others`; or the ends of each edge concerned."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +51,16 @@ class Explanation:
     reasons: tuple[Reason, ...]
     minimal: bool
     """Whether the rest can be met once any one of them is dropped. False if time ran out first."""
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """What distance mode reaches on an input on which weak mode has not beaten nearest rounding."""
+
+    text: str
+    """The warning, which is also the first of the result's notes."""
+    distance_mode_error: Fraction | None
+    """The error of a verified distance rounding from a short search; None if that found none."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +75,7 @@ class Facts:
     directed: bool
     epsilon: Fraction | None = None
     relative: Fraction | None = None
+    max_detour: Fraction | None = None
     snapped_to: Fraction | None = None
     """The grid that weights were moved to, in the user's measure; None if they are exactly as given."""
     notes: tuple[str, ...] = ()
@@ -75,7 +86,11 @@ class Facts:
 class AuditFacts(Facts):
     valid: bool
     error: Fraction
-    """The largest change in length over all shortest paths, ties included."""
+    """The largest change in length over all shortest paths, ties included; in distance mode, or in any distance."""
+    distance_error: Fraction = Fraction(0)
+    """The largest difference between a distance on the integers and the true one."""
+    distance_route: RouteChange | None = field(default=None, repr=False)
+    """A pair of vertices that shows it: the difference is `new.rounded - old.length`."""
     failures: tuple[str, ...] = ()
     """One sentence for each rule that is broken."""
     worst_path: Route | None = field(default=None, repr=False)
@@ -98,6 +113,16 @@ class AuditFacts(Facts):
     sampled: int | None = None
     """The number of sources, if not all were audited. A pass is then no proof, and pairs are ordered ones."""
 
+    @property
+    def path_error(self) -> Fraction:
+        """The largest change in length over all shortest paths, whatever the mode."""
+        return Fraction(0) if self.worst_path is None else abs(self.worst_path.error)
+
+    @property
+    def overall_error(self) -> Fraction:
+        """The error that these integers have in distance mode."""
+        return max(self.error, self.distance_error)
+
 
 @dataclass(frozen=True, kw_only=True)
 class ResultFacts(Facts):
@@ -116,6 +141,10 @@ class ResultFacts(Facts):
     nearest: AuditFacts | None = field(default=None, repr=False)
     """The same for nearest rounding, judged by the mode alone."""
     explanation: Explanation | None = field(default=None, repr=False)
+    mode_reason: str | None = None
+    """Why the run chose this mode, if the choice was left to it."""
+    shortfall: Shortfall | None = None
+    """Set if a weak search ended with nothing, or with an error above nearest rounding's."""
     dataset: Dataset = field(repr=False, compare=False)
     rules: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)
     """The unit, the mode and the rules that it was made under, as keywords of `check` and `round_weights`."""

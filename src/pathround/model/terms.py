@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from enum import StrEnum
+from enum import Enum, StrEnum
 from fractions import Fraction
 from typing import assert_never
 
@@ -12,20 +12,31 @@ PerEdge = str | Sequence[object] | Mapping[int, object]
 
 
 class Mode(StrEnum):
-    """What a rounding promises about routes (the paper's Definition 1)."""
+    """What a rounding promises about routes. All but `DISTANCE` are from the paper's Definition 1."""
 
     OBLIVIOUS = "oblivious"
     """Only the error is bounded."""
+    DISTANCE = "distance"
+    """The error also bounds how far each distance on the integers is from the true one."""
     WEAK = "weak"
     """Every shortest path also stays shortest; new ties may appear."""
     STRONG = "strong"
     """No other path becomes shortest either."""
 
 
+class Choice(Enum):
+    """In place of a mode: the run chooses between `weak` and `distance`."""
+
+    AUTO = "auto"
+    """Keep every route where that costs little."""
+    FALLBACK = "fallback"
+    """Keep every route unless that ends with nothing, or worse than nearest rounding. `map` does this by default."""
+
+
 def route_margin(mode: Mode) -> int | None:
     """By how much, on the integers, a longer path must exceed a shortest one. None if it may even undercut it."""
     match mode:
-        case Mode.OBLIVIOUS:
+        case Mode.OBLIVIOUS | Mode.DISTANCE:
             return None
         case Mode.WEAK:
             return 0

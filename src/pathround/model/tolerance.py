@@ -35,6 +35,12 @@ def allowance(tolerance: Tolerance, length: int, upward: bool) -> int:
 
 
 @kernel
+def least_distance(tolerance: Tolerance, distance: int) -> int:
+    """The least integer that a true distance may become. The relative bound is about shortest paths alone."""
+    return max(-((tolerance.bound - distance) // tolerance.unit), 0)
+
+
+@kernel
 def sum_range(tolerance: Tolerance, length: int) -> tuple[int, int]:
     """The least and the greatest integer that a shortest path of this length may round to."""
     least = -((allowance(tolerance, length, False) - length) // tolerance.unit)

@@ -16,10 +16,10 @@ class Outcome(NamedTuple):
 
 
 class Board:
-    """With a `goal`, any rounding within it settles the question."""
+    """With a `goal`, any rounding within it settles the question. No error above the `ceiling` is of any use."""
 
-    def __init__(self, goal: int | None) -> None:
-        self.goal = goal
+    def __init__(self, goal: int | None, ceiling: int = ANY_ERROR) -> None:
+        self.goal, self.ceiling = goal, ceiling if goal is None else min(goal, ceiling)
         self.outcome = Outcome(None, None, 0)
         self._least_offered: int | None = None
         self._lock = threading.Lock()
@@ -28,7 +28,7 @@ class Board:
     def wanted(self) -> int:
         """The largest error that would still be news."""
         error = self.outcome.error
-        return min(ANY_ERROR if error is None else error - 1, ANY_ERROR if self.goal is None else self.goal)
+        return self.ceiling if error is None else min(error - 1, self.ceiling)
 
     @property
     def floor(self) -> int:

@@ -9,7 +9,8 @@ from pathround.solve.ring.shape import is_ring
 
 
 class Forest(Method):
-    name, modes, forms = "tree", (Mode.OBLIVIOUS, Mode.WEAK, Mode.STRONG), (Form.LIMIT,)
+    name, modes = "tree", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
+    forms = (Form.LIMIT, Form.DETOUR)  # A forest has no second route to take.
 
     def steps(self) -> Iterator[int]:
         network, rules = self._problem.network, self._problem.rules
@@ -22,7 +23,8 @@ class Forest(Method):
 
 
 class Ring(Method):
-    name, modes, forms = "ring", (Mode.OBLIVIOUS, Mode.WEAK, Mode.STRONG), (Form.LIMIT,)
+    name, modes = "ring", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
+    forms = (Form.LIMIT,)
 
     def steps(self) -> Iterator[int]:
         if not is_ring(network := self._problem.network):

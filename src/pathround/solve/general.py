@@ -1,9 +1,10 @@
 """The general solver: local search for roundings and a prover for bounds, side by side."""
 
+import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, suppress
+from contextlib import suppress
 
 import numpy as np
 
@@ -17,60 +18,77 @@ from pathround.solve.problem import Problem
 from pathround.solve.proof.prover import Prover
 
 
-def solve_general(
-    problem: Problem, board: Board, clock: Clock, seed: int, workers: int, limit: float, warn: Callable[[str], None]
-) -> Constraints:
-    """Improve the board until it is settled or time is up. Return the constraints behind the last refutation."""
-    LocalSearch.accept(problem)  # The two bounds that follow hold for what local search knows.
-    board.prove(problem.edge_bound())
-    if board.settled:
-        return Constraints.join()
-    clock, tuned = Clock(parent=clock), problem.parameters
-    start, bound = head_start(problem.network, problem.rules, clock)
-    board.prove(bound)
-    if board.settled:
-        return Constraints.join()
-    seeds = np.random.default_rng(seed).spawn(1 if problem.is_large else min(max(workers - 1, 1), tuned.searches))
-    budget = min(limit * SECOND, tuned.longest_budget)
-    searches = [LocalSearch(problem, board, clock, rng, start, budget) for rng in seeds]
-    with closing(Prover(problem, board, clock, searches[0].heat)) as prover:
-        proving = prover.steps()
+class General:
+    """Works in turns, between which it keeps all that it has learned. `clock` ends it for good."""
+
+    def __init__(self, problem: Problem, board: Board, clock: Clock, seed: int, workers: int, limit: float) -> None:
+        LocalSearch.accept(problem)  # The two bounds that follow hold for what local search knows.
+        self._problem, self._board, self._clock, self._workers = problem, board, Clock(parent=clock), workers
+        self._pause, tuned = self._clock, problem.parameters
+        self._prover: Prover | None = None
+        self._done: dict[Iterator[int], int] = {}
+        board.prove(problem.edge_bound())
+        if board.settled:
+            return
+        start, bound = head_start(problem.network, problem.rules, self._clock)
+        board.prove(bound)
+        if board.settled:
+            return
+        seeds = np.random.default_rng(seed).spawn(1 if problem.is_large else min(max(workers - 1, 1), tuned.searches))
+        budget = min(limit * SECOND, tuned.longest_budget)
+        searches = [LocalSearch(problem, board, self._clock, rng, start, budget) for rng in seeds]
+        self._prover = Prover(problem, board, self._clock, searches[0].heat)
+        proving = self._prover.steps()
         if problem.is_large and board.goal is None:
-            proving = _held_back(proving, problem, board, clock, sleeps=workers > 1)
-        first, *others = methods = [*(search.steps() for search in searches), proving]
-        if workers == 1:
-            _take_turns(methods, board, clock)
-        else:
-            with ThreadPoolExecutor(len(others), "pathround-solve") as threads:
-                running = [threads.submit(_take_turns, [other], board, clock) for other in others]
-                _take_turns([first], board, clock)
-                for other in running:
-                    other.result()
-        for note in prover.notes:
-            warn(note)
-        return prover.refutation
+            proving = self._held_back(proving)
+        self._done = dict.fromkeys([*(search.steps() for search in searches), proving], 0)
 
+    @property
+    def notes(self) -> list[str]:
+        return [] if self._prover is None else self._prover.notes
 
-def _held_back(steps: Iterator[int], problem: Problem, board: Board, clock: Clock, sleeps: bool) -> Iterator[int]:
-    began, tuned = time.monotonic(), problem.parameters
-    for work in steps:
-        if board.wanted - board.floor > times(tuned.in_sight, problem.network.unit_ticks):
-            work *= 1 + tuned.rest
-            rest = Clock(tuned.rest * (time.monotonic() - began) * sleeps, clock)
-            while rest.remaining > 0:
-                time.sleep(min(rest.remaining, 0.05))
-        yield work
-        began = time.monotonic()
+    @property
+    def refutation(self) -> Constraints:
+        """The constraints that refuted the last bound."""
+        return Constraints.join() if self._prover is None else self._prover.refutation
 
+    def close(self) -> None:
+        if self._prover is not None:
+            self._prover.close()
 
-def _take_turns(methods: list[Iterator[int]], board: Board, clock: Clock) -> None:
-    """Always advance the method that has done least. Work is counted and not timed, so the order repeats."""
-    done = dict.fromkeys(methods, 0)
-    try:
-        with suppress(Stopped):
-            while not board.settled:
-                clock.check()
-                method = min(done, key=done.__getitem__)
-                done[method] += next(method, 0) + 1
-    finally:
-        clock.stop()
+    def advance(self, work: float, pause: Clock) -> None:
+        """Improve the board until it is settled, this thread has done so much work, or `pause` has run out."""
+        self._pause, methods = Clock(pause.remaining, self._clock), list(self._done)
+        if self._workers == 1 or not methods:
+            self._take_turns(methods, work)
+            return
+        with ThreadPoolExecutor(len(methods) - 1, "pathround-solve") as threads:
+            running = [threads.submit(self._take_turns, [other], math.inf) for other in methods[1:]]
+            self._take_turns(methods[:1], work)
+            for other in running:
+                other.result()
+
+    def _take_turns(self, methods: list[Iterator[int]], work: float) -> None:
+        """Always advance the method that has done least. Work is counted and not timed, so the order repeats."""
+        can_go_on = False
+        try:
+            with suppress(Stopped):
+                while not self._board.settled and work > 0 and self._pause.remaining > 0:
+                    method = min(methods, key=self._done.__getitem__)
+                    step = next(method, 0) + 1
+                    self._done[method] += step
+                    work -= step
+                can_go_on = not self._board.settled
+        finally:
+            (self._pause if can_go_on else self._clock).stop()
+
+    def _held_back(self, steps: Iterator[int]) -> Iterator[int]:
+        board, tuned, began = self._board, self._problem.parameters, time.monotonic()
+        for work in steps:
+            if board.wanted - board.floor > times(tuned.in_sight, self._problem.network.unit_ticks):
+                work *= 1 + tuned.rest
+                rest = Clock(tuned.rest * (time.monotonic() - began) * (self._workers > 1), self._pause)
+                while rest.remaining > 0:
+                    time.sleep(min(rest.remaining, 0.05))
+            yield work
+            began = time.monotonic()

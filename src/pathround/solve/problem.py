@@ -11,12 +11,14 @@ import numpy as np
 
 from pathround.audit.auditor import Auditor, Sweep
 from pathround.audit.parallel.team import Team
+from pathround.audit.paths.job import Job
 from pathround.audit.paths.sweep import APART_ROUNDED
 from pathround.model.arrays import Flags, Ints
+from pathround.model.constraint import DETOUR
 from pathround.model.errors import LimitError
 from pathround.model.network import MAX_ROUNDED_TICKS
 from pathround.model.packed import HIGH, PLUS, SIZE, Constraints
-from pathround.model.terms import route_margin
+from pathround.model.terms import Mode, route_margin
 from pathround.model.tolerance import ANY_ERROR, Tolerance, sum_range
 from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import kernel
@@ -24,6 +26,9 @@ from pathround.solve.parameters import Parameters
 
 _LARGE = 1_000_000
 """Vertices times edges, from which sweeps take most of the time and are worth splitting among the workers."""
+_REBUILDING = 250
+"""Limiting detours takes a new hierarchy for each sweep, which costs about as much as this many batches."""
+_FEW_ZEROS = 16
 
 
 class Finding(NamedTuple):
@@ -35,6 +40,10 @@ class Finding(NamedTuple):
     """For each source that was swept, in order, whether it found a fault."""
     weights: Ints | None = None
     error: int = 0
+    changed: int = 0
+    """In distance mode, the ordered pairs that lost a shortest path."""
+    hints: Constraints = Constraints.join()
+    """What would make the detours computable, if they are not. No rounding has to meet these."""
 
 
 class Problem:
@@ -44,7 +53,9 @@ class Problem:
 
     def __init__(self, auditor: Auditor, on_path: Flags, span: int, keep_idle: bool = False) -> None:
         self.auditor, self.network, self.rules, self.on_path = auditor, auditor.network, auditor.rules, on_path
-        self.twin, self._keep_idle = self.rules.twin, keep_idle
+        self.twin, self.keeps_routes = self.rules.twin, route_margin(self.rules.mode) is not None
+        # Where routes may change, an edge on no shortest path may be just what keeps a router off a long detour.
+        self._keep_idle = keep_idle or (self.rules.max_detour is not None and not self.keeps_routes)
         self.span = span
         """Roughly the longest distance, in ticks."""
         self.is_large = self.network.vertices * self.network.edges > _LARGE
@@ -112,16 +123,27 @@ class Problem:
         sweep = auditor.run(job, sources, clock, enough=enough, team=self._team)
         work = auditor.work(job) * (len(sweep.sources) // 8 + 4) + 20 * len(sweep.violated.edges)
         whole = len(sweep.sources) == len(job.targets) == self.network.vertices
-        if whole and sweep.keeps_routes and (self.rules.relative is None or not sweep.faulty.any()):
-            return Finding(sweep.violated, work, sweep.faulty, self._completed(weights, sweep), sweep.error)
-        return Finding(sweep.violated, work, sweep.faulty)
+        finding = Finding(sweep.violated, work + _REBUILDING * auditor.work(job) * job.swaps, sweep.faulty)
+        if not job.swapped.exact:
+            return finding._replace(hints=self._untying(job))
+        if whole and sweep.keeps_routes and sweep.keeps_detours and (self.rules.relative is None or sweep.within):
+            return finding._replace(weights=self._completed(weights, sweep), error=sweep.error, changed=sweep.changed)
+        return finding
+
+    def _untying(self, job: Job) -> Constraints:
+        """In the knots whose paths are too many, one of every few edges is to be rounded above 0."""
+        edges = np.flatnonzero(job.swapped.values != self.network.ticks)
+        edges = edges[np.argsort(self.network.tails[edges], kind="stable")]
+        sizes = np.array([len(part) for part in np.array_split(edges, 1 + len(edges) // _FEW_ZEROS)])
+        return Constraints.of(DETOUR, edges, 1, None, sizes)
 
     def _completed(self, weights: Ints, sweep: Sweep) -> Ints:
         """Give each idle edge the integer nearest its weight that does not undercut the way between its ends."""
         if not self.idle.any():
             return weights
         least = self.nearest.copy()
-        if (margin := route_margin(self.rules.mode)) is not None:
+        if self.rules.mode is not Mode.OBLIVIOUS:
+            margin = 1 if self.rules.max_detour is not None else route_margin(self.rules.mode) or 0
             margins = margin * (self.network.tails != self.network.heads)
             np.maximum.at(least, self.twin, self.auditor.apart(sweep)[:, APART_ROUNDED] + margins)
         return np.where(self.idle, np.clip(least, *self._limits)[self.twin], weights)

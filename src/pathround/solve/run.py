@@ -1,29 +1,25 @@
-"""One call of `round_weights`: the choice of method, the division of time, and the result."""
+"""One call of `round_weights`: its stages, the time that each gets, and the result."""
 
 from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property
 from typing import Literal
 
-import numpy as np
-
 from pathround.audit.auditor import Auditor, Sweep, TooManyZeroPaths
-from pathround.audit.paths.sweep import APART
 from pathround.audit.verdict import judge, report_fields
-from pathround.model.arrays import Flags, Ints
 from pathround.model.dataset import Dataset
-from pathround.model.packed import Constraints
-from pathround.model.results import AuditFacts, Explanation, ResultFacts
-from pathround.model.terms import Status
+from pathround.model.results import AuditFacts, Explanation, ResultFacts, Shortfall
+from pathround.model.terms import Choice, Mode, Status
 from pathround.model.tolerance import ANY_ERROR
+from pathround.report import choice as words
 from pathround.runtime.clock import Clock, Stopped
 from pathround.runtime.monitor import Monitor
+from pathround.solve.attempt import Attempt, Means
 from pathround.solve.board import Board
-from pathround.solve.exact import Forest, Ring
-from pathround.solve.general import solve_general
+from pathround.solve.exact import Forest
 from pathround.solve.local.polish import polish
-from pathround.solve.method import Refused
-from pathround.solve.problem import Problem
+from pathround.solve.modes import Modes
+from pathround.solve.parameters import SECOND
+from pathround.solve.start import Start
 
 _POLISH_SHARE = 0.04
 _OVERRUN, _POLISH_OVERRUN, _LAST_OVERRUN = 0.05, 0.02, 0.08
@@ -40,31 +36,41 @@ class Run:
     def __init__(
         self, data: Dataset, auditor: Auditor, epsilon: Fraction | None, monitor: Monitor, limit: float
     ) -> None:
-        self._data, self._auditor, self._epsilon, self._monitor, self._limit = data, auditor, epsilon, monitor, limit
-        self._network, self._rules = auditor.network, auditor.rules
-        self._board = Board(None if epsilon is None else self._network.bound_below(epsilon))
-        self._method = "nearest rounding"
-        self._nearest: AuditFacts | None = None
-        self._first_sweep: Sweep | None = None
-        self._audits: dict[bytes, AuditFacts] = {}
+        self._data, self._epsilon, self._monitor, self._limit = data, epsilon, monitor, limit
+        self._network, self._mode = auditor.network, auditor.rules.mode
+        # An audit in weak mode tells all about distance mode too.
+        self._auditor = auditor.under(Mode.WEAK) if self._mode is Mode.DISTANCE else auditor
+        self._modes: Modes | None = None
         self._explanation: Explanation | None = None
         monitor.figures = self._figures
 
-    def result(self, seed: int, workers: int, explain: bool) -> ResultFacts:
+    def result(self, choice: Choice | None, seed: int, workers: int, explain: bool) -> ResultFacts:
+        """With a `choice` of modes, the auditor is in weak mode."""
+        monitor = self._monitor
+        search = self._until(self._limit * (1 - _POLISH_SHARE))
+        exact = self._until(self._limit * (1 + _OVERRUN) + _GRACE / 2)
+        means = Means(seed, workers, self._limit, search, exact, monitor.clock, monitor.warn)
         try:
-            with suppress(Stopped):
-                self._audit_nearest()
-                used = self._solve(seed, workers)
-                if self._board.outcome.weights is not None:
-                    self._polish(self._board.outcome.weights)
-                elif explain and self._board.settled:
-                    self._explain(used)
-            self._audit_best()
+            with suppress(Stopped), Start(self._auditor, *self._audit_nearest(), self._epsilon, means) as start:
+                self._modes = modes = Modes(start, self._mode, choice)
+                if not modes.current.board.settled:
+                    monitor.enter("searching", self._limit - monitor.clock.seconds)
+                modes.search()
+                if modes.current.error is not None:
+                    self._polish(start, modes.current)
+                elif explain and modes.current.board.settled:
+                    self._explain(start, modes.current)
+            if self._modes is not None:
+                self._audit_best(self._modes.current)
         except KeyboardInterrupt:
-            self._monitor.interrupted = True
-        if self._monitor.interrupted and self._board.outcome.weights is None and not self._board.settled:
+            monitor.interrupted = True
+        if monitor.interrupted and self._board.outcome.weights is None and not self._board.settled:
             raise KeyboardInterrupt
-        return self._report()
+        return self._report(choice)
+
+    @property
+    def _board(self) -> Board:
+        return Board(None) if self._modes is None else self._modes.current.board
 
     def _until(self, seconds: float) -> Clock:
         return Clock(seconds - self._monitor.clock.seconds, self._monitor.clock)
@@ -73,7 +79,7 @@ class Run:
         error, bound = (None if ticks is None else self._network.in_units(ticks) for ticks in self._board.outcome[1:])
         return error, bound
 
-    def _audit_nearest(self) -> None:
+    def _audit_nearest(self) -> tuple[AuditFacts, Sweep | None]:
         """The baseline, the first candidate, and a measure of what one audit costs."""
         monitor, weights, warned = self._monitor, self._network.baseline(), False
         allowed = self._limit * (1 + _OVERRUN) + _GRACE
@@ -87,84 +93,56 @@ class Run:
         monitor.enter("auditing")
         clock, pace = self._until(allowed), monitor.pace(compare)
         try:
-            self._nearest, self._first_sweep = judge(self._auditor, weights, clock, listed=False, on_progress=pace)
+            return judge(self._auditor, weights, clock, listed=False, on_progress=pace)
         except Stopped:
             if not warned and not monitor.interrupted:
                 monitor.warn(_too_short(self._limit, "longer"))
             raise
-        if self._nearest.valid and not any(self._rules.failures(weights)):
-            self._board.offer(weights, int(self._nearest.error * self._network.unit_ticks))
 
-    def _solve(self, seed: int, workers: int) -> Constraints:
-        board = self._board
-        if board.settled:
-            return Constraints.join()
-        self._monitor.enter("searching", self._limit - self._monitor.clock.seconds)
-        problem = self._problem()
-        for kind in (Forest, Ring):
-            # These methods work out their own error, so they post on a draft, and an audit has the last word.
-            draft, clock = Board(board.goal), self._until(self._limit * (1 + _OVERRUN) + _GRACE / 2)
-            with suppress(Refused):
-                list(kind(problem, draft, clock).steps())
-                self._method, (weights, error, _) = kind.name, draft.outcome
-                audit = None if weights is None else self._audit(weights, Clock(parent=self._monitor.clock))
-                if audit is not None and audit.error * self._network.unit_ticks != error:
-                    raise AssertionError(f"the {self._method} method misjudged its own error")
-                board.post(draft.outcome)
-                return Constraints.join()
-        self._method, clock = "local search and SAT", self._until(self._limit * (1 - _POLISH_SHARE))
-        return solve_general(problem, board, clock, seed, workers, self._limit, self._monitor.warn)
-
-    def _problem(self, keep_idle: bool = False) -> Problem:
-        assert self._nearest is not None
-        span = (self._nearest.longest_distance + 1) * self._network.unit_ticks
-        return Problem(self._auditor, self._on_path, span, keep_idle)
-
-    @cached_property
-    def _on_path(self) -> Flags:
-        network = self._network
-        if self._first_sweep is None:
-            return np.ones(network.edges, bool)
-        distances = self._auditor.apart(self._first_sweep)[:, APART]
-        return np.asarray((distances == network.ticks) & (network.tails != network.heads))
-
-    def _polish(self, weights: Ints) -> None:
-        too_large = self._method == Forest.name and self._network.vertices > _LARGEST_POLISHED_FOREST
-        if too_large or np.array_equal(weights, self._network.baseline()):
+    def _polish(self, start: Start, attempt: Attempt) -> None:
+        board, mode = attempt.board, attempt.mode
+        too_large = attempt.method == Forest.name and self._network.vertices > _LARGEST_POLISHED_FOREST
+        if too_large or self._monitor.interrupted:
             return
-        now = self._monitor.clock.seconds
-        end = min(now + max(self._limit * _POLISH_SHARE, _GRACE), self._limit * (1 + _POLISH_OVERRUN) + _GRACE / 2)
-        self._monitor.enter("polishing", end - now)
+        now, share = self._monitor.clock.seconds, max(self._limit * _POLISH_SHARE, _GRACE)
+        end = min(now + share, self._limit * (1 + _POLISH_OVERRUN) + _GRACE / 2)
+        if mode is Mode.DISTANCE and board.settled and not self._network.is_forest:
+            # Of the roundings with this error, a weak one changes the fewest routes.
+            self._monitor.enter("polishing", end - now)
+            weak = start.attempt(Mode.WEAK, attempt.error, seconds=(end - now) * 0.75)
+            weak.advance(min(share / 2, _GRACE) * SECOND)
+            weak.close()
+            if weak.board.outcome.weights is not None and weak.error is not None:
+                board.offer(weak.board.outcome.weights, weak.error, replace_equal=True)
+                mode = Mode.WEAK
+        is_nearest = (board.outcome.weights == self._network.baseline()).all()
+        if is_nearest and not (mode is Mode.DISTANCE and start.nearest(mode).changed_pairs):
+            return
+        self._monitor.enter("polishing", end - self._monitor.clock.seconds)
         with suppress(TooManyZeroPaths):
-            polish(self._problem(keep_idle=True), self._board, self._until(end))
+            polish(start.problem(mode, keep_idle=True), board, self._until(end))
 
-    def _explain(self, used: Constraints) -> None:
+    def _explain(self, start: Start, attempt: Attempt) -> None:
         from pathround.solve.explain.shrink import explain
 
         self._monitor.enter("explaining", self._limit - self._monitor.clock.seconds)
-        bound = ANY_ERROR if self._board.outcome.lower_bound is None else self._board.wanted
-        self._explanation = explain(self._problem(), self._data, bound, used, self._until(self._limit))
+        bound = ANY_ERROR if attempt.board.outcome.lower_bound is None else attempt.board.wanted
+        self._explanation = explain(attempt.problem, self._data, bound, attempt.refutation, self._until(self._limit))
 
-    def _audit(self, weights: Ints, clock: Clock) -> AuditFacts:
-        """The full audit, apart from the search that made `weights`."""
-        if (key := weights.tobytes()) not in self._audits:
-            audit, _ = judge(self._auditor, weights, clock, epsilon=self._epsilon)
-            if not audit.valid:
-                raise AssertionError(f"a rounding by {self._method} fails its audit: {audit.failures[0]}")
-            self._audits = {key: audit}
-        return self._audits[key]
-
-    def _audit_best(self) -> None:
+    def _audit_best(self, attempt: Attempt) -> None:
         """A sweep has verified the best rounding already, so the figures of a full audit may be given up for time."""
-        if (weights := self._board.outcome.weights) is not None:
+        if (weights := attempt.board.outcome.weights) is not None:
             self._monitor.enter("auditing")
             end = self._limit * (1 + _LAST_OVERRUN) + 1.5 * _GRACE
             clock = Clock(_GRACE) if self._monitor.interrupted else self._until(end)
             with suppress(Stopped):
-                self._audit(weights, clock)
+                attempt.audit(weights, clock)
 
-    def _report(self) -> ResultFacts:
-        board, (error, bound) = self._board, self._figures()
+    def _report(self, choice: Choice | None) -> ResultFacts:
+        board, (error, bound), modes = self._board, self._figures(), self._modes
+        mode = Mode.DISTANCE if choice is Choice.AUTO else self._mode
+        mode = mode if modes is None else modes.current.mode
+        nearest = None if modes is None else modes.start.nearest(mode)
         weights, notes = board.outcome.weights, [*self._data.warnings, *self._monitor.notes, *self._auditor.team.notes]
         stopped: Literal["proof", "found", "time", "interrupt"] = "interrupt" if self._monitor.interrupted else "time"
         if weights is not None and not weights.any() and self._network.ticks.any():
@@ -173,7 +151,7 @@ class Run:
             else:
                 notes.append("The only rounding found sets every edge to 0, which tells no routes apart.")
                 weights = error = None
-        if error is not None and self._nearest is not None and error > _STRETCHED * (self._nearest.error + 1):
+        if error is not None and nearest is not None and error > _STRETCHED * (nearest.error + 1):
             notes.append(
                 "The error is many times nearest rounding's: at this unit, the rules were only met by changing lengths "
                 "wholesale. A finer unit should do far better."
@@ -184,8 +162,13 @@ class Run:
             status = Status.OPTIMAL if error == bound else Status.FEASIBLE
         if board.settled:
             stopped = "found" if status is Status.FEASIBLE else "proof"
+        worse = error is not None and nearest is not None and error > nearest.error
+        shortfall = None
+        if mode is Mode.WEAK and choice is not Choice.AUTO and (worse or status is Status.UNKNOWN):
+            shortfall = self._shortfall(error, nearest)
+            notes.insert(0, shortfall.text)
         return ResultFacts(
-            **report_fields(self._network, self._rules, self._epsilon),
+            **report_fields(self._network, self._auditor.rules.under(mode), self._epsilon),
             notes=tuple(notes),
             status=status,
             weights=None if weights is None else weights.tolist(),
@@ -193,12 +176,21 @@ class Run:
             lower_bound=bound,
             seconds=self._monitor.clock.seconds,
             stopped=stopped,
-            method=self._method,
-            audit=None if weights is None else self._audits.get(weights.tobytes()),
-            nearest=self._nearest,
+            method="nearest rounding" if modes is None else modes.current.method,
+            audit=None if weights is None or modes is None else modes.current.audited(weights),
+            nearest=nearest,
             explanation=self._explanation,
+            mode_reason=(modes and modes.reason) or (words.UNCOMPARED if choice is Choice.AUTO else None),
+            shortfall=shortfall,
             dataset=self._data,
         )
+
+    def _shortfall(self, error: Fraction | None, nearest: AuditFacts | None) -> Shortfall:
+        modes = self._modes
+        ticks = None if modes is None or modes.trial is None else modes.trial.error
+        reached = None if ticks is None else self._network.in_units(ticks)
+        passes = modes is not None and modes.start.nearest_passes(Mode.DISTANCE)
+        return Shortfall(words.shortfall(error, nearest, passes, reached), reached)
 
 
 def _too_short(limit: float, needed: str) -> str:

@@ -16,9 +16,10 @@ from typing import Any, cast
 
 from pathround.audit.parallel.team import Pieces, Team, in_order
 from pathround.audit.paths.arcs import Arcs
+from pathround.audit.paths.job import Job
 from pathround.audit.paths.labels import Metric
 from pathround.audit.paths.lanes import LANES
-from pathround.audit.paths.sweep import Findings, Job, sweep
+from pathround.audit.paths.sweep import Findings, sweep
 from pathround.model.arrays import Ints
 from pathround.model.errors import MissingExtraError, OptionError
 from pathround.runtime import __version__
@@ -227,7 +228,8 @@ def _sweep_piece(order: bytes, rounding: bytes, network: bytes | None) -> Findin
 
 def _with_network(job: Job, hierarchy: Any, lengths: Any) -> Job:
     metric = job.metric._replace(hierarchy=hierarchy, lengths=lengths)
-    return job._replace(metric=metric, swapped=job.swapped if job.compares else metric)
+    plain = job.plain._replace(hierarchy=hierarchy) if job.plain.hierarchy is job.metric.hierarchy else job.plain
+    return job._replace(metric=metric, swapped=job.swapped if job.swaps else metric, plain=plain)
 
 
 def _copy_key(key: str, address: str) -> str:

@@ -5,7 +5,8 @@ from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 from pathround.audit.paths.arcs import Arcs
-from pathround.audit.paths.sweep import Findings, Job, sweep
+from pathround.audit.paths.job import Job
+from pathround.audit.paths.sweep import Findings, sweep
 from pathround.model.arrays import Ints
 from pathround.runtime.clock import Clock
 

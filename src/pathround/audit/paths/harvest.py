@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 from pathround.audit.paths.arcs import Arcs
 from pathround.audit.paths.hierarchy import HIGH, LOW
+from pathround.audit.paths.job import Job
 from pathround.audit.paths.labels import Metric, Trail, trace
+from pathround.audit.paths.plain import retrace
 from pathround.model import packed
 from pathround.model.arrays import Ints
-from pathround.model.tolerance import Tolerance, allowance, sum_range
+from pathround.model.tolerance import Tolerance, allowance, least_distance, sum_range
 from pathround.runtime.compiled import as_int, inner
 
 LINES, EDGES = range(2)  # The cells of `Basket.used`.
@@ -73,13 +75,57 @@ def add_route(
             margin = 0  # The rival is a walk and not a path, so it is allowed to tie.
     edges[at + rival] = edge
     own = trace(arcs, metric, labels, column, (source, head), high, as_int(-1), basket.trail)
-    common, origin = 0, source
-    while common < min(rival, own) and edges[at + common] == arcs.edge[path[own - 1 - common]]:
+    _close_pair(arcs, basket, as_int(packed.IS_ROUTE), source, rival + 1, own, margin)
+
+
+@inner
+def add_detour(
+    arcs: Arcs, job: Job, labels: Ints, swapped: Ints, column: int, ends: tuple[int, int], basket: Basket
+) -> None:
+    """Hold the truly longest of the routes that the integers choose against a shortest path."""
+    travelled = swapped[3 * job.swapped.hierarchy.exit[ends[1]] + HIGH, column]
+    rival = trace(arcs, job.swapped, swapped, column, ends, travelled, as_int(-1), basket.trail)
+    for step in range(rival):
+        basket.edges[basket.used[EDGES] + step] = arcs.edge[basket.trail.arcs[rival - 1 - step]]
+    low = labels[3 * job.metric.hierarchy.exit[ends[1]] + LOW, column]
+    own = trace(arcs, job.metric, labels, column, ends, low, as_int(-1), basket.trail)
+    _close_pair(arcs, basket, as_int(packed.IS_DETOUR), ends[0], rival, own, as_int(1))
+
+
+@inner
+def _close_pair(arcs: Arcs, basket: Basket, kind: int, origin: int, rival: int, own: int, margin: int) -> None:
+    """Subtract the `own` arcs just traced from the `rival` edges in the basket, less their common beginning."""
+    path, edges, at, common = basket.trail.arcs, basket.edges, basket.used[EDGES], 0
+    while common < min(rival - 1, own) and edges[at + common] == arcs.edge[path[own - 1 - common]]:
         origin = arcs.head[path[own - 1 - common]]
         common += 1
-    plus = rival + 1 - common
+    plus = rival - common
     for step in range(plus):
         edges[at + step] = edges[at + common + step]
     for step in range(own - common):
         edges[at + plus + step] = arcs.edge[path[own - 1 - common - step]]
-    _close(basket, as_int(packed.IS_ROUTE), plus + own - common, plus, (margin, packed.UNLIMITED), origin, as_int(0))
+    _close(basket, kind, plus + own - common, plus, (margin, packed.UNLIMITED), origin, as_int(0))
+
+
+@inner
+def add_distance(
+    arcs: Arcs, job: Job, labels: Ints, rounded: Ints, column: int, ends: tuple[int, int], basket: Basket
+) -> None:
+    """Add a route that is too short on the integers; for a search, only the ending of it that falls short most.
+
+    From a vertex u on it, the true distance to its end t is at least d(s, t) - d(s, u), which that ending is held to.
+    """
+    path, node, plain_node = basket.trail.arcs, job.metric.hierarchy.exit, job.plain.hierarchy.exit
+    size = retrace(arcs, plain_node, job.metric.values, rounded, column, ends, basket.trail)
+    gained = 0
+    for step in range(0 if job.shortest else size - 1, 0, -1):
+        tail = arcs.tail[path[step - 1]]
+        over = rounded[plain_node[tail], column] - labels[3 * node[tail], column]
+        if over >= gained:
+            size, gained = step, over
+    for step in range(size):
+        basket.edges[basket.used[EDGES] + step] = arcs.edge[path[size - 1 - step]]
+    origin = arcs.tail[path[size - 1]]
+    length = labels[3 * node[ends[1]], column] - labels[3 * node[origin], column]
+    limits = least_distance(job.tolerance, length), packed.UNLIMITED
+    _close(basket, as_int(packed.IS_DISTANCE), size, size, limits, origin, length)

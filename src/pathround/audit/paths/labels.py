@@ -62,9 +62,9 @@ def _least_onward(tail: Ints, values: Ints) -> None:
             values[arc] = min(values[arc], values[arc + 1])
 
 
-def new_labels(metric: Metric) -> Ints:
-    """Room for one batch, aligned so that a row is one cache line."""
-    size = 3 * len(metric.hierarchy.start) * LANES
+def new_labels(hierarchy: Hierarchy, rows: int = 3) -> Ints:
+    """Room for one batch, with so many rows for each node, aligned so that a row is one cache line."""
+    size = rows * len(hierarchy.start) * LANES
     memory = np.empty(size + LANES, np.int64)
     skip = -memory.ctypes.data % (8 * LANES) // 8
     return memory[skip : skip + size].reshape(-1, LANES)

@@ -11,37 +11,19 @@ import numpy as np
 
 from pathround.audit.paths import lanes as v
 from pathround.audit.paths.arcs import Arcs
+from pathround.audit.paths.chosen import check_detours, check_distances, compare
 from pathround.audit.paths.harvest import EDGES, LINES, Basket, add_path, add_route, has_room
 from pathround.audit.paths.hierarchy import FAR, HIGH, LOW
-from pathround.audit.paths.labels import Metric, label, new_labels, new_trail, trace
+from pathround.audit.paths.job import ERROR, FIGURES, NO_LIMIT, OUTSIDE, REROUTED, WORST, Job
+from pathround.audit.paths.labels import label, new_labels, new_trail, trace
 from pathround.audit.paths.lanes import LANES
+from pathround.audit.paths.plain import measure
 from pathround.model.arrays import Ints
 from pathround.model.packed import COLUMNS, Constraints
-from pathround.model.tolerance import Tolerance, allowance
+from pathround.model.tolerance import allowance
 from pathround.runtime.compiled import as_bool, as_int, inner, kernel
 
-# What is found for each source. The fields from PAIRS on are filled only by a job that compares.
-ERROR, WORST, OUTSIDE, REROUTED, PAIRS, CHANGED, CHANGED_TO, DETOUR, DETOUR_TO, LONGEST = _FIGURES = range(10)
 APART, APART_ROUNDED = range(2)  # The columns of `Findings.apart`.
-
-
-class Job(NamedTuple):
-    """What to look for. The metric's values are the rounded weights, in ticks."""
-
-    metric: Metric
-    tolerance: Tolerance
-    routes: bool
-    strong: bool
-    targets: Ints
-    """The vertices at which paths may end."""
-    swapped: Metric
-    """Rounded lengths that carry the true ones, if the job `compares` the two sets of routes."""
-    compares: bool = False
-    harvest: bool = False
-    groups: int = 1
-    """Targets are dealt into this many groups, and each gives at most one constraint of each kind for a source."""
-    shortest: bool = False
-    """Whether to prefer short constraints, which suit a proof, to badly violated ones, which suit a search."""
 
 
 class Findings(NamedTuple):
@@ -52,26 +34,38 @@ class Findings(NamedTuple):
     """For each arc that leaves a source: the true distance between its ends, and the greatest rounded length."""
 
 
+class _Labels(NamedTuple):
+    """For one batch of sources: in the job's metric, in the swapped one, and in the plain one."""
+
+    true: Ints
+    swapped: Ints
+    rounded: Ints
+
+
 def sweep(arcs: Arcs, job: Job, sources: Ints) -> Findings:
-    most = 2 * job.groups * len(sources) if job.harvest else 0
+    most = (2 + (job.detour != NO_LIMIT)) * job.groups * len(sources) if job.harvest else 0
     room = np.empty(2 * len(arcs.start) + min(128 * most, 2**22), np.int64)
     basket = Basket(np.empty((most, len(COLUMNS)), np.int64), room, np.zeros(2, np.int64), new_trail(arcs))
-    table = np.zeros((len(sources), len(_FIGURES)), np.int64)
+    table = np.zeros((len(sources), len(FIGURES)), np.int64)
     apart = np.empty((int((arcs.start[sources + 1] - arcs.start[sources]).sum()), 2), np.int64)
-    labels = new_labels(job.metric)
-    _sweep(arcs, job, sources, labels, new_labels(job.swapped) if job.compares else labels, table, apart, basket)
+    true = new_labels(job.metric.hierarchy)
+    swapped = new_labels(job.swapped.hierarchy) if job.swaps else true
+    rounded = new_labels(job.plain.hierarchy, rows=1) if job.distances else true
+    _sweep(arcs, job, sources, _Labels(true, swapped, rounded), table, apart, basket)
     violated = Constraints(basket.table[: basket.used[LINES]].copy(), room[: basket.used[EDGES]].copy())
     return Findings(table, violated, apart)
 
 
 @kernel
-def _sweep(
-    arcs: Arcs, job: Job, sources: Ints, labels: Ints, swapped: Ints, table: Ints, apart: Ints, basket: Basket
-) -> None:
-    node, at, count = job.metric.hierarchy.exit, 0, len(job.targets)
+def _sweep(arcs: Arcs, job: Job, sources: Ints, room: _Labels, table: Ints, apart: Ints, basket: Basket) -> None:
+    (labels, swapped, rounded), node, at, count = room, job.metric.hierarchy.exit, 0, len(job.targets)
     for first in range(0, len(sources), LANES):
         batch, found = sources[first : first + LANES], table[first : first + LANES]
         label(job.metric.hierarchy, job.metric.costs, batch, labels)
+        if job.distances:
+            measure(job.plain, job.metric, labels, batch, rounded)
+        if job.compares or job.detour != NO_LIMIT:
+            label(job.swapped.hierarchy, job.swapped.costs, batch, swapped)
         for column in range(len(batch)):
             for arc in range(arcs.start[batch[column]], arcs.start[batch[column] + 1]):
                 row = 3 * node[arcs.head[arc]]
@@ -83,9 +77,12 @@ def _sweep(
             _check_lengths(arcs, job, batch, targets, labels, found, basket)
             if job.routes:
                 _check_routes(arcs, job, batch, targets, labels, beyond, found, basket)
+            if job.distances:
+                check_distances(arcs, job, batch, targets, labels, rounded, found, basket)
+            if job.detour != NO_LIMIT:
+                check_detours(arcs, job, batch, targets, labels, swapped, found, basket)
         if job.compares:
-            label(job.swapped.hierarchy, job.swapped.costs, batch, swapped)
-            _compare(job, labels, swapped, found)
+            compare(job, labels, swapped, found)
 
 
 @inner
@@ -173,28 +170,3 @@ def _check_routes(
             found[column, REROUTED] = 1
             if has_room(basket):
                 add_route(arcs, metric, labels, column, batch[column], v.lane(pick, column), strong, basket)
-
-
-@inner
-def _compare(job: Job, labels: Ints, swapped: Ints, found: Ints) -> None:
-    """Count the pairs whose route changed, and find the worst detour. Counts go down, since a true lane is -1."""
-    node, swapped_node = job.metric.hierarchy.exit, job.swapped.hierarchy.exit
-    pairs = changes = changed_to = detour = detour_to = longest = v.splat(0)
-    nearest = v.splat(FAR)
-    for target in job.targets:
-        distance, rounded = v.load(labels, 3 * node[target]), v.load(swapped, 3 * swapped_node[target])
-        joined = v.less(distance, FAR)
-        extra = v.where(joined, v.minus(v.load(swapped, 3 * swapped_node[target] + HIGH), distance), 0)
-        changed = v.both(joined, v.less(rounded, v.load(labels, 3 * node[target] + HIGH)))
-        if job.strong:
-            changed = v.either(changed, v.less(0, extra))
-        pairs, changes = v.minus(pairs, joined), v.minus(changes, changed)
-        closer = v.both(changed, v.less(distance, nearest))
-        changed_to, nearest = v.where(closer, target, changed_to), v.where(closer, distance, nearest)
-        detour_to, detour = v.where(v.less(detour, extra), target, detour_to), v.greatest(detour, extra)
-        longest = v.greatest(longest, v.both(joined, rounded))
-    for column in range(len(found)):
-        line = found[column]
-        line[PAIRS], line[LONGEST] = v.lane(pairs, column) - 1, v.lane(longest, column)
-        line[CHANGED], line[CHANGED_TO] = v.lane(changes, column), v.lane(changed_to, column)
-        line[DETOUR], line[DETOUR_TO] = v.lane(detour, column), v.lane(detour_to, column)

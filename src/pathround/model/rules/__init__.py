@@ -1,5 +1,6 @@
 """What a rounding must meet besides a small error. Each rule has a module here, named like its option."""
 
+import copy
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
@@ -7,11 +8,13 @@ import numpy as np
 
 from pathround.model.arrays import Ints
 from pathround.model.errors import LimitError
-from pathround.model.network import MAX_ROUNDED_TICKS, Network, parts
+from pathround.model.network import MAX_ROUNDED_TICKS, MAX_TICKS, Network, parts
 from pathround.model.packed import HIGH, LOW, PLUS, SIZE, UNLIMITED, Constraints
 from pathround.model.rules.rule import Form, Rule
 from pathround.model.terms import Mode
 from pathround.model.tolerance import Tolerance
+
+_UNLISTED = (Form.RELATIVE, Form.DETOUR)
 
 
 class Rules:
@@ -24,9 +27,10 @@ class Rules:
         if sum(rule.least_sum for rule in given) * network.unit_ticks > MAX_ROUNDED_TICKS:
             raise LimitError("the minimum weight or the fixed values are too large for lengths to fit 62 bits")
         self.mode, self._network, count = mode, network, network.edges
-        self.stated = {rule: own for rule in given if (own := rule.constraints(network)) or rule.form is Form.RELATIVE}
+        self.stated = {rule: own for rule in given if (own := rule.constraints(network)) or rule.form in _UNLISTED}
         """The rules that demand anything here, with their constraints."""
         self.relative: Fraction | None = min((rule.value for rule in self.of_form(Form.RELATIVE)), default=None)
+        self.max_detour: Fraction | None = min((rule.value for rule in self.of_form(Form.DETOUR)), default=None)
         limits, ties, self.sums = (
             Constraints.join([self.stated[rule] for rule in self.of_form(form)])
             for form in (Form.LIMIT, Form.TIE, Form.SUM)
@@ -39,11 +43,27 @@ class Rules:
         if ties:
             tied = parts(count, ties.edges[::2], ties.edges[1::2])
             self.twin = np.unique(tied, return_index=True)[1][tied]
-        # Where one rule pins an edge, the limits that this implies would only clutter messages.
-        pinned = np.bincount(limits.edges[limits.table[:, LOW] == limits.table[:, HIGH]], minlength=count) > 0
-        for rule in self.of_form(Form.LIMIT) if (pinned := pinned & (self.lower == self.upper)).any() else ():
-            own = self.stated[rule]
-            self.stated[rule] = own.where(~pinned[own.edges] | (own.table[:, LOW] == own.table[:, HIGH]))
+        self._drop_implied(limits)
+
+    def _drop_implied(self, limits: Constraints) -> None:
+        """Where one rule pins an edge, the limits that this implies would only clutter messages."""
+        pins = limits.edges[limits.table[:, LOW] == limits.table[:, HIGH]]
+        pinned = (np.bincount(pins, minlength=len(self.lower)) > 0) & (self.lower == self.upper)
+        if pinned.any():
+            for rule in self.of_form(Form.LIMIT):
+                own = self.stated[rule]
+                self.stated[rule] = own.where(~pinned[own.edges] | (own.table[:, LOW] == own.table[:, HIGH]))
+
+    def under(self, mode: Mode) -> "Rules":
+        """The same rules in another mode."""
+        other = copy.copy(self)
+        other.mode = mode
+        return other
+
+    @property
+    def detour_ticks(self) -> int | None:
+        """The longest detour that is allowed, if there is a limit."""
+        return None if self.max_detour is None else min(int(self.max_detour * self._network.unit_ticks), MAX_TICKS)
 
     def of_form(self, form: Form) -> list[Rule]:
         return [rule for rule in self.stated if rule.form is form]

@@ -28,6 +28,7 @@ class Form(Enum):
     TIE = "each makes two edges equal"
     SUM = "each is on any sum or difference of edges"
     RELATIVE = "none is listed; the rule's value narrows the tolerance of every shortest path"
+    DETOUR = "none is listed; the rule's value limits the true length of every route that is chosen on the integers"
 
 
 class Rule(ABC):
@@ -42,7 +43,8 @@ class Rule(ABC):
     """How much the rule may force the integers to add up to, which the grid must have room for."""
 
     def __init_subclass__(cls) -> None:
-        KINDS.append(cls.name)
+        if cls.name not in KINDS:
+            KINDS.append(cls.name)
         RULES[cls.name] = cls
 
     def __init__(self, data: Dataset, options: Given) -> None:

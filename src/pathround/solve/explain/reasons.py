@@ -2,11 +2,10 @@
 
 from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import replace
-from functools import reduce
 
 import numpy as np
 
-from pathround.model.constraint import PATH, ROUTE, Constraint, shortest_paths
+from pathround.model.constraint import DETOUR, DISTANCE, PATH, ROUTE, Constraint, shortest_paths
 from pathround.model.dataset import Dataset
 from pathround.model.numbers import show
 from pathround.model.results import Reason
@@ -24,18 +23,17 @@ class Reasons:
         """What a SAT refutation of these may have used: they, and each sub-path of two or more edges."""
         found: list[Reason] = []
         seen: set[frozenset[int]] = set()
-        for constraint in dict.fromkeys(constraints):
+        wording = {ROUTE: self._route, DISTANCE: self._distance, DETOUR: self._detour}
+        for constraint in constraints:
             if constraint.kind != PATH:
-                found.append(self._route(constraint) if constraint.kind == ROUTE else self._of_rule(constraint))
-            for path in shortest_paths(constraint):
-                start = constraint.origin
-                for first in range(len(path) - 1):
+                found.append(wording.get(constraint.kind, self._of_rule)(constraint))
+            for origin, path in shortest_paths(constraint):
+                for first, start in enumerate(self._network.along(origin, path)[:-2]):
                     for end in range(len(path), first + 1, -1):
                         if (key := frozenset(path[first:end])) in seen:
                             break
                         seen.add(key)
                         found += self._path(start, path[first:end])
-                    start = self._across(start, path[first])
         return found
 
     def on_edges(self, edges: Iterable[int]) -> list[Reason]:
@@ -52,7 +50,7 @@ class Reasons:
         rules = self._problem.rules
         if self._bound >= ANY_ERROR and rules.relative is None:
             return
-        end = reduce(self._across, edges, start)
+        end = self._network.along(start, edges)[-1]
         if end < start and not self._network.directed:  # The same path reads the same, whichever end it was found from.
             start, edges = end, edges[::-1]
         length, tolerance = int(self._network.ticks[list(edges)].sum()), rules.tolerance(self._bound)
@@ -75,12 +73,24 @@ class Reasons:
         verb = "must stay shorter than" if route.low else "must not become longer than"
         return Reason(**vars(route), text=f"{self._way(shortest)} {verb} {self._way(rival)}", paths=(shortest, rival))
 
+    def _distance(self, one: Constraint) -> Reason:
+        network, vertices = self._network, self._network.vertices_along(one.origin, one.plus)
+        end = network.along(one.origin, one.plus)[-1]
+        units = network.in_units(self._problem.auditor.distances_from(one.origin)[end])
+        apart = f"its ends are {show(units)} unit{'s' * (units != 1)} apart"
+        text = f"{self._way(vertices)} must round to at least {one.low}, as {apart}"
+        return Reason(**vars(one), text=text, paths=(vertices,))
+
+    def _detour(self, one: Constraint) -> Reason:
+        *better, detour = (self._network.vertices_along(one.origin, way) for way in (one.minus, *one.others, one.plus))
+        text = f"{self._way(detour)} {self._rules[DETOUR].demand(one, self._name)}, so it must be longer than "
+        return Reason(
+            **vars(one), text=text + " or ".join(map(self._way, better)), paths=(better[0], detour, *better[1:])
+        )
+
     def _of_rule(self, constraint: Constraint) -> Reason:
         text = self._rules[constraint.kind].demand(constraint, self._name)
         return Reason(**vars(constraint), text=text, paths=tuple(map(self._ends, constraint.plus + constraint.minus)))
-
-    def _across(self, vertex: int, edge: int) -> int:
-        return int(self._network.tails[edge] + self._network.heads[edge]) - vertex
 
     def _ends(self, edge: int) -> tuple[Hashable, ...]:
         return self._network.vertices_along(int(self._network.tails[edge]), (edge,))

@@ -2,11 +2,10 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
-from typing import Any
+from dataclasses import fields
 
 import numpy as np
 
-from pathround.model.arrays import Ints
 from pathround.model.constraint import Constraint
 from pathround.model.dataset import Dataset
 from pathround.model.packed import UNLIMITED, Constraints
@@ -15,10 +14,12 @@ from pathround.runtime.clock import Clock, Stopped
 from pathround.solve.board import Board
 from pathround.solve.explain.reasons import Reasons
 from pathround.solve.problem import Problem
-from pathround.solve.proof.branching import Inequalities, TooHard, as_matrix, meets_quickly
+from pathround.solve.proof.branching import Inequalities, Rows, as_rows, meets_quickly
+from pathround.solve.proof.decider import TooHard
 from pathround.solve.proof.encoding import Domain, TooWide
 from pathround.solve.proof.prover import Prover
 from pathround.solve.proof.sat import SatLost, SatProcess, edges_for_sat
+from pathround.solve.proof.statements import Statements
 
 _CONFLICTS = 20_000
 _UNCAPPED_WORK = 10**9
@@ -33,7 +34,7 @@ def explain(problem: Problem, data: Dataset, bound: int, used: Constraints, cloc
     clashing = np.flatnonzero(np.greater(*problem.domains(bound)))[:1].tolist()
     if not clashing and not used:
         used = _refute(problem, bound, clock)
-    reasons = [] if clashing else words.behind(used.each())
+    reasons = [] if clashing else words.behind(Statements(problem).of(used))
 
     def with_edges(some: list[Reason]) -> list[Reason]:
         return list(dict.fromkeys([*some, *words.on_edges(_edges_of(some) or clashing)]))
@@ -68,7 +69,7 @@ def _refute(problem: Problem, bound: int, clock: Clock) -> Constraints:
 
 
 def _edges_of(reasons: list[Reason]) -> list[int]:
-    return sorted({edge for one in reasons for edge in one.plus + one.minus})
+    return sorted({edge for one in reasons for edge in one.edges})
 
 
 def _shrink(reasons: list[Reason], test: _Test) -> Iterator[list[Reason]]:
@@ -101,7 +102,7 @@ def _by_sat(process: SatProcess, problem: Problem, bound: int, reasons: list[Rea
 
 def _bare(reasons: list[Reason]) -> list[Constraint]:
     """Without the names of vertices, which are the user's own objects and need not travel to another process."""
-    return [Constraint(one.kind, one.plus, one.minus, one.low, one.high, one.origin) for one in reasons]
+    return [Constraint(**{field.name: getattr(one, field.name) for field in fields(Constraint)}) for one in reasons]
 
 
 def _core(process: SatProcess, switches: list[int]) -> set[int] | None:
@@ -151,6 +152,6 @@ def _prove(reasons: list[Reason], problem: Problem, clock: Clock) -> None:
             raise TooHard
 
 
-def _inequalities(reasons: list[Reason]) -> tuple[Any, Ints]:
+def _inequalities(reasons: list[Reason]) -> tuple[Rows, list[Rows]]:
     edges = _edges_of(reasons)
-    return as_matrix(reasons, np.searchsorted(edges, np.arange(max(edges, default=-1) + 1)), len(edges))
+    return as_rows(reasons, np.searchsorted(edges, np.arange(max(edges, default=-1) + 1)), len(edges))

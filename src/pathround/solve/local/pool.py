@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pathround.model import packed
 from pathround.model.arrays import Flags, Ints
 from pathround.model.packed import Constraints
-from pathround.model.tolerance import Tolerance, sum_range
+from pathround.model.tolerance import Tolerance, least_distance, sum_range
 from pathround.runtime.compiled import inner, kernel
 from pathround.solve.local.moves import Moves, moves_of
 from pathround.solve.parameters import times
@@ -16,8 +16,9 @@ from pathround.solve.problem import Problem
 
 Small = NDArray[np.int32]
 
-# The columns of `Store.about`. SIDE is 1 for a path's least sum, -1 for its greatest, and 0 if the bound plays no part.
+# The columns of `Store.about`. SIDE says how a row's demand follows from the bound and its LENGTH.
 START, SIZE, SIDE, LENGTH, DEMAND, KEY, SEEN, PLACE = range(8)
+_GREATEST, _CONSTANT, _LEAST, _LEAST_DISTANCE = range(-1, 3)
 # The cells of `Store.state`.
 ROWS, STEPS, CELLS, VIOLATED, TIME, RANDOM = range(6)
 # The columns of `Store.column`.
@@ -165,7 +166,8 @@ def _add(store: Store, moves: Moves, columns: _Columns, new: Constraints, values
             reach += touch_start[edge + 1] - touch_start[edge]
         side = 1 if total < table[line, packed.LOW] or table[line, packed.HIGH] == packed.UNLIMITED else -1
         demand = table[line, packed.LOW] if side > 0 else -table[line, packed.HIGH]
-        key = 2 * (side * key + ((1 if kind == packed.IS_PATH else 2 * demand) << 30)) + 1
+        follows = side if kind == packed.IS_PATH else _LEAST_DISTANCE if kind == packed.IS_DISTANCE else _CONSTANT
+        key = 2 * (side * key + ((2 * (length + follows) + 1 if follows else 2 * demand) << 10)) + 1
         if row == len(about) or first + reach > len(steps):
             return line
         if not _remember(store.keys, key):
@@ -186,7 +188,7 @@ def _add(store: Store, moves: Moves, columns: _Columns, new: Constraints, values
                             steps[end] = ~steps[end - 1] if steps[end - 1] >= 0 else steps[end - 1]
                             end += 1
                         tally[move] = 0
-        about[row, START], about[row, SIZE], about[row, SIDE] = first, end - first, side * (kind == packed.IS_PATH)
+        about[row, START], about[row, SIZE], about[row, SIDE] = first, end - first, follows
         about[row, LENGTH], about[row, DEMAND], about[row, KEY], about[row, SEEN] = length, demand, key, state[TIME]
         store.slack[row], store.weight[row] = side * total - demand, 1
         restake(store, row)
@@ -240,7 +242,9 @@ def _refresh(store: Store, tolerance: Tolerance) -> None:
     for row in range(state[ROWS]):
         if tolerance.unit and about[row, SIDE]:
             least, most = sum_range(tolerance, about[row, LENGTH])
-            demand = least if about[row, SIDE] > 0 else -most
+            if about[row, SIDE] == _LEAST_DISTANCE:
+                least = least_distance(tolerance, about[row, LENGTH])
+            demand = -most if about[row, SIDE] == _GREATEST else least
             slack[row] += about[row, DEMAND] - demand
             about[row, DEMAND] = demand
         restake(store, row)

@@ -11,8 +11,9 @@ import numpy as np
 
 from pathround.audit.auditor import TooManyZeroPaths
 from pathround.model.arrays import Ints
+from pathround.model.packed import Constraints
 from pathround.model.rules.rule import Form
-from pathround.model.terms import Baseline, Mode, route_margin
+from pathround.model.terms import Baseline, Mode
 from pathround.runtime.clock import Clock
 from pathround.solve.board import Board
 from pathround.solve.local.pool import Pool
@@ -25,15 +26,15 @@ from pathround.solve.problem import Problem
 class LocalSearch(Method):
     """Finds roundings, and never ends. `budget` is about the work that the time limit allows."""
 
-    name, modes = "local search", (Mode.OBLIVIOUS, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE)
+    name, modes = "local search", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
+    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE, Form.DETOUR)
 
     def __init__(
         self, problem: Problem, board: Board, clock: Clock, rng: np.random.Generator, start: Ints, budget: float
     ) -> None:
         super().__init__(problem, board, clock)
         network, self._tuned, self._budget = problem.network, problem.parameters, budget
-        self._unit, self._keeps_routes = network.unit_ticks, route_margin(problem.rules.mode) is not None
+        self._unit, self._keeps_routes = network.unit_ticks, problem.keeps_routes
         self._due, self._risk = rng.random(network.vertices), np.zeros(network.vertices)
         self._pinned = np.zeros(network.edges, bool)
         self._own: Ints | None = board.outcome.weights
@@ -43,7 +44,7 @@ class LocalSearch(Method):
         """The last aim that was given up."""
         self._sweep_cost = 0.0
         first = max(board.floor, times(self._tuned.first_aim, self._unit))
-        self._bound = min(board.wanted, first if board.goal is None else board.goal)
+        self._bound = min(board.wanted, first if board.goal is None else board.ceiling)
         self._pool = Pool(problem, np.less(*problem.domains(board.wanted)), rng)
         lower, upper = problem.domains(self._bound)
         # In a dense network, rivals have more edges than shortest paths, so rounding up breaks few routes.
@@ -93,7 +94,7 @@ class LocalSearch(Method):
             self._own = finding.weights
             self._board.offer(finding.weights, finding.error)
         self._pool.trim()
-        self._pool.add(finding.violated, values)
+        self._pool.add(Constraints.join([finding.violated, finding.hints]), values)
         return finding.work
 
     def _steer(self) -> None:

@@ -17,7 +17,7 @@ class Switched(Encoding):
         """Add constraints, and return their switches."""
         switches = []
         for constraint in constraints:
-            switches.append(self._new(0, 1).base + 1)
+            switches.append(self._switch())
             self._state(constraint, switches[-1])
         return switches
 

@@ -13,6 +13,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from pathround.model.arrays import Ints
+from pathround.model.constraint import Constraint
 from pathround.model.packed import Constraints
 from pathround.runtime.clock import Clock
 from pathround.solve.board import Board
@@ -20,6 +21,11 @@ from pathround.solve.method import Method
 from pathround.solve.parameters import ENTRY_WORK, times
 from pathround.solve.problem import Problem
 from pathround.solve.proof.premises import check_premises
+from pathround.solve.proof.statements import Statements
+
+
+class TooHard(Exception):
+    """A decider cannot go on: a linear program is beyond it, or no violated constraint can be stated in full."""
 
 
 class Answer(NamedTuple):
@@ -40,10 +46,11 @@ class Decider(Method):
         self._bound, self._heat, best = bound, heat, board.outcome.weights
         self._lower, self._upper = problem.domains(bound)
         self._guess = np.clip(problem.nearest if best is None else best, self._lower, self._upper)
+        self._found: list[Constraints] = []
         self.refutation: Constraints | None = None
 
     @abstractmethod
-    def _add(self, constraints: Constraints) -> int:
+    def _add(self, constraints: list[Constraint]) -> int:
         """Take these in, and return the work that it was."""
 
     @abstractmethod
@@ -54,12 +61,12 @@ class Decider(Method):
         return False
 
     def steps(self) -> Iterator[int]:
-        problem, board, found = self._problem, self._board, list[Constraints]()
+        problem, board, statements = self._problem, self._board, Statements(self._problem)
         vertices, size = self._outwards()
         while board.wanted >= self._bound or (not board.settled and self._tighten(board.wanted)):
             work, values, refuted_below = self._solve()
             if refuted_below is not None:
-                check_premises(problem, used := Constraints.join(found), self._bound, self._clock)
+                check_premises(problem, used := Constraints.join(self._found), self._bound, self._clock)
                 board.prove(refuted_below)
                 self.refutation = used
                 return
@@ -69,9 +76,13 @@ class Decider(Method):
                 work += finding.work
                 if finding.weights is not None:
                     board.offer(finding.weights, finding.error)
-                if finding.violated or size >= len(vertices):
-                    found.append(finding.violated)
-                    work += self._add(finding.violated) + ENTRY_WORK * len(finding.violated.edges)
+                if stated := statements.of(finding.violated):
+                    self._found.append(finding.violated)
+                    work += self._add(stated) + ENTRY_WORK * len(finding.violated.edges)
+                    break
+                if size >= len(vertices):
+                    if finding.weights is None:
+                        raise TooHard
                     break
                 size += max(times(problem.parameters.region_growth, size), 1)
             yield work

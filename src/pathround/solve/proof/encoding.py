@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from pysat.solvers import Solver
 
-from pathround.model.constraint import PATH, ROUTE, Constraint, shortest_paths
+from pathround.model.constraint import PATH, ROUTE, Constraint, Way, shortest_paths
 
 UNBOUNDED = 2**63
 _MAX_PAIRS = 2_500
@@ -98,28 +98,46 @@ class Encoding:
         return answer, values, int(self._solver.accum_stats()["propagations"])
 
     def next_bound(self, ticks: Iterable[int]) -> int | None:
-        """The least bound that gives a path, or an edge of such `ticks`, another value. A refutation holds below it."""
+        """The least bound that gives a path, or any of these lengths, another value. A refutation holds below it."""
         unit, bound, lengths = self._unit, self._bound, {*ticks, *(path.ticks for path in self._paths)}
         gaps = (min((-length - bound - 1) % unit, (length - bound - 1) % unit) for length in lengths)
         return min((bound + 1 + gap for gap in gaps), default=None)
 
     def _state(self, one: Constraint, switch: int = 0) -> None:
         """Without a switch, the formula's own bound limits a path, and not the bound at which it was found."""
-        paths = [self._path(edges) if edges else ZERO for edges in shortest_paths(one)]
+        ways = [way for _, way in shortest_paths(one)]
+        paths = [self._path(way) if way else ZERO for way in ways]
         if one.kind == ROUTE:
             self._tie(paths[0], self._edges[one.plus[-1]], paths[1], -(one.low or 0), at_most, switch)
         elif one.kind != PATH:
-            self._plain(one, switch)
+            self._plain(one, switch, ways)
         elif switch:
             self._limit(paths[0], ZERO, one, switch)
 
-    def _plain(self, one: Constraint, switch: int = 0) -> None:
-        sides = [[self._edges[edge] for edge in side] for side in (one.plus, one.minus)]
-        if switch or one.minus:
-            gained, lost = (self._total(side, 0, UNBOUNDED) if side else ZERO for side in sides)
-            self._limit(gained, lost, one, switch)
-        else:
+    def _plain(self, one: Constraint, switch: int = 0, pieces: Sequence[Way] = ()) -> None:
+        """State any sum. Where its edges run along one of the shortest paths in `pieces`, that path's sum is used."""
+        sides = [self._terms(side, pieces) for side in (one.plus, one.minus, *one.others)]
+        if not switch and not one.minus:
             self._total(sides[0], one.low or 0, UNBOUNDED if one.high is None else one.high)
+            return
+        gained, *lost = (self._total(side, 0, UNBOUNDED) if len(side) > 1 else [*side, ZERO][0] for side in sides)
+        switches = [self._switch() for _ in lost] if one.others else [switch]
+        if one.others:
+            self._add([*switches, -switch] if switch else switches)
+        for each, own in zip(lost, switches, strict=True):
+            self._limit(gained, each, one, own)
+
+    def _terms(self, edges: Way, pieces: Sequence[Way]) -> list[Sum]:
+        terms, at = [], 0
+        while at < len(edges):
+            fitting = (piece for piece in pieces if piece[0] == edges[at] and edges[at : at + len(piece)] == piece)
+            piece = max(fitting, key=len, default=edges[at : at + 1])
+            terms.append(self._path(piece))
+            at += len(piece)
+        return terms
+
+    def _switch(self) -> int:
+        return self._new(0, 1).base + 1
 
     def _limit(self, gained: Sum, lost: Sum, one: Constraint, switch: int) -> None:
         if one.low is not None:

@@ -4,39 +4,83 @@ The check shares no code with the sweep that found them: it follows each path ed
 """
 
 import heapq
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
 from pathround.audit.paths.arcs import Arcs
 from pathround.model.arrays import Ints
-from pathround.model.constraint import PATH, shortest_paths
-from pathround.model.packed import HIGH, IS_PATH, IS_ROUTE, KIND, LOW, ORIGIN, PLUS, SIZE, UNLIMITED, Constraints
-from pathround.model.terms import route_margin
-from pathround.model.tolerance import Tolerance, sum_range
+from pathround.model.constraint import PATH, Constraint, Way, shortest_paths
+from pathround.model.packed import (
+    HIGH,
+    IS_DETOUR,
+    IS_DISTANCE,
+    IS_PATH,
+    IS_ROUTE,
+    KIND,
+    LENGTH,
+    LOW,
+    ORIGIN,
+    PLUS,
+    SIZE,
+    UNLIMITED,
+    Constraints,
+)
+from pathround.model.terms import Mode, route_margin
+from pathround.model.tolerance import Tolerance, least_distance, sum_range
 from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import helper, kernel
 from pathround.solve.problem import Problem
+from pathround.solve.proof.statements import Statements
+
+
+class _Demands(NamedTuple):
+    tolerance: Tolerance
+    margin: int
+    """By how much a longer path must exceed a shortest one; -UNLIMITED if routes may change."""
+    distances: bool
+    detour: int
 
 
 def check_premises(problem: Problem, used: Constraints, bound: int, clock: Clock) -> None:
     """Raise `AssertionError` unless each constraint, and each of its edges' domains, holds within `bound`."""
+    for false in _false(problem, used, bound, clock):
+        raise AssertionError(f"a proof rests on a constraint that need not hold: {false}")
+
+
+def _false(problem: Problem, used: Constraints, bound: int, clock: Clock) -> Iterator[Constraint]:
     network, rules, idle, margin = problem.network, problem.rules, problem.idle, route_margin(problem.rules.mode)
-    on_paths = np.isin(used.table[:, KIND], (IS_PATH, IS_ROUTE))
-    false = list(set(used.where(~on_paths).each()) - set(rules.sums.each()))
+    on_paths = np.isin(used.table[:, KIND], (IS_PATH, IS_ROUTE, IS_DISTANCE, IS_DETOUR))
+    yield from set(used.where(~on_paths).each()) - set(rules.sums.each())
     # A domain is narrowed on the premise that its edge, or a twin, is a shortest path.
-    singles = Constraints.of(PATH, np.flatnonzero(problem.on_path & problem.with_twins(used.edges)), None, None)
-    singles.table[:, ORIGIN] = network.tails[singles.edges]
-    claims = Constraints.join([used.where(on_paths), singles])
+    stated = Statements(problem).of(used.where(np.isin(used.table[:, KIND], (IS_DISTANCE, IS_DETOUR))))
+    edges = np.append(used.edges, [edge for one in stated for edge in one.edges]).astype(np.int64)
+    singles = np.flatnonzero(problem.on_path & problem.with_twins(edges)).tolist()
+    shortest = {*((int(network.tails[edge]), (edge,)) for edge in singles), *(p for one in stated for p in one.pieces)}
+    claims = Constraints.join([used.where(on_paths), _as_paths(sorted(shortest))])
     # An idle edge waits at its upper limit, on the premise that it is on no shortest path.
-    false += [one for one in claims.touching(idle).each() if idle[list(sum(shortest_paths(one), ()))].any()]
+    for one in claims.touching(idle).each():
+        if idle[[*one.minus, *(edge for _, way in shortest_paths(one) for edge in way)]].any():
+            yield one
+
+    margin, detour = -UNLIMITED if margin is None else margin, rules.detour_ticks
+    distances = rules.mode is Mode.DISTANCE
+    demands = _Demands(rules.tolerance(bound), margin, distances, UNLIMITED if detour is None else detour)
     origins, starts, order = claims.table[:, ORIGIN], claims.starts, np.argsort(claims.table[:, ORIGIN])
-    demands = rules.tolerance(bound), -UNLIMITED if margin is None else margin
-    for lines in np.split(order, np.flatnonzero(np.diff(origins[order])) + 1) if claims and not false else ():
-        clock.check()
-        if (line := _first_false(problem.auditor.arcs, network.ticks, claims, starts, lines, *demands)) >= 0:
-            false += claims.where(np.arange(len(starts)) == line).each()
-    if false:
-        raise AssertionError(f"a proof rests on a constraint that need not hold: {false[0]}")
+    if claims:
+        for lines in np.split(order, np.flatnonzero(np.diff(origins[order])) + 1):
+            clock.check()
+            if (line := _first_false(problem.auditor.arcs, network.ticks, claims, starts, lines, demands)) >= 0:
+                yield from claims.where(np.arange(len(starts)) == line).each()
+
+
+def _as_paths(ways: list[tuple[int, Way]]) -> Constraints:
+    """The claim that these are shortest paths from these vertices."""
+    edges, sizes = [edge for _, way in ways for edge in way], [len(way) for _, way in ways]
+    paths = Constraints.of(PATH, np.array(edges, np.int64), None, None, np.array(sizes, np.int64))
+    paths.table[:, ORIGIN] = [origin for origin, _ in ways]
+    return paths
 
 
 @helper
@@ -56,9 +100,7 @@ def _follow(arcs: Arcs, ticks: Ints, seen: Ints, vertex: int, edges: Ints) -> tu
 
 
 @kernel
-def _first_false(
-    arcs: Arcs, ticks: Ints, claims: Constraints, starts: Ints, lines: Ints, tolerance: Tolerance, margin: int
-) -> int:
+def _first_false(arcs: Arcs, ticks: Ints, claims: Constraints, starts: Ints, lines: Ints, demands: _Demands) -> int:
     """The first of these `lines`, which share their origin, that is false; or -1."""
     origin = claims.table[lines[0], ORIGIN]
     seen, distance, queue = np.zeros(len(arcs.start), np.int64), np.empty(len(arcs.start), np.int64), [(0, origin)]
@@ -66,16 +108,26 @@ def _first_false(
     distance[origin] = 0
     for line in lines:
         claim, edges = claims.table[line], claims.edges[starts[line] : starts[line] + claims.table[line, SIZE]]
-        plus, minus, is_route = edges[: claim[PLUS]], edges[claim[PLUS] :], int(claim[KIND] == IS_ROUTE)
+        plus, minus, kind, margin = edges[: claim[PLUS]], edges[claim[PLUS] :], claim[KIND], demands.margin
         end, length, simple = _follow(arcs, ticks, seen, origin, plus)
-        least, most = sum_range(tolerance, length)
-        holds = not len(minus) and claim[LOW] <= least and most <= claim[HIGH]
-        if is_route:
-            other_end, other_length, _ = _follow(arcs, ticks, seen, origin, minus)
+        other_end, other_length, _ = _follow(arcs, ticks, seen, origin, minus)
+        if kind == IS_PATH:
+            least, most = sum_range(demands.tolerance, length)
+            holds = not len(minus) and claim[LOW] <= least and most <= claim[HIGH]
+        elif kind == IS_DISTANCE:
+            least = least_distance(demands.tolerance, claim[LENGTH])
+            holds = demands.distances and not len(minus) and claim[LOW] <= least
+        elif kind == IS_ROUTE:
             lead = margin if simple and length > other_length else min(margin, 0)
-            holds = end == other_end and claim[LOW] <= lead and claim[HIGH] == UNLIMITED
-        for path in (plus[: len(plus) - is_route], minus):
+            holds = end == other_end and claim[LOW] <= lead
+        else:
+            holds = end == other_end and claim[LOW] <= 1 and simple and length - other_length > demands.detour
+        holds = holds and (kind == IS_PATH or claim[HIGH] == UNLIMITED)
+        # The ends of each of these paths must be at least so far apart, which for its own length makes it shortest.
+        for side, path in enumerate((plus[: 0 if kind == IS_DETOUR else len(plus) - (kind == IS_ROUTE)], minus)):
             end, length, simple = _follow(arcs, ticks, seen, origin, path)
+            if kind == IS_DISTANCE and side == 0:
+                length = claim[LENGTH]
             while len(queue) and queue[0][0] < length:
                 reached, vertex = heapq.heappop(queue)
                 if reached > distance[vertex]:

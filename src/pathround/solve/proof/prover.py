@@ -12,8 +12,8 @@ from pathround.runtime.clock import Clock
 from pathround.solve.board import Board
 from pathround.solve.parameters import times
 from pathround.solve.problem import Problem
-from pathround.solve.proof.branching import BranchAndBound, TooHard
-from pathround.solve.proof.decider import Decider
+from pathround.solve.proof.branching import BranchAndBound
+from pathround.solve.proof.decider import Decider, TooHard
 from pathround.solve.proof.encoding import TooWide
 from pathround.solve.proof.sat import Sat, SatLost, SatProcess
 
@@ -45,7 +45,7 @@ class Prover:
         effort, stride = tuned.first_effort, times(tuned.first_stride, unit)
         while not board.settled:
             if board.goal is not None:
-                yield from self._probe(board.goal, effort := times(tuned.goal_effort, effort))
+                yield from self._probe(board.ceiling, effort := times(tuned.goal_effort, effort))
                 continue
             if may_clash and board.outcome.weights is None:
                 end = yield from self._probe(ANY_ERROR, times(tuned.clash_effort, effort))

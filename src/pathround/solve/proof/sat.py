@@ -12,7 +12,8 @@ import numpy as np
 import psutil
 
 from pathround.model.arrays import Ints
-from pathround.model.packed import Constraints
+from pathround.model.constraint import Constraint
+from pathround.model.packed import IS_DISTANCE, KIND, LENGTH, Constraints
 from pathround.model.rules.rule import Form
 from pathround.model.terms import Mode
 from pathround.runtime.clock import Clock
@@ -117,19 +118,20 @@ def edges_for_sat(problem: Problem, edges: Ints, lower: Ints, upper: Ints) -> di
 class Sat(Decider):
     """Edges that no constraint mentions keep their guess."""
 
-    name, modes = "SAT", (Mode.OBLIVIOUS, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE)
+    name, modes = "SAT", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
+    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE, Form.DETOUR)
 
     def __init__(self, problem: Problem, board: Board, clock: Clock, bound: int, heat: Ints, process: SatProcess):
         super().__init__(problem, board, clock, bound, heat)
         self._process, self._known, self._propagations = process, np.zeros(len(heat), bool), 0
         process.call("start", problem.network.unit_ticks, bound, problem.rules.relative)
 
-    def _add(self, constraints: Constraints) -> int:
-        new = np.unique(constraints.edges[~self._known[constraints.edges]])
+    def _add(self, constraints: list[Constraint]) -> int:
+        used = np.fromiter({edge for one in constraints for edge in one.edges}, np.int64)
+        new = np.sort(used[~self._known[used]])
         self._known[new] = True
         edges = edges_for_sat(self._problem, new, self._lower, self._upper)
-        return CLAUSE_WORK * int(self._process.call("add", edges, [*dict.fromkeys(constraints.each())]))
+        return CLAUSE_WORK * int(self._process.call("add", edges, constraints))
 
     def _tighten(self, bound: int) -> bool:
         self._lower, self._upper = lower, upper = self._problem.domains(bound)
@@ -143,6 +145,8 @@ class Sat(Decider):
         work, self._propagations = ENTRY_WORK * max(propagations - self._propagations, 0) + CALL_WORK, propagations
         if satisfiable is False:
             ticks = self._problem.network.ticks[self._problem.with_twins(np.flatnonzero(self._known))]
+            table = Constraints.join(self._found).table
+            ticks = np.append(ticks, table[table[:, KIND] == IS_DISTANCE, LENGTH])
             return Answer(work, refuted_below=self._process.call("next_bound", ticks.tolist()))
         values = self._guess.copy()
         values[list(found)] = list(found.values())

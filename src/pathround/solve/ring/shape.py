@@ -36,6 +36,12 @@ class Unrolled(NamedTuple):
             places, span = places[~ready], 2 * span
         return worst
 
+    def shortfall(self, weights: Ints, unit: int) -> int:
+        """The most ticks by which the rest of the ring, on these integers, falls short of an arc's true length."""
+        sums, first, last = np.append(0, np.cumsum(np.tile(weights, 2))), self.routes[:, FROM], self.routes[:, TO]
+        rest = weights.sum() - (sums[last] - sums[first])
+        return int((self.depth[last] - self.depth[first] - unit * rest).max(initial=0))
+
 
 def is_ring(network: Network) -> bool:
     """Whether the edges form a single cycle when directions are ignored. Vertices without an edge do not matter."""

@@ -1,9 +1,9 @@
 """The roundings of a ring with a given total, as a system of difference constraints.
 
 The unknowns are the prefix sums X[0], ..., X[n - 1] of the integers, continued by X[i + n] = X[i] + total. Each limit
-on an edge, each bound on a shortest path and each comparison of two routes then says X[j] ≤ X[i] + c for an integer c.
-Bellman and Ford's method finds a solution or a negative cycle. Up to n² paths are bounded, but those into one place
-start on an arc that slides along the ring, so a queue of minima relaxes them all in a pass of linear time.
+on an edge, each bound on a path or a distance and each comparison of two routes then says X[j] ≤ X[i] + c for an
+integer c. Bellman and Ford's method finds a solution or a negative cycle. Up to n² paths are bounded, but those into
+one place start on an arc that slides along the ring, so a queue of minima relaxes them all in a pass of linear time.
 """
 
 from typing import NamedTuple
@@ -12,6 +12,7 @@ import numpy as np
 
 from pathround.model.arrays import Ints
 from pathround.model.network import MAX_ROUNDED_TICKS
+from pathround.model.terms import Mode, route_margin
 from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import helper, kernel
 from pathround.solve.ring.shape import ALONE, FROM, TO, Unrolled
@@ -24,6 +25,7 @@ _PLACE, _LAP, _WHOLE, _REST, _EARLIEST, _RISE = range(6)
 # For each place: X, and the constraint that last lowered it, with its constant and its slope in half the total.
 _X, _PARENT, _COST, _SLOPE, _SEEN = range(5)
 
+_TICKS = ALONE + 1  # The length of a route.
 _STOP, _DRIFT = range(2)  # The columns of the queue.
 _SOLVED, _CYCLE, _UNFINISHED = range(3)
 
@@ -36,7 +38,7 @@ class Cut(NamedTuple):
 
 
 class RingSystem:
-    def __init__(self, ring: Unrolled, unit: int, margin: int | None, lower: Ints, upper: Ints) -> None:
+    def __init__(self, ring: Unrolled, unit: int, mode: Mode, lower: Ints, upper: Ints) -> None:
         count = len(ring.edges)
         self._unit, self._start = unit, (ring.depth[:count] + unit // 2) // unit
         self.max_total = MAX_ROUNDED_TICKS // unit
@@ -51,8 +53,10 @@ class RingSystem:
         forward[0, _RISE] = backward[-1, _RISE] = self.max_total
         self._stops = np.concatenate([forward, backward[::-1]])
 
-        routes = ring.routes[: 0 if margin is None else None].copy()
-        routes[:, ALONE] *= margin or 0
+        self._distances = int(mode is Mode.DISTANCE)
+        routes = ring.routes[: 0 if mode is Mode.OBLIVIOUS else None]
+        routes = np.c_[routes, ring.depth[routes[:, TO]] - ring.depth[routes[:, FROM]]]
+        routes[:, ALONE] *= route_margin(mode) or 0
         # A route ends just short of the point opposite its start. In this order, one pass follows a chain of them.
         self._routes = routes[np.argsort(-(2 * ring.depth[routes[:, FROM]] % max(ring.depth[count], 1)), kind="stable")]
 
@@ -61,7 +65,7 @@ class RingSystem:
         places = np.full((len(self._start), 5), -1)
         places[:, _X] = self._start
         queue, passes = np.empty((len(self._stops), 2), np.int64), 1 + _SLICE // len(self._stops)
-        job = total, -1 if bound is None else bound, self._unit, self.max_total
+        job = total, -1 if bound is None else bound, self._unit, self.max_total, self._distances
         while True:
             clock.check()
             status, cost, slope = _relax(self._stops, self._routes, places, queue, job, passes)
@@ -83,9 +87,9 @@ def _lower(places: Ints, place: int, value: int, parent: int, cost: int, slope: 
 
 @kernel
 def _relax(
-    stops: Ints, routes: Ints, places: Ints, queue: Ints, job: tuple[int, int, int, int], passes: int
+    stops: Ints, routes: Ints, places: Ints, queue: Ints, job: tuple[int, int, int, int, int], passes: int
 ) -> tuple[int, int, int]:
-    total, bound, unit, no_limit = job
+    total, bound, unit, no_limit, distances = job
     count, (bound_whole, bound_rest) = len(places), divmod(bound, unit)
     for _ in range(passes):
         changed, head, tail = False, 0, 0
@@ -113,8 +117,13 @@ def _relax(
             tail += 1
         for route in range(len(routes)):
             parent, lap = routes[route, FROM], int(routes[route, TO] >= count)
-            cost = ((total - routes[route, ALONE]) >> 1) - lap * total
-            changed |= _lower(places, routes[route, TO] - lap * count, places[parent, _X], parent, cost, 1 - 2 * lap)
+            most, slope = (total - routes[route, ALONE]) >> 1, 1
+            if distances:  # The rest of the ring may be the shorter way, but not by more than the bound.
+                if bound < 0:
+                    break
+                most, slope = total + (bound - routes[route, _TICKS]) // unit, 2
+            place = routes[route, TO] - lap * count
+            changed |= _lower(places, place, places[parent, _X], parent, most - lap * total, slope - 2 * lap)
         if not changed:
             return _SOLVED, 0, 0
 

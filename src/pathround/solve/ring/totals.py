@@ -7,7 +7,7 @@ import numpy as np
 from pathround.model.arrays import Ints
 from pathround.model.network import Network
 from pathround.model.rules import Rules
-from pathround.model.terms import route_margin
+from pathround.model.terms import Mode, route_margin
 from pathround.runtime.clock import Clock, Stopped
 from pathround.solve.board import Outcome
 from pathround.solve.method import Refused
@@ -28,10 +28,10 @@ def solve_ring(network: Network, rules: Rules, bound: int | None, clock: Clock) 
 class _Search:
     def __init__(self, network: Network, rules: Rules, clock: Clock) -> None:
         self._ring = ring = unroll(network)
-        self._unit, self._margin, self._clock = network.unit_ticks, route_margin(rules.mode), clock
+        self._unit, self._mode, self._clock = network.unit_ticks, rules.mode, clock
         self._lower, self._upper = rules.lower[ring.edges], rules.upper[ring.edges]
         self._nearest = network.baseline()[ring.edges]
-        self._system = RingSystem(ring, self._unit, self._margin, self._lower, self._upper)
+        self._system = RingSystem(ring, self._unit, self._mode, self._lower, self._upper)
         self._total = int(ring.depth[network.edges] + self._unit // 2) // self._unit
         self.outcome = Outcome(None, None, 0)
 
@@ -48,9 +48,13 @@ class _Search:
             if (around := self._with_parity(parity, bound)) is not None:
                 weights = np.empty_like(around)
                 weights[self._ring.edges] = self._settle_idle_edge(around)
-                self.outcome = Outcome(weights, self._ring.error(around, self._unit), self.outcome.lower_bound)
+                self.outcome = Outcome(weights, self._error(around), self.outcome.lower_bound)
                 return
         self.outcome = Outcome(self.outcome.weights, self.outcome.error, None if bound is None else bound + 1)
+
+    def _error(self, around: Ints) -> int:
+        shortfall = self._ring.shortfall(around, self._unit) if self._mode is Mode.DISTANCE else 0
+        return max(self._ring.error(around, self._unit), shortfall)
 
     def _with_parity(self, parity: int, bound: int | None) -> Ints | None:
         """Among totals of one parity all constraints are linear in the total, so those that work form an interval.
@@ -74,6 +78,7 @@ class _Search:
     def _settle_idle_edge(self, around: Ints) -> Ints:
         """An edge longer than all others together is on no shortest path, and has only to stay off them."""
         for place in np.flatnonzero(self._ring.reach == np.arange(len(around))):
-            detour = 0 if self._margin is None else around.sum() - around[place] + self._margin
+            rest = around.sum() - around[place]
+            detour = 0 if self._mode is Mode.OBLIVIOUS else rest + (route_margin(self._mode) or 0)
             around[place] = min(max(self._nearest[place], detour, self._lower[place]), self._upper[place])
         return around

@@ -1,0 +1,94 @@
+"""The search in one mode, by whichever method suits the network. A run may hold several, and give them turns."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+from pathround.audit.verdict import judge
+from pathround.model.arrays import Ints
+from pathround.model.packed import Constraints
+from pathround.model.results import AuditFacts
+from pathround.runtime.clock import Clock
+from pathround.solve.board import Board
+from pathround.solve.exact import Forest, Ring
+from pathround.solve.general import General
+from pathround.solve.method import Refused
+from pathround.solve.problem import Problem
+
+
+class Means(NamedTuple):
+    """What an attempt may use."""
+
+    seed: int
+    workers: int
+    limit: float
+    """The seconds that it can hope for."""
+    search: Clock
+    exact: Clock
+    """When the general methods must end, and the exact ones."""
+    whole: Clock
+    """Ends with the run alone."""
+    warn: Callable[[str], None]
+
+
+class Attempt:
+    def __init__(self, problem: Problem, board: Board, means: Means, epsilon: Fraction | None) -> None:
+        self.problem, self.board, self._means, self._epsilon = problem, board, means, epsilon
+        self.mode, self.method = problem.rules.mode, "nearest rounding"
+        self._general: General | None = None
+        self._has_begun = False
+        self._audits: dict[bytes, AuditFacts] = {}
+
+    @property
+    def error(self) -> int | None:
+        return self.board.outcome.error
+
+    @property
+    def refutation(self) -> Constraints:
+        return Constraints.join() if self._general is None else self._general.refutation
+
+    def advance(self, work: float = math.inf, pause: Clock | None = None) -> None:
+        """Take a turn. An exact method needs only one, and does not pause."""
+        means = self._means
+        if self.board.settled:
+            return
+        if not self._has_begun:
+            self._has_begun = True
+            if not any(self._solve_exactly(kind) for kind in (Forest, Ring)):
+                self.method = "local search and SAT"
+                self._general = General(self.problem, self.board, means.search, means.seed, means.workers, means.limit)
+        if self._general is not None:
+            self._general.advance(work, pause or means.search)
+            while self._general.notes:
+                means.warn(self._general.notes.pop(0))
+
+    def close(self) -> None:
+        if self._general is not None:
+            self._general.close()
+
+    def _solve_exactly(self, kind: type[Forest | Ring]) -> bool:
+        """These methods work out their own error, so they post on a draft, and an audit has the last word."""
+        draft = Board(None if self.board.goal is None else self.board.ceiling)
+        with suppress(Refused):
+            list(kind(self.problem, draft, self._means.exact).steps())
+            self.method, (weights, error, _) = kind.name, draft.outcome
+            audit = None if weights is None else self.audit(weights, Clock(parent=self._means.whole))
+            if audit is not None and audit.error * self.problem.network.unit_ticks != error:
+                raise AssertionError(f"the {self.method} method misjudged its own error")
+            self.board.post(draft.outcome)
+            return True
+        return False
+
+    def audit(self, weights: Ints, clock: Clock) -> AuditFacts:
+        """The full audit, apart from the search that made `weights`."""
+        if (audit := self.audited(weights)) is None:
+            audit, _ = judge(self.problem.auditor, weights, clock, epsilon=self._epsilon)
+            if not audit.valid:
+                raise AssertionError(f"a rounding by {self.method} fails its audit: {audit.failures[0]}")
+            self._audits = {weights.tobytes(): audit}
+        return audit
+
+    def audited(self, weights: Ints) -> AuditFacts | None:
+        return self._audits.get(weights.tobytes())

@@ -1,0 +1,67 @@
+"""What the audit of nearest rounding tells a run, and the attempts that start from it."""
+
+import math
+from contextlib import ExitStack
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from pathround.audit.auditor import Auditor, Sweep
+from pathround.audit.paths.sweep import APART
+from pathround.audit.verdict import as_distance
+from pathround.model.arrays import Flags
+from pathround.model.results import AuditFacts
+from pathround.model.terms import Mode
+from pathround.model.tolerance import ANY_ERROR
+from pathround.runtime.clock import Clock
+from pathround.solve.attempt import Attempt, Means
+from pathround.solve.board import Board
+from pathround.solve.problem import Problem
+
+
+class Start(ExitStack):
+    """An auditor in weak mode also serves attempts in distance mode. Leaving this context closes them all."""
+
+    def __init__(
+        self, auditor: Auditor, nearest: AuditFacts, sweep: Sweep | None, epsilon: Fraction | None, means: Means
+    ) -> None:
+        super().__init__()
+        self._auditor, self._nearest, self._sweep, self._epsilon = auditor, nearest, sweep, epsilon
+        self.network, self.means = auditor.network, means
+        self.goal = None if epsilon is None else self.network.bound_below(epsilon)
+        self._meets_listed = not any(auditor.rules.failures(self.network.baseline()))
+
+    def nearest(self, mode: Mode) -> AuditFacts:
+        return self._nearest if mode is self._nearest.mode else as_distance(self._nearest)
+
+    def nearest_error(self, mode: Mode) -> int:
+        return int(self.nearest(mode).error * self.network.unit_ticks)
+
+    def nearest_passes(self, mode: Mode) -> bool:
+        """Whether nearest rounding meets the mode and the rules."""
+        return self._meets_listed and self.nearest(mode).valid
+
+    def problem(self, mode: Mode, keep_idle: bool = False) -> Problem:
+        span = (self._nearest.longest_distance + 1) * self.network.unit_ticks
+        auditor = self._auditor if mode is self._nearest.mode else self._auditor.under(mode)
+        return Problem(auditor, self._on_path, span, keep_idle)
+
+    def attempt(self, mode: Mode, goal: int | None, ceiling: int = ANY_ERROR, seconds: float = math.inf) -> Attempt:
+        """It has nearest rounding already, if that passes. It ends for good after `seconds`, or with the run's time."""
+        board, means = Board(goal, ceiling), self.means
+        if self.nearest_passes(mode):
+            board.offer(self.network.baseline(), self.nearest_error(mode))
+        search, exact = (Clock(seconds, clock) for clock in (means.search, means.exact))
+        means = means._replace(limit=min(means.limit, seconds), search=search, exact=exact)
+        attempt = Attempt(self.problem(mode), board, means, None if goal is None else self._epsilon)
+        self.callback(attempt.close)
+        return attempt
+
+    @cached_property
+    def _on_path(self) -> Flags:
+        network = self.network
+        if self._sweep is None:
+            return np.ones(network.edges, bool)
+        distances = self._auditor.apart(self._sweep)[:, APART]
+        return np.asarray((distances == network.ticks) & (network.tails != network.heads))
