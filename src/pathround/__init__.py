@@ -21,15 +21,26 @@ __all__ = ["Audit", "Dataset", "InputError", "LimitError", "Mode", "OptionError"
 __all__ += ["Scan", "Status", "ZoneMap"]
 __all__ += ["check", "read", "reduce_formula", "round_weights", "scan", "write", "zone_map"]
 
-# Names load on first use, from the first of these that has them, so that `--help` never pays for NumPy and Numba.
-_HOMES = "model.errors model.terms runtime.progress formats api scan_units hardness.reduction maps"
+# Names load on first use, so that `--help` never pays for NumPy and Numba.
+_HOMES = {
+    "api": ("check", "round_weights"),
+    "formats": ("read", "write"),
+    "hardness.reduction": ("Reduction", "reduce_formula"),
+    "maps": ("ZoneMap", "zone_map"),
+    "model.dataset": ("Dataset",),
+    "model.errors": ("InputError", "LimitError", "OptionError"),
+    "model.terms": ("Mode", "Status"),
+    "report.results": ("Audit", "Result"),
+    "runtime.progress": ("Progress",),
+    "scan_units": ("Scan", "scan"),
+}
 
 
 def __getattr__(name: str) -> object:
-    if name not in __all__:
-        raise AttributeError(f"module 'pathround' has no attribute {name!r}")
-    homes = (import_module(f"pathround.{home}") for home in _HOMES.split())
-    return next(getattr(home, name) for home in homes if hasattr(home, name))
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"pathround.{home}"), name)
+    raise AttributeError(f"module 'pathround' has no attribute {name!r}")
 
 
 def __dir__() -> list[str]:

@@ -77,6 +77,7 @@ def _untried(other: Result, unit: Fraction) -> Result:
     """The result at a unit that no time was left for, given the one at any other."""
     notes = (*other.dataset.warnings, "The time limit passed before this unit's turn.")
     nothing: dict[str, Any] = dict.fromkeys(("weights", "error", "audit", "nearest", "explanation", "snapped_to"))
+    nothing |= {"mode_reason": None, "shortfall": None}
     unknown = replace(other, **nothing, status=Status.UNKNOWN, stopped="time", lower_bound=Fraction(0), seconds=0.0)
     return replace(unknown, unit=unit, method="none", notes=notes, rules=other.rules | {"unit": unit})
 
@@ -84,6 +85,8 @@ def _untried(other: Result, unit: Fraction) -> Result:
 def _combined(first: Result, second: Result) -> Result:
     """What two searches at one unit have established together."""
     seconds = first.seconds + second.seconds
+    if first.mode is not second.mode:  # Their bounds are about different questions, and the second had more time.
+        return replace(first if second.status is Status.UNKNOWN else second, seconds=seconds)
     check_bound(first.lower_bound, second.error)
     check_bound(second.lower_bound, first.error)
     if second.stopped in ("proof", "found") or second.lower_bound is None or first.lower_bound is None:

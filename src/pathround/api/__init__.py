@@ -35,7 +35,8 @@ def round_weights(graph: object, **options: Unpack[RoundOptions]) -> Result:
     `graph` is `(u, v, weight)` triples, a NetworkX graph, a data frame, a matrix, or what `read` returns. The unit
     "auto" is the finest that fits under `max_weight`. With `epsilon`, the search stops at the first rounding below it,
     or proves that there is none. In place of a column's name, a rule takes a value or None for each edge, or a mapping
-    by position. `executor` may also be a Dask client or a `concurrent.futures.Executor`. The time limit does not count
+    by position. The mode "auto" gives a result in weak or in distance mode, and says why in `mode_reason`.
+    `executor` may also be a Dask client or a `concurrent.futures.Executor`. The time limit does not count
     compilation on first use, and None is no limit. With one worker, a run that ends before it is repeatable.
 
     Raises:

@@ -28,6 +28,12 @@ def _flag(name: str, kind: Any, option: Option) -> inspect.Parameter:
     return keyword(name, Annotated[parsed, flag], default)
 
 
+def is_given(context: typer.Context, name: str) -> bool:
+    """Whether the user has typed this option, which may be at its default all the same."""
+    source = context.get_parameter_source(name)
+    return source is not None and source.name != "DEFAULT"
+
+
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     """Make a flag of each parameter that has an `Option`. One whose type is a group of options gets them all."""
     groups = {}
@@ -36,8 +42,10 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
         if is_typeddict(hint := parameter.annotation):
             groups[name] = [key for key, (_, option) in table(hint).items() if option.flags != ""]
             flat += (_flag(key, *table(hint)[key]) for key in groups[name])
+        elif get_args(hint) and isinstance(get_args(hint)[1], Option):
+            flat.append(_flag(name, *get_args(hint)))
         else:
-            flat.append(_flag(name, *get_args(hint)) if isinstance(get_args(hint)[1], Option) else parameter)
+            flat.append(parameter.replace(kind=inspect.Parameter.KEYWORD_ONLY))
 
     @functools.wraps(command)
     def spread(**values: Any) -> None:

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.flags import Input, Json, Search
+from pathround.cli.flags import Input, Json, Search, is_given
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import InputError, OptionError
+from pathround.model.terms import Choice
 from pathround.options import FileOptions, Option, Unit, own
 
 if TYPE_CHECKING:
@@ -36,11 +37,12 @@ def command(
     options: _Options,
     reading: FileOptions,
     as_json: Json,
+    context: typer.Context,
 ) -> None:
     """Draw a zone map, on which the boundaries crossed give a trip's length.
 
     The network is rounded first. If it already has a column rounded, that is checked and drawn instead; give the
-    --unit that it was made for.
+    --unit that it was made for. Without --mode, distance mode steps in where weak mode does not beat nearest rounding.
     """
     if rounded is not None and afresh:
         raise OptionError("give --rounded or --afresh, not both")
@@ -69,16 +71,19 @@ def command(
     checking: dict[str, Any] = {key: value for key, value in options.items() if key not in ("time_limit", "executor")}
     with Display() as progress:
         if rounded is None:
-            outcome = api.round_weights(dataset, **options | {"progress": progress})
+            searching: dict[str, Any] = {**options, "progress": progress}
+            if not is_given(context, "mode"):
+                searching["mode"] = Choice.FALLBACK
+            outcome = api.round_weights(dataset, **searching)
             weights, code = outcome.weights, terminal.exit_code(outcome)
         else:
-            outcome = api.check(dataset, rounded, progress=progress, **checking)
+            outcome = rounding.audit_of(dataset, rounded, checking | {"progress": progress})
             weights, code = (rounded, ExitCode.YES) if outcome.valid else (None, ExitCode.NO)
 
     drawn, said = None, summary.output_lines("", found=False)
     if weights is not None:
         with terminal.uninterrupted():
-            verified = rounding.verify(dataset, weights, checking | {"unit": outcome.unit})
+            verified = rounding.verify(dataset, weights, checking | {"unit": outcome.unit, "mode": outcome.mode})
             true_scale = true_scale or all(Path(file).suffix.lower() == ".geojson" for file in maps)
             zones = ZoneMap(Sheet(verified, places, title, measure, true_scale))
             for file in maps:

@@ -29,8 +29,10 @@ def lines(path: str, dataset: Dataset, outcome: Audit | Result) -> list[str]:
     """They leave out the reader's warnings, which were shown before the run began."""
     outcome = replace(outcome, notes=tuple(note for note in outcome.notes if note not in dataset.warnings))
     if isinstance(outcome, Audit):
-        return [read_line(path, dataset, outcome), *report.audit_lines(outcome, dataset.labels)]
-    return [read_line(path, dataset, outcome), *report.result_lines(outcome, _as_flag)]
+        return [read_line(path, dataset, outcome), *report.audit_lines(outcome, dataset.labels, _as_flag)]
+    said = report.result_lines(outcome, _as_flag)
+    said.insert(outcome.shortfall is not None, read_line(path, dataset, outcome))  # That warning comes before all.
+    return said
 
 
 def output_lines(output: str | None, *, found: bool) -> list[str]:

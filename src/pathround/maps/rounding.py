@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pathround import api
+from pathround.api.question import read_mode
 from pathround.api.units import is_auto
 from pathround.maps.zones import station_zones
 from pathround.model.arrays import Ints
@@ -14,7 +15,9 @@ from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, LimitError
 from pathround.model.network import Network
 from pathround.model.numbers import counted, positive, whole
+from pathround.model.terms import Mode
 from pathround.report.results import Audit
+from pathround.report.text import kept_sentence
 
 MAX_STATIONS = 2_000
 MAX_EDGES = 6_000
@@ -60,18 +63,27 @@ def _check_boundaries(total: int) -> None:
         )
 
 
+def audit_of(data: Dataset, weights: Iterable[object] | str, options: Mapping[str, Any]) -> Audit:
+    """As `check` does it, but the mode auto stands for weak if the integers keep every route, and else for distance."""
+    if read_mode(options.get("mode", Mode.WEAK))[1] is None:
+        return api.check(data, weights, **options)
+    weak = api.check(data, weights, **{**options, "mode": Mode.WEAK})
+    return api.check(data, weights, **{**options, "mode": Mode.DISTANCE}) if weak.changed_pairs else weak
+
+
 def verify(data: Dataset, weights: Iterable[object] | str | None, options: Mapping[str, Any]) -> Rounding:
     """Audit the integers under `options`, which are keywords of `check`, and rid them of cycles of weight 1."""
     check_size(data)
     given = "rounded" if weights is None else list(weights) if isinstance(weights, Iterator) else weights
-    audit = api.check(data, given, **options)
+    audit = audit_of(data, given, options)
     if not audit.valid:
-        raise InputError(f"the integers are not a valid {audit.mode} rounding: {'; '.join(audit.failures)}")
+        kept = f". {kept_sentence(audit)}" if audit.mode is Mode.WEAK and audit.changed_pairs else ""
+        raise InputError(f"the integers are not a valid {audit.mode} rounding: {'; '.join(audit.failures)}{kept}")
     integers = [whole(cell, "an integer") for cell in (data.number_column(given) if isinstance(given, str) else given)]
     _check_boundaries(sum(integers))
     network = Network.of(data, audit.unit, audit.snapped_to, sum(integers))
     nearest = api.check(data, baseline="nearest", unit=audit.unit, mode=audit.mode, precision=audit.snapped_to)
-    return _mend(Rounding(data, network, np.array(integers, np.int64), audit, nearest), options)
+    return _mend(Rounding(data, network, np.array(integers, np.int64), audit, nearest), {**options, "mode": audit.mode})
 
 
 def unit_cycles(network: Network, weights: Ints) -> Ints:
@@ -82,7 +94,7 @@ def unit_cycles(network: Network, weights: Ints) -> Ints:
 
 def _mend(rounding: Rounding, options: Mapping[str, Any]) -> Rounding:
     """Give such edges 0 or 2, if the audit finds that no worse. It always does if they lie on no shortest path
-    and no rule binds them, as in a plain weak rounding of an undirected network.
+    and no rule binds them, as in a plain weak rounding of an undirected network, or a distance rounding of one.
     """
     network = rounding.network
     edges = unit_cycles(network, rounding.weights)

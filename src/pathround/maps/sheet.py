@@ -24,6 +24,7 @@ _LISTED = 4
 ROUTES = {
     Mode.WEAK: "No other route crosses fewer boundaries than the shortest.",
     Mode.STRONG: "Every longer route crosses more boundaries than the shortest.",
+    Mode.DISTANCE: "A longer route may cross fewer boundaries, but the least count is off by no more than that.",
     Mode.OBLIVIOUS: "A longer route may cross fewer boundaries than the shortest.",
 }
 

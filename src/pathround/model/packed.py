@@ -36,6 +36,14 @@ class Constraints(NamedTuple):
         return Constraints(table, edges)
 
     @staticmethod
+    def pack(constraints: Sequence[Constraint]) -> "Constraints":
+        table = np.zeros((len(constraints), len(COLUMNS)), np.int64)
+        for line, one in zip(table, constraints, strict=True):
+            low, high = -UNLIMITED if one.low is None else one.low, UNLIMITED if one.high is None else one.high
+            line[:LENGTH] = KINDS.index(one.kind), len(one.plus + one.minus), len(one.plus), low, high, one.origin
+        return Constraints(table, np.array([edge for one in constraints for edge in one.plus + one.minus], np.int64))
+
+    @staticmethod
     def join(parts: Sequence["Constraints"] = ()) -> "Constraints":
         empty = Constraints(np.zeros((0, len(COLUMNS)), np.int64), np.zeros(0, np.int64))
         return Constraints(*map(np.concatenate, zip(empty, *parts, strict=True)))

@@ -32,6 +32,8 @@ def result_dict(result: ResultFacts) -> Json:
         "largest_difference": result.audit and result.audit.largest_difference,
         "audit": result.audit and _figures(result.audit),
         "nearest": nearest and {"valid": nearest.valid, **_error(nearest), **_figures(nearest)},
+        "mode_reason": result.mode_reason,
+        **_both("distance_mode_error", None if result.shortfall is None else result.shortfall.distance_mode_error),
         "explanation": result.explanation and _explanation(result.explanation),
     }
 
@@ -58,6 +60,7 @@ def _common(report: AuditFacts | ResultFacts) -> Json:
         **_both("unit", report.unit),
         "epsilon": number(report.epsilon),
         "relative": number(report.relative),
+        "max_detour": number(report.max_detour),
         "vertices": report.vertices,
         "edges": report.edges,
         "components": report.components,
@@ -77,6 +80,7 @@ def _figures(audit: AuditFacts) -> Json:
         "sampled": audit.sampled,
         "pairs": audit.pairs,
         "changed_pairs": audit.changed_pairs,
+        **_both("distance_error", audit.distance_error),
         **_both("worst_detour", audit.worst_detour),
         "detour_is_exact": audit.detour_is_exact,
         **_size(audit.largest_weight),
@@ -84,6 +88,7 @@ def _figures(audit: AuditFacts) -> Json:
         "differs_from_nearest": audit.differs_from_nearest,
         "largest_difference": audit.largest_difference,
         "worst_path": audit.worst_path and _route(audit.worst_path),
+        "distance_route": audit.distance_route and _change(audit.distance_route),
         "changed_route": audit.changed_route and _change(audit.changed_route),
         "detour_route": audit.detour_route and _change(audit.detour_route),
     }
@@ -108,4 +113,5 @@ def _explanation(explanation: Explanation) -> Json:
 
 def _reason(reason: Reason) -> Json:
     words = {"kind": reason.kind, "text": reason.text, "paths": [[*map(_name, path)] for path in reason.paths]}
-    return {**words, "plus": list(reason.plus), "minus": list(reason.minus), "low": reason.low, "high": reason.high}
+    edges = {"plus": list(reason.plus), "minus": list(reason.minus), "others": [*map(list, reason.others)]}
+    return {**words, **edges, "low": reason.low, "high": reason.high}

@@ -51,10 +51,23 @@ class Scan:
         return "\n".join([*table_lines(self), "", *legend_lines(self)])
 
     def _repr_html_(self) -> str:
-        header = [" ".join(words).strip() for words in zip(*_HEADER, strict=True)]
-        rows = [("th", header), *(("td", _cells(one)) for one in self.results)]
+        header = [" ".join(words).strip() for words in zip(*_header(self), strict=True)]
+        rows = [("th", header), *(("td", row) for row in _rows(self))]
         cells = ("".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) for tag, row in rows)
         return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>{as_html(legend_lines(self))}"
+
+
+def _header(scan: Scan) -> list[list[str]]:
+    return [[*words, last] if _chose(scan) else [*words] for words, last in zip(_HEADER, ("", "mode"), strict=True)]
+
+
+def _rows(scan: Scan) -> list[list[str]]:
+    return [[*_cells(result), result.mode.value] if _chose(scan) else _cells(result) for result in scan.results]
+
+
+def _chose(scan: Scan) -> bool:
+    """Whether each unit has a mode of its own."""
+    return any(result.mode_reason is not None for result in scan.results)
 
 
 def _cells(result: Result) -> list[str]:
@@ -77,19 +90,23 @@ def _cells(result: Result) -> list[str]:
 
 def table_lines(scan: Scan) -> list[str]:
     """One row a unit, under a header of two lines."""
-    rows = [*_HEADER, *map(_cells, scan.results)]
+    rows = [*_header(scan), *_rows(scan)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    layout = "  ".join(f"{{:{'<' if column == 1 else '>'}{width}}}" for column, width in enumerate(widths))
-    return [layout.format(*row) for row in rows]
+    aligns = [str.ljust if title in ("status", "mode") else str.rjust for title in rows[1]]
+    padded = ([align(cell, width) for align, cell, width in zip(aligns, row, widths, strict=True)] for row in rows)
+    return ["  ".join(cells).rstrip() for cells in padded]
 
 
 def legend_lines(scan: Scan, said: tuple[str, ...] = ()) -> list[str]:
     """What the statuses in the table mean, and the notes that are not among those `said` already."""
     present = {result.status for result in scan.results}
     meanings = (f"{status}: {meaning}." for status, meaning in _MEANINGS.items() if status in present)
-    lines = [line("Mode", f"{scan.results[0].mode}. {PROMISES[scan.results[0].mode]}")]
+    modes = [f"{mode}. {PROMISES[mode]}" for mode in dict.fromkeys(result.mode for result in scan.results)]
+    modes += (f"At unit {as_typed(one.unit)}: {one.mode_reason}" for one in scan.results if one.mode_reason)
+    lines = [line("" if position else "Mode", text) for position, text in enumerate(modes)]
     lines += (line("" if position else "Status", text) for position, text in enumerate(meanings))
-    lines.append(line("Nearest", "The last two columns are for rounding each edge to the nearest integer."))
+    columns = "The two columns before the mode" if _chose(scan) else "The last two columns"
+    lines.append(line("Nearest", f"{columns} are for rounding each edge to the nearest integer."))
     if any(result.status is Status.UNKNOWN and result.stopped == "time" for result in scan.results):
         lines.append(line("Try", "more time, or fewer units to share it; finer units are easier."))
     if scan.skipped:
@@ -141,7 +158,7 @@ def _plot(scan: Scan, ax: "Axes") -> "Axes":
     ax.set_ylim(bottom=0)
     ax.set_xlabel("unit, and the integers that it needs")
     ax.set_ylabel("largest error of a shortest path, in your measure")
-    ax.set_title(f"Error against unit, in {results[0].mode} mode", loc="left")
+    ax.set_title(f"Error against unit, in {'auto' if _chose(scan) else results[0].mode} mode", loc="left")
     ax.grid(axis="y", color="0.9")
     ax.spines[["top", "right"]].set_visible(False)
     ax.legend(frameon=False, loc="upper left")

@@ -9,7 +9,7 @@ from itertools import groupby
 
 from pathround.model.numbers import counted, show
 from pathround.model.results import AuditFacts, Explanation, ResultFacts, Route, RouteChange
-from pathround.model.terms import Mode, Status
+from pathround.model.terms import Mode, Status, route_margin
 
 LABEL_WIDTH = 10
 _DIGITS = 5
@@ -23,6 +23,7 @@ Spelling = Callable[[str, object], str]
 PROMISES = {
     Mode.WEAK: "Every shortest path stays shortest; new ties may appear.",
     Mode.STRONG: "The shortest paths are exactly the same, ties included.",
+    Mode.DISTANCE: "Routes may change, but every distance on the integers is within the error.",
     Mode.OBLIVIOUS: "Nothing is promised about routes.",
 }
 
@@ -64,7 +65,10 @@ def _as_keyword(name: str, value: object) -> str:
 
 def result_lines(result: ResultFacts, spell: Spelling = _as_keyword) -> list[str]:
     """The guarantee, how far it is proven, and nearest rounding beside it; or why there is no rounding."""
-    lines = [line("Status", f"{result.status}: {_standing(result)} ({result.seconds:.1f} s).")]
+    lines = [] if result.shortfall is None else [line("Warning", _respelled(result.shortfall.text, spell))]
+    lines.append(line("Status", f"{result.status}: {_standing(result)} ({result.seconds:.1f} s)."))
+    if result.mode_reason is not None:
+        lines.append(line("Mode", f"{result.mode}. {result.mode_reason}"))
     if result.weights is not None and result.error is not None:
         lines += _guarantee(result, result.error)
         lines.append(line("Integers", _integers(max(result.weights, default=0), result.unit, result.audit)))
@@ -74,7 +78,13 @@ def result_lines(result: ResultFacts, spell: Spelling = _as_keyword) -> list[str
         lines += _reasons(result.explanation)
     if advice := _advice(result, spell):
         lines.append(line("Try", advice))
-    return lines + [line("Note", note) for note in notes(result)]
+    return lines + [
+        line("Note", note) for note in notes(result) if note != (result.shortfall and result.shortfall.text)
+    ]
+
+
+def _respelled(text: str, spell: Spelling) -> str:
+    return text.replace("--mode distance", spell("mode", "distance"))
 
 
 def _standing(result: ResultFacts) -> str:
@@ -96,18 +106,26 @@ def _standing(result: ResultFacts) -> str:
 
 
 def _guarantee(result: ResultFacts, error: Fraction) -> Iterator[str]:
+    subject = "shortest path or distance" if result.mode is Mode.DISTANCE else "shortest path"
     if error:
-        yield line("Error", f"No shortest path changes in length by more than {_length(error, result.unit)}.")
+        yield line("Error", f"No {subject} changes in length by more than {_length(error, result.unit)}.")
     else:
-        yield line("Error", "Every shortest path keeps its length exactly.")
+        yield line("Error", f"Every {subject} keeps its length exactly.")
     if result.relative is not None:
-        yield line("", f"Each stays within a factor of {as_typed(1 + result.relative)}, or within one unit.")
+        yield line(
+            "", f"Each shortest path stays within a factor of {as_typed(1 + result.relative)}, or within one unit."
+        )
     routes = PROMISES[result.mode]
-    if result.audit is not None and result.mode is Mode.OBLIVIOUS:
+    if result.audit is not None and route_margin(result.mode) is None:
         routes += f" This rounding {_changes(result.audit)}."
     yield line("Routes", routes)
+    if result.audit is not None and result.mode is Mode.OBLIVIOUS:
+        yield line("Distances", _distances(result.audit))
     if result.audit is not None and result.audit.worst_detour:
         yield line("Detour", _detour(result.audit))
+    elif result.max_detour is not None:
+        excess = "no" if result.audit is not None else f"at most {_length(result.max_detour, result.unit)}"
+        yield line("Detour", f"A route chosen on the integers is {excess} longer than the best.")
 
 
 def _integers(largest: int, unit: Fraction, audit: AuditFacts | None) -> str:
@@ -136,11 +154,21 @@ def _detour(audit: AuditFacts) -> str:
     return f"A route chosen on the integers can be {excess} longer than the best, and perhaps more."
 
 
+def _distances(audit: AuditFacts) -> str:
+    if audit.sampled is not None:
+        moved = _length(audit.distance_error, audit.unit, at_least)
+        return f"A distance on the integers can be {moved} from the true one, and perhaps more."
+    return f"A distance on the integers is at most {_length(audit.distance_error, audit.unit)} from the true one."
+
+
 def _comparison(nearest: AuditFacts) -> str:
     error = _length(nearest.error, nearest.unit)
     if nearest.sampled is not None:
         error = f"at least {_length(nearest.error, nearest.unit, at_least)}"
-    return f"Rounding each edge to the nearest integer errs by {error} and {_changes(nearest)}."
+    text = f"Rounding each edge to the nearest integer errs by {error} and {_changes(nearest)}."
+    if nearest.distance_error > nearest.error:
+        text += f" Its distances are off by up to {_length(nearest.distance_error, nearest.unit)}."
+    return text
 
 
 def _reasons(explanation: Explanation) -> Iterator[str]:
@@ -155,14 +183,16 @@ def _reasons(explanation: Explanation) -> Iterator[str]:
 
 def _advice(result: ResultFacts, spell: Spelling) -> str:
     ideas, more_time = [], f"more time ({spell('time_limit', _longer(result))})"
+    keeps_routes = route_margin(result.mode) is not None
     if result.status is Status.FEASIBLE and result.stopped == "time" and _worse_than_nearest(result):
-        ideas += ["a finer unit, where routes are easier to keep", more_time]
+        ideas += ["a finer unit, where routes are easier to keep" if keeps_routes else "a finer unit", more_time]
     elif result.status is Status.UNKNOWN:
         ideas += ["a finer unit", more_time]
         if result.epsilon is not None:
             ideas.append("a larger epsilon")
         if result.mode is Mode.STRONG:
             ideas.append(f"{spell('mode', 'weak')}, which allows new ties")
+            ideas.append(f"{spell('mode', 'distance')}, which lets routes change")
         if result.mode is not Mode.OBLIVIOUS:
             ideas.append(f"{spell('mode', 'oblivious')}, which bounds only the error")
     elif result.status is Status.INFEASIBLE:
@@ -193,16 +223,21 @@ def notes(report: AuditFacts | ResultFacts) -> Iterator[str]:
         yield f"Weights were snapped to multiples of {grid}; every statement here is about the snapped weights."
 
 
-def audit_lines(audit: AuditFacts, labels: Labels | None = None) -> list[str]:
+def audit_lines(audit: AuditFacts, labels: Labels | None = None, spell: Spelling = _as_keyword) -> list[str]:
     """The verdict, its figures, and the paths that bear witness. `labels` replace vertices' ids."""
     labels = labels or {}
     lines = [line("Verdict", _verdict(audit)), *(line("", f"- {failure}") for failure in audit.failures)]
+    if audit.mode is Mode.WEAK and audit.changed_pairs:
+        lines.append(line("Kept", kept_sentence(audit, spell)))
+    subject = "a shortest path or a distance" if audit.mode is Mode.DISTANCE else "a shortest path"
     if audit.sampled is not None:
         lines.append(line("Error", f"At least {_length(audit.error, audit.unit, at_least)}."))
     else:
-        lines.append(line("Error", f"{_length(audit.error, audit.unit)}, the most that a shortest path changes."))
+        lines.append(line("Error", f"{_length(audit.error, audit.unit)}, the most that {subject} changes."))
     if audit.error and audit.worst_path is not None:
         lines.append(line("", _route("Worst", audit.worst_path, labels)))
+    if audit.distance_route is not None:
+        lines += line("Distances", _distances(audit)), line("", _pair(audit.distance_route, labels))
     lines.append(line("Routes", f"The rounding {_changes(audit)}."))
     lines += _change(audit.changed_route, labels)
     if audit.worst_detour:
@@ -211,6 +246,20 @@ def audit_lines(audit: AuditFacts, labels: Labels | None = None) -> list[str]:
             lines += _change(audit.detour_route, labels)
     lines.append(line("Integers", _integers(audit.largest_weight, audit.unit, audit)))
     return lines + [line("Note", note) for note in notes(audit)]
+
+
+def kept_sentence(audit: AuditFacts, spell: Spelling = _as_keyword) -> str:
+    """What integers that fail as a weak rounding are still good for."""
+    scope = (
+        "Every shortest path and every distance" if audit.sampled is None else "In the sample, each path and distance"
+    )
+    error = _length(audit.overall_error, audit.unit)
+    return f"{scope} stays within {error} of its true length. {spell('mode', 'distance')} asks for no more of routes."
+
+
+def _pair(change: RouteChange, labels: Labels) -> str:
+    first, last = (labels.get(vertex, str(vertex)) for vertex in (change.old.vertices[0], change.old.vertices[-1]))
+    return f"Worst: from {first} to {last} ({show(change.old.length)} becomes {change.new.rounded:,})"
 
 
 def _verdict(audit: AuditFacts) -> str:
@@ -224,6 +273,8 @@ def _verdict(audit: AuditFacts) -> str:
         return f"invalid: it does not pass as {claim}."
     if audit.relative is not None:
         claim += f", within the relative bound {as_typed(audit.relative)}"
+    if audit.max_detour is not None:
+        claim += f", with no detour above {as_typed(audit.max_detour)}"
     return f"valid: this is {claim}. {PROMISES[audit.mode]}"
 
 

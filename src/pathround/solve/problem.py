@@ -51,13 +51,15 @@ class Problem:
 
     parameters = Parameters()
 
-    def __init__(self, auditor: Auditor, on_path: Flags, span: int, keep_idle: bool = False) -> None:
+    def __init__(self, auditor: Auditor, on_path: Flags, span: int, keep_idle: bool = False, par: int = 0) -> None:
         self.auditor, self.network, self.rules, self.on_path = auditor, auditor.network, auditor.rules, on_path
         self.twin, self.keeps_routes = self.rules.twin, route_margin(self.rules.mode) is not None
         # Where routes may change, an edge on no shortest path may be just what keeps a router off a long detour.
         self._keep_idle = keep_idle or (self.rules.max_detour is not None and not self.keeps_routes)
         self.span = span
         """Roughly the longest distance, in ticks."""
+        self.par = par
+        """Nearest rounding's error. A rounding with a larger one is of little use, and a bound above it says why."""
         self.is_large = self.network.vertices * self.network.edges > _LARGE
         self._team = auditor.team if self.is_large else Team(1)
 

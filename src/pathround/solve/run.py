@@ -4,6 +4,8 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Literal
 
+import numpy as np
+
 from pathround.audit.auditor import Auditor, Sweep, TooManyZeroPaths
 from pathround.audit.verdict import judge, report_fields
 from pathround.model.dataset import Dataset
@@ -115,7 +117,7 @@ class Run:
             if weak.board.outcome.weights is not None and weak.error is not None:
                 board.offer(weak.board.outcome.weights, weak.error, replace_equal=True)
                 mode = Mode.WEAK
-        is_nearest = (board.outcome.weights == self._network.baseline()).all()
+        is_nearest = bool(np.all(board.outcome.weights == self._network.baseline()))
         if is_nearest and not (mode is Mode.DISTANCE and start.nearest(mode).changed_pairs):
             return
         self._monitor.enter("polishing", end - self._monitor.clock.seconds)

@@ -45,7 +45,7 @@ class Start(ExitStack):
     def problem(self, mode: Mode, keep_idle: bool = False) -> Problem:
         span = (self._nearest.longest_distance + 1) * self.network.unit_ticks
         auditor = self._auditor if mode is self._nearest.mode else self._auditor.under(mode)
-        return Problem(auditor, self._on_path, span, keep_idle)
+        return Problem(auditor, self._on_path, span, keep_idle, self.nearest_error(mode))
 
     def attempt(self, mode: Mode, goal: int | None, ceiling: int = ANY_ERROR, seconds: float = math.inf) -> Attempt:
         """It has nearest rounding already, if that passes. It ends for good after `seconds`, or with the run's time."""

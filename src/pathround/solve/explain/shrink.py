@@ -5,6 +5,7 @@ from contextlib import closing, suppress
 from dataclasses import fields
 
 import numpy as np
+import scipy  # It loads `scipy.optimize`, which takes half a second, on first use.
 
 from pathround.model.constraint import Constraint
 from pathround.model.dataset import Dataset
@@ -14,15 +15,18 @@ from pathround.runtime.clock import Clock, Stopped
 from pathround.solve.board import Board
 from pathround.solve.explain.reasons import Reasons
 from pathround.solve.problem import Problem
-from pathround.solve.proof.branching import Inequalities, Rows, as_rows, meets_quickly
 from pathround.solve.proof.decider import TooHard
 from pathround.solve.proof.encoding import Domain, TooWide
+from pathround.solve.proof.inequalities import Inequalities
 from pathround.solve.proof.prover import Prover
+from pathround.solve.proof.rows import Rows, as_rows
 from pathround.solve.proof.sat import SatLost, SatProcess, edges_for_sat
 from pathround.solve.proof.statements import Statements
 
 _CONFLICTS = 20_000
 _UNCAPPED_WORK = 10**9
+_MAX_SECONDS = 1.5
+"""For one integer program, which cannot be interrupted."""
 
 _Test = Callable[[list[Reason]], list[Reason] | None]
 """Returns some of the given reasons that contradict each other, or None if all can be met."""
@@ -118,7 +122,7 @@ def _shrink_by_highs(reasons: list[Reason], keep_caps: bool, clock: Clock) -> tu
     def test(some: list[Reason]) -> list[Reason] | None:
         if keep_caps and UNLIMITED in _caps(some).values():
             return None
-        return None if meets_quickly(*_inequalities(some), clock) else some
+        return None if _meets_quickly(*_inequalities(some), clock) else some
 
     try:
         for smaller in _shrink(reasons, test):
@@ -126,6 +130,23 @@ def _shrink_by_highs(reasons: list[Reason], keep_caps: bool, clock: Clock) -> tu
     except (Stopped, TooHard):
         return reasons, False
     return reasons, True
+
+
+def _meets_quickly(rows: Rows, choices: list[Rows], clock: Clock) -> bool:
+    """Whether HiGHS finds non-negative integers that meet the rows and the choices. False proves nothing."""
+    clock.check()
+    count = rows.matrix.shape[1]
+    if not count:
+        return bool((rows.demand <= 0).all())
+    limits, options = scipy.optimize.LinearConstraint(*rows), {"time_limit": _MAX_SECONDS}
+    result = scipy.optimize.milp(np.zeros(count), constraints=limits, integrality=1, options=options)
+    if result.status == 2:
+        return False
+    if result.x is None or not rows.met_by(values := np.rint(result.x).clip(0).astype(np.int64)).all():
+        raise TooHard
+    if (unmet := next((choice for choice in choices if not choice.met_by(values).any()), None)) is None:
+        return True
+    return any(_meets_quickly(rows.joined(unmet.only(row)), choices, clock) for row in range(len(unmet.demand)))
 
 
 def _caps(reasons: list[Reason]) -> dict[int, int]:

@@ -51,11 +51,34 @@ class LocalSearch(Method):
         self._lifted = network.is_dense and self._keeps_routes
         start = network.baseline(Baseline.CEIL) if self._lifted else start
         self._position = Position.at(np.clip(start, lower, upper), lower, upper)
-        self.heat = self._position.heat
+        self.heat, self._rng = self._position.heat, rng
+        self._stretcher: Iterator[int] | None = None
+        """A second search that stretches the weights, while this one keeps trying without."""
+        self._may_fork = self._keeps_routes
 
     def steps(self) -> Iterator[int]:
-        pool = self._pool
+        board, lead = self._board, 0
         self._aim(self._bound)
+        for work in self._slices():
+            yield work
+            odds = max(1, min(len(self._pool.violated) // self._tuned.promising, self._tuned.longest_odds))
+            lead = 0 if self._stretcher is None else lead + odds * work
+            while self._stretcher is not None and (lead > 0 or board.floor > self._bound):
+                if board.wanted <= self._tuned.plain_aims * self._unit:
+                    self._stretcher = None
+                else:
+                    lead -= (stretched := next(self._stretcher))
+                    yield stretched
+
+    def _fork(self, aim: int) -> None:
+        """A few rows can resist for long and then give way, so the search with plain weights must not be given up."""
+        other = LocalSearch(self._problem, self._board, self._clock, self._rng, self._position.values, self._budget)
+        other._may_fork, other._failed, other._work = False, self._failed, self._work
+        other._aim(aim, np.rint(self._ideal(aim)).astype(np.int64))
+        self._stretcher = other._slices()
+
+    def _slices(self) -> Iterator[int]:
+        pool = self._pool
         while True:
             work = walk(pool.store, pool.moves, self._position, self._pull, self._tuned.walk) + SLICE_WORK
             self._walked += work
@@ -64,7 +87,8 @@ class LocalSearch(Method):
                 work += self._sweep()
                 self._satisfied = self._work + work
             self._work += work
-            self._steer()
+            if self._stretcher is None:
+                self._steer()
             yield work
 
     def _sweep(self) -> int:
@@ -113,14 +137,17 @@ class LocalSearch(Method):
             else:
                 return
         elif wanted > self._failed * tuned.wide_gap > plain:
-            aim = isqrt(self._failed * wanted)
+            span = self._problem.span * self._keeps_routes  # With it, the bisection is of the stretch.
+            aim = isqrt((span + self._failed) * (span + wanted)) - span
         elif bound > wanted:
             # Each aim costs many sweeps, so strides are long for as long as the walking is easy.
             aim = wanted - times(tuned.strides[bisect(tuned.stride_walking, walking)], wanted)
         else:
             aim = min(times(tuned.retreat, bound) + 1, (bound + wanted + 1) // 2)
         aim = min(max(aim, floor), wanted)
-        if abs(aim - bound) > max(plain, times(tuned.far_aim, bound)):
+        if self._may_fork and floor <= bound <= plain < aim:
+            self._fork(aim)
+        elif abs(aim - bound) > max(plain, times(tuned.far_aim, bound)):
             self._aim(aim, np.rint(self._ideal(aim)).astype(np.int64))
         else:
             self._aim(aim, None if best is self._own or bound <= wanted else best)

@@ -39,7 +39,7 @@ class Answer(NamedTuple):
 
 
 class Decider(Method):
-    """Ends when it has refuted `bound`, or a rounding has made that needless. `heat` says how hard each edge is."""
+    """Ends when it has refuted `bound`, or something else has made that needless. `heat` says how hard each edge is."""
 
     def __init__(self, problem: Problem, board: Board, clock: Clock, bound: int, heat: Ints) -> None:
         super().__init__(problem, board, clock)
@@ -60,13 +60,19 @@ class Decider(Method):
         """Go on with a lower bound, if that is possible."""
         return False
 
+    def _used(self) -> Constraints:
+        """All that a refutation may rest on."""
+        return Constraints.join(self._found)
+
     def steps(self) -> Iterator[int]:
         problem, board, statements = self._problem, self._board, Statements(self._problem)
         vertices, size = self._outwards()
-        while board.wanted >= self._bound or (not board.settled and self._tighten(board.wanted)):
+        while not board.settled and board.floor <= self._bound:
+            if board.wanted < self._bound and not self._tighten(board.wanted):
+                return
             work, values, refuted_below = self._solve()
             if refuted_below is not None:
-                check_premises(problem, used := Constraints.join(self._found), self._bound, self._clock)
+                check_premises(problem, used := self._used(), self._bound, self._clock)
                 board.prove(refuted_below)
                 self.refutation = used
                 return

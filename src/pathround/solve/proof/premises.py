@@ -11,7 +11,7 @@ import numpy as np
 
 from pathround.audit.paths.arcs import Arcs
 from pathround.model.arrays import Ints
-from pathround.model.constraint import PATH, Constraint, Way, shortest_paths
+from pathround.model.constraint import PATH, Constraint, shortest_paths
 from pathround.model.packed import (
     HIGH,
     IS_DETOUR,
@@ -58,7 +58,8 @@ def _false(problem: Problem, used: Constraints, bound: int, clock: Clock) -> Ite
     edges = np.append(used.edges, [edge for one in stated for edge in one.edges]).astype(np.int64)
     singles = np.flatnonzero(problem.on_path & problem.with_twins(edges)).tolist()
     shortest = {*((int(network.tails[edge]), (edge,)) for edge in singles), *(p for one in stated for p in one.pieces)}
-    claims = Constraints.join([used.where(on_paths), _as_paths(sorted(shortest))])
+    paths = Constraints.pack([Constraint(PATH, way, (), None, None, origin) for origin, way in sorted(shortest)])
+    claims = Constraints.join([used.where(on_paths), paths])
     # An idle edge waits at its upper limit, on the premise that it is on no shortest path.
     for one in claims.touching(idle).each():
         if idle[[*one.minus, *(edge for _, way in shortest_paths(one) for edge in way)]].any():
@@ -73,14 +74,6 @@ def _false(problem: Problem, used: Constraints, bound: int, clock: Clock) -> Ite
             clock.check()
             if (line := _first_false(problem.auditor.arcs, network.ticks, claims, starts, lines, demands)) >= 0:
                 yield from claims.where(np.arange(len(starts)) == line).each()
-
-
-def _as_paths(ways: list[tuple[int, Way]]) -> Constraints:
-    """The claim that these are shortest paths from these vertices."""
-    edges, sizes = [edge for _, way in ways for edge in way], [len(way) for _, way in ways]
-    paths = Constraints.of(PATH, np.array(edges, np.int64), None, None, np.array(sizes, np.int64))
-    paths.table[:, ORIGIN] = [origin for origin, _ in ways]
-    return paths
 
 
 @helper

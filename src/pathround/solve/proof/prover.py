@@ -17,7 +17,9 @@ from pathround.solve.proof.decider import Decider, TooHard
 from pathround.solve.proof.encoding import TooWide
 from pathround.solve.proof.sat import Sat, SatLost, SatProcess
 
-_End = Enum("_End", "REFUTED MET TIRED")
+_End = Enum("_End", "REFUTED NEEDLESS TIRED")
+_Probe = Generator[int, None, tuple[_End, int]]
+"""Yields its work, and returns how it ended and all the work that it was."""
 
 
 class Prover:
@@ -26,7 +28,6 @@ class Prover:
     def __init__(self, problem: Problem, board: Board, clock: Clock, heat: Ints) -> None:
         self._problem, self._board, self._clock, self._heat = problem, board, clock, heat
         self._process: SatProcess | None = SatProcess(clock, problem.network.edges)
-        self._spent = 0
         self.notes: list[str] = []
         self.refutation = Constraints.join()
         """What refuted the last bound."""
@@ -37,57 +38,84 @@ class Prover:
 
     def steps(self) -> Iterator[int]:
         """Work until the question is settled, yielding the work done now and then."""
+        tuned, leaps = self._problem.parameters, self._leaps()
+        credit = -tuned.leap_after * tuned.leap_share
+        for work in self._strides():
+            yield work
+            credit += work * tuned.leap_share
+            while credit > 0 and self._is_far_off() and (leapt := next(leaps, None)) is not None:
+                credit -= leapt
+                yield leapt
+
+    def _is_far_off(self) -> bool:
+        problem, board = self._problem, self._board
+        poor = board.outcome.error is None or board.outcome.error > problem.par
+        return problem.keeps_routes and not problem.network.is_dense and poor and not board.settled
+
+    def _leaps(self) -> Iterator[int]:
+        """Where the unit is too coarse for the near ties, branch and bound refutes bounds far beyond SAT's reach."""
+        problem, board, bound = self._problem, self._board, min(self._problem.par, self._board.wanted)
+        while bound > board.floor + problem.network.unit_ticks // 2:
+            decider = BranchAndBound(problem, board, self._clock, bound, self._heat)
+            yield from self._follow(decider, problem.parameters.leap_effort)
+            bound //= 2
+
+    def _strides(self) -> Iterator[int]:
         board, rules, tuned = self._board, self._problem.rules, self._problem.parameters
         ticks, unit = self._problem.network.ticks, self._problem.network.unit_ticks
         # Under other rules, a large enough multiple of the weights is a rounding.
         capped = (rules.upper < UNLIMITED).any() or rules.lower[ticks == 0].any()
         may_clash = capped or rules.sums or rules.relative is not None or (ticks != ticks[rules.twin]).any()
-        effort, stride = tuned.first_effort, times(tuned.first_stride, unit)
+        effort, stride, spent = tuned.first_effort, times(tuned.first_stride, unit), 0
         while not board.settled:
             if board.goal is not None:
                 yield from self._probe(board.ceiling, effort := times(tuned.goal_effort, effort))
                 continue
-            if may_clash and board.outcome.weights is None:
-                end = yield from self._probe(ANY_ERROR, times(tuned.clash_effort, effort))
+            if may_clash and board.outcome.weights is None and board.ceiling == ANY_ERROR:
+                end, spent = yield from self._probe(ANY_ERROR, times(tuned.clash_effort, effort))
                 if end is not _End.TIRED:
                     continue
             floor, wanted = board.floor, board.wanted
-            within_reach = floor + 2 * stride >= wanted and effort >= tuned.last_effort * self._spent
-            end = yield from self._probe(bound := wanted if within_reach else min(floor + stride, wanted), effort)
+            within_reach = floor + 2 * stride >= wanted and effort >= tuned.last_effort * spent
+            bound = wanted if within_reach else min(floor + stride, wanted)
+            end, spent = yield from self._probe(bound, effort)
             # A refutation's cost grows steeply with the bound, so strides shorten as it rises.
+            long, short = (times(share, board.floor) for share in tuned.proof_strides)
             if end is _End.REFUTED:
-                long, short = (times(share, board.floor) for share in tuned.proof_strides)
-                stride = long if self._spent < tuned.cheap else min(stride, short)
-                effort = max(effort, times(tuned.next_effort, self._spent))
+                stride = long if spent < tuned.cheap else min(stride, short)
+                effort = max(effort, times(tuned.next_effort, spent))
+            elif board.floor > bound:  # A leap has passed it.
+                stride = long
             else:
                 stride = times(tuned.failed_stride, max(min(bound, board.wanted) - floor, 0))
                 effort = times(tuned.tired_effort, effort) if end is _End.TIRED else effort
 
-    def _probe(self, bound: int, effort: int) -> Generator[int, None, _End]:
+    def _probe(self, bound: int, effort: int) -> _Probe:
         problem, task = self._problem, (self._problem, self._board, self._clock, bound, self._heat)
         lower, upper = problem.domains(bound)
-        self._spent, widest = 0, (upper - lower)[problem.on_path].max(initial=0)
-        try:
-            if self._process is not None and widest < problem.parameters.widest_for_sat:
-                try:
-                    with suppress(TooWide):
-                        return (yield from self._follow(Sat(*task, self._process), effort))
-                except SatLost as lost:
-                    self.notes.append(f"The SAT process {lost}, so the run went on without it; the bound may be weak.")
-                    self.close()
-                    self._process = None
-            return (yield from self._follow(BranchAndBound(*task), effort))
-        except (TooHard, TooManyZeroPaths):
-            yield min(effort, problem.parameters.stalled)
-            return _End.TIRED
+        widest = (upper - lower)[problem.on_path].max(initial=0)
+        if self._process is not None and widest < problem.parameters.widest_for_sat:
+            try:
+                with suppress(TooWide):
+                    return (yield from self._follow(Sat(*task, self._process), effort))
+            except SatLost as lost:
+                self.notes.append(f"The SAT process {lost}, so the run went on without it; the bound may be weak.")
+                self.close()
+                self._process = None
+        return (yield from self._follow(BranchAndBound(*task), effort))
 
-    def _follow(self, decider: Decider, effort: int) -> Generator[int, None, _End]:
-        for work in decider.steps():
-            self._spent += work
-            yield work
-            if self._spent >= effort:
-                return _End.TIRED
+    def _follow(self, decider: Decider, effort: int) -> _Probe:
+        spent = 0
+        try:
+            for work in decider.steps():
+                spent += work
+                yield work
+                if spent >= effort:
+                    return _End.TIRED, spent
+        except (TooHard, TooManyZeroPaths):
+            yield min(effort, self._problem.parameters.stalled)
+            return _End.TIRED, spent
         if decider.refutation is None:
-            return _End.MET
+            return _End.NEEDLESS, spent
         self.refutation = decider.refutation
-        return _End.REFUTED
+        return _End.REFUTED, spent

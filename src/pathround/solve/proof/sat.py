@@ -13,7 +13,7 @@ import psutil
 
 from pathround.model.arrays import Ints
 from pathround.model.constraint import Constraint
-from pathround.model.packed import IS_DISTANCE, KIND, LENGTH, Constraints
+from pathround.model.packed import IS_DISTANCE, KIND, LENGTH
 from pathround.model.rules.rule import Form
 from pathround.model.terms import Mode
 from pathround.runtime.clock import Clock
@@ -145,7 +145,7 @@ class Sat(Decider):
         work, self._propagations = ENTRY_WORK * max(propagations - self._propagations, 0) + CALL_WORK, propagations
         if satisfiable is False:
             ticks = self._problem.network.ticks[self._problem.with_twins(np.flatnonzero(self._known))]
-            table = Constraints.join(self._found).table
+            table = self._used().table
             ticks = np.append(ticks, table[table[:, KIND] == IS_DISTANCE, LENGTH])
             return Answer(work, refuted_below=self._process.call("next_bound", ticks.tolist()))
         values = self._guess.copy()
