@@ -1,4 +1,5 @@
-"""Definition 1 of the paper by brute force. It lists every simple path and shares no code with the product.
+"""Definition 1 of the paper, distance mode and the rules by brute force, over every simple path. It shares no code
+with the product.
 
     oracle = Oracle(edges, mode="strong", min_weight=1)    # the options of `round_weights`, but for epsilon
     oracle.judge(weights)                                  # error, valid, changed_pairs, worst_detour, ...
@@ -18,7 +19,7 @@ from fractions import Fraction
 from itertools import combinations, product
 from typing import NamedTuple
 
-MODES = ("oblivious", "weak", "strong")
+MODES = ("oblivious", "weak", "strong", "distance")
 SHAPES = ("tree", "ring", "network", "directed")
 HALF = Fraction(1, 2)
 
@@ -40,12 +41,13 @@ class Row(NamedTuple):
 class Verdict:
     error: Fraction
     broken: frozenset
-    """Among epsilon, weak, strong, relative, min_weight, max_weight, fixed, keep_total and symmetric."""
+    """Among epsilon, weak, strong, relative, min_weight, max_weight, fixed, keep_total, symmetric and max_detour."""
     pairs: int
     changed_pairs: int
     """Pairs that lost a shortest path or, in strong mode, gained one."""
     worst_detour: Fraction
     longest_distance: int
+    distance_error: Fraction
 
     @property
     def valid(self):
@@ -101,6 +103,7 @@ class Oracle:
         fixed=None,
         keep_total=None,
         symmetric=False,
+        max_detour=None,
     ):
         assert mode in MODES
         self.edges, self.mode, self.directed = list(edges), str(mode), directed
@@ -129,6 +132,9 @@ class Oracle:
             ],
         }
         """What each option demands beyond Definition 1."""
+        self.keeps_routes = mode in ("weak", "strong")
+        self.max_detour = None if max_detour is None else _exact(max_detour)
+        self.distances = {pair: self.lengths[paths[0]] for pair, paths in self.shortest.items()}
 
     def opposite(self, a, b):
         """Whether two edges are opposite arcs of equal weight."""
@@ -136,7 +142,12 @@ class Oracle:
         return self.directed and u != v and (u, v) == (y, x) and self.weights[a] == self.weights[b]
 
     def error(self, rounded):
-        return max((abs(length(path, rounded) - true) for path, true in self.lengths.items()), default=Fraction(0))
+        error = max((abs(length(path, rounded) - true) for path, true in self.lengths.items()), default=Fraction(0))
+        return max(error, self.distance_error(rounded)) if self.mode == "distance" else error
+
+    def distance_error(self, rounded):
+        after = {pair: min(length(path, rounded) for path in paths) for pair, paths in self.paths.items()}
+        return max((abs(after[pair] - true) for pair, true in self.distances.items()), default=Fraction(0))
 
     def judge(self, rounded, epsilon=None):
         """The three conditions of Definition 1 as they are written, and the rules."""
@@ -148,17 +159,18 @@ class Oracle:
         error = self.error(rounded)
         broken = {name: not all(row.holds(rounded) for row in rows) for name, rows in self.rules.items()}
         broken["epsilon"] = epsilon is not None and error >= _exact(epsilon)
-        broken["weak"] = self.mode != "oblivious" and bool(lost)
+        broken["weak"] = self.keeps_routes and bool(lost)
         broken["strong"] = self.mode == "strong" and bool(gained)
-        detours = (
-            length(path, self.weights) - self.lengths[self.shortest[pair][0]] for pair in after for path in after[pair]
-        )
+        detours = (length(path, self.weights) - self.distances[pair] for pair in after for path in after[pair])
+        detour = max(detours, default=Fraction(0))
+        broken["max_detour"] = self.max_detour is not None and detour > self.max_detour
         return Verdict(
             error=error,
             broken=frozenset(name for name, fails in broken.items() if fails),
             pairs=len(self.paths),
             changed_pairs=len(lost | gained if self.mode == "strong" else lost),
-            worst_detour=max(detours, default=Fraction(0)),
+            worst_detour=detour,
+            distance_error=self.distance_error(rounded),
             longest_distance=max((length(paths[0], rounded) for paths in after.values()), default=0),
         )
 
@@ -166,18 +178,33 @@ class Oracle:
         """Everything that an ε-rounding must meet, as linear demands. Without ε, the error is free."""
         rows = [row for rows in self.rules.values() for row in rows] + list(self.route_rows())
         if epsilon is not None:
-            rows += [self.length_row(path, epsilon) for path in self.lengths]
+            rows += [self.length_row(path, epsilon) for path in self.lengths] + list(self.distance_rows(epsilon))
         return rows
+
+    def distance_rows(self, epsilon):
+        for pair, paths in self.paths.items() if self.mode == "distance" else ():
+            yield from (Row(path, low=math.floor(self.distances[pair] - _exact(epsilon)) + 1) for path in paths)
+
+    def choices(self):
+        """For each path that is too long a detour, rows of which one must hold: some path within the limit beats it."""
+        for pair, paths in self.paths.items() if self.max_detour is not None else ():
+            fine = [path for path in paths if length(path, self.weights) <= self.distances[pair] + self.max_detour]
+            for path in sorted(set(paths) - set(fine)):
+                yield [Row(*_apart(path, other), low=1) for other in fine]
 
     def find(self, epsilon=None):
         """A rounding that meets the rules with an error strictly below ε, or None if there is none."""
-        rounded = next(self._search(epsilon), None) if epsilon is not None else solve(self.rows(), len(self.edges))
+
+        def meet(rows):
+            return solve(rows, len(self.edges)) if epsilon is None else next(self._search(rows), None)
+
+        rounded = with_choices(meet, self.rows(epsilon), list(self.choices()))
         assert rounded is None or self.judge(rounded, epsilon).valid
         return rounded
 
     def roundings(self, epsilon):
         """All ε-roundings. An edge that may grow without end takes only one value, which is large enough."""
-        return list(self._search(epsilon))
+        return list(self._search(self.rows(epsilon)))
 
     def best(self):
         """A rounding of least error, or None if no rounding meets the rules at any error."""
@@ -196,15 +223,15 @@ class Oracle:
         best = self.best()
         return None if best is None else self.error(best)
 
-    def _search(self, epsilon):
-        rows = self.rows(epsilon)
+    def _search(self, rows):
         # An edge on a shortest path is one itself, so ε limits it, and a total limits its members. Any other edge lies
         # only on paths that must not get too short: it loses nothing by being longer than all limited edges together.
         limits = [(row.plus, row.high) for row in rows if not row.minus and row.high is not None]
         high = [min((top for plus, top in limits if edge in plus), default=None) for edge in range(len(self.edges))]
         enough = 1 + sum(max(top, 0) for top in high if top is not None) + max([0] + [row.low or 0 for row in rows])
-        twins = {edge for row in self.rules["symmetric"] for edge in row.plus + row.minus}
-        low = [enough if top is None and edge not in twins else 0 for edge, top in enumerate(high)]
+        # That is not so for an edge that must equal another, or that lies on the path which is to beat a detour.
+        needed = {edge for row in rows for edge in row.minus + row.plus * (row.high == 0)}
+        low = [enough if top is None and edge not in needed else 0 for edge, top in enumerate(high)]
         return backtrack(rows, low, [enough if top is None else top for top in high])
 
     def length_row(self, path, epsilon=None):
@@ -219,13 +246,29 @@ class Oracle:
 
     def route_rows(self):
         """Conditions 2 and 3: each shortest path against each other path between its ends."""
-        for pair, shortest in self.shortest.items() if self.mode != "oblivious" else ():
+        for pair, shortest in self.shortest.items() if self.keeps_routes else ():
             for path, rival in product(shortest, self.paths[pair]):
-                plus, minus = tuple(sorted(set(rival) - set(path))), tuple(sorted(set(path) - set(rival)))
+                plus, minus = _apart(rival, path)
                 if rival not in shortest:
                     yield Row(plus, minus, low=int(self.mode == "strong"))
                 elif rival != path:
                     yield Row(plus, minus, 0, 0)
+
+
+def _apart(first, second):
+    return tuple(sorted(set(first) - set(second))), tuple(sorted(set(second) - set(first)))
+
+
+def with_choices(meet, rows, choices):
+    """Integers that meet the rows and one row of each choice, or None. `meet` finds some for rows alone."""
+    if (values := meet(rows)) is None:
+        return None
+    unmet = [choice for choice in choices if not any(row.holds(values) for row in choice)]
+    if not unmet:
+        return values
+    forced = [choice[0] for choice in unmet if len(choice) == 1]
+    branches = [forced] if forced else [[row] for row in min(unmet, key=len)]
+    return next(filter(None, (with_choices(meet, rows + more, choices) for more in branches)), None)
 
 
 def backtrack(rows, low, high):
@@ -351,7 +394,7 @@ def _shuffled(rng, ends):
     return [(*rng.sample(pair, 2), weight) for pair, weight in zip(ends, random_weights(rng, len(ends)), strict=True)]
 
 
-RULES = ("relative", "min_weight", "max_weight", "fixed", "keep_total", "symmetric")
+RULES = ("relative", "min_weight", "max_weight", "fixed", "keep_total", "symmetric", "max_detour")
 
 
 def random_rules(seed, edges, names=RULES):
@@ -368,6 +411,7 @@ def random_rules(seed, edges, names=RULES):
         "fixed": {edge: min(high, max(low, near[edge] + rng.choice((-1, 0, 0, 1)))) for edge in pinned},
         "keep_total": [rng.choice(("a", "a", "b", None, None)) for _ in edges],
         "symmetric": True,
+        "max_detour": rng.choice((0, 0, Fraction(1, 4), HALF, Fraction(1))),
     }
     return {name: options[name] for name in names}
 
@@ -381,3 +425,15 @@ def random_case(seed, shape, mode, rules=(), *, edges=8):
     directed = shape == "directed" or (shape != "network" and seed % 5 == 4)
     names = [name for name in rules if directed or name != "symmetric"]
     return network, {"mode": mode, "directed": directed, **random_rules(seed, network, names)}
+
+
+def pinned_mesh(seed, *, directed=False):
+    """A small network of many cycles, with pinned edges. Unlike most tiny networks, these often tell the modes apart."""
+    rng = random.Random(f"mesh {seed}")
+    size = rng.randint(4, 5)
+    ends = [(v, (v + 1) % size) for v in range(size)] + [tuple(rng.sample(range(size), 2)) for _ in range(3)]
+    edges = _shuffled(rng, ends)
+    pins = {
+        edge: max(0, nearest(edges[edge][2]) + rng.choice((-1, -1, 1))) for edge in rng.sample(range(len(edges)), 2)
+    }
+    return edges, {"fixed": pins, "directed": directed}

@@ -45,7 +45,7 @@ def assert_real(route, edges, weights, rounded, directed):
 
 
 def assert_agrees(audit, verdict, edges, weights, rounded):
-    figures = "valid", "error", "pairs", "changed_pairs", "worst_detour", "longest_distance"
+    figures = "valid", "error", "pairs", "changed_pairs", "worst_detour", "longest_distance", "distance_error"
     assert {name: getattr(audit, name) for name in figures} == {name: getattr(verdict, name) for name in figures}
     assert audit.detour_is_exact
     assert bool(audit.failures) != audit.valid
@@ -59,12 +59,15 @@ def assert_agrees(audit, verdict, edges, weights, rounded):
         network.add_weighted_edges_from((u, v, value) for (u, v, _), value in zip(edges, lengths, strict=True))
         return nx.dijkstra_path_length(network, route.vertices[0], route.vertices[-1])
 
-    if audit.error:
-        assert abs(audit.worst_path.error) == audit.error
+    assert audit.error == max(audit.path_error, audit.distance_error * (audit.mode == "distance"))
+    assert (audit.distance_route is not None) == bool(audit.distance_error)
+    if change := audit.distance_route:
+        assert abs(change.new.rounded - change.old.length) == audit.distance_error
+    if audit.path_error:
         assert audit.worst_path.length == distance(audit.worst_path, weights)
     assert (audit.changed_route is not None) == bool(audit.changed_pairs)
     assert (audit.detour_route is not None) == bool(audit.worst_detour)
-    for change in filter(None, (audit.changed_route, audit.detour_route)):
+    for change in filter(None, (audit.changed_route, audit.detour_route, audit.distance_route)):
         old, new = change.old, change.new
         assert (old.vertices[0], old.vertices[-1]) == (new.vertices[0], new.vertices[-1])
         assert (old.length, new.rounded) == (distance(old, weights), distance(new, rounded))
@@ -106,7 +109,9 @@ def test_rules(rules):
     broken = Counter()
     for seed in range(18):
         shape = "directed" if rules == ("symmetric",) else SHAPES[seed % 4]
-        broken.update(each.broken for each in hold_to_oracle(seed, *random_case(seed, shape, MODES[seed % 3], rules)))
+        broken.update(
+            each.broken for each in hold_to_oracle(seed, *random_case(seed, shape, MODES[seed // 4 % 4], rules))
+        )
     # Each rule must have decided a verdict, alone where it is tested alone.
     assert frozenset(rules) in broken if len(rules) == 1 else set(rules) <= set().union(*broken)
 
@@ -158,22 +163,31 @@ def slow_verdict(edges, rounded, mode, directed):
         arcs[u].append((v, edge))
         if not directed:
             arcs[v].append((u, edge))
-    error = pairs = changed = detour = longest = 0
+    error = pairs = changed = detour = longest = moved = 0
     for source in list(arcs):
         after = extremes(arcs, source, rounded, true)
         for target, (distance, low, high) in extremes(arcs, source, true, rounded).items():
             new_distance, _, new_longest = after[target]
             error = max(error, high * scale - distance, distance - low * scale)
-            pairs += 1
+            pairs, moved = pairs + 1, max(moved, abs(new_distance * scale - distance))
             changed += high > new_distance or (mode == "strong" and new_longest > distance)
             detour, longest = max(detour, new_longest - distance), max(longest, new_distance)
-    twice, broken = 1 if directed else 2, frozenset([mode] if changed and mode != "oblivious" else [])
-    return Verdict(Fraction(error, scale), broken, pairs // twice, changed // twice, Fraction(detour, scale), longest)
+    twice, broken = 1 if directed else 2, frozenset([mode] if changed and mode in ("weak", "strong") else [])
+    error = max(error, moved) if mode == "distance" else error
+    return Verdict(
+        Fraction(error, scale),
+        broken,
+        pairs // twice,
+        changed // twice,
+        Fraction(detour, scale),
+        longest,
+        Fraction(moved, scale),
+    )
 
 
 def test_the_slow_search_agrees_with_the_oracle():
     for seed in range(150):
-        mode, directed = MODES[seed % 3], seed % 2 == 1
+        mode, directed = MODES[seed // 2 % 4], seed % 2 == 1
         edges = random_network(seed, directed=directed)
         rounded = some_rounding(random.Random(seed), [weight for _, _, weight in edges])
         slow, verdict = (
@@ -215,7 +229,8 @@ def hold_to_slow_search(seed, shape, mode, directed, workers=1):
 
 
 @pytest.mark.parametrize(
-    ("shape", "mode", "directed"), [("grid", "weak", False), ("sparse", "strong", False), ("dense", "strong", True)]
+    ("shape", "mode", "directed"),
+    [("grid", "weak", False), ("sparse", "strong", False), ("dense", "strong", True), ("grid", "distance", True)],
 )
 def test_larger_networks(shape, mode, directed):
     hold_to_slow_search(0, shape, mode, directed)

@@ -1,12 +1,25 @@
 """Explanations against the oracle: each reason is a true demand, and together they cannot be met."""
 
 from collections import Counter
-from itertools import pairwise
+from functools import partial
+from itertools import islice, pairwise
 
 import pytest
 
 from pathround import round_weights
-from tests.oracle import MODES, RULES, SHAPES, Oracle, Row, backtrack, random_case, solve
+from tests.oracle import (
+    MODES,
+    RULES,
+    SHAPES,
+    Oracle,
+    Row,
+    backtrack,
+    length,
+    pinned_mesh,
+    random_case,
+    solve,
+    with_choices,
+)
 
 STAR = [("hub", leaf, "1/2") for leaf in "abc"]
 
@@ -33,6 +46,8 @@ def true_demands(oracle, epsilon, reason):
     """What Definition 1, or the rule that the reason names, demands."""
     if reason.kind == "path":
         return [oracle.length_row(path, epsilon) for path in oracle.lengths]
+    if reason.kind == "distance":
+        return list(oracle.distance_rows(epsilon))
     if reason.kind == "route":
         return list(oracle.route_rows())
     if reason.kind == "symmetric":
@@ -41,6 +56,16 @@ def true_demands(oracle, epsilon, reason):
         pairs = [set(row.plus + row.minus) for row in rows]
         return rows + [Row(*[(edge,) for edge in a ^ b], 0, 0) for a in pairs for b in pairs if len(a & b) == 1]
     return oracle.rules[reason.kind]
+
+
+def assert_detour(oracle, reason):
+    """Its path is too long, and it names a shortest path to beat it; or where routes may change, all that could."""
+    pair = next(pair for pair, paths in oracle.paths.items() if {reason.plus, reason.plus[::-1]} & set(paths))
+    excess = {frozenset(path): length(path, oracle.weights) - oracle.distances[pair] for path in oracle.paths[pair]}
+    assert (excess[frozenset(reason.minus)], reason.low, reason.high) == (0, 1, None)
+    assert excess[frozenset(reason.plus)] > oracle.max_detour
+    fine = {path for path in excess if excess[path] <= oracle.max_detour}
+    assert oracle.keeps_routes or {*map(frozenset, (reason.minus, *reason.others))} == fine
 
 
 def assert_explained(edges, options, epsilon):
@@ -52,15 +77,23 @@ def assert_explained(edges, options, epsilon):
     rows = [row_of(reason) for reason in reasons]
     steps = {ends for u, v, _ in edges for ends in ([(u, v)] if oracle.directed else [(u, v), (v, u)])}
     for reason, row in zip(reasons, rows, strict=True):
-        assert any(implies(demand, row) for demand in true_demands(oracle, epsilon, reason)), reason
+        if reason.kind == "max_detour":
+            assert_detour(oracle, reason)
+        else:
+            assert any(implies(demand, row) for demand in true_demands(oracle, epsilon, reason)), reason
         assert reason.paths, reason
         assert all(len(set(path)) == len(path) or len(path) == 2 for path in reason.paths), reason
         assert all(step in steps for path in reason.paths for step in pairwise(path)), reason
     assert solve(rows, len(edges)) is None
     assert next(backtrack(rows, [0] * len(edges), [12] * len(edges)), None) is None
     assert result.explanation.minimal
+    choices = [
+        [row._replace(minus=way) for way in (row.minus, *one.others)] for row, one in zip(rows, reasons, strict=True)
+    ]
+    meet = partial(solve, count=len(edges))
+    assert with_choices(meet, [], choices) is None
     for dropped in range(len(rows)):
-        assert solve(rows[:dropped] + rows[dropped + 1 :], len(edges)) is not None, reasons[dropped]
+        assert with_choices(meet, [], choices[:dropped] + choices[dropped + 1 :]) is not None, reasons[dropped]
     return Counter(reason.kind for reason in reasons)
 
 
@@ -100,7 +133,24 @@ def test_a_rule_is_named_when_it_is_the_cause(rule):
                     yield edges, options, least
 
     for mode in MODES:
-        assert assert_explained(*next(caused(mode)))[rule]
+        if (rule, mode) != ("max_detour", "strong"):  # A strong rounding has no detours.
+            assert assert_explained(*next(caused(mode)))[rule]
+
+
+def test_a_distance_is_named_when_it_is_the_cause():
+    meshes = (pinned_mesh(seed, directed=seed % 2 == 1) for seed in range(1000))
+    errors = ((*case, Oracle(case[0], mode="distance", **case[1]).least_error()) for case in meshes)
+    caused = (case for case in errors if case[2] and Oracle(case[0], mode="oblivious", **case[1]).find(case[2]))
+    for edges, options, least in islice(caused, 4):
+        assert assert_explained(edges, {**options, "mode": "distance"}, least)["distance"]
+
+
+def test_a_detour_is_held_against_every_route_that_could_beat_it():
+    edges = [("a", "b", 2), ("a", "c", "1.2"), ("c", "b", "1.2"), ("a", "b", 4)]
+    options = {"fixed": {0: 3, 1: 2, 2: 1, 3: 3}, "mode": "oblivious", "max_detour": 1}
+    assert assert_explained(edges, options, None) == {"max_detour": 1, "fixed": 4}
+    reason = round_weights(edges, explain=True, workers=1, **options).explanation.reasons[0]
+    assert reason.text == "a > b is a detour of more than 1, so it must be longer than a > b or a > c > b"
 
 
 def test_the_relative_bound_is_named_when_it_is_the_cause():

@@ -8,7 +8,7 @@ from pathround import round_weights
 from pathround.formats import read
 from pathround.solve.parameters import Parameters
 from pathround.solve.problem import Problem
-from tests.oracle import MODES, RULES, SHAPES, Oracle, random_case
+from tests.oracle import MODES, RULES, SHAPES, Oracle, pinned_mesh, random_case
 from tests.shared_data import shared
 
 TINY = Fraction(1, 10**9)
@@ -27,13 +27,15 @@ def assert_verified(result, oracle, epsilon=None):
     audit = result.audit
     assert (audit.valid, audit.error, audit.longest_distance) == (True, verdict.error, verdict.longest_distance)
     assert (audit.changed_pairs, audit.worst_detour) == (verdict.changed_pairs, verdict.worst_detour)
+    assert audit.distance_error == verdict.distance_error
 
 
 def assert_no_needless_change(result, oracle):
     for edge, value in enumerate(oracle.nearest):
         if result.weights[edge] != value:
             verdict = oracle.judge([*result.weights[:edge], value, *result.weights[edge + 1 :]])
-            assert not verdict.valid or verdict.error > result.error, f"edge {edge} could be {value}"
+            reroutes = result.mode == "distance" and verdict.changed_pairs > result.audit.changed_pairs
+            assert not verdict.valid or verdict.error > result.error or reroutes, f"edge {edge} could be {value}"
 
 
 def hold_to_oracle(edges, options, seed=0):
@@ -72,8 +74,9 @@ def test_definition_1(shape, mode):
 def cases_where_it_matters(rule):
     """In each mode, on a tree and on another shape, the first case whose least error the rule changes."""
     for number, mode in enumerate(MODES * 2):
-        shape = "tree" if number < 3 else SHAPES[1 + (number + RULES.index(rule)) % 3]
+        shape = "tree" if number < len(MODES) and rule != "max_detour" else SHAPES[1 + (number + RULES.index(rule)) % 3]
         shape = "directed" if rule == "symmetric" else shape
+        mode = "weak" if (rule, mode) == ("max_detour", "strong") else mode  # A strong rounding has no detours.
         for seed in range(1000 * number, 1000 * number + 1000):
             # The relative bound only bites where something else has pushed an error to 1 or more.
             beside = ("fixed",) if rule == "relative" else ()
@@ -96,9 +99,59 @@ def test_each_rule_where_it_changes_the_answer(rule):
 def test_mixed_rules(mode):
     answers = []
     for seed in range(6):
-        rules = [rule for place, rule in enumerate(RULES) if (seed * 11 + 21) >> place & 1]
+        rules = [rule for place, rule in enumerate(RULES) if (seed * 43 + 21) >> place & 1]
         answers.append(hold_to_oracle(*random_case(seed, SHAPES[seed % 4], mode, rules), seed))
     assert {answer is None for answer in answers} == {True, False}
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_cases_that_tell_the_modes_apart(directed):
+    """Distance mode lies between oblivious and weak, and where it ties with weak, it changes no route."""
+    wanted = {(True, False), (False, True), (True, True)} - ({(True, True)} if directed else set())
+    for seed in range(1500):
+        edges, options = pinned_mesh(seed, directed=directed)
+        oblivious, distance, weak = (
+            Oracle(edges, mode=mode, **options).least_error() for mode in ("oblivious", "distance", "weak")
+        )
+        assert weak is None or oblivious <= distance <= weak
+        if (gaps := (oblivious < distance, distance != weak)) in wanted or (any(gaps) and seed < 40):
+            wanted.discard(gaps)
+            assert hold_to_oracle(edges, {**options, "mode": "distance"}, seed) == distance
+            result = round_weights(edges, mode="distance", workers=1, **options)
+            assert (result.audit.changed_pairs == 0) == (distance == weak)
+        if not wanted and seed >= 40:
+            break
+    assert not wanted
+
+
+@pytest.mark.parametrize("mode", ["oblivious", "distance", "weak"])
+def test_detours_on_meshes(mode):
+    answers, mattered = set(), 0
+    for seed in range(14):
+        edges, options = pinned_mesh(seed, directed=seed % 3 == 0)
+        least = hold_to_oracle(edges, {**options, "mode": mode, "max_detour": Fraction(seed % 4, 4)}, seed)
+        answers.add(least is None)
+        mattered += least != Oracle(edges, mode=mode, **options).least_error()
+    assert mattered >= 3
+    assert False in answers
+
+
+def test_a_limit_on_detours_runs_from_strong_to_weak():
+    differ = 0
+    for seed in range(12):
+        edges, options = random_case(seed, SHAPES[2 + seed % 2], "weak")
+        strong, weak = (Oracle(edges, **options | {"mode": mode}).least_error() for mode in ("strong", "weak"))
+        errors = [round_weights(edges, max_detour=limit, workers=1, **options).error for limit in (0, 1000)]
+        assert errors == [strong, weak]
+        differ += strong != weak
+    assert differ
+
+
+def test_a_detour_may_lose_to_a_path_that_is_not_shortest():
+    # The shortest edge is pinned above the longest, so only the middle one can keep a router off that.
+    edges, options = [("a", "b", 2), ("a", "b", "2.4"), ("a", "b", 4)], {"fixed": {0: 3, 2: 3}, "mode": "distance"}
+    assert hold_to_oracle(edges, {**options, "max_detour": "0.4"}) == 1
+    assert hold_to_oracle(edges, {**options, "max_detour": "0.39"}) is None
 
 
 @pytest.mark.parametrize("unit", ["0.3", "1/7", 2.5])

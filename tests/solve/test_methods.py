@@ -14,7 +14,7 @@ from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.clock import Clock
 from pathround.solve.board import Board
 from pathround.solve.exact import Forest, Ring
-from pathround.solve.general import solve_general
+from pathround.solve.general import General
 from pathround.solve.local.search import LocalSearch
 from pathround.solve.method import Method, Refused
 from pathround.solve.parameters import SECOND, Parameters
@@ -95,18 +95,18 @@ def test_every_method_meets_the_validator(method, mode, monkeypatch):
 @pytest.mark.parametrize("method", METHODS, ids=lambda method: method.name)
 def test_a_new_mode_is_refused(method):
     problem = problem_of(TRIANGLE)
-    problem.rules.mode = "distance"
-    with pytest.raises(Refused, match=f"{method.name} does not know the mode distance"):
+    problem.rules.mode = "scenic"
+    with pytest.raises(Refused, match=f"{method.name} does not know the mode scenic"):
         run(method, problem, 1)
 
 
 def test_a_new_mode_gets_no_verdict_and_no_bound():
     problem, board = problem_of(TRIANGLE), Board(None)
-    problem.rules.mode = "distance"
-    with pytest.raises(AssertionError, match="distance"):
+    problem.rules.mode = "scenic"
+    with pytest.raises(AssertionError, match="scenic"):
         problem.auditor.job(problem.nearest, ANY_ERROR, Clock())
     with pytest.raises(Refused):
-        solve_general(problem, board, Clock(), seed=0, workers=1, limit=1, warn=print)
+        General(problem, board, Clock(), seed=0, workers=1, limit=1)
     assert board.outcome == (None, None, 0)
 
 

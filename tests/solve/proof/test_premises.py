@@ -7,7 +7,7 @@ import pytest
 
 import pathround
 from pathround.model import packed
-from pathround.model.constraint import PATH, ROUTE
+from pathround.model.constraint import DETOUR, DISTANCE, PATH, ROUTE
 from pathround.model.packed import Constraints
 from pathround.runtime.clock import Clock
 from pathround.solve.problem import Problem
@@ -20,9 +20,9 @@ from tests.solve.support import problem_of
 KITE = [("a", "b", 1), ("b", "c", 1), ("a", "d", 0.5), ("d", "c", 1.5), ("a", "c", 3), ("c", "e", 1)]
 
 
-def one(kind, origin, plus, minus=(), low=None, high=None):
+def one(kind, origin, plus, minus=(), low=None, high=None, length=0):
     made = Constraints.of(kind, np.array([*plus, *minus]), low, high, sizes=len(plus) + len(minus), minus=len(minus))
-    made.table[:, packed.ORIGIN] = origin
+    made.table[:, packed.ORIGIN], made.table[:, packed.LENGTH] = origin, length
     return made
 
 
@@ -59,6 +59,12 @@ def passes(problem, constraint, bound=2):
         ("weak", (ROUTE, 0, (0, 1), (4,), 0), False),  # The two are swapped.
         ("weak", (ROUTE, 0, (4,), (0,), 0), False),  # Other ends.
         ("weak", (ROUTE, 0, (4, 5), (0, 1, 5), 0), False),  # True, but its rival leaves the shortest paths too soon.
+        ("distance", (DISTANCE, 0, (4, 5), (), 2, None, 6), True),
+        ("distance", (DISTANCE, 0, (4, 5), (), 3, None, 6), False),
+        ("distance", (DISTANCE, 0, (4, 5), (), 3, None, 8), False),  # Its own length, and not the distance.
+        ("distance", (DISTANCE, 0, (4, 5), (), 2, 9, 6), False),
+        ("oblivious", (DISTANCE, 0, (4, 5), (), 2, None, 6), False),
+        ("weak", (DETOUR, 0, (4,), (0, 1), 1), False),  # No rule limits detours.
         ("weak", ("keep_total", 0, (0, 2), (), 2, 2), True),
         ("weak", ("keep_total", 0, (0, 2), (), 1, 1), False),
         ("weak", ("keep_total", 0, (0, 1), (), 2, 2), False),
@@ -66,6 +72,22 @@ def passes(problem, constraint, bound=2):
 )
 def test_each_way_to_be_false(mode, constraint, holds):
     assert passes(problem_of(KITE, mode=mode, keep_total={0: "x", 2: "x"}), one(*constraint)) == holds
+
+
+@pytest.mark.parametrize(
+    ("limit", "constraint", "holds"),
+    [
+        ("0.5", ((4,), (0, 1), 1), True),
+        ("1", ((4,), (0, 1), 1), False),  # Just within the limit.
+        ("0.5", ((4,), (0, 1), 2), False),
+        ("0.5", ((4, 5), (0, 1), 1), False),  # Other ends.
+        ("0.5", ((0, 1, 1), (0,), 1), False),  # Not a path.
+        ("0.5", ((4, 1), (2, 3, 1), 1), False),  # Against a path that is not shortest.
+    ],
+)
+@pytest.mark.parametrize("mode", ["weak", "distance"])
+def test_each_way_for_a_detour_to_be_false(mode, limit, constraint, holds):
+    assert passes(problem_of(KITE, mode=mode, max_detour=limit), one(DETOUR, 0, *constraint)) == holds
 
 
 @pytest.mark.parametrize("directed", [False, True])

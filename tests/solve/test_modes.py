@@ -1,0 +1,143 @@
+"""The choice between weak and distance mode, and the warning where weak mode falls short."""
+
+from fractions import Fraction
+from pathlib import Path
+
+import pytest
+
+import pathround
+from benchmarks import networks
+from pathround.solve.parameters import Parameters
+from pathround.solve.problem import Problem
+from tests.cli.running import run
+from tests.integer_program import IntegerProgram
+from tests.oracle import SHAPES, Oracle, pinned_mesh, random_case
+from tests.shared_data import shared
+
+# The ties of this grid leave no weak rounding anywhere near nearest rounding's error.
+GRID = networks.grid(64)
+# Nearest rounding errs by 0.4, but lets the way round undercut the long edge. To keep that route takes 0.6.
+TRIANGLE = [("a", "b", "0.4"), ("b", "c", "1.4"), ("a", "c", "1.6"), ("c", "d", "1")]
+SMALL = [("a", "b", "0.3"), ("b", "c", "0.3"), ("a", "c", "0.55")]
+
+
+def saved(folder, edges):
+    path = Path(folder, "edges.csv")
+    path.write_text("source,target,weight\n" + "".join(f"{u},{v},{weight}\n" for u, v, weight in edges))
+    return path
+
+
+def test_auto_is_optimal_in_the_mode_that_it_names_and_never_worse_than_nearest():
+    modes = set()
+    for seed in range(40):
+        edges, options = pinned_mesh(seed) if seed % 2 else random_case(seed, SHAPES[seed // 2 % 4], "weak")
+        options.pop("mode", None)
+        result = pathround.round_weights(edges, mode="auto", workers=1, **options)
+        weak, distance = (Oracle(edges, mode=mode, **options) for mode in ("weak", "distance"))
+        least, free = weak.least_error(), distance.least_error()
+        allowed = free + max(free, 1) / Fraction(2)
+        if distance.judge(distance.nearest).valid:
+            allowed = min(allowed, weak.error(weak.nearest))
+            assert result.error <= result.nearest.error
+        expected = ("weak", least) if least is not None and least <= allowed else ("distance", free)
+        assert (result.mode, result.error, result.status) == (*expected, "optimal")
+        assert pathround.check(edges, result.weights, directed=options["directed"], **result.rules) == result.audit
+        assert f"Mode      {result.mode}. {result.mode_reason}" in str(result)
+        assert (result.shortfall, result.nearest.mode) == (None, result.mode)
+        modes.add(result.mode)
+    assert modes == {"weak", "distance"}
+
+
+def test_auto_gives_up_routes_on_a_tied_grid():
+    result = pathround.round_weights(GRID, mode="auto", time_limit=4)
+    assert result.mode == "distance"
+    assert result.error < result.nearest.error
+    assert "keeps every route" in result.mode_reason
+
+
+@pytest.mark.parametrize(("epsilon", "mode", "found"), [(5, "weak", True), ("0.1", "distance", False)])
+def test_auto_with_epsilon(epsilon, mode, found):
+    result = pathround.round_weights(TRIANGLE, mode="auto", epsilon=epsilon, explain=True, workers=1)
+    assert (result.mode, result.weights is not None, result.explanation is None) == (mode, found, found)
+
+
+def test_auto_finds_a_unit_and_scans():
+    assert max(pathround.round_weights(TRIANGLE, mode="auto", unit="auto", max_weight=7).weights) <= 7
+    found = pathround.scan(SMALL, ["0.05", 1], mode="auto", workers=1)
+    assert [result.mode for result in found.results] == ["weak", "distance"]
+    assert [row.split()[-1] for row in str(found).splitlines()[1:4]] == ["mode", "weak", "distance"]
+
+
+def test_weak_says_first_that_it_is_worse_than_nearest(tmp_path):
+    path = saved(tmp_path, GRID)
+    first = run("round", path, "--time-limit", 3).out.splitlines()[0]
+    assert first.startswith("Warning")
+    assert "--mode distance" in first
+    report = run("round", path, "--time-limit", 3, "--json").json
+    assert report["mode"] == "weak"
+    assert report["distance_mode_error"] <= report["nearest"]["distance_error"]
+    assert f"an error of {report['distance_mode_error']:g} in a short search" in report["notes"][0]
+
+
+def test_the_warning_is_true_where_both_modes_are_solved():
+    result = pathround.round_weights(SMALL, workers=1)
+    least = Oracle(SMALL, mode="distance").least_error()
+    assert result.error == Oracle(SMALL).least_error() > result.nearest.error
+    assert result.shortfall.distance_mode_error == least
+    assert str(result).count("mode='distance'") == 1
+    assert "which breaks the rules" in pathround.round_weights(SMALL[:2], min_weight=1).notes[0]
+    assert pathround.round_weights(SMALL, unit="0.05").shortfall is None
+
+
+def test_a_map_falls_back_only_without_a_mode(tmp_path):
+    path, page = saved(tmp_path, networks.grid(36)), tmp_path / "map.html"
+    options = ("-o", page, "--unit", 1, "--time-limit", 3, "--json")
+    report = run("map", path, *options).json
+    assert (report["mode"], bool(report["mode_reason"])) == ("distance", True)
+    assert "the least count is off by no more than that" in page.read_text()
+    assert run("map", path, "--mode", "weak", *options).json["mode"] == "weak"
+    assert run("map", saved(tmp_path, TRIANGLE), "-o", page, "--unit", "0.2", "--json").json["mode"] == "weak"
+
+
+def test_integers_that_fail_as_weak_are_told_what_they_keep(tmp_path):
+    path = tmp_path / "rounded.csv"
+    path.write_text("source,target,weight,rounded\na,b,0.3,0\nb,c,0.3,0\na,c,0.55,1\n")
+    for command in (["check"], ["map", "-o", tmp_path / "map.html"]):
+        failed = run(*command, path)
+        assert failed.code == 1
+        assert "every distance stays within 0.55 units of its true length. --mode distance" in failed.out
+        assert run(*command, path, "--mode", "distance").code == 0
+    assert run("map", path, "-o", tmp_path / "map.html", "--mode", "auto", "--json").json["mode"] == "distance"
+    with pytest.raises(pathround.InputError, match="mode='distance'"):
+        pathround.zone_map(SMALL, [0, 0, 1])
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        ("round --max-detour -1", "the maximum detour is -1, but must not be negative"),
+        ("check --baseline nearest --max-detour far", "'far', which is not a number"),
+        ("check --baseline nearest --mode auto", "to check integers, give weak or distance"),
+        ("round --mode fallback", "choose from oblivious, distance, weak, strong, auto"),
+    ],
+)
+def test_bad_values(arguments, words, tmp_path):
+    ended = run(*arguments.split(), saved(tmp_path, SMALL))
+    assert (ended.code, words in ended.err) == (2, True), ended.err
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_branching_on_routes_proves_what_an_integer_program_does(directed, monkeypatch):
+    monkeypatch.setattr(Problem, "parameters", Parameters(widest_for_sat=1))
+    edges = networks.grid(16)
+    edges += [(v, u, weight) for u, v, weight in edges[::2] if directed]
+    result = pathround.round_weights(edges, unit=2, directed=directed, workers=1)
+    program = IntegerProgram(edges, unit=2, directed=directed)
+    assert (result.status, program.error(result.weights)) == ("optimal", result.error)
+    assert program.find(result.error) is None
+
+
+def test_no_weak_rounding_of_the_subway_matches_nearest_rounding():
+    subway = pathround.read(shared("raw/nyc-subway-gtfs.zip"), transfers=True)
+    result = pathround.round_weights(subway, unit=2, epsilon="9.75", time_limit=None, workers=1)
+    assert (result.status, result.nearest.error) == ("infeasible", Fraction(77, 8))
