@@ -1,4 +1,4 @@
-"""The networks that benchmarks run on: lists of `(u, v, weight)`, with weights as decimal text."""
+"""The networks that benchmarks run on: lists of `(u, v, weight)`, with weights as text."""
 
 import csv
 import math
@@ -9,6 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import minimum_spanning_tree
 from scipy.spatial import Delaunay, KDTree
 
+import pathround
 from benchmarks.harness import shared
 
 
@@ -31,6 +32,10 @@ def is_directed(name):
 
 
 def public(name):
+    if name == "nyc-subway":
+        feed = pathround.read(shared("raw/nyc-subway-gtfs.zip"), transfers=True)
+        ends = zip(feed.tails.tolist(), feed.heads.tolist(), strict=True)
+        return [(u, v, str(feed.weights[edge])) for edge, (u, v) in enumerate(ends)]
     with shared(f"networks/{name}.csv").open(encoding="utf-8", newline="") as file:
         return [(row["source"], row["target"], row["weight"]) for row in csv.DictReader(file)]
 

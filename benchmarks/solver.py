@@ -36,7 +36,7 @@ PLOTTED = [("london", "1"), ("belgium", "1"), ("liechtenstein", "25"), ("oldenbu
 
 def rounding(name, unit, mode, time_limit):
     """A case for `measure`."""
-    edges = networks.load(name)
+    edges, (mode, _, detour) = networks.load(name), mode.partition(", detour ")
 
     def call():
         trace = []
@@ -44,6 +44,7 @@ def rounding(name, unit, mode, time_limit):
             edges,
             unit=unit,
             mode=mode,
+            max_detour=detour or None,
             directed=networks.is_directed(name),
             time_limit=time_limit,
             progress=lambda now: trace.append((now.seconds, now.error, now.lower_bound)),
@@ -56,18 +57,24 @@ def rounding(name, unit, mode, time_limit):
 
 def run():
     traces = {}
+    report(CASES, traces)
+    _plot({key: traces[key] for key in PLOTTED if key in traces})
+
+
+def report(cases, traces):
     header = ["network", "unit", "mode", "error", "bound", "status", "time", "memory", "nearest", "randomised", "ratio"]
-    cases = [(*case[:3], 2) for case in CASES[:3]] if quick() else CASES
+    cases = [(*case[:3], 2) for case in cases[:3]] if quick() else cases
     table(header, (_row(*case, traces) for case in cases))
     print("The ratio is the error over nearest rounding's. A star marks a baseline that changes routes.")
-    _plot({key: traces[key] for key in PLOTTED if key in traces})
 
 
 def _row(name, unit, mode, time_limit, traces):
     taken = measure(rounding, name, unit, mode, time_limit, warm=("gabriel-30", "2", "weak", 2))
     status, error, bound, nearest, traces[name, unit] = taken.value
     edges = networks.load(name)
-    drawn = pathround.check(edges, baselines.randomised(edges, unit), unit=unit, directed=networks.is_directed(name))
+    judged = {"unit": unit, "mode": nearest.mode, "directed": networks.is_directed(name)}
+    drawn = pathround.check(edges, baselines.randomised(edges, unit), **judged)
+    mode = f"auto: {nearest.mode}" if mode == "auto" else mode
     others = (f"{float(audit.error):.2f}{' ★' * bool(audit.changed_pairs)}" for audit in (nearest, drawn))
     costs = seconds(taken.seconds), megabytes(taken.peak)
     return name, unit, mode, error, bound, status, *costs, *others, error and error / nearest.error

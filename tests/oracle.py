@@ -428,7 +428,7 @@ def random_case(seed, shape, mode, rules=(), *, edges=8):
 
 
 def pinned_mesh(seed, *, directed=False):
-    """A small network of many cycles, with pinned edges. Unlike most tiny networks, these often tell the modes apart."""
+    """A small network of many cycles, with pinned edges. Unlike most tiny ones, these often tell the modes apart."""
     rng = random.Random(f"mesh {seed}")
     size = rng.randint(4, 5)
     ends = [(v, (v + 1) % size) for v in range(size)] + [tuple(rng.sample(range(size), 2)) for _ in range(3)]

@@ -150,7 +150,8 @@ def test_a_detour_is_held_against_every_route_that_could_beat_it():
     options = {"fixed": {0: 3, 1: 2, 2: 1, 3: 3}, "mode": "oblivious", "max_detour": 1}
     assert assert_explained(edges, options, None) == {"max_detour": 1, "fixed": 4}
     reason = round_weights(edges, explain=True, workers=1, **options).explanation.reasons[0]
-    assert reason.text == "a > b is a detour of more than 1, so it must be longer than a > b or a > c > b"
+    words = "{0} > {1} is a detour of more than 1, so it must be longer than {0} > {1} or {0} > c > {1}"
+    assert reason.text in (words.format(*"ab"), words.format(*"ba"))
 
 
 def test_the_relative_bound_is_named_when_it_is_the_cause():

@@ -139,8 +139,8 @@ def test_detours_on_meshes(mode):
 def test_a_limit_on_detours_runs_from_strong_to_weak():
     differ = 0
     for seed in range(12):
-        edges, options = random_case(seed, SHAPES[2 + seed % 2], "weak")
-        strong, weak = (Oracle(edges, **options | {"mode": mode}).least_error() for mode in ("strong", "weak"))
+        edges, options = pinned_mesh(seed, directed=seed % 2 == 1)
+        strong, weak = (Oracle(edges, mode=mode, **options).least_error() for mode in ("strong", "weak"))
         errors = [round_weights(edges, max_detour=limit, workers=1, **options).error for limit in (0, 1000)]
         assert errors == [strong, weak]
         differ += strong != weak

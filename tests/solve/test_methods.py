@@ -77,6 +77,8 @@ def cases(method, mode):
         shape = {Forest: "tree", Ring: "ring"}.get(method, SHAPES[seed % 4])
         rules = [rule for place, rule in enumerate(known) if (seed + place) % 5 == 0]
         edges, options = random_case(seed, shape, mode, rules, edges=7)
+        if method is Sat and "max_detour" in rules and mode not in ("weak", "strong"):
+            options.setdefault("max_weight", 9)  # An edge on no shortest path would range too widely.
         if method is not Ring or all(sum(v in edge[:2] for edge in edges) == 2 for v in range(len(edges))):
             yield edges, options
 

@@ -15,10 +15,11 @@ from tests.oracle import SHAPES, Oracle, pinned_mesh, random_case
 from tests.shared_data import shared
 
 # The ties of this grid leave no weak rounding anywhere near nearest rounding's error.
-GRID = networks.grid(64)
-# Nearest rounding errs by 0.4, but lets the way round undercut the long edge. To keep that route takes 0.6.
-TRIANGLE = [("a", "b", "0.4"), ("b", "c", "1.4"), ("a", "c", "1.6"), ("c", "d", "1")]
+GRID = networks.grid(400)
+TRIANGLE = [("a", "b", "1.4"), ("b", "c", "1.4"), ("a", "c", "2.6"), ("c", "d", "1.4"), ("d", "e", "1.4")]
 SMALL = [("a", "b", "0.3"), ("b", "c", "0.3"), ("a", "c", "0.55")]
+# To keep every route here takes more than nearest rounding's error, and more than to bound the distances.
+COSTLY = [("a", "b", "1.4"), ("b", "c", "0.7"), ("c", "d", "2.9"), ("d", "a", "2.2"), ("a", "c", "2.1")]
 
 
 def saved(folder, edges):
@@ -29,8 +30,8 @@ def saved(folder, edges):
 
 def test_auto_is_optimal_in_the_mode_that_it_names_and_never_worse_than_nearest():
     modes = set()
-    for seed in range(40):
-        edges, options = pinned_mesh(seed) if seed % 2 else random_case(seed, SHAPES[seed // 2 % 4], "weak")
+    cases = [*map(pinned_mesh, range(20)), *(random_case(seed, SHAPES[seed % 4], "weak") for seed in range(20))]
+    for edges, options in [*cases, (SMALL, {"directed": False}), (COSTLY, {"directed": False})]:
         options.pop("mode", None)
         result = pathround.round_weights(edges, mode="auto", workers=1, **options)
         weak, distance = (Oracle(edges, mode=mode, **options) for mode in ("weak", "distance"))
@@ -90,7 +91,7 @@ def test_the_warning_is_true_where_both_modes_are_solved():
 
 
 def test_a_map_falls_back_only_without_a_mode(tmp_path):
-    path, page = saved(tmp_path, networks.grid(36)), tmp_path / "map.html"
+    path, page = saved(tmp_path, COSTLY), tmp_path / "map.html"
     options = ("-o", page, "--unit", 1, "--time-limit", 3, "--json")
     report = run("map", path, *options).json
     assert (report["mode"], bool(report["mode_reason"])) == ("distance", True)
@@ -118,7 +119,7 @@ def test_integers_that_fail_as_weak_are_told_what_they_keep(tmp_path):
         ("round --max-detour -1", "the maximum detour is -1, but must not be negative"),
         ("check --baseline nearest --max-detour far", "'far', which is not a number"),
         ("check --baseline nearest --mode auto", "to check integers, give weak or distance"),
-        ("round --mode fallback", "choose from oblivious, distance, weak, strong, auto"),
+        ("round --mode fallback", "choose from oblivious, weak, strong, distance, auto"),
     ],
 )
 def test_bad_values(arguments, words, tmp_path):

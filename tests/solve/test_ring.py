@@ -60,7 +60,9 @@ def test_least_error_and_decisions_match_the_oracle(mode):
         for edge in set(range(len(edges))) - {edge for path in oracle.lengths for edge in path}:
             closer = outcome.weights.copy()
             closer[edge] += np.sign(nearest(edges[edge][2]) - closer[edge])
-            assert closer[edge] == outcome.weights[edge] or not oracle.judge(closer).valid, seed
+            verdict = oracle.judge(closer)
+            rerouted = mode == "distance" and verdict.changed_pairs
+            assert closer[edge] == outcome.weights[edge] or not verdict.valid or rerouted, seed
 
 
 def has_rounding(ticks, unit, bound, strict):

@@ -58,7 +58,7 @@ class Shortfall:
     """What distance mode reaches on an input on which weak mode has not beaten nearest rounding."""
 
     text: str
-    """The warning, which is also the first of the result's notes."""
+    """The warning, which is also among the result's notes."""
     distance_mode_error: Fraction | None
     """The error of a verified distance rounding from a short search; None if that found none."""
 

@@ -16,12 +16,12 @@ class Mode(StrEnum):
 
     OBLIVIOUS = "oblivious"
     """Only the error is bounded."""
-    DISTANCE = "distance"
-    """The error also bounds how far each distance on the integers is from the true one."""
     WEAK = "weak"
     """Every shortest path also stays shortest; new ties may appear."""
     STRONG = "strong"
     """No other path becomes shortest either."""
+    DISTANCE = "distance"
+    """Between the first two: the error also bounds how far each distance on the integers is from the true one."""
 
 
 class Choice(Enum):

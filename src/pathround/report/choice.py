@@ -36,7 +36,7 @@ def shortfall(weak: Fraction | None, nearest: AuditFacts | None, passes: bool, d
         text += ", which breaks the rules"
     offer = "--mode distance, which lets routes change but bounds every distance,"
     if distance is None:
-        return f"{text}. {offer} is easier to meet, but gave no rounding in the time that was left."
+        return f"{text}. {offer} gave no rounding in the time that was left."
     if weak is not None and distance >= weak:
         return f"{text}. {offer} did no better in a short search: {at_most(distance)}."
     return f"{text}. {offer} reached an error of {at_most(distance)} in a short search."

@@ -168,7 +168,7 @@ class Run:
         shortfall = None
         if mode is Mode.WEAK and choice is not Choice.AUTO and (worse or status is Status.UNKNOWN):
             shortfall = self._shortfall(error, nearest)
-            notes.insert(0, shortfall.text)
+            notes.insert(len(notes) if modes is None else 0, shortfall.text)  # With no audit, the cause comes first.
         return ResultFacts(
             **report_fields(self._network, self._auditor.rules.under(mode), self._epsilon),
             notes=tuple(notes),
