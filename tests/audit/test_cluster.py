@@ -17,6 +17,7 @@ import pytest
 from distributed import Client, LocalCluster, metrics
 
 import pathround
+from benchmarks import networks
 from pathround import formats
 from pathround.audit.auditor import Auditor
 from pathround.audit.parallel import cluster as module
@@ -29,6 +30,7 @@ from pathround.model.rules import Rules
 from pathround.model.terms import Baseline
 from pathround.runtime.clock import Clock, Stopped
 from tests.cli.running import run
+from tests.solve.support import problem_of
 
 _LOCAL = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": logging.CRITICAL}
 
@@ -104,6 +106,20 @@ def test_the_verdict_equals_the_threaded_one(client):
     assert found == threaded()
     assert found[0].changed_pairs > 0
     assert pieces_done(client, start) >= 18
+
+
+@pytest.mark.parametrize("more", [{}, {"max_detour": 2}])
+@pytest.mark.parametrize("zeros", [[], [(0, "twin", 0)]])
+def test_distances_and_detours_are_found_as_on_threads(client, monkeypatch, zeros, more):
+    monkeypatch.setattr(module, "_ROUND_TRIP_WORK", 0)
+    auditor = problem_of(networks.gabriel(200) + zeros, unit=5, mode="distance", **more).auditor
+    job = auditor.job(auditor.network.baseline(), auditor.network.unit_ticks, Clock())._replace(harvest=True)
+    with closing(ClusterTeam(client)) as team:
+        start, remote = metrics.time(), auditor.run(job, auditor.everyone, Clock(), team=team)
+    local = auditor.run(job, auditor.everyone, Clock())
+    assert pieces_done(client, start)
+    assert (remote.table.tolist(), [*remote.violated.each()]) == (local.table.tolist(), [*local.violated.each()])
+    assert "distance" in {one.kind for one in local.violated.each()}
 
 
 def test_the_constraints_for_a_search_equal_the_threaded_ones(client, monkeypatch):

@@ -227,8 +227,6 @@ def audit_lines(audit: AuditFacts, labels: Labels | None = None, spell: Spelling
     """The verdict, its figures, and the paths that bear witness. `labels` replace vertices' ids."""
     labels = labels or {}
     lines = [line("Verdict", _verdict(audit)), *(line("", f"- {failure}") for failure in audit.failures)]
-    if audit.mode is Mode.WEAK and audit.changed_pairs:
-        lines.append(line("Kept", kept_sentence(audit, spell)))
     subject = "a shortest path or a distance" if audit.mode is Mode.DISTANCE else "a shortest path"
     if audit.sampled is not None:
         lines.append(line("Error", f"At least {_length(audit.error, audit.unit, at_least)}."))
@@ -245,6 +243,8 @@ def audit_lines(audit: AuditFacts, labels: Labels | None = None, spell: Spelling
         if audit.detour_route != audit.changed_route:
             lines += _change(audit.detour_route, labels)
     lines.append(line("Integers", _integers(audit.largest_weight, audit.unit, audit)))
+    if audit.mode is Mode.WEAK and audit.changed_pairs:
+        lines.append(line("Kept", kept_sentence(audit, spell)))
     return lines + [line("Note", note) for note in notes(audit)]
 
 

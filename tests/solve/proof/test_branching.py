@@ -61,6 +61,11 @@ def test_a_contradiction_among_unbounded_values_is_proven():
     assert decide([[1, -1, 0], [0, 1, -1], [-1, 0, 1]], [1, 0, 0], UNLIMITED) is None
 
 
+def test_a_row_whose_edges_cancel_is_decided():
+    assert decide([[0, 0]], [1], 5) is None
+    assert decide([[0, 0]], [0], 5).tolist() == [1, 1]
+
+
 def test_halves_are_no_solution():
     pairs = [[1, 1, 0], [0, 1, 1], [1, 0, 1]]
     assert decide(pairs + [[-share for share in pair] for pair in pairs], [1] * 3 + [-1] * 3, UNLIMITED) is None

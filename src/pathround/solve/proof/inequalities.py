@@ -73,9 +73,7 @@ class Inequalities:
         low, high = np.append(self._lower, demand), np.append(self._upper, np.full_like(demand, UNLIMITED))
         for place, least, most in branch.cuts:
             low[place], high[place] = max(low[place], least), min(high[place], most)
-        if (low[:width] > high[:width]).any() or (
-            change := self._relaxation.solve(matrix, Limits(low, high), clock)
-        ) is None:
+        if (change := self._relaxation.solve(matrix, Limits(low, high), clock)) is None:
             heapq.heappop(self._open)
             return None
 

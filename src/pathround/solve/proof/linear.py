@@ -62,6 +62,11 @@ class Relaxation:
     def solve(self, matrix: Any, limits: Limits, clock: Clock) -> Floats | None:
         """The values less `base`, or None if it is proven that there are none."""
         width, at_base = len(self._base), np.append(self._base, matrix @ self._base)
+        empty = np.append(np.zeros(width, bool), np.diff(matrix.indptr) == 0)
+        clashing = np.flatnonzero((limits.low > limits.high) | (empty & ((limits.low > 0) | (limits.high < 0))))
+        if len(clashing):  # HiGHS gives no certificate for these.
+            self.used.update((clashing[clashing >= width][:1] - width).tolist())
+            return None
         # Limits are stated as changes, which keeps the numbers small.
         low = np.where(limits.low > -UNLIMITED, limits.low - at_base, -np.inf)
         high = np.where(limits.high < UNLIMITED, limits.high - at_base, np.inf)
