@@ -141,7 +141,7 @@ def machine():
         if model := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
             processor = model[1]
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "scipy", "python-sat"))
+    versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", "numba", "scipy", "highspy", "python-sat"))
     memory = psutil.virtual_memory().total / 2**30
     return (
         f"{processor}, {cores} cores, {memory:.0f} GiB; {platform.system()}, "

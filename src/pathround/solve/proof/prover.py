@@ -43,18 +43,21 @@ class Prover:
         for work in self._strides():
             yield work
             credit += work * tuned.leap_share
-            while credit > 0 and self._is_far_off() and (leapt := next(leaps, None)) is not None:
+            while credit > 0 and self._may_leap() and (leapt := next(leaps, None)) is not None:
                 credit -= leapt
                 yield leapt
 
-    def _is_far_off(self) -> bool:
+    def _may_leap(self) -> bool:
         problem, board = self._problem, self._board
         poor = board.outcome.error is None or board.outcome.error > problem.par
-        return problem.keeps_routes and not problem.network.is_dense and poor and not board.settled
+        # A small part of a network is too short to be stretched by that much.
+        fits = not problem.network.is_dense and problem.network.edges <= 2 * problem.parameters.cone_edges
+        return problem.keeps_routes and fits and poor and not board.settled
 
     def _leaps(self) -> Iterator[int]:
         """Where the unit is too coarse for the near ties, branch and bound refutes bounds far beyond SAT's reach."""
-        problem, board, bound = self._problem, self._board, min(self._problem.par, self._board.wanted)
+        problem, board = self._problem, self._board
+        bound = min(times(problem.parameters.leap_past, problem.par), board.wanted)
         while bound > board.floor + problem.network.unit_ticks // 2:
             decider = BranchAndBound(problem, board, self._clock, bound, self._heat)
             yield from self._follow(decider, problem.parameters.leap_effort)
