@@ -185,7 +185,9 @@ def _advice(result: ResultFacts, spell: Spelling) -> str:
     ideas, more_time = [], f"more time ({spell('time_limit', _longer(result))})"
     keeps_routes = route_margin(result.mode) is not None
     if result.status is Status.FEASIBLE and result.stopped == "time" and _worse_than_nearest(result):
-        ideas += ["a finer unit, where routes are easier to keep" if keeps_routes else "a finer unit", more_time]
+        ideas.append("a finer unit, where routes are easier to keep" if keeps_routes else "a finer unit")
+        if result.nearest is not None and (result.lower_bound or 0) <= result.nearest.error:
+            ideas.append(more_time)
     elif result.status is Status.UNKNOWN:
         ideas += ["a finer unit", more_time]
         if result.epsilon is not None:
