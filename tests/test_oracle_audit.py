@@ -59,11 +59,12 @@ def assert_agrees(audit, verdict, edges, weights, rounded):
         network.add_weighted_edges_from((u, v, value) for (u, v, _), value in zip(edges, lengths, strict=True))
         return nx.dijkstra_path_length(network, route.vertices[0], route.vertices[-1])
 
-    assert audit.error == max(audit.path_error, audit.distance_error * (audit.mode == "distance"))
+    path_error = abs(audit.worst_path.error) if audit.worst_path else 0
+    assert audit.error == max(path_error, audit.distance_error * (audit.mode == "distance"))
     assert (audit.distance_route is not None) == bool(audit.distance_error)
     if change := audit.distance_route:
         assert abs(change.new.rounded - change.old.length) == audit.distance_error
-    if audit.path_error:
+    if path_error:
         assert audit.worst_path.length == distance(audit.worst_path, weights)
     assert (audit.changed_route is not None) == bool(audit.changed_pairs)
     assert (audit.detour_route is not None) == bool(audit.worst_detour)

@@ -51,7 +51,7 @@ class Sweep:
 
     @property
     def changed(self) -> int:
-        """The ordered pairs that lost a shortest path, if the job bounds distances."""
+        """The ordered pairs whose route changed, if the job compares or bounds distances."""
         return int(self.table[:, CHANGED].sum())
 
     @property

@@ -104,7 +104,7 @@ class _Witnesses:
         network, table = self._auditor.network, self._sweep.table
         twice = 1 if network.directed or sampled else 2
         changed = self._changed_route()
-        changed_pairs = max(int(table[:, found.CHANGED].sum()) // twice, changed is not None)
+        changed_pairs = max(self._sweep.changed // twice, changed is not None)
         detour = self._change(*self._pair(found.DETOUR, found.DETOUR_TO)) if table[:, found.DETOUR].any() else None
         failures = [] if self._sweep.keeps_routes else [_rerouted(changed_pairs, audit.mode)]
         if table[:, found.OUTSIDE].any():

@@ -94,7 +94,7 @@ def unit_cycles(network: Network, weights: Ints) -> Ints:
 
 def _mend(rounding: Rounding, options: Mapping[str, Any]) -> Rounding:
     """Give such edges 0 or 2, if the audit finds that no worse. It always does if they lie on no shortest path
-    and no rule binds them, as in a plain weak rounding of an undirected network, or a distance rounding of one.
+    and no rule binds them, as in a plain weak rounding of an undirected network. In distance mode, 0 raises no error.
     """
     network = rounding.network
     edges = unit_cycles(network, rounding.weights)

@@ -114,11 +114,6 @@ class AuditFacts(Facts):
     """The number of sources, if not all were audited. A pass is then no proof, and pairs are ordered ones."""
 
     @property
-    def path_error(self) -> Fraction:
-        """The largest change in length over all shortest paths, whatever the mode."""
-        return Fraction(0) if self.worst_path is None else abs(self.worst_path.error)
-
-    @property
     def overall_error(self) -> Fraction:
         """The error that these integers have in distance mode."""
         return max(self.error, self.distance_error)

@@ -51,18 +51,20 @@ class Scan:
         return "\n".join([*table_lines(self), "", *legend_lines(self)])
 
     def _repr_html_(self) -> str:
-        header = [" ".join(words).strip() for words in zip(*_header(self), strict=True)]
-        rows = [("th", header), *(("td", row) for row in _rows(self))]
+        upper, lower, *body = _table(self)
+        header = [" ".join(words).strip() for words in zip(upper, lower, strict=True)]
+        rows = [("th", header), *(("td", row) for row in body)]
         cells = ("".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in row) for tag, row in rows)
         return f"<table>{''.join(f'<tr>{row}</tr>' for row in cells)}</table>{as_html(legend_lines(self))}"
 
 
-def _header(scan: Scan) -> list[list[str]]:
-    return [[*words, last] if _chose(scan) else [*words] for words, last in zip(_HEADER, ("", "mode"), strict=True)]
-
-
-def _rows(scan: Scan) -> list[list[str]]:
-    return [[*_cells(result), result.mode.value] if _chose(scan) else _cells(result) for result in scan.results]
+def _table(scan: Scan) -> list[list[str]]:
+    """The two lines of the header, and a row for each unit."""
+    rows = [*map(list, _HEADER), *map(_cells, scan.results)]
+    if not _chose(scan):
+        return rows
+    modes = ["", "mode", *(result.mode.value for result in scan.results)]
+    return [[*row, mode] for row, mode in zip(rows, modes, strict=True)]
 
 
 def _chose(scan: Scan) -> bool:
@@ -90,7 +92,7 @@ def _cells(result: Result) -> list[str]:
 
 def table_lines(scan: Scan) -> list[str]:
     """One row a unit, under a header of two lines."""
-    rows = [*_header(scan), *_rows(scan)]
+    rows = _table(scan)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     aligns = [str.ljust if title in ("status", "mode") else str.rjust for title in rows[1]]
     padded = ([align(cell, width) for align, cell, width in zip(aligns, row, widths, strict=True)] for row in rows)

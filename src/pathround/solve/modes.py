@@ -44,7 +44,7 @@ class Modes:
             self._weak_first()
         self.current.advance()
 
-    def falls_short(self, attempt: Attempt) -> bool:
+    def _falls_short(self, attempt: Attempt) -> bool:
         """Whether it has neither a rounding nor a proof, or an error above nearest rounding's."""
         if attempt.error is None:
             return not attempt.board.settled
@@ -55,19 +55,19 @@ class Modes:
         share = _FALLBACK_SHARE if falls_back else _TRIAL_SHARE
         seconds = share * min(self._means.limit, _LONGEST)
         weak.advance(pause=Clock(self._means.search.remaining - seconds))
-        if not self.falls_short(weak):
+        if not self._falls_short(weak):
             return
         if falls_back:
             distance = self.trial = start.attempt(Mode.DISTANCE, start.goal, seconds=_LONGEST)
         else:
             seconds = min(seconds, max(share * self._means.whole.seconds, _SHORTEST_TRIAL))
             distance = self.trial = start.attempt(Mode.DISTANCE, None, seconds=seconds)
-        weights, error, bound = weak.board.outcome
+        _, error, bound = weak.board.outcome
         distance.board.post(weak.board.outcome._replace(lower_bound=bound if start.network.is_forest else 0))
         try:
             distance.advance()
         finally:
-            if falls_back and distance.error is not None and (weights is None or distance.error < (error or 0)):
+            if falls_back and distance.error is not None and (error is None or distance.error < error):
                 self.current, self.reason = distance, words.fell_back(self._units(error), start.nearest(Mode.WEAK))
 
     def _choose(self) -> None:

@@ -61,7 +61,7 @@ class Run:
                 if modes.current.error is not None:
                     self._polish(start, modes.current)
                 elif explain and modes.current.board.settled:
-                    self._explain(start, modes.current)
+                    self._explain(modes.current)
             if self._modes is not None:
                 self._audit_best(self._modes.current)
         except KeyboardInterrupt:
@@ -124,7 +124,7 @@ class Run:
         with suppress(TooManyZeroPaths):
             polish(start.problem(mode, keep_idle=True), board, self._until(end))
 
-    def _explain(self, start: Start, attempt: Attempt) -> None:
+    def _explain(self, attempt: Attempt) -> None:
         from pathround.solve.explain.shrink import explain
 
         self._monitor.enter("explaining", self._limit - self._monitor.clock.seconds)

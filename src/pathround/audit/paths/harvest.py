@@ -40,6 +40,13 @@ def _close(basket: Basket, kind: int, size: int, plus: int, limits: tuple[int, i
 
 
 @inner
+def _put_traced(arcs: Arcs, basket: Basket, count: int) -> None:
+    """Begin a constraint with the last `count` arcs of the path that was just traced, in the order of travel."""
+    for step in range(count):
+        basket.edges[basket.used[EDGES] + step] = arcs.edge[basket.trail.arcs[count - 1 - step]]
+
+
+@inner
 def add_path(arcs: Arcs, metric: Metric, tolerance: Tolerance, count: int, shortest: bool, basket: Basket) -> None:
     """Add the worst, or else the shortest, violated ending of the path of `count` arcs that was just traced."""
     path = basket.trail.arcs
@@ -52,8 +59,7 @@ def add_path(arcs: Arcs, metric: Metric, tolerance: Tolerance, count: int, short
             worst, size, kept = excess, step + 1, length
             if shortest:
                 break
-    for step in range(size):
-        basket.edges[basket.used[EDGES] + step] = arcs.edge[path[size - 1 - step]]
+    _put_traced(arcs, basket, size)
     _close(basket, as_int(packed.IS_PATH), size, size, sum_range(tolerance, kept), arcs.tail[path[size - 1]], kept)
 
 
@@ -69,8 +75,8 @@ def add_route(
     avoid = head if low + metric.values[edge] == high else -1
     rival = trace(arcs, metric, labels, column, (source, tail), low, avoid, basket.trail)
     margin = 1 if strong and labels[near, column] + metric.lengths[edge] > labels[far, column] else 0
+    _put_traced(arcs, basket, rival)
     for step in range(rival):
-        edges[at + step] = arcs.edge[path[rival - 1 - step]]
         if arcs.tail[path[step]] == head:
             margin = 0  # The rival is a walk and not a path, so it is allowed to tie.
     edges[at + rival] = edge
@@ -85,8 +91,7 @@ def add_detour(
     """Hold the truly longest of the routes that the integers choose against a shortest path."""
     travelled = swapped[3 * job.swapped.hierarchy.exit[ends[1]] + HIGH, column]
     rival = trace(arcs, job.swapped, swapped, column, ends, travelled, as_int(-1), basket.trail)
-    for step in range(rival):
-        basket.edges[basket.used[EDGES] + step] = arcs.edge[basket.trail.arcs[rival - 1 - step]]
+    _put_traced(arcs, basket, rival)
     low = labels[3 * job.metric.hierarchy.exit[ends[1]] + LOW, column]
     own = trace(arcs, job.metric, labels, column, ends, low, as_int(-1), basket.trail)
     _close_pair(arcs, basket, as_int(packed.IS_DETOUR), ends[0], rival, own, as_int(1))
@@ -123,8 +128,7 @@ def add_distance(
         over = rounded[plain_node[tail], column] - labels[3 * node[tail], column]
         if over >= gained:
             size, gained = step, over
-    for step in range(size):
-        basket.edges[basket.used[EDGES] + step] = arcs.edge[path[size - 1 - step]]
+    _put_traced(arcs, basket, size)
     origin = arcs.tail[path[size - 1]]
     length = labels[3 * node[ends[1]], column] - labels[3 * node[origin], column]
     limits = least_distance(job.tolerance, length), packed.UNLIMITED

@@ -11,7 +11,6 @@ import numpy as np
 
 from pathround.audit.auditor import TooManyZeroPaths
 from pathround.model.arrays import Ints
-from pathround.model.packed import Constraints
 from pathround.model.rules.rule import Form
 from pathround.model.terms import Baseline, Mode
 from pathround.runtime.clock import Clock
@@ -118,7 +117,9 @@ class LocalSearch(Method):
             self._own = finding.weights
             self._board.offer(finding.weights, finding.error)
         self._pool.trim()
-        self._pool.add(Constraints.join([finding.violated, finding.hints]), values)
+        self._pool.add(finding.violated, values)
+        if finding.hints:
+            self._pool.add(finding.hints, values)
         return finding.work
 
     def _steer(self) -> None:

@@ -47,7 +47,7 @@ class BranchAndBound(Decider):
 
     def _add(self, constraints: list[Constraint]) -> int:
         limited = [replace(one, high=None) if _is_too_wide(one) else one for one in constraints]
-        self._system.add(*as_rows(limited, self._problem.twin, len(self._guess)))
+        self._system.add(*as_rows(limited, self._problem.twin, self._problem.network.edges))
         return 0
 
     def _solve(self) -> Answer:

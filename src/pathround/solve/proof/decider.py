@@ -43,9 +43,8 @@ class Decider(Method):
 
     def __init__(self, problem: Problem, board: Board, clock: Clock, bound: int, heat: Ints) -> None:
         super().__init__(problem, board, clock)
-        self._bound, self._heat, best = bound, heat, board.outcome.weights
+        self._bound, self._heat = bound, heat
         self._lower, self._upper = problem.domains(bound)
-        self._guess = np.clip(problem.nearest if best is None else best, self._lower, self._upper)
         self._found: list[Constraints] = []
         self.refutation: Constraints | None = None
 

@@ -122,7 +122,7 @@ class Relaxation:
             self.work += 50_000 + (20 + max(highs.getInfo().simplex_iteration_count, 0)) * highs.getNumNz() // 2
             if (status := highs.getModelStatus()) != self._statuses.kIterationLimit:
                 break
-        if status not in (self._statuses.kOptimal, self._statuses.kInfeasible, self._statuses.kModelEmpty):
+        if status not in (self._statuses.kOptimal, self._statuses.kInfeasible):
             raise TooHard
         return bool(status != self._statuses.kInfeasible)
 

@@ -124,6 +124,8 @@ class Sat(Decider):
     def __init__(self, problem: Problem, board: Board, clock: Clock, bound: int, heat: Ints, process: SatProcess):
         super().__init__(problem, board, clock, bound, heat)
         self._process, self._known, self._propagations = process, np.zeros(len(heat), bool), 0
+        best = board.outcome.weights
+        self._guess = np.clip(problem.nearest if best is None else best, self._lower, self._upper)
         process.call("start", problem.network.unit_ticks, bound, problem.rules.relative)
 
     def _add(self, constraints: list[Constraint]) -> int:
