@@ -11,13 +11,13 @@ import pytest
 from pathround.model.rules.keep_total import KeepTotal
 from pathround.model.rules.rule import Form
 from pathround.model.tolerance import ANY_ERROR
-from pathround.runtime.clock import Clock
+from pathround.runtime.clock import SECOND, Clock
 from pathround.solve.board import Board
 from pathround.solve.exact import Forest, Ring
 from pathround.solve.general import General
 from pathround.solve.local.search import LocalSearch
 from pathround.solve.method import Method, Refused
-from pathround.solve.parameters import SECOND, Parameters
+from pathround.solve.parameters import Parameters
 from pathround.solve.problem import Problem
 from pathround.solve.proof.branching import BranchAndBound
 from pathround.solve.proof.decider import Decider

@@ -1,6 +1,7 @@
 """`round_weights` and `check`."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from dataclasses import replace
 from typing import Any, Unpack
@@ -8,21 +9,22 @@ from typing import Any, Unpack
 import numpy as np
 
 from pathround import formats
-from pathround.api.question import Question, read_mode, round_once
+from pathround.api.question import Question, read_mode, round_once, seconds
 from pathround.api.units import finest_unit, is_auto
 from pathround.audit.auditor import Auditor
-from pathround.audit.verdict import judge
+from pathround.audit.plans import from_sample, in_time
+from pathround.audit.verdict import Inquiry
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.numbers import natural, one_of, whole
+from pathround.model.results import AuditFacts
 from pathround.model.terms import Baseline, Mode
 from pathround.options import CheckOptions, RoundOptions, complete, takes
-from pathround.report.results import Audit, Result
-from pathround.runtime.clock import Stopped
+from pathround.report.results import Audit, Interrupted, Result
+from pathround.report.text import findings
+from pathround.runtime.clock import Clock, Stopped
 from pathround.runtime.monitor import Monitor
-
-_FEW_SOURCES = 32
-"""Up to this many sources, a plain search from each is quicker than preparing the network for all."""
+from pathround.runtime.progress import Stage
 
 
 @takes(RoundOptions)
@@ -60,6 +62,7 @@ def check(
     *,
     baseline: Baseline | str | None = None,
     sample: int | None = None,
+    time_limit: float | None = None,
     **options: Unpack[CheckOptions],
 ) -> Audit:
     """Judge a rounding by the paper's Definition 1, over all pairs and all tied shortest paths, in exact arithmetic.
@@ -71,6 +74,11 @@ def check(
         weights: The integers, in the order of the edges, or the name of their column; "rounded" by default.
         baseline: Judge "nearest", "floor" or "ceil" rounding instead.
         sample: Follow only the paths from this many random vertices. A pass is then not a proof.
+        time_limit: Seconds for the figures that need all pairs; `estimated` lists those that they did not suffice for.
+            On a large road-like network the error is exact all the same, even if that takes longer.
+
+    Raises:
+        KeyboardInterrupt: On Ctrl-C. Its attribute `audit` has what was known by then, or None.
 
     >>> audit = check([("a", "b", 1.5), ("b", "c", 1.5), ("a", "c", 3.4)], baseline="nearest")
     >>> audit.valid, str(audit.error), audit.changed_route.new.vertices
@@ -84,17 +92,31 @@ def check(
     size, data = None if sample is None else natural(sample, "the sample", 1), formats.load(graph, **options)
     integers = [] if kind is not None else _integers(data, "rounded" if weights is None else weights)
     question = Question(data, complete(CheckOptions, options), sum(integers))
-    network, sources = question.network, None
+    network, sources, limit = question.network, None, seconds(time_limit)
     rounded = np.array(integers, np.int64) if kind is None else network.baseline(kind)
     if size is not None and size < network.vertices:
-        sources = np.sort(np.random.default_rng(question.seed).choice(network.vertices, size, replace=False))
+        sources = np.random.default_rng(question.seed).choice(network.vertices, size, replace=False)
     with Monitor(options.get("progress")) as monitor, closing(question.team()) as team:
-        auditor = Auditor(network, question.rules, team, eliminate=sources is None or len(sources) > _FEW_SOURCES)
+        auditor, known = Auditor(network, question.rules, team), list[Audit]()
+
+        def learn(facts: AuditFacts) -> None:
+            known.append(replace(Audit(**vars(facts)), notes=(*data.warnings, *auditor.notes)))
+            if facts.sampled is not None and sources is None:
+                for finding in findings(facts):
+                    monitor.tell(finding)
+
+        def begin(stage: Stage) -> Callable[[float], None]:
+            return monitor.pace(stage, until=limit if stage in ("preparing", "auditing") else math.inf)
+
+        inquiry, clock = Inquiry(auditor, rounded, question.epsilon, begin=begin), Clock(limit, monitor.clock)
         try:
-            facts, _ = judge(auditor, rounded, monitor.clock, question.epsilon, sources, on_progress=monitor.pace())
+            if sources is None:
+                in_time(inquiry, clock, monitor.clock, question.seed, learn)
+            else:
+                from_sample(inquiry, sources, clock, monitor.clock, learn)
         except Stopped:
-            raise KeyboardInterrupt from None
-    return replace(Audit(**vars(facts)), notes=(*data.warnings, *team.notes))
+            raise Interrupted(known[-1] if known else None) from None
+    return known[-1]
 
 
 def _integers(data: Dataset, weights: Iterable[object] | str) -> list[int]:

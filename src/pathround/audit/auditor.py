@@ -2,37 +2,33 @@
 
 import copy
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
+from pathround.audit.hubs.audit import Hubs
 from pathround.audit.parallel.team import Team
 from pathround.audit.paths.arcs import Arcs, arcs_of
-from pathround.audit.paths.hierarchy import FAR, Hierarchy, build_hierarchy
+from pathround.audit.paths.hierarchy import Hierarchy, build_hierarchy
 from pathround.audit.paths.job import CHANGED, ERROR, OUTSIDE, REROUTED, SHORTFALL, TOO_LONG, TOO_SHORT, Job
 from pathround.audit.paths.labels import Labeller, Metric, label, new_labels
 from pathround.audit.paths.lanes import LANES
 from pathround.audit.paths.plain import Plain, plain_of
 from pathround.audit.paths.sweep import APART_ROUNDED
-from pathround.audit.paths.zeros import MAX_PAIRS, MAX_STEPS, Split
+from pathround.audit.paths.zeros import Split
 from pathround.model.arrays import Flags, Ints
-from pathround.model.errors import LimitError
-from pathround.model.network import MAX_ROUNDED_TICKS, Network
+from pathround.model.network import Network
 from pathround.model.packed import Constraints
 from pathround.model.rules import Rules
 from pathround.model.terms import Mode, route_margin
-from pathround.runtime.clock import Clock
+from pathround.runtime.clock import SECOND, Clock, Stopped
 
-
-class TooManyZeroPaths(LimitError):
-    def __init__(self) -> None:
-        super().__init__(
-            "edges of weight 0 that are rounded above 0 form too many paths to judge "
-            f"(over {MAX_STEPS:,} in one group of such edges, or over {MAX_PAIRS:,} pairs of vertices in all); "
-            "merge the vertices that they join, or give them a positive weight"
-        )
+_LARGE = 1_000_000
+"""Vertices times edges, from which sweeps take most of a run's time."""
+_SWEEP_WORK = 10
+"""For each arc and each batch of sources."""
 
 
 @dataclass(frozen=True)
@@ -75,9 +71,20 @@ class Sweep:
 class Auditor:
     """Safe to share between threads."""
 
-    def __init__(self, network: Network, rules: Rules, team: Team, eliminate: bool = True) -> None:
-        self.network, self.rules, self.team, self.eliminate = network, rules, team, eliminate
+    def __init__(self, network: Network, rules: Rules, team: Team) -> None:
+        self.network, self.rules, self.team = network, rules, team
         self._unsplit: Hierarchy | None = None
+        self.whole_work = _SWEEP_WORK * network.vertices * network.edges * (2 - network.directed) // LANES
+        """Roughly that of a sweep from all sources that compares routes."""
+        self.is_large = network.vertices * network.edges > _LARGE
+        self.hubs = None
+        """Hub labels, if they may be quicker than sweeps."""
+        if self.is_large and not network.is_dense:
+            self.hubs = Hubs(network, lambda: self.arcs, team.threads, max(self.whole_work, SECOND))
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.team.notes, *([] if self.hubs is None else self.hubs.notes)]
 
     def under(self, mode: Mode) -> "Auditor":
         """For the same rules in another mode. It shares what has been prepared."""
@@ -95,20 +102,17 @@ class Auditor:
 
     @cached_property
     def _labeller(self) -> Labeller:
-        return Labeller(self.arcs, self.network.ticks, self.eliminate)
+        return Labeller(self.arcs, self.network.ticks)
 
-    def job(self, weights: Ints, bound: int, clock: Clock, *, compares: bool = False) -> Job:
-        """A job that judges every path and collects nothing. A weight too large for any path counts as absent."""
+    def job(self, weights: Ints, bound: int, clock: Clock, *, compares: bool = False, eliminate: bool = True) -> Job:
+        """A job that judges every path and collects nothing. To `eliminate` pays only over a few dozen sources."""
         unit, margin, detour = self.network.unit_ticks, route_margin(self.rules.mode), self.rules.detour_ticks
-        present = weights <= MAX_ROUNDED_TICKS // unit
-        metric = self._labeller.metric(np.where(present, np.where(present, weights, 0) * unit, FAR), clock)
-        if not metric.exact:
-            raise TooManyZeroPaths
+        metric = self._labeller.metric(self._labeller.knots.carry_integers(weights, unit), clock, eliminate)
         targets, unused = np.argsort(metric.hierarchy.exit), Plain(metric.hierarchy, np.zeros(0, np.int64))
         job = Job(metric, self.rules.tolerance(bound), margin is not None, margin == 1, targets, metric, unused)
         if compares or detour is not None:
-            swapped = Labeller(self.arcs, metric.values, self.eliminate).metric(self.network.ticks, clock)
-            job = job._replace(swapped=swapped)
+            rounded = Labeller(self.arcs, metric.values)
+            job = job._replace(swapped=rounded.metric(rounded.knots.carry(self.network.ticks), clock, eliminate))
         if compares:  # The comparison has the worst distance and the worst detour.
             return job._replace(compares=True)
         if detour is not None:
@@ -123,7 +127,7 @@ class Auditor:
             return metric.hierarchy
         if self._unsplit is None:
             graph = Split(count, self.everyone, arcs.tail, arcs.head, self.network.ticks[arcs.edge])
-            self._unsplit = build_hierarchy(graph, clock, self.eliminate)
+            self._unsplit = build_hierarchy(graph, clock)
         return self._unsplit
 
     def work(self, job: Job) -> int:
@@ -139,17 +143,20 @@ class Auditor:
         enough: int | None = None,
         team: Team | None = None,
         on_progress: Callable[[float], None] | None = None,
+        partly: bool = False,
     ) -> Sweep:
-        """Sweep `sources` in order, stopping early once there are `enough` violated constraints."""
+        """Sweep `sources` in order, until there are `enough` violated constraints or, with `partly`, time is up."""
         team = team or self.team
         size = LANES * max(1, min(team.piece_work // (self.work(job) + 1), len(sources) // (4 * LANES * team.workers)))
         if enough is not None:
             size = min(size, LANES * max(1, team.piece_work // 8 // (self.work(job) + 1)))
         if enough is None and self.work(job) * len(sources) < LANES * team.piece_work // 8:
             size = max(len(sources), 1)
+        if job.metric.hierarchy.core == 0 and self.hubs is not None and self.work(job) > team.piece_work // 8:
+            size = 1  # Without elimination, eight sources far apart take eight times as long as one.
         pieces = [sources[first : first + size] for first in range(0, max(len(sources), 1), size)]
         found, count = [], 0
-        with closing(team.run(self.arcs, job, pieces, clock)) as results:
+        with suppress(*[Stopped] * partly), closing(team.run(self.arcs, job, pieces, clock)) as results:
             for findings in results:
                 found.append(findings)
                 count += len(findings.violated.table)
@@ -157,6 +164,8 @@ class Auditor:
                     on_progress(len(found) / len(pieces))
                 if enough is not None and count >= enough:
                     break
+        if not found:
+            raise Stopped
         table = np.concatenate([findings.table for findings in found])
         apart = np.concatenate([findings.apart for findings in found])
         return Sweep(sources[: len(table)], table, Constraints.join([findings.violated for findings in found]), apart)
@@ -169,7 +178,7 @@ class Auditor:
 
     @cached_property
     def _bare(self) -> Metric:
-        return self._labeller.metric(np.zeros(self.network.edges, np.int64), Clock())
+        return self._labeller.metric(self._labeller.knots.carry(np.zeros(self.network.edges, np.int64)), Clock())
 
     def apart(self, sweep: Sweep) -> Ints:
         """By edge, from a sweep of all sources: the true distance between its ends, and that way's rounded sum."""

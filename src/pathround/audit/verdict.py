@@ -1,29 +1,28 @@
-"""The full audit of one rounding: the verdict, its witnesses, and the figures that users compare roundings by."""
+"""The audit of one rounding: the verdict, and the figures that users compare roundings by, as far as they are known."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from pathround.audit.auditor import Auditor, Sweep
 from pathround.audit.forest import audit_forest
-from pathround.audit.paths import job as found
-from pathround.audit.paths.hierarchy import HIGH, LOW
-from pathround.audit.paths.job import Job
-from pathround.audit.paths.labels import Metric, label, new_labels, new_trail, trace
+from pathround.audit.hubs.audit import Extreme, Reporter
+from pathround.audit.hubs.effort import TooCostly
+from pathround.audit.paths.job import CHANGED, PAIRS, Job
+from pathround.audit.witnesses import Witnesses, route_of
 from pathround.model.arrays import Ints
-from pathround.model.constraint import DETOUR, PATH, ROUTE, Constraint
-from pathround.model.network import Network
+from pathround.model.network import Network, parts
 from pathround.model.numbers import counted, show
-from pathround.model.results import AuditFacts, Route, RouteChange
+from pathround.model.results import AuditFacts, RouteChange
 from pathround.model.rules import Rules
-from pathround.model.rules.rule import Form
-from pathround.model.terms import Mode
+from pathround.model.terms import Mode, route_margin
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.clock import Clock
+from pathround.runtime.progress import Stage
 
 
 def report_fields(network: Network, rules: Rules, epsilon: Fraction | None) -> dict[str, Any]:
@@ -33,142 +32,171 @@ def report_fields(network: Network, rules: Rules, epsilon: Fraction | None) -> d
     return question | {name: getattr(network, name) for name in shared}
 
 
-def judge(
-    auditor: Auditor,
-    weights: Ints,
-    clock: Clock,
-    epsilon: Fraction | None = None,
-    sample: Ints | None = None,
-    *,
-    listed: bool = True,
-    on_progress: Callable[[float], None] | None = None,
-) -> tuple[AuditFacts, Sweep | None]:
-    """Audit `weights`, from the sources in `sample` if given. Without `listed`, only a sweep's findings count.
+class Inquiry:
+    """Gathers evidence step by step. Without `listed`, only the mode and the rules on paths count.
 
-    The sweep comes back too, unless the network is a forest and needed none.
+    `begin` hears of each step, and gives a callback for the share of it that is done.
     """
-    network, rules = auditor.network, auditor.rules
-    difference = np.abs(weights - network.baseline())
-    audit = AuditFacts(
-        **report_fields(network, rules, epsilon),
-        valid=True,
-        error=Fraction(0),
-        largest_weight=int(weights.max(initial=0)),
-        differs_from_nearest=int(np.count_nonzero(difference)),
-        largest_difference=int(difference.max(initial=0)),
-    )
-    sweep = None
-    if network.is_forest and rules.relative is None:
-        forest = audit_forest(network, weights)
-        path = _route(network, weights, forest.start, forest.edges) if forest.error else None
-        error, pairs = network.in_units(forest.error), int(forest.pairs)
-        audit = replace(audit, error=error, worst_path=path, pairs=pairs, longest_distance=int(forest.longest))
-        audit = replace(audit, distance_error=error, distance_route=None if path is None else RouteChange(path, path))
-    else:
-        job = auditor.job(weights, ANY_ERROR, clock, compares=True)
-        sweep = auditor.run(job, auditor.everyone if sample is None else sample, clock, on_progress=on_progress)
-        audit = _Witnesses(auditor, weights, job, sweep, clock).added_to(audit, sampled=sample is not None)
 
-    failures = list(audit.failures)
-    if epsilon is not None and audit.error >= epsilon:
-        failures.append(f"the error of {show(audit.error)} units is not below {show(epsilon)}")
-    if listed:
-        failures += rules.failures(weights)
-    return replace(audit, valid=not failures, failures=tuple(failures)), sweep
+    def __init__(
+        self,
+        auditor: Auditor,
+        weights: Ints,
+        epsilon: Fraction | None = None,
+        *,
+        listed: bool = True,
+        begin: Callable[[Stage], Reporter] = lambda _: None,
+    ) -> None:
+        self.auditor, self._weights, self._epsilon, self._listed, self._begin = auditor, weights, epsilon, listed, begin
+        self._network = network = auditor.network
+        self.is_forest = network.is_forest and auditor.rules.relative is None
+        """A forest needs no steps."""
+        self.sample: Sweep | None = None
+        """The longest sweep from sources that were chosen blindly."""
+        self._pointed: list[Sweep] = []
+        """Those from where the labels found the worst."""
+        self._job: Job | None = None
+        self._eliminated = False
+        self._error: Extreme | None = None
+        self._distance: Extreme | None = None
+        self._shown: AuditFacts | None = None
 
+    @property
+    def is_whole(self) -> bool:
+        return self.is_forest or (self.sample is not None and len(self.sample.sources) == self._network.vertices)
 
-def as_distance(weak: AuditFacts) -> AuditFacts:
-    """From an audit in weak mode and without ε, the audit of the same integers in distance mode."""
-    failures = tuple(failure for failure in weak.failures if failure != _rerouted(weak.changed_pairs, weak.mode))
-    return replace(weak, mode=Mode.DISTANCE, error=weak.overall_error, valid=not failures, failures=failures)
+    def sweep(self, sources: Ints, clock: Clock, *, eliminate: bool = True, partly: bool = False) -> None:
+        """With `partly`, the sources that there is time for count."""
+        self._begin("preparing")
+        if self._job is None or eliminate > self._eliminated:
+            job = self.auditor.job(self._weights, ANY_ERROR, clock, compares=True, eliminate=eliminate)
+            self._job, self._eliminated = job, eliminate
+        sweep = self.auditor.run(self._job, sources, clock, on_progress=self._begin("auditing"), partly=partly)
+        if self.sample is None or len(sweep.sources) > len(self.sample.sources):
+            self.sample, self._shown = sweep, None
 
+    def label(self, clock: Clock) -> bool:
+        """After a sweep, find the exact error of the shortest paths. False if hub labels do not suit the network."""
+        if (hubs := self.auditor.hubs) is None:
+            return False
+        try:
+            hubs.index(self._weights, clock, self._begin("labelling"))
+            self._error = self._confirmed(hubs.error(self._weights, clock)[0], clock)
+        except TooCostly:
+            return False
+        return True
 
-def _rerouted(pairs: int, mode: Mode) -> str:
-    return f"{counted(pairs, 'pair')} of vertices {'lost or gained' if mode is Mode.STRONG else 'lost'} a shortest path"
+    def measure(self, clock: Clock) -> bool:
+        """After `label`, the same for the distance error."""
+        hubs, decides = self.auditor.hubs, self.auditor.rules.mode is Mode.DISTANCE
+        assert hubs is not None
+        below = self._network.bound_below(self._epsilon) + 1 if decides and self._epsilon is not None else 0
+        try:
+            found = hubs.distance_error(self._weights, clock, self._begin("measuring"), below)
+        except TooCostly:
+            return False
+        self._distance = self._confirmed(found, clock)
+        return True
 
+    def _confirmed(self, extreme: Extreme, clock: Clock) -> Extreme:
+        """A sweep from the worst source gives the witness, and checks the figure."""
+        assert self._job is not None
+        if extreme.source is not None:
+            self._pointed.append(self.auditor.run(self._job, np.array([extreme.source]), clock))
+        self._shown = None
+        return extreme
 
-def _route(network: Network, weights: Ints, start: int, edges: Sequence[int]) -> Route:
-    steps = np.array(edges, np.int64)
-    length = network.in_units(network.ticks[steps].sum())
-    return Route(network.vertices_along(int(start), edges), tuple(steps.tolist()), length, int(weights[steps].sum()))
+    def facts(self, clock: Clock, mode: Mode | None = None, *, scaled: bool = True) -> AuditFacts:
+        """An inquiry in weak mode can also answer for distance mode. Counts from a sample are `scaled` to all pairs."""
+        if self._shown is None:
+            self._shown = self._figures(clock)
+        audit, rules = self._shown, self.auditor.rules
+        audit = replace(audit, mode=mode or rules.mode)
+        keeps_routes = route_margin(audit.mode) is not None
+        if not self.is_forest:
+            audit = self._hedged(self._counted(audit, scaled))
+        failures = list(audit.failures)
+        if keeps_routes and audit.changed_route is not None:
+            pairs = ("about " if audit.scaled else "") + counted(audit.changed_pairs, "pair")
+            lost = "lost or gained" if audit.mode is Mode.STRONG else "lost"
+            failures.insert(0, f"{pairs} of vertices {lost} a shortest path")
+        seen = self._shown.overall_error if audit.mode is Mode.DISTANCE else audit.error
+        if self._epsilon is not None and seen >= self._epsilon:
+            failures.append(f"the error of {show(seen)} units is not below {show(self._epsilon)}")
+        if self._listed:
+            failures += rules.failures(self._weights)
+        needs_all = keeps_routes or rules.relative is not None or rules.max_detour is not None
+        proven = bool(failures) or self.is_whole or not (needs_all or "error" in audit.estimated)
+        return replace(audit, valid=not failures, proven=proven, failures=tuple(failures))
 
+    def _figures(self, clock: Clock) -> AuditFacts:
+        """What has been seen, with the error of the shortest paths alone."""
+        network, weights = self._network, self._weights
+        difference = np.abs(weights - network.baseline())
+        audit = AuditFacts(
+            **report_fields(network, self.auditor.rules, self._epsilon),
+            valid=True,
+            error=Fraction(0),
+            largest_weight=int(weights.max(initial=0)),
+            differs_from_nearest=int(np.count_nonzero(difference)),
+            largest_difference=int(difference.max(initial=0)),
+        )
+        if self.is_forest:
+            forest = audit_forest(network, weights)
+            path = route_of(network, weights, forest.start, forest.edges) if forest.error else None
+            error, pairs = network.in_units(forest.error), int(forest.pairs)
+            audit = replace(audit, error=error, worst_path=path, pairs=pairs, longest_distance=int(forest.longest))
+            return replace(audit, distance_error=error, distance_route=RouteChange(path, path) if path else None)
+        assert self._job is not None
+        assert self.sample is not None
+        audit = Witnesses(self.auditor, weights, self._job, [self.sample, *self._pointed], clock).added_to(audit)
+        for extreme, seen in ((self._error, audit.error), (self._distance, audit.distance_error)):
+            if extreme is not None and not extreme.ticks <= seen * network.unit_ticks <= extreme.limit:
+                raise AssertionError(f"the labels give {extreme}, but a sweep gives an error of {seen} units")
+        return audit
 
-class _Witnesses:
-    """Turns a sweep's findings into figures, and retraces the few paths that show them."""
-
-    def __init__(self, auditor: Auditor, weights: Ints, job: Job, sweep: Sweep, clock: Clock) -> None:
-        self._auditor, self._weights, self._job, self._sweep, self._clock = auditor, weights, job, sweep, clock
-        self._route = partial(_route, auditor.network, weights)
-
-    def added_to(self, audit: AuditFacts, sampled: bool) -> AuditFacts:
-        network, table = self._auditor.network, self._sweep.table
-        twice = 1 if network.directed or sampled else 2
-        changed = self._changed_route()
-        changed_pairs = max(self._sweep.changed // twice, changed is not None)
-        detour = self._change(*self._pair(found.DETOUR, found.DETOUR_TO)) if table[:, found.DETOUR].any() else None
-        failures = [] if self._sweep.keeps_routes else [_rerouted(changed_pairs, audit.mode)]
-        if table[:, found.OUTSIDE].any():
-            rule = self._auditor.rules.of_form(Form.RELATIVE)[0]
-            failures.append(rule.failure(self._broken(found.OUTSIDE, PATH), self._weights, network))
-        failures += self._detour_failures(detour)
-        moved = int(table[:, found.MOVED].max(initial=0))
+    def _counted(self, audit: AuditFacts, scaled: bool) -> AuditFacts:
+        assert self.sample is not None
+        network, swept = self._network, len(self.sample.sources)
+        scale = Fraction(network.vertices, max(swept, 1) * (2 - network.directed)) if scaled or self.is_whole else 1
+        pairs, changed = (int(scale * int(self.sample.table[:, column].sum())) for column in (PAIRS, CHANGED))
+        if self.is_whole:
+            return replace(audit, pairs=pairs, changed_pairs=max(changed, audit.changed_route is not None))
+        estimated = ["changed_pairs", "worst_detour", "longest_distance"]
+        if scaled and self._pairs is not None:
+            pairs, changed = self._pairs, changed * self._pairs // max(pairs, 1)
+        else:
+            estimated.insert(0, "pairs")
+        changed = max(changed, audit.changed_route is not None)
         return replace(
-            audit,
-            error=network.in_units(max(self._sweep.error, moved) if audit.mode is Mode.DISTANCE else self._sweep.error),
-            distance_error=network.in_units(moved),
-            distance_route=self._change(*self._pair(found.MOVED, found.MOVED_TO)) if moved else None,
-            failures=tuple(failures),
-            worst_path=self._worst_path() if self._sweep.error else None,
-            pairs=int(table[:, found.PAIRS].sum()) // twice,
-            changed_pairs=changed_pairs,
-            changed_route=changed,
-            worst_detour=detour.new.length - detour.old.length if detour else Fraction(0),
-            detour_route=detour,
-            detour_is_exact=self._job.swapped.exact,
-            longest_distance=int(table[:, found.LONGEST].max(initial=0)) // network.unit_ticks,
-            sampled=len(table) if sampled else None,
+            audit, pairs=pairs, changed_pairs=changed, sampled=swept, scaled=scaled, estimated=tuple(estimated)
         )
 
-    def _detour_failures(self, worst: RouteChange | None) -> Iterator[str]:
-        for rule in self._auditor.rules.of_form(Form.DETOUR):
-            if worst is not None and worst.new.length - worst.old.length > rule.value:
-                source, _ = self._pair(found.DETOUR, found.DETOUR_TO)
-                broken = Constraint(DETOUR, worst.new.edges, worst.old.edges, 1, None, source)
-                yield rule.failure(broken, self._weights, self._auditor.network)
-            elif not self._job.swapped.exact:
-                yield "edges that are rounded to 0 form too many paths to verify the maximum detour"
+    @cached_property
+    def _pairs(self) -> int | None:
+        """The pairs that a path joins, where components tell."""
+        network = self._network
+        sizes = np.bincount(
+            parts(network.vertices, network.tails, network.heads, "strong" if network.directed else "weak")
+        )
+        return int((sizes * (sizes - 1)).sum()) // (2 - network.directed) if len(sizes) == network.components else None
 
-    def _worst_path(self) -> Route:
-        source, target = self._pair(found.ERROR, found.WORST)
-        paths = (self._extreme(self._job.metric, source, target, side) for side in (HIGH, LOW))
-        return max(paths, key=lambda path: abs(path.error))
-
-    def _changed_route(self) -> RouteChange | None:
-        if self._sweep.table[:, found.CHANGED].any():
-            return self._change(*self._pair(found.CHANGED, found.CHANGED_TO))
-        if self._sweep.keeps_routes:
-            return None
-        # A new tie that only shows inside a knot with too many paths to enumerate.
-        broken = self._broken(found.REROUTED, ROUTE)
-        return RouteChange(self._route(broken.origin, broken.minus), self._route(broken.origin, broken.plus))
-
-    def _pair(self, figure: int, target: int) -> tuple[int, int]:
-        line = int(self._sweep.table[:, figure].argmax())
-        return int(self._sweep.sources[line]), int(self._sweep.table[line, target])
-
-    def _change(self, source: int, target: int) -> RouteChange:
-        job = self._job
-        return RouteChange(*(self._extreme(metric, source, target, HIGH) for metric in (job.metric, job.swapped)))
-
-    def _extreme(self, metric: Metric, source: int, target: int, side: int) -> Route:
-        arcs, labels = self._auditor.arcs, new_labels(metric.hierarchy)
-        label(metric.hierarchy, metric.costs, np.array([source]), labels)
-        total, trail = int(labels[3 * metric.hierarchy.exit[target] + side, 0]), new_trail(arcs)
-        count = trace(arcs, metric, labels, 0, (source, target), total, -1, trail)
-        return self._route(source, arcs.edge[trail.arcs[:count][::-1]].tolist())
-
-    def _broken(self, figure: int, kind: str) -> Constraint:
-        source = self._sweep.sources[self._sweep.table[:, figure].argmax()]
-        job = self._job._replace(harvest=True, shortest=True, compares=False)
-        violated = self._auditor.run(job, np.array([source]), self._clock).violated
-        return next(one for one in violated.each() if one.kind == kind)
+    def _hedged(self, audit: AuditFacts) -> AuditFacts:
+        """Put in the error of the mode, and say which errors are not exact."""
+        both, seen, estimated = audit.mode is Mode.DISTANCE, audit.overall_error, list(audit.estimated)
+        if not self.is_whole:
+            if self._distance is None:
+                estimated.insert(0, "distance_error")
+            if self._error is None or (both and self._distance is None):
+                estimated.insert(0, "error")
+        moved = audit.distance_error
+        if not self.is_whole and self._distance is not None:
+            moved = self._network.in_units(self._distance.limit)
+        return replace(
+            audit,
+            error=max(audit.error, moved) if both else audit.error,
+            error_is_exact="error" not in estimated and not (both and moved > seen),
+            distance_error=moved,
+            distance_error_is_exact="distance_error" not in estimated and moved == audit.distance_error,
+            estimated=tuple(estimated),
+        )

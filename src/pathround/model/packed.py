@@ -67,9 +67,12 @@ class Constraints(NamedTuple):
         last_added = np.repeat(self.starts + self.table[:, PLUS], self.table[:, SIZE])
         return np.where(np.arange(len(self.edges)) < last_added, 1, -1)
 
-    def met_by(self, weights: Ints) -> Flags:
+    def sums(self, weights: Ints) -> Ints:
         table, starts, running = self.table, self.starts, np.append(0, np.cumsum(weights[self.edges]))
-        sums = 2 * running[starts + table[:, PLUS]] - running[starts] - running[starts + table[:, SIZE]]
+        return np.asarray(2 * running[starts + table[:, PLUS]] - running[starts] - running[starts + table[:, SIZE]])
+
+    def met_by(self, weights: Ints) -> Flags:
+        table, sums = self.table, self.sums(weights)
         return np.asarray((table[:, LOW] <= sums) & (sums <= table[:, HIGH]))
 
     def violated_by(self, weights: Ints) -> "Constraints":

@@ -111,7 +111,16 @@ class AuditFacts(Facts):
     """The number of edges whose integer is not the nearest."""
     largest_difference: int = 0
     sampled: int | None = None
-    """The number of sources, if not all were audited. A pass is then no proof, and pairs are ordered ones."""
+    """The number of sources that were swept, if not all were."""
+    scaled: bool = False
+    """Whether the counts of pairs are scaled up from those sources. If not, they count the ordered pairs that were seen."""
+    estimated: tuple[str, ...] = ()
+    """The figures that come from those sources alone. All but the counts are then lower bounds."""
+    proven: bool = True
+    """False for a pass that has not been shown for all pairs."""
+    error_is_exact: bool = True
+    distance_error_is_exact: bool = True
+    """False where the figure is `estimated`, or else is a proven upper bound."""
 
     @property
     def overall_error(self) -> Fraction:
@@ -125,6 +134,8 @@ class ResultFacts(Facts):
     weights: list[int] | None = field(repr=False)
     """The integers, in the order of the input's edges."""
     error: Fraction | None
+    error_is_exact: bool = True
+    """False where `error` is a proven upper bound."""
     lower_bound: Fraction | None
     """No rounding that meets the rules has a smaller error. None if no rounding meets them at any error."""
     seconds: float

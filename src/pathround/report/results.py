@@ -38,3 +38,11 @@ class Result(ResultFacts):
 
     def _repr_html_(self) -> str:
         return text.as_html(text.result_lines(self))
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C during `check`, with what was known by then."""
+
+    def __init__(self, audit: Audit | None) -> None:
+        super().__init__()
+        self.audit = audit

@@ -229,11 +229,7 @@ def audit_lines(audit: AuditFacts, labels: Labels | None = None, spell: Spelling
     """The verdict, its figures, and the paths that bear witness. `labels` replace vertices' ids."""
     labels = labels or {}
     lines = [line("Verdict", _verdict(audit)), *(line("", f"- {failure}") for failure in audit.failures)]
-    subject = "a shortest path or a distance" if audit.mode is Mode.DISTANCE else "a shortest path"
-    if audit.sampled is not None:
-        lines.append(line("Error", f"At least {_length(audit.error, audit.unit, at_least)}."))
-    else:
-        lines.append(line("Error", f"{_length(audit.error, audit.unit)}, the most that {subject} changes."))
+    lines.append(line("Error", _error(audit)))
     if audit.error and audit.worst_path is not None:
         lines.append(line("", _route("Worst", audit.worst_path, labels)))
     if audit.distance_route is not None:
@@ -248,6 +244,23 @@ def audit_lines(audit: AuditFacts, labels: Labels | None = None, spell: Spelling
     if audit.mode is Mode.WEAK and audit.changed_pairs:
         lines.append(line("Kept", kept_sentence(audit, spell)))
     return lines + [line("Note", note) for note in notes(audit)]
+
+
+def findings(audit: AuditFacts) -> Iterator[str]:
+    """What is settled about an audit that is still going on."""
+    if audit.proven:
+        yield line("Verdict", _verdict(audit))
+    if "error" not in audit.estimated:
+        yield line("Error", _error(audit))
+
+
+def _error(audit: AuditFacts) -> str:
+    if "error" in audit.estimated:
+        return f"At least {_length(audit.error, audit.unit, at_least)}."
+    subject = "a shortest path or a distance" if audit.mode is Mode.DISTANCE else "a shortest path"
+    if audit.error_is_exact:
+        return f"{_length(audit.error, audit.unit)}, the most that {subject} changes."
+    return f"At most {_length(audit.error, audit.unit)}: a proven upper bound on how much {subject} changes."
 
 
 def kept_sentence(audit: AuditFacts, spell: Spelling = _as_keyword) -> str:

@@ -6,6 +6,9 @@ import time
 
 from pathround.runtime.compiled import compile_seconds
 
+SECOND = 100_000_000
+"""The work that one core does in about a second. Work is counted and not timed, so that runs repeat."""
+
 
 class Stopped(Exception):
     """Raised by `Clock.check` to unwind work that is no longer wanted."""

@@ -60,8 +60,11 @@ class Monitor:
         self._stage, self._end = stage, self.clock.seconds + seconds
         self._report()
 
-    def pace(self, on_estimate: Callable[[float], None] | None = None) -> Callable[[float], None]:
-        """A callback for the share of an audit that is done. `on_estimate` gets the seconds that it still needs."""
+    def pace(
+        self, stage: Stage, on_estimate: Callable[[float], None] | None = None, until: float = math.inf
+    ) -> Callable[[float], None]:
+        """Enter a stage, and give a callback for the share that is done. `on_estimate` gets the seconds still needed."""
+        self.enter(stage, until - self.clock.seconds)
         first: list[tuple[float, float]] = []
 
         def advance(share: float) -> None:
@@ -69,9 +72,9 @@ class Monitor:
             if not first:
                 first.append((now, share))
             since, before = first[0]
-            if now - since >= _WARM_UP:
+            if now - since >= _WARM_UP and share > before:
                 left = (now - since) * (1 - share) / (share - before)
-                self._end = now + left
+                self._end = min(now + left, until)
                 if on_estimate is not None:
                     on_estimate(left)
 
@@ -80,6 +83,9 @@ class Monitor:
     def warn(self, note: str) -> None:
         self.notes.append(note)
         self._report(note)
+
+    def tell(self, finding: str) -> None:
+        self._report(finding=finding)
 
     def _interrupt(self, *_: object) -> None:
         self.interrupted, self._first_signal = True, min(self._first_signal, time.monotonic())
@@ -91,9 +97,9 @@ class Monitor:
         while not self._left.wait(_TICK):
             self._report()
 
-    def _report(self, note: str | None = None) -> None:
+    def _report(self, note: str | None = None, finding: str | None = None) -> None:
         if self._progress is not None:
             now = self.clock.seconds
             stage: Stage = "compiling" if is_compiling() else self._stage
             remaining = max(self._end - now, 0) if self._end < math.inf else None
-            self._progress(Progress(stage, now, *self.figures(), remaining, note))
+            self._progress(Progress(stage, now, *self.figures(), remaining, note, finding=finding))

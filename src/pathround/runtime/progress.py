@@ -1,10 +1,10 @@
 """What a run tells of itself while it lasts."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
-Stage = Literal["compiling", "auditing", "searching", "polishing", "explaining"]
+Stage = Literal["compiling", "preparing", "labelling", "measuring", "auditing", "searching", "polishing", "explaining"]
 
 
 @dataclass(frozen=True)
@@ -19,6 +19,8 @@ class Progress:
     """Estimated seconds until the stage ends."""
     note: str | None = None
     """A warning that should be shown now. It is also among the result's notes."""
+    finding: str | None = field(default=None, kw_only=True)
+    """What `check` has just settled, ahead of its other figures."""
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,15 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
-from pathround.audit.verdict import judge
+from pathround.audit.hubs.audit import Reporter
+from pathround.audit.plans import in_passing
+from pathround.audit.verdict import Inquiry
 from pathround.model.arrays import Ints
 from pathround.model.packed import Constraints
 from pathround.model.results import AuditFacts
+from pathround.model.terms import Mode
 from pathround.runtime.clock import Clock
+from pathround.runtime.progress import Stage
 from pathround.solve.board import Board
 from pathround.solve.exact import Forest, Ring
 from pathround.solve.general import General
@@ -31,6 +35,8 @@ class Means(NamedTuple):
     whole: Clock
     """Ends with the run alone."""
     warn: Callable[[str], None]
+    figures: float
+    """The work that an audit may spend on figures that need all pairs."""
 
 
 class Attempt:
@@ -81,10 +87,13 @@ class Attempt:
             return True
         return False
 
-    def audit(self, weights: Ints, clock: Clock) -> AuditFacts:
+    def audit(self, weights: Ints, clock: Clock, begin: Callable[[Stage], Reporter] = lambda _: None) -> AuditFacts:
         """The full audit, apart from the search that made `weights`."""
         if (audit := self.audited(weights)) is None:
-            audit, _ = judge(self.problem.auditor, weights, clock, epsilon=self._epsilon)
+            inquiry = Inquiry(self.problem.auditor, weights, self._epsilon, begin=begin)
+            work = math.inf if self.problem.keeps_routes else self._means.figures
+            in_passing(inquiry, clock, work, distances=self.mode is Mode.DISTANCE)
+            audit = inquiry.facts(clock)
             if not audit.valid:
                 raise AssertionError(f"a rounding by {self.method} fails its audit: {audit.failures[0]}")
             self._audits = {weights.tobytes(): audit}

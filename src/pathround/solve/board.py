@@ -21,6 +21,8 @@ class Board:
     def __init__(self, goal: int | None, ceiling: int = ANY_ERROR) -> None:
         self.goal, self.ceiling = goal, ceiling if goal is None else min(goal, ceiling)
         self.outcome = Outcome(None, None, 0)
+        self.is_exact = True
+        """False if the outcome's error is only an upper bound."""
         self._least_offered: int | None = None
         self._lock = threading.Lock()
 
@@ -39,13 +41,13 @@ class Board:
     def settled(self) -> bool:
         return self.floor > self.wanted or (self.goal is not None and self.outcome.weights is not None)
 
-    def offer(self, weights: Ints, error: int, *, replace_equal: bool = False) -> None:
+    def offer(self, weights: Ints, error: int, *, replace_equal: bool = False, is_exact: bool = True) -> None:
         """Record a rounding that has been verified, if it is news."""
         with self._lock:
             check_bound(self.outcome.lower_bound, error)
             self._least_offered = error if self._least_offered is None else min(self._least_offered, error)
             if error <= self.wanted or (replace_equal and error == self.outcome.error):
-                self.outcome = Outcome(weights, error, self.outcome.lower_bound)
+                self.outcome, self.is_exact = Outcome(weights, error, self.outcome.lower_bound), is_exact
 
     def prove(self, bound: int | None) -> None:
         """Record that no rounding has an error below `bound`, or with None, that there is none at all."""

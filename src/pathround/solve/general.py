@@ -9,11 +9,11 @@ from contextlib import suppress
 import numpy as np
 
 from pathround.model.packed import Constraints
-from pathround.runtime.clock import Clock, Stopped
+from pathround.runtime.clock import SECOND, Clock, Stopped
 from pathround.solve.board import Board
 from pathround.solve.bridges import head_start
 from pathround.solve.local.search import LocalSearch
-from pathround.solve.parameters import SECOND, times
+from pathround.solve.parameters import times
 from pathround.solve.problem import Problem
 from pathround.solve.proof.prover import Prover
 

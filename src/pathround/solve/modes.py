@@ -9,9 +9,8 @@ from fractions import Fraction
 from pathround.model.terms import Choice, Mode
 from pathround.model.tolerance import ANY_ERROR
 from pathround.report import choice as words
-from pathround.runtime.clock import Clock
+from pathround.runtime.clock import SECOND, Clock
 from pathround.solve.attempt import Attempt
-from pathround.solve.parameters import SECOND
 from pathround.solve.start import Start
 
 _TRIAL_SHARE, _FALLBACK_SHARE = 0.1, 0.3

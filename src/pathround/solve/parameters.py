@@ -4,8 +4,8 @@ from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Annotated
 
-SECOND = 100_000_000
-"""The work that one core does in about a second. Work is counted and not timed, so that runs repeat."""
+from pathround.runtime.clock import SECOND
+
 # The work of a slice of walking beside its steps, of a solver's call, of a clause, and of an entry or a propagation.
 SLICE_WORK, CALL_WORK, CLAUSE_WORK, ENTRY_WORK = 20_000, 20_000, 350, 40
 
@@ -52,6 +52,17 @@ class Parameters:
     first_pool: int = 2000  # The constraints at which the pool is first trimmed.
     trimmed: Share = 0.2  # What a trim drops, and adds to that limit.
     fading: Share = Fraction(1, 16)  # Extra weights halve after so many steps for each constraint in the pool.
+
+    descent_share: Share = 0.3  # Of the budget, what the descent on hub labels may take ...
+    passes: tuple[int, int] = (3, 16)  # ... in at least and at most so many passes.
+    sharpness: tuple[float, float] = (5, 35)  # λ times the error, in its first pass and its last.
+    noise: float = 1e-9
+    lift: float = 1e-9
+    descent_pull: float = 1e-9
+    hub_rows: int = 2000  # The most constraints of one kind from a look at the labels ...
+    rows_each: int = 1  # ... and from one hub.
+    spread: Share = 0.05
+    measures: float = 1  # Distances are measured anew after at most this many times the cost of that in other work.
 
     first_region: int = 30  # The vertices among which the prover first seeks constraints.
     region_growth: Share = Fraction(1, 5)  # What a region gains when it can be satisfied.

@@ -24,8 +24,6 @@ from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import kernel
 from pathround.solve.parameters import Parameters
 
-_LARGE = 1_000_000
-"""Vertices times edges, from which sweeps take most of the time and are worth splitting among the workers."""
 _REBUILDING = 250
 """Limiting detours takes a new hierarchy for each sweep, which costs about as much as this many batches."""
 _FEW_ZEROS = 16
@@ -36,10 +34,12 @@ class Finding(NamedTuple):
 
     violated: Constraints
     work: int
-    faulty: Flags
+    faulty: Flags = np.zeros(0, bool)
     """For each source that was swept, in order, whether it found a fault."""
     weights: Ints | None = None
     error: int = 0
+    is_exact: bool = True
+    """False if the error is only an upper bound."""
     changed: int = 0
     """In distance mode, the ordered pairs that lost a shortest path."""
     hints: Constraints = Constraints.join()
@@ -60,7 +60,10 @@ class Problem:
         """Roughly the longest distance, in ticks."""
         self.par = par
         """Nearest rounding's error. A rounding with a larger one is of little use, and a bound above it says why."""
-        self.is_large = self.network.vertices * self.network.edges > _LARGE
+        self.is_large = auditor.is_large
+        on_lengths = not self.keeps_routes and self.rules.relative is None and self.rules.max_detour is None
+        self.hubs = auditor.hubs if on_lengths else None
+        """Hub labels, where they can verify a rounding."""
         self._team = auditor.team if self.is_large else Team(1)
 
     @cached_property
@@ -80,6 +83,9 @@ class Problem:
         sums = rules.sums.where(rules.sums.table[:, PLUS] == rules.sums.table[:, SIZE])
         np.minimum.at(upper, self.twin[sums.edges], np.repeat(sums.table[:, HIGH], sums.table[:, SIZE]))
         return lower, upper
+
+    def keeping_idle(self) -> "Problem":
+        return Problem(self.auditor, self.on_path, self.span, True, self.par)
 
     def with_twins(self, edges: Ints) -> Flags:
         return (np.bincount(self.twin[edges], minlength=len(self.twin)) > 0)[self.twin]
@@ -115,10 +121,8 @@ class Problem:
     ) -> Finding:
         """Sweep `values`, which lie within their domains, for constraints that they violate at `bound`."""
         auditor, weights = self.auditor, values[self.twin]
-        if self.rules.sums and (missed := self.rules.sums.violated_by(weights)):
-            return Finding(missed, len(missed.edges), np.zeros(0, bool))
-        if weights[~self.idle].sum(dtype=float) * self.network.unit_ticks > MAX_ROUNDED_TICKS:
-            raise LimitError("the integers grow too large for lengths to fit 62 bits; choose a coarser precision")
+        if (missed := self.screen(weights)) is not None:
+            return missed
         job = auditor.job(weights, bound, clock)._replace(harvest=True, groups=groups, shortest=shortest)
         job = job if targets is None else job._replace(targets=targets)
         sources = auditor.everyone if sources is None else sources
@@ -129,8 +133,16 @@ class Problem:
         if not job.swapped.exact:
             return finding._replace(hints=self._untying(job))
         if whole and sweep.keeps_routes and sweep.keeps_detours and (self.rules.relative is None or sweep.within):
-            return finding._replace(weights=self._completed(weights, sweep), error=sweep.error, changed=sweep.changed)
+            return finding._replace(weights=self.completed(weights, sweep), error=sweep.error, changed=sweep.changed)
         return finding
+
+    def screen(self, weights: Ints) -> Finding | None:
+        """The finding, if it needs no look at any path."""
+        if self.rules.sums and (missed := self.rules.sums.violated_by(weights)):
+            return Finding(missed, len(missed.edges))
+        if weights[~self.idle].sum(dtype=float) * self.network.unit_ticks > MAX_ROUNDED_TICKS:
+            raise LimitError("the integers grow too large for lengths to fit 62 bits; choose a coarser precision")
+        return None
 
     def _untying(self, job: Job) -> Constraints:
         """In the knots whose paths are too many, one of every few edges is to be rounded above 0."""
@@ -139,12 +151,13 @@ class Problem:
         sizes = np.array([len(part) for part in np.array_split(edges, 1 + len(edges) // _FEW_ZEROS)])
         return Constraints.of(DETOUR, edges, 1, None, sizes)
 
-    def _completed(self, weights: Ints, sweep: Sweep) -> Ints:
+    def completed(self, weights: Ints, sweep: Sweep | None = None) -> Ints:
         """Give each idle edge the integer nearest its weight that does not undercut the way between its ends."""
         if not self.idle.any():
             return weights
         least = self.nearest.copy()
         if self.rules.mode is not Mode.OBLIVIOUS:
+            assert sweep is not None
             margin = 1 if self.rules.max_detour is not None else route_margin(self.rules.mode) or 0
             margins = margin * (self.network.tails != self.network.heads)
             np.maximum.at(least, self.twin, self.auditor.apart(sweep)[:, APART_ROUNDED] + margins)

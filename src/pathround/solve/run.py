@@ -2,28 +2,32 @@
 
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 from typing import Literal
 
 import numpy as np
 
-from pathround.audit.auditor import Auditor, Sweep, TooManyZeroPaths
-from pathround.audit.verdict import judge, report_fields
+from pathround.audit.auditor import Auditor
+from pathround.audit.paths.zeros import TooManyZeroPaths
+from pathround.audit.plans import in_passing
+from pathround.audit.verdict import Inquiry, report_fields
 from pathround.model.dataset import Dataset
 from pathround.model.results import AuditFacts, Explanation, ResultFacts, Shortfall
 from pathround.model.terms import Choice, Mode, Status
 from pathround.model.tolerance import ANY_ERROR
 from pathround.report import choice as words
-from pathround.runtime.clock import Clock, Stopped
+from pathround.runtime.clock import SECOND, Clock, Stopped
 from pathround.runtime.monitor import Monitor
 from pathround.solve.attempt import Attempt, Means
 from pathround.solve.board import Board
 from pathround.solve.exact import Forest
 from pathround.solve.local.polish import polish
 from pathround.solve.modes import Modes
-from pathround.solve.parameters import SECOND
 from pathround.solve.start import Start
 
 _POLISH_SHARE = 0.04
+_FIGURES_SHARE, _LONGEST = 0.05, 600
+"""Of the time limit, up to so many seconds, what an audit may spend on figures that need all pairs."""
 _OVERRUN, _POLISH_OVERRUN, _LAST_OVERRUN = 0.05, 0.02, 0.08
 """Shares of the time limit by which the first audit or an exact method, polishing, and the last audit may pass it."""
 _STRETCHED = 5
@@ -51,9 +55,11 @@ class Run:
         monitor = self._monitor
         search = self._until(self._limit * (1 - _POLISH_SHARE))
         exact = self._until(self._limit * (1 + _OVERRUN) + _GRACE / 2)
-        means = Means(seed, workers, self._limit, search, exact, monitor.clock, monitor.warn)
+        figures = SECOND * max(_FIGURES_SHARE * min(self._limit, _LONGEST), _GRACE)
+        means = Means(seed, workers, self._limit, search, exact, monitor.clock, monitor.warn, figures)
+        distances = self._mode is Mode.DISTANCE or choice is not None
         try:
-            with suppress(Stopped), Start(self._auditor, *self._audit_nearest(), self._epsilon, means) as start:
+            with suppress(Stopped), self._start(means, distances) as start:
                 self._modes = modes = Modes(start, self._mode, choice)
                 if not modes.current.board.settled:
                     monitor.enter("searching", self._limit - monitor.clock.seconds)
@@ -81,21 +87,23 @@ class Run:
         error, bound = (None if ticks is None else self._network.in_units(ticks) for ticks in self._board.outcome[1:])
         return error, bound
 
-    def _audit_nearest(self) -> tuple[AuditFacts, Sweep | None]:
-        """The baseline, the first candidate, and a measure of what one audit costs."""
-        monitor, weights, warned = self._monitor, self._network.baseline(), False
-        allowed = self._limit * (1 + _OVERRUN) + _GRACE
+    def _start(self, means: Means, distances: bool) -> Start:
+        """Audit nearest rounding: the baseline, the first candidate, and a measure of what one audit costs."""
+        monitor, warned, allowed = self._monitor, False, self._limit * (1 + _OVERRUN) + _GRACE
 
         def compare(left: float) -> None:
             nonlocal warned
-            if not warned and monitor.clock.seconds + left > allowed:
+            # Labels come in stages of unequal pace, so only a clear miss is announced.
+            if not warned and monitor.clock.seconds + left / (1 + (left < allowed)) > allowed:
                 warned = True
                 monitor.warn(_too_short(self._limit, f"about {monitor.clock.seconds + left:,.0f} s"))
 
         monitor.enter("auditing")
-        clock, pace = self._until(allowed), monitor.pace(compare)
+        clock, begin = self._until(allowed), partial(monitor.pace, on_estimate=compare)
+        inquiry = Inquiry(self._auditor, self._network.baseline(), listed=False, begin=begin)
         try:
-            return judge(self._auditor, weights, clock, listed=False, on_progress=pace)
+            in_passing(inquiry, clock, means.figures, distances=distances)
+            return Start(inquiry, clock, self._epsilon, means)
         except Stopped:
             if not warned and not monitor.interrupted:
                 monitor.warn(_too_short(self._limit, "longer"))
@@ -104,7 +112,7 @@ class Run:
     def _polish(self, start: Start, attempt: Attempt) -> None:
         board, mode = attempt.board, attempt.mode
         too_large = attempt.method == Forest.name and self._network.vertices > _LARGEST_POLISHED_FOREST
-        if too_large or self._monitor.interrupted:
+        if too_large or start.sweep_seconds or self._monitor.interrupted:
             return
         now, share = self._monitor.clock.seconds, max(self._limit * _POLISH_SHARE, _GRACE)
         end = min(now + share, self._limit * (1 + _POLISH_OVERRUN) + _GRACE / 2)
@@ -138,14 +146,14 @@ class Run:
             end = self._limit * (1 + _LAST_OVERRUN) + 1.5 * _GRACE
             clock = Clock(_GRACE) if self._monitor.interrupted else self._until(end)
             with suppress(Stopped):
-                attempt.audit(weights, clock)
+                attempt.audit(weights, clock, self._monitor.pace)
 
     def _report(self, choice: Choice | None) -> ResultFacts:
         board, (error, bound), modes = self._board, self._figures(), self._modes
         mode = Mode.DISTANCE if choice is Choice.AUTO else self._mode
         mode = mode if modes is None else modes.current.mode
         nearest = None if modes is None else modes.start.nearest(mode)
-        weights, notes = board.outcome.weights, [*self._data.warnings, *self._monitor.notes, *self._auditor.team.notes]
+        weights, notes = board.outcome.weights, [*self._data.warnings, *self._monitor.notes, *self._auditor.notes]
         stopped: Literal["proof", "found", "time", "interrupt"] = "interrupt" if self._monitor.interrupted else "time"
         if weights is not None and not weights.any() and self._network.ticks.any():
             if board.settled:
@@ -175,6 +183,7 @@ class Run:
             status=status,
             weights=None if weights is None else weights.tolist(),
             error=error,
+            error_is_exact=board.is_exact or error == bound,
             lower_bound=bound,
             seconds=self._monitor.clock.seconds,
             stopped=stopped,

@@ -7,14 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from pathround.audit.auditor import Auditor, Sweep
 from pathround.audit.paths.sweep import APART
-from pathround.audit.verdict import as_distance
+from pathround.audit.verdict import Inquiry
 from pathround.model.arrays import Flags
 from pathround.model.results import AuditFacts
 from pathround.model.terms import Mode
 from pathround.model.tolerance import ANY_ERROR
-from pathround.runtime.clock import Clock
+from pathround.runtime.clock import SECOND, Clock
 from pathround.solve.attempt import Attempt, Means
 from pathround.solve.board import Board
 from pathround.solve.problem import Problem
@@ -23,24 +22,27 @@ from pathround.solve.problem import Problem
 class Start(ExitStack):
     """An auditor in weak mode also serves attempts in distance mode. Leaving this context closes them all."""
 
-    def __init__(
-        self, auditor: Auditor, nearest: AuditFacts, sweep: Sweep | None, epsilon: Fraction | None, means: Means
-    ) -> None:
+    def __init__(self, inquiry: Inquiry, clock: Clock, epsilon: Fraction | None, means: Means) -> None:
+        """`clock` is for what remains to be done about nearest rounding."""
         super().__init__()
-        self._auditor, self._nearest, self._sweep, self._epsilon = auditor, nearest, sweep, epsilon
+        auditor = self._auditor = inquiry.auditor
+        self._inquiry, self._epsilon, self._nearest = inquiry, epsilon, inquiry.facts(clock)
         self.network, self.means = auditor.network, means
         self.goal = None if epsilon is None else self.network.bound_below(epsilon)
         self._meets_listed = not any(auditor.rules.failures(self.network.baseline()))
+        self.sweep_seconds = auditor.whole_work / auditor.team.workers / SECOND * (not inquiry.is_whole)
+        """Roughly what it takes to verify routes, if that is too long to have been tried."""
 
     def nearest(self, mode: Mode) -> AuditFacts:
-        return self._nearest if mode is self._nearest.mode else as_distance(self._nearest)
+        return self._nearest if mode is self._nearest.mode else self._inquiry.facts(Clock(), mode)
 
     def nearest_error(self, mode: Mode) -> int:
         return int(self.nearest(mode).error * self.network.unit_ticks)
 
     def nearest_passes(self, mode: Mode) -> bool:
         """Whether nearest rounding meets the mode and the rules."""
-        return self._meets_listed and self.nearest(mode).valid
+        nearest = self.nearest(mode)
+        return self._meets_listed and nearest.valid and nearest.proven
 
     def problem(self, mode: Mode, keep_idle: bool = False) -> Problem:
         span = (self._nearest.longest_distance + 1) * self.network.unit_ticks
@@ -51,7 +53,7 @@ class Start(ExitStack):
         """It has nearest rounding already, if that passes. It ends for good after `seconds`, or with the run's time."""
         board, means = Board(goal, ceiling), self.means
         if self.nearest_passes(mode):
-            board.offer(self.network.baseline(), self.nearest_error(mode))
+            board.offer(self.network.baseline(), self.nearest_error(mode), is_exact=self.nearest(mode).error_is_exact)
         search, exact = (Clock(seconds, clock) for clock in (means.search, means.exact))
         means = means._replace(limit=min(means.limit, seconds), search=search, exact=exact)
         attempt = Attempt(self.problem(mode), board, means, None if goal is None else self._epsilon)
@@ -61,7 +63,11 @@ class Start(ExitStack):
     @cached_property
     def _on_path(self) -> Flags:
         network = self.network
-        if self._sweep is None:
+        inquiry, hubs = self._inquiry, self._auditor.hubs
+        if inquiry.sample is None:
             return np.ones(network.edges, bool)
-        distances = self._auditor.apart(self._sweep)[:, APART]
+        if hubs is None or inquiry.is_whole:
+            distances = self._auditor.apart(inquiry.sample)[:, APART]
+        else:
+            distances = hubs.apart(network.baseline(), Clock())
         return np.asarray((distances == network.ticks) & (network.tails != network.heads))

@@ -20,7 +20,8 @@ class Team:
     """Arcs and links visited in one piece: some milliseconds, so that a stop is noticed at once."""
 
     def __init__(self, workers: int, executor: Executor | None = None) -> None:
-        self.workers = workers
+        self.workers = self.threads = workers
+        """All that sweep, and those on this machine."""
         self.notes: list[str] = []
         self._threads = ThreadPoolExecutor(workers, "pathround-sweep") if workers > 1 and executor is None else None
         self._executor = executor or self._threads

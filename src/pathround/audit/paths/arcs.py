@@ -7,6 +7,9 @@ import numpy as np
 from pathround.model.arrays import Ints, group_by
 from pathround.model.network import Network
 
+FAR = 2**62 - 1
+"""The distance to what cannot be reached. Twice it still fits an int64."""
+
 
 class Arcs(NamedTuple):
     """Both directions of an undirected edge, and no self-loops, which no simple path uses."""

@@ -1,9 +1,9 @@
 """The part of a sweep that is about the routes which a router chooses on the integers: their distances and detours."""
 
 from pathround.audit.paths import lanes as v
-from pathround.audit.paths.arcs import Arcs
+from pathround.audit.paths.arcs import FAR, Arcs
 from pathround.audit.paths.harvest import Basket, add_detour, add_distance, has_room
-from pathround.audit.paths.hierarchy import FAR, HIGH, LOW
+from pathround.audit.paths.hierarchy import HIGH, LOW
 from pathround.audit.paths.job import (
     CHANGED,
     CHANGED_TO,

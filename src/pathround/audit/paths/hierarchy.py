@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pathround.audit.paths.arcs import FAR
 from pathround.audit.paths.zeros import Split
 from pathround.model.arrays import Ints, group_by
 from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import inner, kernel
 
-FAR = 2**62 - 1
-"""The distance to what cannot be reached. Twice it still fits an int64."""
 DISTANCE, LOW, HIGH = range(3)
 """The columns of a link's costs. Node v's labels are the rows 3v + these, with a column for each source."""
 

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pathround.audit.paths import lanes as v
-from pathround.audit.paths.arcs import Arcs
-from pathround.audit.paths.hierarchy import DISTANCE, FAR, HIGH, LOW, Hierarchy, build_hierarchy, customise
+from pathround.audit.paths.arcs import FAR, Arcs
+from pathround.audit.paths.hierarchy import DISTANCE, HIGH, LOW, Hierarchy, build_hierarchy, customise
 from pathround.audit.paths.lanes import LANES
-from pathround.audit.paths.zeros import Knots
+from pathround.audit.paths.zeros import Carried, Knots
 from pathround.model.arrays import Flags, Ints
 from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import inner, kernel
@@ -36,19 +36,18 @@ class Metric(NamedTuple):
 class Labeller:
     """Holds what depends on the lengths alone. Elimination only pays for itself over a few dozen sources."""
 
-    def __init__(self, arcs: Arcs, lengths: Ints, eliminate: bool = True) -> None:
-        self._arcs, self._lengths, self._eliminate = arcs, lengths, eliminate
-        self._knots = Knots(arcs, lengths)
-        self._built: tuple[bytes, Hierarchy] | None = None
+    def __init__(self, arcs: Arcs, lengths: Ints) -> None:
+        self._arcs, self._lengths, self.knots = arcs, lengths, Knots(arcs, lengths)
+        self._built: dict[bool, tuple[bytes, Hierarchy]] = {}
         self._lock = threading.Lock()
 
-    def metric(self, values: Ints, clock: Clock) -> Metric:
-        carried = self._knots.carry(values)
+    def metric(self, carried: Carried, clock: Clock, eliminate: bool = True) -> Metric:
+        clock.check()
         with self._lock:
-            if self._built is None or self._built[0] != carried.paired.tobytes():
-                hierarchy = build_hierarchy(self._knots.split(carried.paired), clock, self._eliminate)
-                self._built = carried.paired.tobytes(), hierarchy
-            hierarchy = self._built[1]
+            if eliminate not in self._built or self._built[eliminate][0] != carried.paired.tobytes():
+                hierarchy = build_hierarchy(self.knots.split(carried.paired), clock, eliminate)
+                self._built[eliminate] = carried.paired.tobytes(), hierarchy
+            hierarchy = self._built[eliminate][1]
         costs = customise(hierarchy, carried.low, carried.high)
         onward = carried.values[self._arcs.edge]
         _least_onward(self._arcs.tail, onward)

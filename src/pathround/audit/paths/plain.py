@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pathround.audit.paths import lanes as v
-from pathround.audit.paths.arcs import Arcs
-from pathround.audit.paths.hierarchy import DISTANCE, FAR, LOW, Hierarchy, customise
+from pathround.audit.paths.arcs import FAR, Arcs
+from pathround.audit.paths.hierarchy import DISTANCE, LOW, Hierarchy, customise
 from pathround.audit.paths.labels import Metric, Trail
 from pathround.model.arrays import Flags, Ints
 from pathround.runtime.compiled import inner, kernel

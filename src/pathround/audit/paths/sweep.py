@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pathround.audit.paths import lanes as v
-from pathround.audit.paths.arcs import Arcs
+from pathround.audit.paths.arcs import FAR, Arcs
 from pathround.audit.paths.chosen import check_detours, check_distances, compare
 from pathround.audit.paths.harvest import EDGES, LINES, Basket, add_path, add_route, has_room
-from pathround.audit.paths.hierarchy import FAR, HIGH, LOW
+from pathround.audit.paths.hierarchy import HIGH, LOW
 from pathround.audit.paths.job import ERROR, FIGURES, NO_LIMIT, OUTSIDE, REROUTED, WORST, Job
 from pathround.audit.paths.labels import label, new_labels, new_trail, trace
 from pathround.audit.paths.lanes import LANES

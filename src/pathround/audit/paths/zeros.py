@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pathround.audit.paths.arcs import Arcs
+from pathround.audit.paths.arcs import FAR, Arcs
 from pathround.model.arrays import Flags, Ints, group_by
-from pathround.model.network import parts
+from pathround.model.errors import LimitError
+from pathround.model.network import MAX_ROUNDED_TICKS, parts
 from pathround.runtime.compiled import kernel
 
 MAX_STEPS = 2_000_000
@@ -20,6 +21,15 @@ MAX_PAIRS = 1_000_000
 """The pairs of vertices in all enumerated knots together."""
 
 _SMALL = 16  # These always get an arc a pair, so that the split graph rarely changes from one rounding to the next.
+
+
+class TooManyZeroPaths(LimitError):
+    def __init__(self) -> None:
+        super().__init__(
+            "edges of weight 0 that are rounded above 0 form too many paths to judge "
+            f"(over {MAX_STEPS:,} in one group of such edges, or over {MAX_PAIRS:,} pairs of vertices in all); "
+            "merge the vertices that they join, or give them a positive weight"
+        )
 
 
 class Split(NamedTuple):
@@ -66,6 +76,15 @@ class Knots:
         self._inner = inner[order]
         self._inner_knot = self._knot[self._position[arcs.tail[self._inner]]]
 
+    @property
+    def outer_edges(self) -> Ints:
+        """Those of the first arcs of `split`. The arcs after them lie inside knots."""
+        return self._arcs.edge[self._outer]
+
+    def vertices(self, paired: Flags) -> Ints:
+        """For each node of `split`, its vertex. A hub has the first of its knot."""
+        return np.concatenate([np.arange(self._vertices), self._members, self._members[self._start[:-1][~paired]]])
+
     def carry(self, values: Ints) -> Carried:
         """Sum `values`, given by edge, along the simple paths of each knot, as far as the limits allow."""
         sizes, edges = self._sizes, self._arcs.edge[self._inner]
@@ -86,10 +105,18 @@ class Knots:
             values[edges[~done[self._inner_knot]]] = 0
         flat = np.ones(self._vertices, bool)
         flat[self._members] = ~done[self._knot]
-        outer = values[self._arcs.edge[self._outer]]
+        outer = values[self.outer_edges]
         hub = np.zeros(2 * int(sizes[~paired].sum()), np.int64)
         low, high = np.concatenate([outer, low, hub]), np.concatenate([outer, high, hub])
         return Carried(paired, low, high, values, flat, exact)
+
+    def carry_integers(self, weights: Ints, unit: int) -> Carried:
+        """The same for a rounding, in ticks and in full. A weight too large for any path counts as absent."""
+        present = weights <= MAX_ROUNDED_TICKS // unit
+        carried = self.carry(np.where(present, np.where(present, weights, 0) * unit, FAR))
+        if not carried.exact:
+            raise TooManyZeroPaths
+        return carried
 
     def split(self, paired: Flags) -> Split:
         """The graph whose arcs are, in order, those of `carry`."""

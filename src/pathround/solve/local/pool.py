@@ -3,18 +3,15 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pathround.model import packed
-from pathround.model.arrays import Flags, Ints
+from pathround.model.arrays import Flags, Ints, Small
 from pathround.model.packed import Constraints
 from pathround.model.tolerance import Tolerance, least_distance, sum_range
 from pathround.runtime.compiled import inner, kernel
 from pathround.solve.local.moves import Moves, moves_of
 from pathround.solve.parameters import times
 from pathround.solve.problem import Problem
-
-Small = NDArray[np.int32]
 
 # The columns of `Store.about`. SIDE says how a row's demand follows from the bound and its LENGTH.
 START, SIZE, SIDE, LENGTH, DEMAND, KEY, SEEN, PLACE = range(8)

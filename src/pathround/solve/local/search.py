@@ -5,21 +5,27 @@ Every decision rests on counted work and never on the time, so a seed gives the 
 
 from bisect import bisect
 from collections.abc import Iterator
+from contextlib import suppress
 from math import isqrt
 
 import numpy as np
 
-from pathround.audit.auditor import TooManyZeroPaths
+from pathround.audit.hubs.audit import Hubs
+from pathround.audit.hubs.effort import TooCostly
+from pathround.audit.paths.zeros import TooManyZeroPaths
 from pathround.model.arrays import Ints
+from pathround.model.packed import Constraints
 from pathround.model.rules.rule import Form
 from pathround.model.terms import Baseline, Mode
-from pathround.runtime.clock import Clock
+from pathround.runtime.clock import SECOND, Clock
 from pathround.solve.board import Board
+from pathround.solve.local.descent import Descent
 from pathround.solve.local.pool import Pool
+from pathround.solve.local.scouts import HubScout, SweepScout
 from pathround.solve.local.walk import Position, go_to, walk
 from pathround.solve.method import Method
 from pathround.solve.parameters import SLICE_WORK, times
-from pathround.solve.problem import Problem
+from pathround.solve.problem import Finding, Problem
 
 
 class LocalSearch(Method):
@@ -31,17 +37,19 @@ class LocalSearch(Method):
     def __init__(
         self, problem: Problem, board: Board, clock: Clock, rng: np.random.Generator, start: Ints, budget: float
     ) -> None:
+        if problem.hubs is not None and problem.rules.mode is Mode.DISTANCE:
+            problem = problem.keeping_idle()  # Labels do not say what an idle edge must not undercut.
         super().__init__(problem, board, clock)
         network, self._tuned, self._budget = problem.network, problem.parameters, budget
         self._unit, self._keeps_routes = network.unit_ticks, problem.keeps_routes
-        self._due, self._risk = rng.random(network.vertices), np.zeros(network.vertices)
+        hubs = problem.hubs
+        self._scout = SweepScout(problem, clock, rng) if hubs is None else HubScout(problem, hubs, clock)
         self._pinned = np.zeros(network.edges, bool)
         self._own: Ints | None = board.outcome.weights
         # All work; the part that was walking since the last aim; and all work at some past events.
-        self._work = self._walked = self._aimed = self._satisfied = self._swept_all = 0
+        self._work = self._walked = self._aimed = self._satisfied = 0
         self._failed = 0
         """The last aim that was given up."""
-        self._sweep_cost = 0.0
         first = max(board.floor, times(self._tuned.first_aim, self._unit))
         self._bound = min(board.wanted, first if board.goal is None else board.ceiling)
         self._pool = Pool(problem, np.less(*problem.domains(board.wanted)), rng)
@@ -57,6 +65,9 @@ class LocalSearch(Method):
 
     def steps(self) -> Iterator[int]:
         board, lead = self._board, 0
+        if self._problem.hubs is not None:
+            with suppress(TooCostly, TooManyZeroPaths):
+                yield from self._descend(self._problem.hubs)
         self._aim(self._bound)
         for work in self._slices():
             yield work
@@ -83,44 +94,80 @@ class LocalSearch(Method):
             self._walked += work
             pool.fade()
             if not len(pool.violated):
-                work += self._sweep()
+                work += self._learn()
                 self._satisfied = self._work + work
             self._work += work
             if self._stretcher is None:
                 self._steer()
             yield work
 
-    def _sweep(self) -> int:
-        """Look for violated constraints, first from the sources that have given some before, and stop at enough."""
-        problem, values, tuned = self._problem, self._position.values, self._tuned
-        self._due += self._risk + float(tuned.base_risk)
-        sources = np.argsort(-self._due, kind="stable")
-        # With no routes to keep, every whole sweep yields a rounding.
-        whole = not self._keeps_routes and self._work - self._swept_all > tuned.whole_sweeps * self._sweep_cost > 0
-        enough = None if whole else times(tuned.dense_enough, len(values)) if problem.network.is_dense else tuned.enough
-        groups = min(len(values) // len(sources) // 2, tuned.dense_groups) if problem.network.is_dense else tuned.groups
+    def _look(self, values: Ints) -> Finding:
+        """Have the scout examine `values`, and post them if they are news."""
         try:
-            finding = problem.examine(values, self._bound, self._clock, sources=sources, groups=groups, enough=enough)
+            finding = self._scout.look(values, self._bound, self._work)
+        except TooCostly:
+            self._scout = SweepScout(self._problem, self._clock, self._rng)
+            return Finding(Constraints.join(), 0)
         except TooManyZeroPaths:
             if self._pinned.any():
                 raise
-            self._pinned = (problem.network.ticks == 0) & ~problem.idle
+            self._pin_zeros()
             self._aim(self._bound)
-            return 0
-        swept = sources[: len(finding.faulty)]
-        self._due[swept] = 0
-        self._risk[swept] += float(tuned.learning) * (finding.faulty - self._risk[swept])
-        self._sweep_cost = finding.work * len(sources) / max(len(swept), 1)
-        if len(swept) == len(sources):
-            self._swept_all = self._work + finding.work
+            return Finding(Constraints.join(), 0)
         if finding.weights is not None and finding.error <= self._board.wanted:
             self._own = finding.weights
-            self._board.offer(finding.weights, finding.error)
+            self._board.offer(finding.weights, finding.error, is_exact=finding.is_exact)
+        return finding
+
+    def _learn(self) -> int:
+        values = self._position.values
+        finding = self._look(values)
         self._pool.trim()
         self._pool.add(finding.violated, values)
         if finding.hints:
             self._pool.add(finding.hints, values)
         return finding.work
+
+    def _pin_zeros(self) -> None:
+        self._pinned = (self._problem.network.ticks == 0) & ~self._problem.idle
+
+    def _descend(self, hubs: Hubs) -> Iterator[int]:
+        """Start from a descent on the labels, and aim a stride below what that reaches."""
+        problem, board, tuned, clock = self._problem, self._board, self._tuned, self._clock
+        self._pin_zeros()
+        lower, upper = self._domains(board.wanted)
+        values, lengths = np.clip(self._position.values, lower, upper), problem.rules.mode is Mode.OBLIVIOUS
+        if board.outcome.weights is None:
+            yield self._look(values).work
+        index, carried = hubs.index(values[problem.twin], clock)
+        descent = Descent(problem, index, carried, (values, lower, upper))
+        budget = tuned.descent_share * min(self._budget, clock.remaining * SECOND)
+        passes = int(min(max(budget // descent.work(index), tuned.passes[0]), tuned.passes[1]))
+        for done, sharpness in enumerate(np.geomspace(*tuned.sharpness, passes), 1):
+            if lengths and done > 1:
+                finding = self._look(descent.values)
+                yield finding.work
+            error = (
+                finding.error
+                if lengths and done > 1 and finding.weights is not None
+                else hubs.error(descent.values[problem.twin], clock)[0].ticks
+            )
+            noise = tuned.noise * max(1 - done / (0.7 * passes), 0)
+            for work in descent.run(
+                sharpness / max(error / self._unit, 1), 0 if lengths else tuned.lift, tuned.descent_pull, noise
+            ):
+                clock.check()
+                self._work += work
+                yield work
+        finding = self._look(descent.values)
+        reached = min(board.wanted, board.wanted if finding.weights is None else finding.error)
+        if board.goal is None:
+            self._bound = max(min(reached - times(tuned.strides[0], reached), board.wanted), board.floor)
+        self._position.values[:] = descent.values
+
+    def _domains(self, bound: int) -> tuple[Ints, Ints]:
+        lower, upper = self._problem.domains(bound)
+        return lower, np.where(self._pinned, lower, upper)
 
     def _steer(self) -> None:
         board, bound, best, tuned = self._board, self._bound, self._board.outcome.weights, self._tuned
@@ -158,7 +205,7 @@ class LocalSearch(Method):
         tuned, work, budget = self._tuned, self._work, self._budget
         stuck = tuned.least_patience + tuned.stuck * min(work, tuned.stuck_cap * budget)
         patience = tuned.least_patience + min(tuned.patience * work, tuned.patience_cap * budget)
-        patience += tuned.patient_sweeps[walking > tuned.hard_walking] * self._sweep_cost
+        patience += tuned.patient_sweeps[walking > tuned.hard_walking] * self._scout.cost
         return work - max(self._satisfied, self._aimed) > stuck or work - self._aimed > patience
 
     def _ideal(self, bound: int) -> np.ndarray:
@@ -172,8 +219,7 @@ class LocalSearch(Method):
     def _aim(self, bound: int, start: Ints | None = None) -> None:
         problem, pool, position = self._problem, self._pool, self._position
         self._bound, self._aimed, self._walked = bound, self._work, 0
-        lower, upper = problem.domains(bound)
-        position.lower[:], position.upper[:] = lower, np.where(self._pinned, lower, upper)
+        position.lower[:], position.upper[:] = self._domains(bound)
         position.ideal[:] = self._ideal(bound)
         self._pull = self._tuned.pull * min(1, self._tuned.first_aim * self._unit / max(bound, 1)) ** 2
         values = np.clip(position.values if start is None else start, position.lower, position.upper)

@@ -4,7 +4,7 @@ from collections.abc import Generator, Iterator
 from contextlib import suppress
 from enum import Enum
 
-from pathround.audit.auditor import TooManyZeroPaths
+from pathround.audit.paths.zeros import TooManyZeroPaths
 from pathround.model.arrays import Ints
 from pathround.model.packed import UNLIMITED, Constraints
 from pathround.model.tolerance import ANY_ERROR

@@ -1,0 +1,40 @@
+"""What building the labels may cost, and how it reports on its way."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from pathround.runtime.clock import Clock
+
+SLICE = 20_000_000
+"""The steps that a kernel takes between two looks at the clock."""
+
+
+class TooCostly(Exception):
+    """The labels would take longer than a sweep."""
+
+
+class TooLarge(TooCostly):
+    """The labels would pass the memory budget."""
+
+
+@dataclass
+class Effort:
+    clock: Clock
+    steps: int
+    memory: int
+    """What is left, of steps and of bytes."""
+    on_progress: Callable[[float], None] | None = None
+
+    def spend(self, steps: int, done: float, stage: tuple[float, float]) -> None:
+        """Account for a slice, after which this share of a stage is `done`. The stage is that part of the whole."""
+        self.steps -= steps
+        if self.steps < 0:
+            raise TooCostly
+        if self.on_progress is not None:
+            self.on_progress(stage[0] + done * (stage[1] - stage[0]))
+        self.clock.check()
+
+    def take(self, size: int) -> None:
+        self.memory -= size
+        if self.memory < 0:
+            raise TooLarge

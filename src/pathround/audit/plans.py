@@ -1,0 +1,112 @@
+"""Which steps an audit takes, and in what order, with the time that it has."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+
+import numpy as np
+
+from pathround.audit.auditor import Auditor
+from pathround.audit.paths.lanes import LANES
+from pathround.audit.verdict import Inquiry
+from pathround.model.arrays import Ints
+from pathround.model.results import AuditFacts
+from pathround.model.terms import Mode
+from pathround.runtime.clock import SECOND, Clock, Stopped
+
+_FEW_SOURCES = 32
+"""Up to this many sources, a plain search from each is quicker than preparing the network for all."""
+_SHORT_WAIT = 10 * SECOND
+"""For a sweep that takes less, nothing is shown ahead of it."""
+_SOURCE_WORK, _PREPARING_WORK = 100, 3000
+"""Of a plain search both ways round, for each edge; and of preparing the network, for each vertex."""
+
+
+def in_time(inquiry: Inquiry, limit: Clock, whole: Clock, seed: int, known: Callable[[AuditFacts], None]) -> None:
+    """The plan of `check`: the verdict and the error first, and then as many sources as the `limit` allows.
+
+    Only the `whole` clock cuts the error short. `known` gets the facts after each step, the last of which is final.
+    """
+    auditor = inquiry.auditor
+    if inquiry.is_forest or not auditor.is_large:
+        if not inquiry.is_forest:
+            inquiry.sweep(auditor.everyone, whole)
+        known(inquiry.facts(whole))
+        return
+    sources, needs_distances = _shuffled(auditor, seed, LANES), auditor.rules.mode is Mode.DISTANCE
+
+    def first_things() -> None:
+        if inquiry.sample is None:
+            inquiry.sweep(sources[:1], whole, eliminate=False)
+            known(inquiry.facts(whole))
+        if inquiry.label(whole):
+            known(inquiry.facts(whole))
+            with suppress(Stopped):
+                if inquiry.measure(whole if needs_distances else limit):
+                    known(inquiry.facts(whole))
+
+    is_slow = auditor.whole_work / auditor.team.workers > min(_SHORT_WAIT, limit.remaining * SECOND / 2)
+    if is_slow := is_slow and auditor.hubs is not None:
+        first_things()
+    with suppress(Stopped):
+        limit.check()
+        few = _affordable(auditor, limit.remaining * SECOND) <= _FEW_SOURCES and auditor.hubs is not None
+        try:
+            inquiry.sweep(_shuffled(auditor, seed, 1) if few else sources, limit, eliminate=not few, partly=True)
+        finally:
+            # A prepared network gives the witnesses at once, so even Ctrl-C can wait for them.
+            if inquiry.sample is not None and (whole.remaining > 0 or len(inquiry.sample.sources) > _FEW_SOURCES):
+                known(inquiry.facts(Clock()))
+    if not (inquiry.is_whole or is_slow):
+        first_things()
+    if not inquiry.is_whole:
+        whole.check()
+
+
+def from_sample(
+    inquiry: Inquiry, sources: Ints, limit: Clock, whole: Clock, known: Callable[[AuditFacts], None]
+) -> None:
+    """The plan of `check --sample`: as many of these `sources` as the `limit` allows, and at least one."""
+    if not inquiry.is_forest:
+        with suppress(Stopped):
+            inquiry.sweep(sources, limit, eliminate=len(sources) > _FEW_SOURCES, partly=True)
+        if inquiry.sample is None:
+            inquiry.sweep(sources[:1], whole, eliminate=False)
+    known(inquiry.facts(whole, scaled=False))
+
+
+def in_passing(inquiry: Inquiry, clock: Clock, work: float, *, distances: bool) -> None:
+    """The plan of `round`: all pairs if that is at most so much `work`, and else the errors and a sample.
+
+    The distance error is exact if the run needs the `distances`, or if it is cheap.
+    """
+    auditor, rules = inquiry.auditor, inquiry.auditor.rules
+    if inquiry.is_forest:
+        return
+    is_slow = auditor.whole_work / auditor.team.workers > work
+    if is_slow and auditor.hubs is not None and rules.relative is None and rules.max_detour is None:
+        count = _affordable(auditor, work)
+        if count > _FEW_SOURCES:
+            inquiry.sweep(_shuffled(auditor, 0, LANES)[:count], clock)
+        else:
+            count = int(work * auditor.team.workers / (_SOURCE_WORK * auditor.network.edges)) // 2
+            inquiry.sweep(_shuffled(auditor, 0, 1)[: min(max(count, 2), _FEW_SOURCES // 2)], clock, eliminate=False)
+        if inquiry.label(clock):
+            is_cheap = auditor.hubs.build_work <= 2 * work
+            if not (distances or is_cheap) or inquiry.measure(clock) or not distances:
+                return
+    inquiry.sweep(auditor.everyone, clock)
+
+
+def _affordable(auditor: Auditor, work: float) -> int:
+    """The sources that so much work sweeps, after it has prepared the network."""
+    count = auditor.network.vertices
+    share = (work - _PREPARING_WORK * count) * auditor.team.workers / max(auditor.whole_work, 1)
+    return math.floor(count * min(share, 1))
+
+
+def _shuffled(auditor: Auditor, seed: int, run: int) -> Ints:
+    """All vertices, so that any beginning is a fair sample. Runs of neighbours suit the lanes of a sweep."""
+    count = auditor.network.vertices
+    order = (run * np.random.default_rng(seed).permutation(count // run)[:, None] + np.arange(run)).ravel()
+    return np.append(order, np.arange(len(order), count))

@@ -1,0 +1,193 @@
+"""A start for local search on a large network: descent on the sum of cosh(λ · error) over the hubs' paths.
+
+At a vertex, that sum is gathered by turn: the edge in and the edge out. From this follows exactly what any joint move
+of the vertex's edges gains, and the best one is taken. A small λ weighs all paths alike, and a large one the worst.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pathround.audit.hubs.index import Index
+from pathround.audit.paths.zeros import Carried
+from pathround.model.arrays import Ints
+from pathround.runtime.compiled import as_int, inner, kernel
+from pathround.solve.local.web import ABOVE, BASE, BELOW, STALE, Web, freshen, spoil, web_of
+from pathround.solve.problem import Problem
+
+Reals = NDArray[np.float64]
+
+_SLOTS = 8
+"""The most edges that move together. The slot after them is for the other edges, and for the end of a path."""
+_BRANCH_WORK, _NODE_WORK = 20, 150
+_SLICE = 200_000
+"""Branches between two yields."""
+
+
+class _Edges(NamedTuple):
+    """By term: the edges, each arc inside a knot, and the roots. Only edges can move."""
+
+    values: Ints
+    lower: Ints
+    upper: Ints
+    ideal: Reals
+    slot: Ints
+
+
+class _Vertex(NamedTuple):
+    """What is gathered at one vertex. The last index is over or under."""
+
+    edges: Ints
+    turns: Reals
+    """Symmetric, by two slots. The diagonal has all that passes through the edge."""
+    left: Reals
+    """The same diagonal, after the steps that are being tried."""
+    steps: Ints
+    """Those (row 0), and the best so far (row 1)."""
+
+
+class Descent:
+    def __init__(self, problem: Problem, index: Index, carried: Carried, limits: tuple[Ints, Ints, Ints]) -> None:
+        """`limits` are the values to start from, and the least and the greatest."""
+        network, outer, self._count = problem.network, len(index.edge), problem.network.edges
+        inside = np.append((carried.low + carried.high)[outer:] / (2 * network.unit_ticks), 0)
+        self._web = web_of(
+            index.paths.branches, np.append(problem.twin[index.edge], self._count + np.arange(len(inside)))
+        )
+        values, lower, upper = (np.append(own, np.zeros(len(inside), np.int64)) for own in limits)
+        ideal = np.append(network.ticks / network.unit_ticks, -inside)
+        self._edges, self._backwards = _Edges(values, lower, upper, ideal, np.full(len(ideal), _SLOTS)), False
+
+    @staticmethod
+    def work(index: Index) -> int:
+        """That of one pass."""
+        return _BRANCH_WORK * len(index.paths.branches.arc) + _NODE_WORK * len(index.vertex)
+
+    @property
+    def values(self) -> Ints:
+        return self._edges.values[: self._count]
+
+    def run(self, rate: float, lift: float, pull: float, noise: float) -> Iterator[int]:
+        """One pass at λ = `rate`, which aims each path `lift` units high. Yields its work."""
+        web, edges = self._web, self._edges
+        edges.ideal[-1] = lift
+        exponent = np.clip(rate * (edges.values - edges.ideal), -60, 60)  # An edge on no shortest path can be far off.
+        web.factor[:, 0], web.factor[:, 1] = np.exp(exponent), np.exp(-exponent)
+        web.flags[:] |= STALE << BELOW | STALE << ABOVE
+        nodes = np.arange(len(web.at) - 2)[:: -1 if self._backwards else 1]
+        self._backwards = not self._backwards
+        vertex = _Vertex(
+            np.zeros(_SLOTS, np.int64),
+            np.zeros((_SLOTS + 1, _SLOTS + 1, 2)),
+            np.zeros((_SLOTS, 2)),
+            np.zeros((2, _SLOTS), np.int64),
+        )
+        for part in np.array_split(nodes, 1 + len(web.term) // _SLICE):
+            _descend(web, edges, vertex, part.copy(), rate, pull, noise)
+            yield _BRANCH_WORK * int((web.at[part + 1] - web.at[part]).sum()) + _NODE_WORK * len(part)
+
+
+@inner
+def _slot(edges: _Edges, vertex: _Vertex, term: int, size: int) -> int:
+    """Give the edge a slot if it can move and has none. Return how many are taken."""
+    if edges.slot[term] < _SLOTS or size == _SLOTS or edges.lower[term] >= edges.upper[term]:
+        return size
+    edges.slot[term], vertex.edges[size] = size, term
+    return size + 1
+
+
+@inner
+def _gather(web: Web, edges: _Edges, vertex: _Vertex, node: int) -> int:
+    """Fill in the turns, and count the edges that can move."""
+    turns, sums, size = vertex.turns, web.sums, as_int(0)
+    for branch in range(web.at[node], web.at[node + 1]):
+        if web.flags[branch] & STALE << ABOVE:
+            freshen(web, branch, as_int(ABOVE))
+        size = _slot(edges, vertex, as_int(web.term[branch]), size)
+        came, over, under = edges.slot[web.term[branch]], np.float64(sums[branch, 2]), np.float64(sums[branch, 3])
+        if web.flags[branch] & BASE << BELOW:
+            turns[came, _SLOTS, 0] += over
+            turns[came, _SLOTS, 1] += under
+        for at in range(web.start[2 * branch], web.start[2 * branch + 1]):
+            child = as_int(web.link[at])
+            if web.flags[child] & STALE << BELOW:
+                freshen(web, child, as_int(BELOW))
+            size = _slot(edges, vertex, as_int(web.term[child]), size)
+            turns[came, edges.slot[web.term[child]], 0] += over * sums[child, 0]
+            turns[came, edges.slot[web.term[child]], 1] += under * sums[child, 1]
+    for sign in range(2):
+        for first in range(size):
+            turns[first, first, sign] = turns[first, _SLOTS, sign] + turns[_SLOTS, first, sign]
+            for second in range(first):
+                both = turns[first, second, sign] + turns[second, first, sign]
+                turns[first, second, sign] = turns[second, first, sign] = both
+                turns[first, first, sign] += both
+                turns[second, second, sign] += both
+    return size
+
+
+@inner
+def _choose(edges: _Edges, vertex: _Vertex, size: int, rise: float, bar: float) -> bool:
+    """From each single step, add the best other step for as long as one gains. Say whether a move costs under `bar`."""
+    turns, left, steps, fall, best = vertex.turns, vertex.left, vertex.steps, 1 / (1 + rise) - 1, bar
+    for seed in range(2 * size):
+        for slot in range(size):
+            steps[0, slot], left[slot, 0], left[slot, 1] = 0, turns[slot, slot, 0], turns[slot, slot, 1]
+        slot, step, total = seed >> 1, 2 * (seed & 1) - 1, 0.0
+        edge = vertex.edges[slot]
+        goes_on = edges.lower[edge] <= edges.values[edge] + step <= edges.upper[edge]
+        while goes_on:
+            over, under = (rise, fall) if step > 0 else (fall, rise)
+            steps[0, slot], total = step, total + left[slot, 0] * over + left[slot, 1] * under
+            if total < best:
+                best = total
+                for other in range(size):
+                    steps[1, other] = steps[0, other]
+            last, least = slot, 0.0
+            for other in range(size):
+                if not steps[0, other]:
+                    left[other, 0] += turns[last, other, 0] * over
+                    left[other, 1] += turns[last, other, 1] * under
+                    edge, way = vertex.edges[other], 1 if left[other, 0] < left[other, 1] else -1
+                    cost = min(left[other, 0], left[other, 1]) * rise + max(left[other, 0], left[other, 1]) * fall
+                    if cost < least and edges.lower[edge] <= edges.values[edge] + way <= edges.upper[edge]:
+                        slot, step, least = other, way, cost
+            goes_on = least < 0
+    return best < bar
+
+
+@kernel
+def _descend(web: Web, edges: _Edges, vertex: _Vertex, nodes: Ints, rate: float, pull: float, noise: float) -> None:
+    rise, turns, steps, slots = np.exp(rate) - 1, vertex.turns, vertex.steps[1], edges.slot
+    for node in nodes:
+        size, least = _gather(web, edges, vertex, node), np.inf
+        for slot in range(size):
+            mass = turns[slot, slot, 0] + turns[slot, slot, 1]
+            least = min(least, mass)
+            for sign in range(2):
+                turns[slot, slot, sign] += (
+                    pull
+                    * mass
+                    * web.factor[vertex.edges[slot], sign]
+                    / (web.factor[vertex.edges[slot], 0] + web.factor[vertex.edges[slot], 1])
+                )
+        bar = -noise * least * rate * rate * np.log(np.random.random()) if noise > 0 and size else 0.0
+        if _choose(edges, vertex, size, rise, bar):
+            for slot in range(size):
+                edge = vertex.edges[slot]
+                edges.values[edge] += steps[slot]
+                factor = np.exp(rate * (edges.values[edge] - edges.ideal[edge]))
+                web.factor[edge, 0], web.factor[edge, 1] = factor, 1 / factor
+            for branch in range(web.at[node], web.at[node + 1]):
+                for at in range(as_int(web.start[2 * branch]) - 1, web.start[2 * branch + 1]):
+                    one = branch if at < web.start[2 * branch] else as_int(web.link[at])
+                    if slots[web.term[one]] < _SLOTS and steps[slots[web.term[one]]]:
+                        spoil(web, one)
+        for slot in range(size):
+            slots[vertex.edges[slot]] = _SLOTS
+            for sign in range(2):
+                turns[_SLOTS, slot, sign] = turns[slot, _SLOTS, sign] = 0
+                for other in range(size):
+                    turns[slot, other, sign] = 0

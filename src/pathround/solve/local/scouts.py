@@ -1,0 +1,78 @@
+"""How a search finds the constraints that it violates, and has its roundings verified: by sweeps, or on hub labels."""
+
+import numpy as np
+
+from pathround.audit.hubs.audit import Hubs
+from pathround.audit.hubs.pairs import Quest
+from pathround.model.arrays import Ints
+from pathround.model.packed import Constraints
+from pathround.model.terms import Mode
+from pathround.runtime.clock import Clock
+from pathround.solve.parameters import times
+from pathround.solve.problem import Finding, Problem
+
+
+class SweepScout:
+    """Looks first from the sources that have given constraints before, and stops at enough."""
+
+    def __init__(self, problem: Problem, clock: Clock, rng: np.random.Generator) -> None:
+        self._problem, self._clock, count = problem, clock, problem.network.vertices
+        self._due, self._risk = rng.random(count), np.zeros(count)
+        self._swept_all = 0
+        self.cost = 0.0
+        """The work of verifying a rounding."""
+
+    def look(self, values: Ints, bound: int, now: int) -> Finding:
+        """`now` is all the work that the search has done."""
+        problem, tuned, is_dense = self._problem, self._problem.parameters, self._problem.network.is_dense
+        self._due += self._risk + float(tuned.base_risk)
+        sources = np.argsort(-self._due, kind="stable")
+        # With no routes to keep, every whole sweep yields a rounding.
+        whole = not problem.keeps_routes and now - self._swept_all > tuned.whole_sweeps * self.cost > 0
+        enough = None if whole else times(tuned.dense_enough, len(values)) if is_dense else tuned.enough
+        groups = min(len(values) // len(sources) // 2, tuned.dense_groups) if is_dense else tuned.groups
+        finding = problem.examine(values, bound, self._clock, sources=sources, groups=groups, enough=enough)
+        swept = sources[: len(finding.faulty)]
+        self._due[swept] = 0
+        self._risk[swept] += float(tuned.learning) * (finding.faulty - self._risk[swept])
+        self.cost = finding.work * len(sources) / max(len(swept), 1)
+        if len(swept) == len(sources):
+            self._swept_all = now + finding.work
+        return finding
+
+
+class HubScout:
+    """Sees all shortest paths at each look. Distances take new labels, so the last ones serve while they give rows."""
+
+    def __init__(self, problem: Problem, hubs: Hubs, clock: Clock) -> None:
+        self._problem, self._hubs, self._clock = problem, hubs, clock
+        self._measured: int | None = None
+        self._seconds = 0.0
+        """What measuring the distances took last."""
+        self.cost = 0.0
+
+    def look(self, values: Ints, bound: int, now: int) -> Finding:
+        problem, hubs, clock, tuned = self._problem, self._hubs, self._clock, self._problem.parameters
+        weights = values[problem.twin]
+        if (missed := problem.screen(weights)) is not None:
+            return missed
+        quest = Quest(bound, 0, tuned.hub_rows, float(tuned.spread) * problem.network.vertices, tuned.rows_each)
+        worst, (violated, work) = hubs.error(weights, clock, quest)
+        if problem.rules.mode is not Mode.DISTANCE:
+            self.cost = work
+            return Finding(violated, work, weights=problem.completed(weights), error=worst.ticks)
+        self.cost = hubs.build_work
+        if self._measured is not None:
+            short, more = hubs.shortfalls(weights, clock, quest)
+            violated, work = Constraints.join([violated, short]), work + more
+            is_last = self._seconds < clock.remaining < 2 * self._seconds and now - self._measured > self.cost / 2
+            if violated and now - self._measured < tuned.measures * self.cost and not is_last:
+                return Finding(violated, work)
+        began = clock.seconds
+        moved = hubs.distance_error(weights, clock)
+        short, more = hubs.shortfalls(weights, clock, quest)
+        work += more + hubs.build_work
+        self._measured, self._seconds = now + work, max(clock.seconds - began, self._seconds / 2)
+        error = max(worst.ticks, moved.limit)
+        is_exact = error == max(worst.ticks, moved.ticks)
+        return Finding(Constraints.join([violated, short]), work, weights=weights, error=error, is_exact=is_exact)
