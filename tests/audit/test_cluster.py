@@ -23,7 +23,7 @@ from pathround.audit.auditor import Auditor
 from pathround.audit.parallel import cluster as module
 from pathround.audit.parallel.cluster import ClusterTeam
 from pathround.audit.parallel.team import Team
-from pathround.audit.verdict import judge
+from pathround.audit.verdict import Inquiry
 from pathround.model.errors import MissingExtraError, OptionError
 from pathround.model.network import Network
 from pathround.model.rules import Rules
@@ -48,6 +48,12 @@ NETWORK = Network.of(formats.load(grid(12)), Fraction(1))
 def auditor_on(team):
     team.piece_work = 1  # Many pieces, though the network is small.
     return Auditor(NETWORK, Rules(NETWORK), team)
+
+
+def judge(auditor, weights, clock, on_progress=None):
+    inquiry = Inquiry(auditor, weights, begin=lambda _: on_progress)
+    inquiry.sweep(auditor.everyone, clock)
+    return inquiry.facts(clock), inquiry.sample
 
 
 def verdict(auditor, baseline=Baseline.NEAREST, **options):

@@ -74,7 +74,9 @@ def test_tied_streets_agree_with_the_sweep_and_a_slow_search(directed, zeros):
             swept = check(edges, rounded, mode="oblivious", directed=directed, workers=1)
             assert errors(network, hubs, rounded) == (swept.error, swept.distance_error)
         if seed < 3:
-            rounded = [value + bool(weight) for value, (*_, weight) in zip(network.baseline().tolist(), edges, strict=True)]
+            rounded = [
+                value + bool(weight) for value, (*_, weight) in zip(network.baseline().tolist(), edges, strict=True)
+            ]
             slow = slow_verdict(edges, rounded, "oblivious", directed)
             assert errors(network, hubs, rounded) == (slow.error, slow.distance_error)
 

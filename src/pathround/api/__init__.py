@@ -115,7 +115,10 @@ def check(
             else:
                 from_sample(inquiry, sources, clock, monitor.clock, learn)
         except Stopped:
-            raise Interrupted(known[-1] if known else None) from None
+            last = (
+                replace(known[-1], notes=(*known[-1].notes, "Interrupted; this is what was known.")) if known else None
+            )
+            raise Interrupted(last) from None
     return known[-1]
 
 

@@ -78,7 +78,7 @@ def from_sample(
 def in_passing(inquiry: Inquiry, clock: Clock, work: float, *, distances: bool) -> None:
     """The plan of `round`: all pairs if that is at most so much `work`, and else the errors and a sample.
 
-    The distance error is exact if the run needs the `distances`, or if it is cheap.
+    The distance error is exact if the run needs the `distances`, if it is cheap, or if it may prove the routes.
     """
     auditor, rules = inquiry.auditor, inquiry.auditor.rules
     if inquiry.is_forest:
@@ -92,7 +92,7 @@ def in_passing(inquiry: Inquiry, clock: Clock, work: float, *, distances: bool) 
             count = int(work * auditor.team.workers / (_SOURCE_WORK * auditor.network.edges)) // 2
             inquiry.sweep(_shuffled(auditor, 0, 1)[: min(max(count, 2), _FEW_SOURCES // 2)], clock, eliminate=False)
         if inquiry.label(clock):
-            is_cheap = auditor.hubs.build_work <= 2 * work
+            is_cheap = auditor.hubs.build_work <= 2 * work or inquiry.may_keep_routes
             if not (distances or is_cheap) or inquiry.measure(clock) or not distances:
                 return
     inquiry.sweep(auditor.everyone, clock)

@@ -16,7 +16,7 @@ from pathround.audit.paths.job import CHANGED, PAIRS, Job
 from pathround.audit.witnesses import Witnesses, route_of
 from pathround.model.arrays import Ints
 from pathround.model.network import Network, parts
-from pathround.model.numbers import counted, show
+from pathround.model.numbers import about, counted, show
 from pathround.model.results import AuditFacts, RouteChange
 from pathround.model.rules import Rules
 from pathround.model.terms import Mode, route_margin
@@ -64,6 +64,17 @@ class Inquiry:
     @property
     def is_whole(self) -> bool:
         return self.is_forest or (self.sample is not None and len(self.sample.sources) == self._network.vertices)
+
+    @property
+    def may_keep_routes(self) -> bool:
+        """Whether the error is so small that the distance error may prove every route kept."""
+        return self._error is not None and self._error.ticks < self._network.unit_ticks
+
+    @property
+    def _keeps_routes(self) -> bool:
+        """A shortest path's sum that is less than a unit above the distance on the integers is that distance."""
+        known = self._error is not None and self._distance is not None
+        return known and sum(one.limit for one in (self._error, self._distance) if one) < self._network.unit_ticks
 
     def sweep(self, sources: Ints, clock: Clock, *, eliminate: bool = True, partly: bool = False) -> None:
         """With `partly`, the sources that there is time for count."""
@@ -117,7 +128,9 @@ class Inquiry:
             audit = self._hedged(self._counted(audit, scaled))
         failures = list(audit.failures)
         if keeps_routes and audit.changed_route is not None:
-            pairs = ("about " if audit.scaled else "") + counted(audit.changed_pairs, "pair")
+            pairs = (
+                f"about {about(audit.changed_pairs)} pairs" if audit.scaled else counted(audit.changed_pairs, "pair")
+            )
             lost = "lost or gained" if audit.mode is Mode.STRONG else "lost"
             failures.insert(0, f"{pairs} of vertices {lost} a shortest path")
         seen = self._shown.overall_error if audit.mode is Mode.DISTANCE else audit.error
@@ -125,7 +138,8 @@ class Inquiry:
             failures.append(f"the error of {show(seen)} units is not below {show(self._epsilon)}")
         if self._listed:
             failures += rules.failures(self._weights)
-        needs_all = keeps_routes or rules.relative is not None or rules.max_detour is not None
+        needs_all = keeps_routes and not (audit.mode is Mode.WEAK and self._keeps_routes)
+        needs_all |= rules.relative is not None or rules.max_detour is not None
         proven = bool(failures) or self.is_whole or not (needs_all or "error" in audit.estimated)
         return replace(audit, valid=not failures, proven=proven, failures=tuple(failures))
 

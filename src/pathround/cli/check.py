@@ -20,6 +20,7 @@ def command(
     rounded: Annotated[str | None, own("COLUMN", "The integers to check.", default_means="rounded")],
     baseline: Annotated[Baseline | None, own(None, "Check what rounding each edge by itself would give.")],
     sample: Annotated[int | None, own("N", "Audit only N random sources. A pass is then not a proof.")],
+    time_limit: Annotated[float | None, own("S", "Estimate the figures that need all pairs from so many seconds.")],
     options: _Options,
     reading: FileOptions,
     as_json: Json,
@@ -35,11 +36,21 @@ def command(
     from pathround import api
     from pathround.cli import summary
     from pathround.cli.progress import Display
+    from pathround.report.results import Interrupted
 
+    code = None
     with Display() as progress:
-        audit = api.check(dataset, rounded, baseline=baseline, sample=sample, **options | {"progress": progress})
-    if as_json:
-        terminal.print_json(audit.to_dict() | summary.read_dict(path, dataset))
-    else:
-        terminal.say(summary.lines(path, dataset, audit))
-    raise typer.Exit(ExitCode.YES if audit.valid else ExitCode.NO)
+        try:
+            asked = options | {"progress": progress}
+            audit = api.check(dataset, rounded, baseline=baseline, sample=sample, time_limit=time_limit, **asked)
+        except Interrupted as stop:
+            if stop.audit is None:
+                raise
+            audit, code = stop.audit, ExitCode.INTERRUPTED
+    with terminal.uninterrupted():
+        if as_json:
+            terminal.print_json(audit.to_dict() | summary.read_dict(path, dataset))
+        else:
+            terminal.say(summary.lines(path, dataset, audit))
+    passed = ExitCode.YES if audit.proven or sample is not None else ExitCode.UNKNOWN
+    raise typer.Exit(code or (passed if audit.valid else ExitCode.NO))

@@ -14,6 +14,8 @@ from pathround.report.text import as_typed, at_least, at_most
 from pathround.runtime.progress import Progress
 
 COMPILING = "Compiling kernels for this machine. This takes up to 40 s, once; later runs start at once."
+_TIMED = ("searching", "polishing", "explaining")
+"""The stages that end at a set time."""
 
 
 def duration(seconds: float) -> str:
@@ -36,7 +38,7 @@ def describe(progress: Progress) -> str:
     if progress.lower_bound:
         parts.append(f"bound {at_least(progress.lower_bound)}")
     if progress.remaining is not None and 1 <= progress.remaining < float("inf"):
-        parts.append(f"{'about ' if progress.stage == 'auditing' else ''}{duration(progress.remaining)} left")
+        parts.append(f"{'' if progress.stage in _TIMED else 'about '}{duration(progress.remaining)} left")
     if progress.error is not None:
         parts.append("Ctrl-C keeps it")
     return " | ".join(parts)
@@ -66,6 +68,8 @@ class Display:
             self._once(COMPILING)
         if progress.note:
             self._once(f"Warning: {progress.note}")
+        if progress.finding and self._console.is_interactive:
+            self._once(progress.finding)
         text = Text(describe(progress))
         text.truncate(self._console.width - 3, overflow="ellipsis")  # One line, with room for the spinner.
         self._spinner.update(text=text)

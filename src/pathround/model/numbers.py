@@ -140,3 +140,8 @@ class Rationals:
 
     def __getitem__(self, index: int) -> Fraction:
         return Fraction(int(self.numerators[index]), int(self.denominators[index]))
+
+
+def about(count: int) -> str:
+    """An estimated count, to two digits."""
+    return f"{round(count, min(2 - len(str(count)), 0)):,}"

@@ -113,7 +113,7 @@ class AuditFacts(Facts):
     sampled: int | None = None
     """The number of sources that were swept, if not all were."""
     scaled: bool = False
-    """Whether the counts of pairs are scaled up from those sources. If not, they count the ordered pairs that were seen."""
+    """Whether the counts of pairs are scaled up from those sources. If not, they are of the ordered pairs seen."""
     estimated: tuple[str, ...] = ()
     """The figures that come from those sources alone. All but the counts are then lower bounds."""
     proven: bool = True

@@ -12,7 +12,7 @@ Json = dict[str, Any]
 
 def audit_dict(audit: AuditFacts) -> Json:
     """What `check --json` prints."""
-    verdict = {"valid": audit.valid, "proven": audit.sampled is None or not audit.valid}
+    verdict = {"valid": audit.valid, "proven": audit.proven}
     return {**verdict, **_common(audit), "failures": list(audit.failures), **_figures(audit)}
 
 
@@ -30,8 +30,10 @@ def result_dict(result: ResultFacts) -> Json:
         "longest_distance": result.audit and result.audit.longest_distance,
         "differs_from_nearest": result.audit and result.audit.differs_from_nearest,
         "largest_difference": result.audit and result.audit.largest_difference,
+        "estimated": ["longest_distance"] if result.audit and result.audit.estimated else [],
         "audit": result.audit and _figures(result.audit),
-        "nearest": nearest and {"valid": nearest.valid, **_error(nearest), **_figures(nearest)},
+        "nearest": nearest
+        and {"valid": nearest.valid, "proven": nearest.proven, **_error(nearest), **_figures(nearest)},
         "mode_reason": result.mode_reason,
         **_both("distance_mode_error", None if result.shortfall is None else result.shortfall.distance_mode_error),
         "explanation": result.explanation and _explanation(result.explanation),
@@ -51,7 +53,11 @@ def _both(key: str, value: Fraction | None) -> Json:
 
 def _error(report: AuditFacts | ResultFacts) -> Json:
     measured = None if report.error is None else report.error * report.unit
-    return {**_both("error", report.error), "error_in_measure": number(measured)}
+    return {
+        **_both("error", report.error),
+        "error_in_measure": number(measured),
+        "error_is_exact": report.error_is_exact,
+    }
 
 
 def _common(report: AuditFacts | ResultFacts) -> Json:
@@ -78,9 +84,11 @@ def _size(largest: int | None) -> Json:
 def _figures(audit: AuditFacts) -> Json:
     return {
         "sampled": audit.sampled,
+        "estimated": list(audit.estimated),
         "pairs": audit.pairs,
         "changed_pairs": audit.changed_pairs,
         **_both("distance_error", audit.distance_error),
+        "distance_error_is_exact": audit.distance_error_is_exact,
         **_both("worst_detour", audit.worst_detour),
         "detour_is_exact": audit.detour_is_exact,
         **_size(audit.largest_weight),

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from pathround.model.errors import require
-from pathround.model.numbers import counted
+from pathround.model.numbers import about, counted
 from pathround.model.terms import Status
 from pathround.report.objects import number
 from pathround.report.results import Result
@@ -75,7 +75,7 @@ def _chose(scan: Scan) -> bool:
 def _cells(result: Result) -> list[str]:
     error, nearest = result.error, result.nearest
     largest = None if result.weights is None else max(result.weights, default=0)
-    sampled = ">=" if nearest and nearest.sampled is not None else ""
+    sampled = ">=" if nearest and "error" in nearest.estimated else ""
     cells = [
         as_typed(result.unit),
         result.status.value,
@@ -85,7 +85,11 @@ def _cells(result: Result) -> list[str]:
         None if largest is None else f"{largest:,}",
         None if largest is None else str(largest.bit_length()),
         None if nearest is None else sampled + (at_least if sampled else at_most)(nearest.error),
-        None if nearest is None else f"{sampled}{nearest.changed_pairs // (2 if sampled else 1):,}",
+        None
+        if nearest is None
+        else f"~{about(nearest.changed_pairs)}"
+        if nearest.scaled
+        else f"{nearest.changed_pairs:,}",
     ]
     return [cell or "-" for cell in cells]
 

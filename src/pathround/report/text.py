@@ -7,7 +7,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from itertools import groupby
 
-from pathround.model.numbers import counted, show
+from pathround.model.numbers import about, counted, show
 from pathround.model.results import AuditFacts, Explanation, ResultFacts, Route, RouteChange
 from pathround.model.terms import Mode, Status, route_margin
 
@@ -108,7 +108,8 @@ def _standing(result: ResultFacts) -> str:
 def _guarantee(result: ResultFacts, error: Fraction) -> Iterator[str]:
     subject = "shortest path or distance" if result.mode is Mode.DISTANCE else "shortest path"
     if error:
-        yield line("Error", f"No {subject} changes in length by more than {_length(error, result.unit)}.")
+        bounded = "" if result.error_is_exact else " This is a proven upper bound; the exact error may be less."
+        yield line("Error", f"No {subject} changes in length by more than {_length(error, result.unit)}.{bounded}")
     else:
         yield line("Error", f"Every {subject} keeps its length exactly.")
     if result.relative is not None:
@@ -140,6 +141,12 @@ def _integers(largest: int, unit: Fraction, audit: AuditFacts | None) -> str:
 
 
 def _changes(audit: AuditFacts) -> str:
+    if audit.scaled and audit.sampled is not None:
+        sources = counted(audit.sampled, "source")
+        if not audit.changed_pairs:
+            return f"changes no route from a sample of {sources}"
+        pairs = f"{'about ' * ('pairs' in audit.estimated)}{audit.pairs:,} pairs"
+        return f"changes the route of about {about(audit.changed_pairs)} of {pairs} (estimated from {sources})"
     pairs = counted(audit.pairs, "pair" if audit.sampled is None else "sampled pair")
     if not audit.changed_pairs:
         return f"changes no route among {pairs}"
@@ -155,18 +162,23 @@ def _detour(audit: AuditFacts) -> str:
 
 
 def _distances(audit: AuditFacts) -> str:
-    if audit.sampled is not None:
+    if "distance_error" in audit.estimated:
         moved = _length(audit.distance_error, audit.unit, at_least)
         return f"A distance on the integers can be {moved} from the true one, and perhaps more."
-    return f"A distance on the integers is at most {_length(audit.distance_error, audit.unit)} from the true one."
+    text = f"A distance on the integers is at most {_length(audit.distance_error, audit.unit)} from the true one"
+    return f"{text}." if audit.distance_error_is_exact else f"{text}: a proven upper bound."
 
 
 def _comparison(nearest: AuditFacts) -> str:
     error = _length(nearest.error, nearest.unit)
-    if nearest.sampled is not None:
+    if "error" in nearest.estimated:
         error = f"at least {_length(nearest.error, nearest.unit, at_least)}"
+    elif not nearest.error_is_exact:
+        error = f"at most {error}"
     text = f"Rounding each edge to the nearest integer errs by {error} and {_changes(nearest)}."
-    if nearest.distance_error > nearest.error:
+    if nearest.distance_error > nearest.error and "distance_error" in nearest.estimated:
+        text += f" Its distances are off by {_length(nearest.distance_error, nearest.unit, at_least)} or more."
+    elif nearest.distance_error > nearest.error:
         text += f" Its distances are off by up to {_length(nearest.distance_error, nearest.unit)}."
     return text
 
@@ -188,6 +200,8 @@ def _advice(result: ResultFacts, spell: Spelling) -> str:
         ideas.append("a finer unit, where routes are easier to keep" if keeps_routes else "a finer unit")
         if result.nearest is not None and (result.lower_bound or 0) <= result.nearest.error:
             ideas.append(more_time)
+    elif result.stopped == "time" and result.nearest and result.nearest.scaled and _near_nearest(result):
+        ideas.append(f"{more_time}, as most of this run went into preparing a large network")
     elif result.status is Status.UNKNOWN:
         ideas += ["a finer unit", more_time]
         if result.epsilon is not None:
@@ -210,6 +224,10 @@ def _advice(result: ResultFacts, spell: Spelling) -> str:
 
 def _worse_than_nearest(result: ResultFacts) -> bool:
     return result.error is not None and result.nearest is not None and result.error > result.nearest.error
+
+
+def _near_nearest(result: ResultFacts) -> bool:
+    return result.error is not None and result.nearest is not None and 2 * result.error > result.nearest.error
 
 
 def _longer(result: ResultFacts) -> int:
@@ -265,9 +283,9 @@ def _error(audit: AuditFacts) -> str:
 
 def kept_sentence(audit: AuditFacts, spell: Spelling = _as_keyword) -> str:
     """What integers that fail as a weak rounding are still good for."""
-    scope = (
-        "Every shortest path and every distance" if audit.sampled is None else "In the sample, each path and distance"
-    )
+    scope = "Every shortest path and every distance"
+    if "distance_error" in audit.estimated:
+        scope = "In the sample, each path and distance"
     error = _length(audit.overall_error, audit.unit)
     return f"{scope} stays within {error} of its true length. {spell('mode', 'distance')} asks for no more of routes."
 
@@ -278,7 +296,7 @@ def _pair(change: RouteChange, labels: Labels) -> str:
 
 
 def _verdict(audit: AuditFacts) -> str:
-    if audit.valid and audit.sampled is not None:
+    if not audit.proven:
         sources = f"{audit.sampled:,} of {audit.vertices:,} sources"
         return f"No fault was found from a sample of {sources}. This is not a proof."
     claim = f"a{'n' if audit.mode is Mode.OBLIVIOUS else ''} {audit.mode} rounding"

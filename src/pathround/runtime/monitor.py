@@ -63,7 +63,7 @@ class Monitor:
     def pace(
         self, stage: Stage, on_estimate: Callable[[float], None] | None = None, until: float = math.inf
     ) -> Callable[[float], None]:
-        """Enter a stage, and give a callback for the share that is done. `on_estimate` gets the seconds still needed."""
+        """Enter a stage, and give a callback for the share that is done. `on_estimate` gets the seconds to go."""
         self.enter(stage, until - self.clock.seconds)
         first: list[tuple[float, float]] = []
 

@@ -91,9 +91,13 @@ class Attempt:
         """The full audit, apart from the search that made `weights`."""
         if (audit := self.audited(weights)) is None:
             inquiry = Inquiry(self.problem.auditor, weights, self._epsilon, begin=begin)
-            work = math.inf if self.problem.keeps_routes else self._means.figures
-            in_passing(inquiry, clock, work, distances=self.mode is Mode.DISTANCE)
-            audit = inquiry.facts(clock)
+            needs_all = self.problem.keeps_routes and (self.error or 0) >= self.problem.network.unit_ticks
+            in_passing(
+                inquiry, clock, math.inf if needs_all else self._means.figures, distances=self.mode is Mode.DISTANCE
+            )
+            if not (audit := inquiry.facts(clock)).proven:
+                inquiry.sweep(self.problem.auditor.everyone, clock)
+                audit = inquiry.facts(clock)
             if not audit.valid:
                 raise AssertionError(f"a rounding by {self.method} fails its audit: {audit.failures[0]}")
             self._audits = {weights.tobytes(): audit}

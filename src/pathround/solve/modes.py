@@ -15,6 +15,8 @@ from pathround.solve.start import Start
 
 _TRIAL_SHARE, _FALLBACK_SHARE = 0.1, 0.3
 """Of the time, what distance mode gets at the end of a weak search that has fallen short: to measure, or to be used."""
+_HOPELESS_SHARE = 0.95
+"""The same where no weak rounding could be verified in the time, so that only a proof may come."""
 _SHORTEST_TRIAL = 0.5
 """Seconds, where that search has ended by itself."""
 _DISTANCE_TURN, _WEAK_TURN = 0.15, 0.25
@@ -53,6 +55,8 @@ class Modes:
         start, weak, falls_back = self.start, self.current, self._choice is Choice.FALLBACK
         share = _FALLBACK_SHARE if falls_back else _TRIAL_SHARE
         seconds = share * min(self._means.limit, _LONGEST)
+        if start.sweep_seconds > self._means.limit:
+            share, seconds = _HOPELESS_SHARE, _HOPELESS_SHARE * self._means.search.remaining
         weak.advance(pause=Clock(self._means.search.remaining - seconds))
         if not self._falls_short(weak):
             return
@@ -76,6 +80,9 @@ class Modes:
             self._turn(distance, _WEAK_TURN)
         if distance.error is None and distance.board.settled:
             self.reason = words.NEITHER
+            return
+        if start.sweep_seconds > _WEAK_TURN * min(self._means.limit, _LONGEST) and not start.nearest_passes(Mode.WEAK):
+            self.reason = words.TOO_LARGE
             return
         ceiling, nearest = ANY_ERROR if start.goal is None else start.goal, start.nearest_error(Mode.WEAK)
         if start.goal is None and distance.error is not None:

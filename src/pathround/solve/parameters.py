@@ -54,14 +54,14 @@ class Parameters:
     fading: Share = Fraction(1, 16)  # Extra weights halve after so many steps for each constraint in the pool.
 
     descent_share: Share = 0.3  # Of the budget, what the descent on hub labels may take ...
-    passes: tuple[int, int] = (3, 16)  # ... in at least and at most so many passes.
+    passes: tuple[int, int] = (2, 16)  # ... in at least and at most so many passes.
     sharpness: tuple[float, float] = (5, 35)  # λ times the error, in its first pass and its last.
-    noise: float = 1e-9
-    lift: float = 1e-9
-    descent_pull: float = 1e-9
+    lift: float = 0.3  # In distance mode, the units by which it aims high ...
+    descent_pull: float = 1.0  # ... and how much an edge's own error counts.
     hub_rows: int = 2000  # The most constraints of one kind from a look at the labels ...
-    rows_each: int = 1  # ... and from one hub.
-    spread: Share = 0.05
+    rows_each: int = 4  # ... and from one hub, ...
+    spread: Share = 0.05  # ... whose ends lie in different parts of the network of about this size.
+    patient_looks: tuple[int, int] = (400, 40)  # As `patient_sweeps`.
     measures: float = 1  # Distances are measured anew after at most this many times the cost of that in other work.
 
     first_region: int = 30  # The vertices among which the prover first seeks constraints.

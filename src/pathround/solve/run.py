@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from pathround.audit.auditor import Auditor
+from pathround.audit.hubs.effort import TooCostly
 from pathround.audit.paths.zeros import TooManyZeroPaths
 from pathround.audit.plans import in_passing
 from pathround.audit.verdict import Inquiry, report_fields
@@ -62,6 +63,8 @@ class Run:
             with suppress(Stopped), self._start(means, distances) as start:
                 self._modes = modes = Modes(start, self._mode, choice)
                 if not modes.current.board.settled:
+                    if modes.current.problem.keeps_routes and start.sweep_seconds > self._limit and choice is None:
+                        monitor.warn(_too_short(self._limit, f"about {start.sweep_seconds:,.0f} s") + words.NO_ROUTES)
                     monitor.enter("searching", self._limit - monitor.clock.seconds)
                 modes.search()
                 if modes.current.error is not None:
@@ -112,7 +115,8 @@ class Run:
     def _polish(self, start: Start, attempt: Attempt) -> None:
         board, mode = attempt.board, attempt.mode
         too_large = attempt.method == Forest.name and self._network.vertices > _LARGEST_POLISHED_FOREST
-        if too_large or start.sweep_seconds or self._monitor.interrupted:
+        too_large |= start.sweep_seconds > 0 and mode is not Mode.OBLIVIOUS
+        if too_large or self._monitor.interrupted:
             return
         now, share = self._monitor.clock.seconds, max(self._limit * _POLISH_SHARE, _GRACE)
         end = min(now + share, self._limit * (1 + _POLISH_OVERRUN) + _GRACE / 2)
@@ -129,7 +133,7 @@ class Run:
         if is_nearest and not (mode is Mode.DISTANCE and start.nearest(mode).changed_pairs):
             return
         self._monitor.enter("polishing", end - self._monitor.clock.seconds)
-        with suppress(TooManyZeroPaths):
+        with suppress(TooManyZeroPaths, TooCostly):
             polish(start.problem(mode, keep_idle=True), board, self._until(end))
 
     def _explain(self, attempt: Attempt) -> None:

@@ -28,6 +28,8 @@ Reporter = Callable[[float], None] | None
 _MEMORY_SHARE = 0.6
 _FEW_BRANCHES = 300_000
 """With fewer, a second thread does not pay."""
+_ROW_WORK = 40
+"""For each edge of a constraint, with what a pool does with it."""
 _QUERIES = 200_000
 """Between two looks at the clock."""
 
@@ -146,6 +148,7 @@ class Hubs:
                 rows.table[:, packed.HIGH] = (length + quest.floor) // unit
                 parts.append(rows)
         work = 2 * (len(paths.branches.arc) + over.steps + under.steps) + 5 * len(paths.length)
+        work += _ROW_WORK * (len(over.arcs) + len(under.arcs))
         return max(_extreme(index, over), _extreme(index, under), key=_ticks), Excess(Constraints.join(parts), work)
 
     def distance_error(self, weights: Ints, clock: Clock, on_progress: Reporter = None, below: int = 0) -> Extreme:
@@ -175,7 +178,10 @@ class Hubs:
         rows, total = _rows(rounded, found, weights, packed.IS_DISTANCE)
         length = rows.table[:, packed.LENGTH] = total * unit + found.table[:, pairs.SUM]
         rows.table[:, packed.LOW], rows.table[:, packed.HIGH] = -((quest.floor - length) // unit), packed.UNLIMITED
-        return Excess(rows, len(rounded.paths.branches.arc) + 2 * found.steps + 3 * len(rounded.edge))
+        return Excess(
+            rows,
+            len(rounded.paths.branches.arc) + 2 * found.steps + 3 * len(rounded.edge) + _ROW_WORK * len(rows.edges),
+        )
 
     def _shorter(self, true: Index, rounded: Index, weights: Ints) -> Seeker:
         base = weights[rounded.edge] * self._network.unit_ticks

@@ -22,9 +22,11 @@ _MOST_BRANCHES = 2**30
 _MOST_TIES = 255
 _ENTRY_STEPS = 15
 _STAGE = (0.65, 1.0)
-# For each node: its next entry in the labels, with that entry's hub and distance; and in the paths of the current hub,
-# how many arcs enter it, how far the search has come among those that leave it, and where its children are listed.
-_ENTRY, _HUB, _DISTANCE, _TIES, _CURSOR, _LIST, _COUNT = range(7)
+# For each node: its next entry in the labels, that entry's hub and distance, and how many arcs enter it in that hub's
+# paths. And from the last hub that had it: that number, its children's, its size, and the hub that last changed these.
+_ENTRY, _HUB, _DISTANCE, _ENTERING, _TIES, _COUNT, _SIZE, _CHANGED = range(8)
+# For each arc: where it leads, whether the current hub's paths use it, its last branch, and the hub that that is from.
+_OTHER, _USED, _BRANCH, _SINCE = range(4)
 
 
 class Branches(NamedTuple):
@@ -35,7 +37,7 @@ class Branches(NamedTuple):
     """Where the arc leads, as seen from the hub."""
     ties: NDArray[np.uint8]
     """How many arcs lead there from the same hub."""
-    size: NDArray[np.float32]
+    size: Small
     """About the number of nodes that it reaches."""
     first: Ints
     child: Small
@@ -64,13 +66,13 @@ class Side(NamedTuple):
 
 class _Scratch(NamedTuple):
     nodes: Ints
+    arcs: Small
     path: Ints
     order: Ints
     listed: Small
-    last: Small
-    """The branch that each arc had last, which is usually the one that it has next."""
-    table: Small
-    """A hash table of the branches."""
+    """Each node's children, from where its arcs start."""
+    table: Ints
+    """A hash table of the branches, with more of the hash in the upper half of each cell."""
 
 
 def branch_out(labels: Labels, side: Side, row: int, effort: Effort) -> Branches:
@@ -79,8 +81,9 @@ def branch_out(labels: Labels, side: Side, row: int, effort: Effort) -> Branches
     nodes = np.zeros((count, 8), np.int64)
     nodes[:, _ENTRY] = labels.start[own]
     nodes[:, _HUB], nodes[:, _DISTANCE] = labels.hub[nodes[:, _ENTRY]], labels.distance[nodes[:, _ENTRY]]
-    lists = np.empty(len(side.arc), np.int32), np.zeros(len(side.arc), np.int32)
-    scratch = _Scratch(nodes, np.empty(count, np.int64), np.empty(count, np.int64), *lists, np.empty(0, np.int32))
+    arcs, listed = np.full((len(side.arc), 4), -1, np.int32), np.zeros(len(side.arc), np.int32)
+    arcs[:, _OTHER] = side.other
+    scratch = _Scratch(nodes, arcs, np.empty((count, 2), np.int64), np.empty(count, np.int64), listed, nodes[0, :0])
     entries, most = len(labels.hub) // labels.sides, min(effort.memory // BRANCH_BYTES, _MOST_BRANCHES)
     branches, hub, used, seen, room = _empty(0, np.full((2, count), -1, np.int32), 0), 0, 0, 0, 0
     while hub < count:
@@ -92,7 +95,7 @@ def branch_out(labels: Labels, side: Side, row: int, effort: Effort) -> Branches
                 raise TooLarge
             room = min(max(2 * room, entries // 3 + 100), most)
             branches = _moved(branches, used, _empty(room, branches.roots, 2 * room))
-            scratch = scratch._replace(table=np.full(1 << (5 * room // 4).bit_length(), -1, np.int32))
+            scratch = scratch._replace(table=np.zeros(1 << (9 * room // 8).bit_length(), np.int64))
             for begin in range(0, used, SLICE // _ENTRY_STEPS):
                 effort.clock.check()
                 _enter(branches, scratch.table, begin, min(begin + SLICE // _ENTRY_STEPS, used))
@@ -112,7 +115,7 @@ def _empty(room: int, roots: Small, children: int) -> Branches:
         arc=np.empty(room, np.int32),
         node=np.empty(room, np.int32),
         ties=np.empty(room, np.uint8),
-        size=np.empty(room, np.float32),
+        size=np.empty(room, np.int32),
         first=np.zeros(room + 1, np.int64),
         child=np.empty(children, np.int32),
         ends=np.empty(room, bool),
@@ -128,21 +131,22 @@ def _moved(old: Branches, used: int, new: Branches) -> Branches:
 
 
 @inner
-def _slot(table: Small, arc: int, children: Small, first: int, count: int) -> int:
-    code = arc * 0x2545F4914F6CDD1D
+def _code(arc: int, children: Small, first: int, count: int) -> int:
+    code = (arc + 1) * 0x2545F4914F6CDD1D
     for at in range(first, first + count):
         code = (code ^ (code >> 29) ^ children[at]) * 0x2545F4914F6CDD1D
-    return (code >> 24) & (len(table) - 1)
+    return (code >> 32) | 1 << 31
 
 
 @kernel
-def _enter(branches: Branches, table: Small, begin: int, end: int) -> None:
+def _enter(branches: Branches, table: Ints, begin: int, end: int) -> None:
     for one in range(begin, end):
         first = branches.first[one]
-        slot = _slot(table, as_int(branches.arc[one]), branches.child, first, branches.first[one + 1] - first)
-        while table[slot] >= 0:
+        code = _code(as_int(branches.arc[one]), branches.child, first, branches.first[one + 1] - first)
+        slot = code & (len(table) - 1)
+        while table[slot]:
             slot = (slot + 1) & (len(table) - 1)
-        table[slot] = one
+        table[slot] = code << 32 | one
 
 
 @inner
@@ -157,49 +161,46 @@ def _is(branches: Branches, one: int, arc: int, ties: int, listed: Small, first:
 
 
 @inner
-def _branch(branches: Branches, scratch: _Scratch, side: Side, place: int, node: int, used: int) -> int:
-    """The branch of the arc at `place`, which leads to `node`. A new one gets the number `used`."""
-    listed, table, first, count = scratch.listed, scratch.table, scratch.nodes[node, _LIST], scratch.nodes[node, _COUNT]
-    arc, ties = side.arc[place] if place >= 0 else len(side.arc), min(scratch.nodes[node, _TIES], _MOST_TIES)
-    if place >= 0:
-        if scratch.last[place] < used and _is(branches, scratch.last[place], arc, ties, listed, first, count):
-            return int(scratch.last[place])
-        slot = _slot(table, arc, listed, first, count)
-        while table[slot] >= 0 and not _is(branches, table[slot], arc, ties, listed, first, count):
-            slot = (slot + 1) & (len(table) - 1)
-        if table[slot] < 0:
-            table[slot] = used
-        scratch.last[place] = table[slot]
-        if table[slot] < used:
-            return int(table[slot])
-    size, own = 1.0, branches.first[used]
+def _branch(branches: Branches, scratch: _Scratch, side: Side, arc: int, node: int, used: int) -> int:
+    """The branch of this arc, which leads to `node`. A new one gets the number `used`."""
+    listed, table, first, count = scratch.listed, scratch.table, side.start[node], scratch.nodes[node, _COUNT]
+    code, ties = _code(arc, listed, first, count), scratch.nodes[node, _TIES]
+    slot = code & (len(table) - 1)
+    while table[slot] and arc < len(side.arc):
+        one = table[slot] & 0xFFFFFFFF
+        if table[slot] == code << 32 | one and _is(branches, one, arc, ties, listed, first, count):
+            return int(one)
+        slot = (slot + 1) & (len(table) - 1)
+    if arc < len(side.arc):
+        table[slot] = code << 32 | used
+    own = branches.first[used]
     for at in range(count):
-        child = branches.child[own + at] = listed[first + at]
-        size += branches.size[child] / branches.ties[child]
-    branches.arc[used], branches.node[used], branches.ties[used], branches.size[used] = arc, node, ties, size
-    branches.first[used + 1], branches.ends[used] = own + count, side.ends[node]
+        branches.child[own + at] = listed[first + at]
+    branches.arc[used], branches.node[used], branches.ties[used] = arc, node, ties
+    branches.size[used], branches.ends[used] = scratch.nodes[node, _SIZE], side.ends[node]
+    branches.first[used + 1] = own + count
     return used
 
 
 @inner
 def _explore(side: Side, scratch: _Scratch, hub: int) -> tuple[int, int, int]:
     """Put the hub's nodes in `order`, each after those that follow it on a path. Count them, their arcs, and turns."""
-    nodes, path, depth, reached = scratch.nodes, scratch.path, 0, 0
-    path[0], nodes[hub, _TIES], nodes[hub, _CURSOR] = hub, 1, side.start[hub]
-    arcs, turns = 0, side.start[hub + 1] - side.start[hub]
+    nodes, path, start, depth, reached, arcs = scratch.nodes, scratch.path, side.start, 0, 0, 0
+    node, place, turns, nodes[hub, _ENTERING] = hub, start[hub], start[hub + 1] - start[hub], 1
     while depth >= 0:
-        node = path[depth]
-        place = nodes[node, _CURSOR]
-        if place == side.start[node + 1]:
+        if place == start[node + 1]:
             scratch.order[reached], reached, depth = node, reached + 1, depth - 1
+            node, place = path[depth, 0], path[depth, 1]
             continue
-        nodes[node, _CURSOR], other = place + 1, side.other[place]
-        if nodes[other, _HUB] == hub and nodes[other, _DISTANCE] == nodes[node, _DISTANCE] + side.length[place]:
-            nodes[other, _TIES] += 1
-            arcs, turns = arcs + 1, turns + side.start[other + 1] - side.start[other]
-            if nodes[other, _TIES] == 1:
-                depth += 1
-                path[depth], nodes[other, _CURSOR] = other, side.start[other]
+        other = as_int(scratch.arcs[place, _OTHER])
+        is_used = (nodes[other, _HUB] == hub) & (nodes[other, _DISTANCE] == nodes[node, _DISTANCE] + side.length[place])
+        scratch.arcs[place, _USED], place = is_used, place + 1
+        if is_used:
+            nodes[other, _ENTERING] += 1
+            arcs, turns = arcs + 1, turns + start[other + 1] - start[other]
+            if nodes[other, _ENTERING] == 1:
+                path[depth, 0], path[depth, 1] = node, place
+                node, place, depth = other, start[other], depth + 1
     return reached, arcs, turns
 
 
@@ -208,28 +209,36 @@ def _branch_out(
     labels: Labels, side: Side, row: int, branches: Branches, scratch: _Scratch, hub: int, used: int
 ) -> tuple[int, int, int]:
     """Go on from `hub`, for a slice or as far as there is room. Return the next hub, the branches, and the entries."""
-    nodes, order, listed, seen = scratch.nodes, scratch.order, scratch.listed, 0
+    nodes, arcs, order, listed, seen = scratch.nodes, scratch.arcs, scratch.order, scratch.listed, 0
     while hub < len(nodes) and _ENTRY_STEPS * seen < SLICE:
-        (reached, arcs, turns), at = _explore(side, scratch, hub), 0
-        if used + arcs >= len(branches.arc) or branches.first[used] + turns > len(branches.child):
+        reached, most, turns = _explore(side, scratch, hub)
+        if used + most >= len(branches.arc) or branches.first[used] + turns > len(branches.child):
             for node in order[:reached]:
-                nodes[node, _TIES] = 0
+                nodes[node, _ENTERING] = 0
             break
         for node in order[:reached]:
-            nodes[node, _LIST] = at
+            at, size, ties = side.start[node], 1, min(nodes[node, _ENTERING], _MOST_TIES)
+            changed = ties != nodes[node, _TIES]
             for place in range(side.start[node], side.start[node + 1]):
-                other = side.other[place]
-                tight = nodes[other, _DISTANCE] == nodes[node, _DISTANCE] + side.length[place]
-                if nodes[other, _HUB] == hub and tight and (nodes[other, _COUNT] or side.ends[other]):
-                    listed[at] = _branch(branches, scratch, side, place, other, used)
-                    used, at = used + (listed[at] == used), at + 1
-            nodes[node, _COUNT] = at - nodes[node, _LIST]
+                other = as_int(arcs[place, _OTHER])
+                if arcs[place, _USED] and (nodes[other, _COUNT] or side.ends[other]):
+                    # Most often nothing beyond the arc has changed since the last hub that used it.
+                    if arcs[place, _SINCE] < nodes[other, _CHANGED]:
+                        arcs[place, _BRANCH] = _branch(branches, scratch, side, side.arc[place], other, used)
+                        arcs[place, _SINCE], used = hub, used + (arcs[place, _BRANCH] == used)
+                    changed |= listed[at] != arcs[place, _BRANCH]
+                    listed[at], at = arcs[place, _BRANCH], at + 1
+                    size += nodes[other, _SIZE] if nodes[other, _TIES] == 1 else 1 + nodes[other, _SIZE] // 2
+            if changed or at - side.start[node] != nodes[node, _COUNT]:
+                nodes[node, _TIES], nodes[node, _COUNT], nodes[node, _CHANGED] = ties, at - side.start[node], hub
+                nodes[node, _SIZE] = min(size, len(nodes))
         if nodes[hub, _COUNT] or side.ends[hub]:
-            branches.roots[row, hub] = _branch(branches, scratch, side, -reached, hub, used)
+            branches.roots[row, hub] = _branch(branches, scratch, side, len(side.arc), hub, used)
             used += 1
         for node in order[:reached]:
             entry = nodes[node, _ENTRY] = nodes[node, _ENTRY] + (node != hub)
-            nodes[node, _HUB], nodes[node, _DISTANCE], nodes[node, _TIES] = labels.hub[entry], labels.distance[entry], 0
+            nodes[node, _HUB], nodes[node, _DISTANCE] = labels.hub[entry], labels.distance[entry]
+            nodes[node, _ENTERING] = 0
         hub, seen = hub + 1, seen + reached
     return hub, used, seen
 

@@ -19,6 +19,8 @@ _MAX_TURNS = 40_000
 """The ways through one node that may need a shortcut. A network with more is too dense for labels."""
 _MAX_SETTLED = 400
 """Nodes in one search for a shorter way. Giving up only adds a needless shortcut."""
+_LEVEL = 1000
+"""What a level adds to a priority. The rest is the shortcuts for each arc removed, and the same by hops."""
 _UNRATED, _CROWDED = -1, 2**60
 _STAGE = (0.0, 0.35)
 _FIRST, _USED, _ROOM = range(3)
@@ -190,7 +192,7 @@ def _plan(graph: _Graph, scratch: _Scratch, node: int) -> tuple[int, int, int]:
                 line[0], line[1], line[2], line[3] = source, target, length, cells[first, _HOPS] + cells[second, _HOPS]
                 added, added_hops = added + 1, added_hops + line[3]
     removed = leaving + entering * (sides - 1) + 1
-    return added, 1000 * graph.level[node] + 2000 * added // removed + 2000 * added_hops // hops, steps
+    return added, _LEVEL * graph.level[node] + 4 * _LEVEL * added // removed + 4 * _LEVEL * added_hops // hops, steps
 
 
 @inner
@@ -251,7 +253,9 @@ def _contract(graph: _Graph, queue: Ints, scratch: _Scratch, chooses: bool) -> i
         steps += searched
         if priority == _CROWDED and (key == _CROWDED or not chooses):
             return -1
-        if chooses and priority > key:  # A priority is brought up to date only when its node is next.
+        # A priority is brought up to date only when its node is next, and need not be quite the least.
+        following = min(queue[min(1, state[_WAITING] - 1), 0], queue[min(2, state[_WAITING] - 1), 0])
+        if chooses and priority > key and (priority > following + _LEVEL or following == _UNRATED):
             _sink(queue, state[_WAITING], priority, node)
             continue
         if state[_CELLS] + _room_needed(graph, node, added) > len(graph.cells):

@@ -24,13 +24,14 @@ from pathround.model.errors import InputError, OptionError
 from pathround.model.numbers import counted
 
 _OURS = "c pathround"
+_UNDECLARED = "The file has no problem line 'p sp VERTICES ARCS', so nothing shows whether it is complete."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Dimacs(Document):
     lines: Ints
-    declared: int
-    """The number of vertices in the problem line, which counts those without arcs too."""
+    declared: int | None
+    """The number of vertices in the problem line, if there is one, which counts those without arcs too."""
     numbers: Sequence[int]
     comments: Sequence[str]
     rounded: Sequence[str] | None
@@ -49,31 +50,39 @@ def _starting(grid: Grid, rows: Ints, column: int, word: str) -> Ints:
     return rows[codes == texts.index(word)] if word in texts else rows[:0]
 
 
+def _arcs(grid: Grid, rows: Ints) -> tuple[Ints, int | None]:
+    """The rows of the arcs, and the number of vertices, if there is a problem line."""
+    first = " ".join(grid.row(int(rows[0]))) if len(rows) else ""
+    sizes = re.fullmatch(r"p sp ([0-9]{1,18}) ([0-9]{1,18})", first)
+    if sizes is None and not first.startswith("a "):
+        where = f"line {rows[0] + 1}: " if len(rows) else ""
+        raise InputError(f"{where}expected the problem line 'p sp VERTICES ARCS'")
+    listed = rows if sizes is None else rows[1:]
+    limits.check_edges(declared := len(listed) if sizes is None else int(sizes[2]))
+    arcs = _starting(grid, listed[grid.counts[listed] == 4], 0, "a")
+    if len(arcs) < len(listed):
+        row = int(np.setdiff1d(listed, arcs)[0])
+        raise InputError(f"line {row + 1}: expected 'a TAIL HEAD WEIGHT', not {quoted(' '.join(grid.row(row)))}")
+    if len(arcs) != declared:
+        has = counted(len(arcs), "arc")
+        raise InputError(f"line {rows[0] + 1} declares {declared:,} arcs, but the file has {has}")
+    return arcs, None if sizes is None else int(sizes[1])
+
+
 def read(data: bytes, options: Options) -> Dimacs:
     data = unix_lines(to_utf8(data, options["encoding"]).data)
     grid = split_words(data)
     rows = np.flatnonzero(grid.counts)
     is_comment = grid.cells.octets[grid.column(0, rows).starts] == ord("c")
     comments, rows = rows[is_comment], rows[~is_comment]
-    problem = " ".join(grid.row(int(rows[0]))) if len(rows) else ""
-    if not (sizes := re.fullmatch(r"p sp ([0-9]{1,18}) ([0-9]{1,18})", problem)):
-        where = f"line {rows[0] + 1}: " if len(rows) else ""
-        raise InputError(f"{where}expected the problem line 'p sp VERTICES ARCS'")
-    vertices, declared = map(int, sizes.groups())
-    limits.check_edges(declared)
-    arcs = _starting(grid, rows[grid.counts[rows] == 4], 0, "a")
-    if len(arcs) < len(rows) - 1:
-        row = int(np.setdiff1d(rows[1:], arcs)[0])
-        raise InputError(f"line {row + 1}: expected 'a TAIL HEAD WEIGHT', not {quoted(' '.join(grid.row(row)))}")
-    if len(arcs) != declared:
-        has = counted(len(arcs), "arc")
-        raise InputError(f"line {rows[0] + 1} declares {declared:,} arcs, but the file has {has}")
+    arcs, vertices = _arcs(grid, rows)
 
     texts, codes = grid.column(1, arcs).interleaved(grid.column(2, arcs)).factorize()
     for at, text in enumerate(texts):
-        if not re.fullmatch("[0-9]{1,18}", text) or not 1 <= int(text) <= vertices:
+        if not re.fullmatch("[0-9]{1,18}", text) or (vertices is not None and not 1 <= int(text) <= vertices):
+            span = "0 up" if vertices is None else f"1 to {vertices}"
             line = arcs[(codes == at).argmax() // 2] + 1
-            raise InputError(f"line {line}: the vertex {quoted(text)} is not a number from 1 to {vertices}")
+            raise InputError(f"line {line}: the vertex {quoted(text)} is not a number from {span}")
     numbers, ranks = np.unique(np.array(texts, np.int64), return_inverse=True)
     ends = ranks.astype(np.int64)[codes].reshape(-1, 2)
 
@@ -99,6 +108,7 @@ def read(data: bytes, options: Options) -> Dimacs:
         weights=weights.all_weights(),
         directed=directed,
         format="dimacs",
+        warnings=() if vertices is not None else (_UNDECLARED,),
         lines=arcs,
         declared=vertices,
         numbers=numbers.tolist(),
@@ -138,7 +148,8 @@ def write(export: Export) -> bytes:
     lines.append(f"{_OURS} rounded: each arc has its integer, and the comment before it the true weight")
     if not data.directed:
         lines.append(f"{_OURS} undirected")
-    lines.append(f"p sp {own.declared if own else len(numbers)} {len(export.ends) * (1 if data.directed else 2)}")
+    if (declared := own.declared if own else len(numbers)) is not None:
+        lines.append(f"p sp {declared} {len(export.ends) * (1 if data.directed else 2)}")
     named = zip(numbers, export.names, strict=True)
     lines += (f"{_OURS} name {number} {json.dumps(name)}" for number, name in named if name != str(number))
     for (tail, head), weight, value in zip(export.ends, export.weights, export.rounded, strict=True):

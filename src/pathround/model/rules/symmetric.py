@@ -17,8 +17,9 @@ class Symmetric(Rule):
     def constraints(self, network: Network) -> Constraints:
         tails, heads = network.tails, network.heads
         keys = np.stack([np.minimum(tails, heads), np.maximum(tails, heads), network.ticks], axis=1)
-        _, first, kind = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-        kind = kind.ravel()
+        order, kind = np.lexsort(keys.T), np.empty(network.edges, np.int64)
+        is_first = np.diff(keys[order], axis=0, prepend=-1).any(axis=1)
+        first, kind[order] = order[is_first], np.cumsum(is_first) - 1
         both_ways = np.isin(kind, kind[tails < heads]) & np.isin(kind, kind[tails > heads])
         later = np.flatnonzero(both_ways & (first[kind] != np.arange(network.edges)) & self.value)
         return Constraints.of(self.name, np.c_[later, first[kind[later]]].ravel(), 0, 0, sizes=2, minus=1)

@@ -69,8 +69,11 @@ class Descent:
     def values(self) -> Ints:
         return self._edges.values[: self._count]
 
-    def run(self, rate: float, lift: float, pull: float, noise: float) -> Iterator[int]:
-        """One pass at λ = `rate`, which aims each path `lift` units high. Yields its work."""
+    def run(self, rate: float, lift: float, pull: float) -> Iterator[int]:
+        """One pass at λ = `rate`, which aims each path `lift` units high. Yields its work.
+
+        With a `pull`, each edge's own error counts too, which stands in for the paths that are not shortest.
+        """
         web, edges = self._web, self._edges
         edges.ideal[-1] = lift
         exponent = np.clip(rate * (edges.values - edges.ideal), -60, 60)  # An edge on no shortest path can be far off.
@@ -85,7 +88,7 @@ class Descent:
             np.zeros((2, _SLOTS), np.int64),
         )
         for part in np.array_split(nodes, 1 + len(web.term) // _SLICE):
-            _descend(web, edges, vertex, part.copy(), rate, pull, noise)
+            _descend(web, edges, vertex, part.copy(), rate, pull)
             yield _BRANCH_WORK * int((web.at[part + 1] - web.at[part]).sum()) + _NODE_WORK * len(part)
 
 
@@ -129,9 +132,9 @@ def _gather(web: Web, edges: _Edges, vertex: _Vertex, node: int) -> int:
 
 
 @inner
-def _choose(edges: _Edges, vertex: _Vertex, size: int, rise: float, bar: float) -> bool:
-    """From each single step, add the best other step for as long as one gains. Say whether a move costs under `bar`."""
-    turns, left, steps, fall, best = vertex.turns, vertex.left, vertex.steps, 1 / (1 + rise) - 1, bar
+def _choose(edges: _Edges, vertex: _Vertex, size: int, rise: float) -> bool:
+    """From each single step, add the best other step for as long as one gains. Say whether any such move gains."""
+    turns, left, steps, fall, best = vertex.turns, vertex.left, vertex.steps, 1 / (1 + rise) - 1, 0.0
     for seed in range(2 * size):
         for slot in range(size):
             steps[0, slot], left[slot, 0], left[slot, 1] = 0, turns[slot, slot, 0], turns[slot, slot, 1]
@@ -155,26 +158,20 @@ def _choose(edges: _Edges, vertex: _Vertex, size: int, rise: float, bar: float) 
                     if cost < least and edges.lower[edge] <= edges.values[edge] + way <= edges.upper[edge]:
                         slot, step, least = other, way, cost
             goes_on = least < 0
-    return best < bar
+    return best < 0
 
 
 @kernel
-def _descend(web: Web, edges: _Edges, vertex: _Vertex, nodes: Ints, rate: float, pull: float, noise: float) -> None:
+def _descend(web: Web, edges: _Edges, vertex: _Vertex, nodes: Ints, rate: float, pull: float) -> None:
     rise, turns, steps, slots = np.exp(rate) - 1, vertex.turns, vertex.steps[1], edges.slot
     for node in nodes:
-        size, least = _gather(web, edges, vertex, node), np.inf
-        for slot in range(size):
-            mass = turns[slot, slot, 0] + turns[slot, slot, 1]
-            least = min(least, mass)
-            for sign in range(2):
-                turns[slot, slot, sign] += (
-                    pull
-                    * mass
-                    * web.factor[vertex.edges[slot], sign]
-                    / (web.factor[vertex.edges[slot], 0] + web.factor[vertex.edges[slot], 1])
-                )
-        bar = -noise * least * rate * rate * np.log(np.random.random()) if noise > 0 and size else 0.0
-        if _choose(edges, vertex, size, rise, bar):
+        size = _gather(web, edges, vertex, node)
+        for slot in range(size if pull else 0):
+            over, under = web.factor[vertex.edges[slot], 0], web.factor[vertex.edges[slot], 1]
+            extra = pull * (turns[slot, slot, 0] + turns[slot, slot, 1]) / (over + under)
+            turns[slot, slot, 0] += extra * over
+            turns[slot, slot, 1] += extra * under
+        if _choose(edges, vertex, size, rise):
             for slot in range(size):
                 edge = vertex.edges[slot]
                 edges.values[edge] += steps[slot]

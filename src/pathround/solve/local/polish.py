@@ -11,6 +11,7 @@ from pathround.runtime.compiled import as_int, kernel
 from pathround.solve.board import Board
 from pathround.solve.local.moves import Moves
 from pathround.solve.local.pool import SIZE, START, VIOLATED, Pool, Store
+from pathround.solve.local.scouts import HubScout
 from pathround.solve.local.walk import Position, go_to, take
 from pathround.solve.problem import Finding, Problem
 
@@ -39,6 +40,8 @@ class _Polisher:
             Position.at(verified.copy(), lower, upper),
         )
         self._changed = problem.examine(verified, bound, clock).changed if problem.rules.mode is Mode.DISTANCE else 0
+        hubs = problem.hubs if problem.rules.mode is Mode.OBLIVIOUS else None
+        self._scout = None if hubs is None else HubScout(problem, hubs, clock)
         free = lower < upper if self._changed else verified != self._nearest
         self._pool = Pool(problem, free, np.random.default_rng(0))
 
@@ -89,6 +92,8 @@ class _Polisher:
 
     def _examine(self, enough: int | None = None) -> Finding:
         values = self._position.values
+        if self._scout is not None:
+            return self._scout.look(values, self._bound, 0)
         return self._problem.examine(values, self._bound, self._clock, groups=4, shortest=True, enough=enough)
 
     def _accept(self, finding: Finding, most_changed: int) -> bool:

@@ -19,8 +19,11 @@ class SweepScout:
         self._problem, self._clock, count = problem, clock, problem.network.vertices
         self._due, self._risk = rng.random(count), np.zeros(count)
         self._swept_all = 0
-        self.cost = 0.0
-        """The work of verifying a rounding."""
+        self._cost = 0.0
+
+    def patience(self, is_hard: bool) -> float:
+        """The work that looking may take before an aim fails."""
+        return self._problem.parameters.patient_sweeps[is_hard] * self._cost
 
     def look(self, values: Ints, bound: int, now: int) -> Finding:
         """`now` is all the work that the search has done."""
@@ -28,14 +31,14 @@ class SweepScout:
         self._due += self._risk + float(tuned.base_risk)
         sources = np.argsort(-self._due, kind="stable")
         # With no routes to keep, every whole sweep yields a rounding.
-        whole = not problem.keeps_routes and now - self._swept_all > tuned.whole_sweeps * self.cost > 0
+        whole = not problem.keeps_routes and now - self._swept_all > tuned.whole_sweeps * self._cost > 0
         enough = None if whole else times(tuned.dense_enough, len(values)) if is_dense else tuned.enough
         groups = min(len(values) // len(sources) // 2, tuned.dense_groups) if is_dense else tuned.groups
         finding = problem.examine(values, bound, self._clock, sources=sources, groups=groups, enough=enough)
         swept = sources[: len(finding.faulty)]
         self._due[swept] = 0
         self._risk[swept] += float(tuned.learning) * (finding.faulty - self._risk[swept])
-        self.cost = finding.work * len(sources) / max(len(swept), 1)
+        self._cost = finding.work * len(sources) / max(len(swept), 1)
         if len(swept) == len(sources):
             self._swept_all = now + finding.work
         return finding
@@ -49,7 +52,10 @@ class HubScout:
         self._measured: int | None = None
         self._seconds = 0.0
         """What measuring the distances took last."""
-        self.cost = 0.0
+        self._cost = 0
+
+    def patience(self, is_hard: bool) -> float:
+        return self._problem.parameters.patient_looks[is_hard] * self._cost
 
     def look(self, values: Ints, bound: int, now: int) -> Finding:
         problem, hubs, clock, tuned = self._problem, self._hubs, self._clock, self._problem.parameters
@@ -58,15 +64,14 @@ class HubScout:
             return missed
         quest = Quest(bound, 0, tuned.hub_rows, float(tuned.spread) * problem.network.vertices, tuned.rows_each)
         worst, (violated, work) = hubs.error(weights, clock, quest)
+        self._cost = work
         if problem.rules.mode is not Mode.DISTANCE:
-            self.cost = work
             return Finding(violated, work, weights=problem.completed(weights), error=worst.ticks)
-        self.cost = hubs.build_work
         if self._measured is not None:
             short, more = hubs.shortfalls(weights, clock, quest)
             violated, work = Constraints.join([violated, short]), work + more
-            is_last = self._seconds < clock.remaining < 2 * self._seconds and now - self._measured > self.cost / 2
-            if violated and now - self._measured < tuned.measures * self.cost and not is_last:
+            is_last = self._seconds < clock.remaining < 2 * self._seconds and now - self._measured > hubs.build_work / 4
+            if violated and now - self._measured < tuned.measures * hubs.build_work and not is_last:
                 return Finding(violated, work)
         began = clock.seconds
         moved = hubs.distance_error(weights, clock)

@@ -1,4 +1,4 @@
-"""Local search: walk until the pool is satisfied, sweep for more constraints, and lower the aim when there are none.
+"""Local search: walk until the pool is satisfied, look for more constraints, and lower the aim when there are none.
 
 Every decision rests on counted work and never on the time, so a seed gives the same run on every machine.
 """
@@ -17,7 +17,7 @@ from pathround.model.arrays import Ints
 from pathround.model.packed import Constraints
 from pathround.model.rules.rule import Form
 from pathround.model.terms import Baseline, Mode
-from pathround.runtime.clock import SECOND, Clock
+from pathround.runtime.clock import Clock
 from pathround.solve.board import Board
 from pathround.solve.local.descent import Descent
 from pathround.solve.local.pool import Pool
@@ -67,7 +67,9 @@ class LocalSearch(Method):
         board, lead = self._board, 0
         if self._problem.hubs is not None:
             with suppress(TooCostly, TooManyZeroPaths):
-                yield from self._descend(self._problem.hubs)
+                for work in self._descend(self._problem.hubs):
+                    self._work += work
+                    yield work
         self._aim(self._bound)
         for work in self._slices():
             yield work
@@ -114,10 +116,13 @@ class LocalSearch(Method):
             self._pin_zeros()
             self._aim(self._bound)
             return Finding(Constraints.join(), 0)
+        self._post(finding)
+        return finding
+
+    def _post(self, finding: Finding) -> None:
         if finding.weights is not None and finding.error <= self._board.wanted:
             self._own = finding.weights
             self._board.offer(finding.weights, finding.error, is_exact=finding.is_exact)
-        return finding
 
     def _learn(self) -> int:
         values = self._position.values
@@ -132,37 +137,29 @@ class LocalSearch(Method):
         self._pinned = (self._problem.network.ticks == 0) & ~self._problem.idle
 
     def _descend(self, hubs: Hubs) -> Iterator[int]:
-        """Start from a descent on the labels, and aim a stride below what that reaches."""
+        """Start from a descent on the labels, and aim a stride below the error of its shortest paths."""
         problem, board, tuned, clock = self._problem, self._board, self._tuned, self._clock
         self._pin_zeros()
         lower, upper = self._domains(board.wanted)
-        values, lengths = np.clip(self._position.values, lower, upper), problem.rules.mode is Mode.OBLIVIOUS
+        values, distances = np.clip(self._position.values, lower, upper), problem.rules.mode is Mode.DISTANCE
+        index, carried = hubs.index(values[problem.twin], clock)
+        self._work += index.steps * (1 + distances)
         if board.outcome.weights is None:
             yield self._look(values).work
-        index, carried = hubs.index(values[problem.twin], clock)
         descent = Descent(problem, index, carried, (values, lower, upper))
-        budget = tuned.descent_share * min(self._budget, clock.remaining * SECOND)
-        passes = int(min(max(budget // descent.work(index), tuned.passes[0]), tuned.passes[1]))
-        for done, sharpness in enumerate(np.geomspace(*tuned.sharpness, passes), 1):
-            if lengths and done > 1:
-                finding = self._look(descent.values)
-                yield finding.work
-            error = (
-                finding.error
-                if lengths and done > 1 and finding.weights is not None
-                else hubs.error(descent.values[problem.twin], clock)[0].ticks
-            )
-            noise = tuned.noise * max(1 - done / (0.7 * passes), 0)
-            for work in descent.run(
-                sharpness / max(error / self._unit, 1), 0 if lengths else tuned.lift, tuned.descent_pull, noise
-            ):
+        budget = tuned.descent_share * (self._budget - self._work - index.steps * distances)
+        passes = int(np.clip(budget // descent.work(index), *tuned.passes))
+        lift, pull = (tuned.lift, tuned.descent_pull) if distances else (0.0, 0.0)
+        error = hubs.error(values[problem.twin], clock)[0].ticks
+        for sharpness in np.geomspace(*tuned.sharpness, passes):
+            for work in descent.run(sharpness / max(error / self._unit, 1), lift, pull):
                 clock.check()
-                self._work += work
                 yield work
-        finding = self._look(descent.values)
-        reached = min(board.wanted, board.wanted if finding.weights is None else finding.error)
+            error = hubs.error(weights := descent.values[problem.twin], clock)[0].ticks
+            if not distances and problem.screen(weights) is None:
+                self._post(Finding(Constraints.join(), 0, weights=problem.completed(weights), error=error))
         if board.goal is None:
-            self._bound = max(min(reached - times(tuned.strides[0], reached), board.wanted), board.floor)
+            self._bound = max(min(error - times(tuned.strides[0], error), board.wanted), board.floor)
         self._position.values[:] = descent.values
 
     def _domains(self, bound: int) -> tuple[Ints, Ints]:
@@ -188,8 +185,9 @@ class LocalSearch(Method):
             span = self._problem.span * self._keeps_routes  # With it, the bisection is of the stretch.
             aim = isqrt((span + self._failed) * (span + wanted)) - span
         elif bound > wanted:
-            # Each aim costs many sweeps, so strides are long for as long as the walking is easy.
-            aim = wanted - times(tuned.strides[bisect(tuned.stride_walking, walking)], wanted)
+            # Each aim costs many sweeps, so strides are long for as long as the walking is easy and time is ample.
+            haste = (self._work - self._aimed) / max(self._budget - self._work, 1) * (self._problem.hubs is not None)
+            aim = wanted - times(tuned.strides[bisect(tuned.stride_walking, max(walking, haste))], wanted)
         else:
             aim = min(times(tuned.retreat, bound) + 1, (bound + wanted + 1) // 2)
         aim = min(max(aim, floor), wanted)
@@ -205,7 +203,7 @@ class LocalSearch(Method):
         tuned, work, budget = self._tuned, self._work, self._budget
         stuck = tuned.least_patience + tuned.stuck * min(work, tuned.stuck_cap * budget)
         patience = tuned.least_patience + min(tuned.patience * work, tuned.patience_cap * budget)
-        patience += tuned.patient_sweeps[walking > tuned.hard_walking] * self._scout.cost
+        patience += self._scout.patience(walking > tuned.hard_walking)
         return work - max(self._satisfied, self._aimed) > stuck or work - self._aimed > patience
 
     def _ideal(self, bound: int) -> np.ndarray:
