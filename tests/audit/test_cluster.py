@@ -51,7 +51,7 @@ def auditor_on(team):
 
 
 def judge(auditor, weights, clock, on_progress=None):
-    inquiry = Inquiry(auditor, weights, begin=lambda _: on_progress)
+    inquiry = Inquiry(auditor, weights, begin=lambda *_: on_progress)
     inquiry.sweep(auditor.everyone, clock)
     return inquiry.facts(clock), inquiry.sample
 

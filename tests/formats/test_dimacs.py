@@ -1,3 +1,5 @@
+from fractions import Fraction
+
 import pytest
 
 import pathround
@@ -29,6 +31,8 @@ def test_an_undirected_edge_is_two_arcs_to_other_programs(tmp_path):
         ("p cnf 2 1\n", "line 1: expected the problem line"),
         ("p sp 2 2\na 1 2 1\n", "declares 2 arcs, but the file has 1 arc"),
         ("p sp 2 1\na 1 3 1\n", "line 2: the vertex '3' is not a number from 1 to 2"),
+        ("a 1 2 1\np sp 2 1\n", "line 2: expected 'a TAIL HEAD WEIGHT'"),
+        ("a 1 -2 1\n", "line 1: the vertex '-2' is not a number from 0 up"),
         ("p sp 2 1\na 1 2\n", "line 2: expected 'a TAIL HEAD WEIGHT'"),
         ("p sp 2 1\na 1 2 -1\n", "line 2: .*negative"),
     ],
@@ -48,3 +52,12 @@ def test_declared_sizes_cost_nothing(tmp_path):
 def test_a_formula_is_sent_to_reduce(tmp_path, name):
     with pytest.raises(InputError, match=r"a SAT formula, not a network; `pathround reduce`"):
         read(tmp_path, "c two clauses\nc\np cnf 3  2 \n1 2 3 0\n2 3 1 0\n", name)
+
+
+def test_a_file_without_a_problem_line_is_read_with_a_warning_and_written_as_it_came(tmp_path):
+    dataset = read(tmp_path, "a 0 7 535\na 7 0 12\n", "in.gr")
+    assert (list(dataset.names), dataset.directed) == (["0", "7"], True)
+    assert "no problem line" in dataset.warnings[0]
+    pathround.write(dataset, [5, 0], path := tmp_path / "out.gr")
+    assert [line for line in path.read_text().splitlines() if line[0] != "c"] == ["a 0 7 5", "a 7 0 0"]
+    assert pathround.check(pathround.read(path), unit=100).error == Fraction(35, 100)

@@ -67,8 +67,8 @@ def check(
 ) -> Audit:
     """Judge a rounding by the paper's Definition 1, over all pairs and all tied shortest paths, in exact arithmetic.
 
-    It takes about the time of two shortest-path searches from every vertex, or linear time on a forest, and memory
-    linear in the network. Options mean what they do in `round_weights`; without `epsilon`, the error is only reported.
+    In full, it takes about the time of two shortest-path searches from every vertex, or linear time on a forest.
+    Options mean what they do in `round_weights`; without `epsilon`, the error is only reported.
 
     Args:
         weights: The integers, in the order of the edges, or the name of their column; "rounded" by default.
@@ -105,8 +105,8 @@ def check(
                 for finding in findings(facts):
                     monitor.tell(finding)
 
-        def begin(stage: Stage) -> Callable[[float], None]:
-            return monitor.pace(stage, until=limit if stage in ("preparing", "auditing") else math.inf)
+        def begin(stage: Stage, expected: float) -> Callable[[float], None]:
+            return monitor.pace(stage, expected, until=limit if stage in ("preparing", "auditing") else math.inf)
 
         inquiry, clock = Inquiry(auditor, rounded, question.epsilon, begin=begin), Clock(limit, monitor.clock)
         try:
@@ -114,7 +114,7 @@ def check(
                 in_time(inquiry, clock, monitor.clock, question.seed, learn)
             else:
                 from_sample(inquiry, sources, clock, monitor.clock, learn)
-        except Stopped:
+        except (Stopped, KeyboardInterrupt):
             last = (
                 replace(known[-1], notes=(*known[-1].notes, "Interrupted; this is what was known.")) if known else None
             )

@@ -29,6 +29,8 @@ _LARGE = 1_000_000
 """Vertices times edges, from which sweeps take most of a run's time."""
 _SWEEP_WORK = 10
 """For each arc and each batch of sources."""
+_SOURCE_WORK = 50
+"""For each arc."""
 
 
 @dataclass(frozen=True)
@@ -76,6 +78,8 @@ class Auditor:
         self._unsplit: Hierarchy | None = None
         self.whole_work = _SWEEP_WORK * network.vertices * network.edges * (2 - network.directed) // LANES
         """Roughly that of a sweep from all sources that compares routes."""
+        self.source_work = _SOURCE_WORK * network.edges * (2 - network.directed)
+        """The same from one source, without elimination."""
         self.is_large = network.vertices * network.edges > _LARGE
         self.hubs = None
         """Hub labels, if they may be quicker than sweeps."""
@@ -101,6 +105,19 @@ class Auditor:
         return np.arange(self.network.vertices)
 
     @cached_property
+    def batched(self) -> Ints:
+        """All vertices, in a good order to sweep from. Sources that lie close together scan a dense core less often."""
+        if not self.network.is_dense:
+            return self.everyone
+        arcs, left, batches = self.arcs, np.ones(self.network.vertices, bool), []
+        for vertex in self.everyone.tolist():
+            if left[vertex]:
+                near = arcs.head[arcs.start[vertex] : arcs.start[vertex + 1]]
+                batches.append([*dict.fromkeys([vertex, *near[left[near]][: LANES - 1].tolist()])])
+                left[batches[-1]] = False
+        return np.concatenate(sorted(batches, key=len, reverse=True))
+
+    @cached_property
     def _labeller(self) -> Labeller:
         return Labeller(self.arcs, self.network.ticks)
 
@@ -113,8 +130,8 @@ class Auditor:
         if compares or detour is not None:
             rounded = Labeller(self.arcs, metric.values)
             job = job._replace(swapped=rounded.metric(rounded.knots.carry(self.network.ticks), clock, eliminate))
-        if compares:  # The comparison has the worst distance and the worst detour.
-            return job._replace(compares=True)
+        if compares:  # The comparison has the worst distance and detour, and if it is exact, every changed route.
+            return job._replace(compares=True, routes=job.routes and not job.swapped.exact)
         if detour is not None:
             job = job._replace(detour=detour)
         if self.rules.mode is Mode.DISTANCE:

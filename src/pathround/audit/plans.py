@@ -8,7 +8,7 @@ import numpy as np
 
 from pathround.audit.auditor import Auditor
 from pathround.audit.paths.lanes import LANES
-from pathround.audit.verdict import Inquiry
+from pathround.audit.verdict import PREPARING_WORK, Inquiry
 from pathround.model.arrays import Ints
 from pathround.model.results import AuditFacts
 from pathround.model.terms import Mode
@@ -18,8 +18,6 @@ _FEW_SOURCES = 32
 """Up to this many sources, a plain search from each is quicker than preparing the network for all."""
 _SHORT_WAIT = 10 * SECOND
 """For a sweep that takes less, nothing is shown ahead of it."""
-_SOURCE_WORK, _PREPARING_WORK = 100, 3000
-"""Of a plain search both ways round, for each edge; and of preparing the network, for each vertex."""
 
 
 def in_time(inquiry: Inquiry, limit: Clock, whole: Clock, seed: int, known: Callable[[AuditFacts], None]) -> None:
@@ -30,14 +28,14 @@ def in_time(inquiry: Inquiry, limit: Clock, whole: Clock, seed: int, known: Call
     auditor = inquiry.auditor
     if inquiry.is_forest or not auditor.is_large:
         if not inquiry.is_forest:
-            inquiry.sweep(auditor.everyone, whole)
+            inquiry.sweep(auditor.batched, whole)
         known(inquiry.facts(whole))
         return
     sources, needs_distances = _shuffled(auditor, seed, LANES), auditor.rules.mode is Mode.DISTANCE
 
     def first_things() -> None:
         if inquiry.sample is None:
-            inquiry.sweep(sources[:1], whole, eliminate=False)
+            inquiry.sweep(_shuffled(auditor, seed, 1)[:1], whole, eliminate=False)
             known(inquiry.facts(whole))
         if inquiry.label(whole):
             known(inquiry.facts(whole))
@@ -89,19 +87,19 @@ def in_passing(inquiry: Inquiry, clock: Clock, work: float, *, distances: bool) 
         if count > _FEW_SOURCES:
             inquiry.sweep(_shuffled(auditor, 0, LANES)[:count], clock)
         else:
-            count = int(work * auditor.team.workers / (_SOURCE_WORK * auditor.network.edges)) // 2
+            count = int(min(work, clock.remaining * SECOND / 4) * auditor.team.workers / auditor.source_work) // 2
             inquiry.sweep(_shuffled(auditor, 0, 1)[: min(max(count, 2), _FEW_SOURCES // 2)], clock, eliminate=False)
         if inquiry.label(clock):
             is_cheap = auditor.hubs.build_work <= 2 * work or inquiry.may_keep_routes
             if not (distances or is_cheap) or inquiry.measure(clock) or not distances:
                 return
-    inquiry.sweep(auditor.everyone, clock)
+    inquiry.sweep(auditor.batched, clock)
 
 
 def _affordable(auditor: Auditor, work: float) -> int:
     """The sources that so much work sweeps, after it has prepared the network."""
     count = auditor.network.vertices
-    share = (work - _PREPARING_WORK * count) * auditor.team.workers / max(auditor.whole_work, 1)
+    share = (work - PREPARING_WORK * count) * auditor.team.workers / max(auditor.whole_work, 1)
     return math.floor(count * min(share, 1))
 
 
@@ -109,4 +107,4 @@ def _shuffled(auditor: Auditor, seed: int, run: int) -> Ints:
     """All vertices, so that any beginning is a fair sample. Runs of neighbours suit the lanes of a sweep."""
     count = auditor.network.vertices
     order = (run * np.random.default_rng(seed).permutation(count // run)[:, None] + np.arange(run)).ravel()
-    return np.append(order, np.arange(len(order), count))
+    return auditor.batched[np.append(order, np.arange(len(order), count))]

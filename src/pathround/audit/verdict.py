@@ -1,6 +1,5 @@
 """The audit of one rounding: the verdict, and the figures that users compare roundings by, as far as they are known."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -10,7 +9,7 @@ import numpy as np
 
 from pathround.audit.auditor import Auditor, Sweep
 from pathround.audit.forest import audit_forest
-from pathround.audit.hubs.audit import Extreme, Reporter
+from pathround.audit.hubs.audit import Extreme
 from pathround.audit.hubs.effort import TooCostly
 from pathround.audit.paths.job import CHANGED, PAIRS, Job
 from pathround.audit.witnesses import Witnesses, route_of
@@ -21,8 +20,11 @@ from pathround.model.results import AuditFacts, RouteChange
 from pathround.model.rules import Rules
 from pathround.model.terms import Mode, route_margin
 from pathround.model.tolerance import ANY_ERROR
-from pathround.runtime.clock import Clock
-from pathround.runtime.progress import Stage
+from pathround.runtime.clock import SECOND, Clock
+from pathround.runtime.progress import Begin, Reporter, Stage
+
+PREPARING_WORK, _LABELLING_WORK = 3000, 5000
+"""Roughly that of elimination and of labels, for each vertex."""
 
 
 def report_fields(network: Network, rules: Rules, epsilon: Fraction | None) -> dict[str, Any]:
@@ -33,10 +35,7 @@ def report_fields(network: Network, rules: Rules, epsilon: Fraction | None) -> d
 
 
 class Inquiry:
-    """Gathers evidence step by step. Without `listed`, only the mode and the rules on paths count.
-
-    `begin` hears of each step, and gives a callback for the share of it that is done.
-    """
+    """Gathers evidence step by step. Without `listed`, only the mode and the rules on paths count."""
 
     def __init__(
         self,
@@ -45,7 +44,7 @@ class Inquiry:
         epsilon: Fraction | None = None,
         *,
         listed: bool = True,
-        begin: Callable[[Stage], Reporter] = lambda _: None,
+        begin: Begin | None = None,
     ) -> None:
         self.auditor, self._weights, self._epsilon, self._listed, self._begin = auditor, weights, epsilon, listed, begin
         self._network = network = auditor.network
@@ -78,11 +77,14 @@ class Inquiry:
 
     def sweep(self, sources: Ints, clock: Clock, *, eliminate: bool = True, partly: bool = False) -> None:
         """With `partly`, the sources that there is time for count."""
-        self._begin("preparing")
+        network, workers = self._network, self.auditor.team.workers
         if self._job is None or eliminate > self._eliminated:
+            self._enter("preparing", PREPARING_WORK * network.vertices if eliminate else 2 * self.auditor.source_work)
             job = self.auditor.job(self._weights, ANY_ERROR, clock, compares=True, eliminate=eliminate)
             self._job, self._eliminated = job, eliminate
-        sweep = self.auditor.run(self._job, sources, clock, on_progress=self._begin("auditing"), partly=partly)
+        each = self.auditor.whole_work / max(network.vertices, 1) if self._eliminated else self.auditor.source_work
+        pace = self._enter("auditing", each * len(sources) / workers)
+        sweep = self.auditor.run(self._job, sources, clock, on_progress=pace, partly=partly)
         if self.sample is None or len(sweep.sources) > len(self.sample.sources):
             self.sample, self._shown = sweep, None
 
@@ -91,7 +93,7 @@ class Inquiry:
         if (hubs := self.auditor.hubs) is None:
             return False
         try:
-            hubs.index(self._weights, clock, self._begin("labelling"))
+            hubs.index(self._weights, clock, self._enter("labelling", _LABELLING_WORK * self._network.vertices))
             self._error = self._confirmed(hubs.error(self._weights, clock)[0], clock)
         except TooCostly:
             return False
@@ -103,11 +105,14 @@ class Inquiry:
         assert hubs is not None
         below = self._network.bound_below(self._epsilon) + 1 if decides and self._epsilon is not None else 0
         try:
-            found = hubs.distance_error(self._weights, clock, self._begin("measuring"), below)
+            found = hubs.distance_error(self._weights, clock, self._enter("measuring", hubs.build_work), below)
         except TooCostly:
             return False
         self._distance = self._confirmed(found, clock)
         return True
+
+    def _enter(self, stage: Stage, work: float) -> Reporter:
+        return None if self._begin is None else self._begin(stage, work / SECOND)
 
     def _confirmed(self, extreme: Extreme, clock: Clock) -> Extreme:
         """A sweep from the worst source gives the witness, and checks the figure."""

@@ -12,4 +12,5 @@ def group_by(keys: Ints, count: int) -> tuple[Ints, Ints]:
     """Return `(start, order)` such that `order[start[k] : start[k + 1]]` are the positions of key k, ascending."""
     start = np.zeros(count + 1, np.int64)
     np.cumsum(np.bincount(keys, minlength=count), out=start[1:])
+    keys = keys.astype(np.uint16) if count <= 2**16 else keys  # NumPy sorts these by radix.
     return start, np.argsort(keys, kind="stable").astype(np.int64, copy=False)

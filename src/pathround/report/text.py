@@ -145,7 +145,7 @@ def _changes(audit: AuditFacts) -> str:
         sources = counted(audit.sampled, "source")
         if not audit.changed_pairs:
             return f"changes no route from a sample of {sources}"
-        pairs = f"{'about ' * ('pairs' in audit.estimated)}{audit.pairs:,} pairs"
+        pairs = f"about {about(audit.pairs)} pairs" if "pairs" in audit.estimated else counted(audit.pairs, "pair")
         return f"changes the route of about {about(audit.changed_pairs)} of {pairs} (estimated from {sources})"
     pairs = counted(audit.pairs, "pair" if audit.sampled is None else "sampled pair")
     if not audit.changed_pairs:
@@ -202,6 +202,8 @@ def _advice(result: ResultFacts, spell: Spelling) -> str:
             ideas.append(more_time)
     elif result.stopped == "time" and result.nearest and result.nearest.scaled and _near_nearest(result):
         ideas.append(f"{more_time}, as most of this run went into preparing a large network")
+    elif result.status is Status.UNKNOWN and keeps_routes and result.nearest and result.nearest.scaled:
+        ideas += (f"{spell('mode', mode)} with {more_time}" for mode in ("distance", "oblivious"))
     elif result.status is Status.UNKNOWN:
         ideas += ["a finer unit", more_time]
         if result.epsilon is not None:

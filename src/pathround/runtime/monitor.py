@@ -61,10 +61,13 @@ class Monitor:
         self._report()
 
     def pace(
-        self, stage: Stage, on_estimate: Callable[[float], None] | None = None, until: float = math.inf
+        self, stage: Stage, expected: float, on_estimate: Callable[[float], None] | None = None, until: float = math.inf
     ) -> Callable[[float], None]:
-        """Enter a stage, and give a callback for the share that is done. `on_estimate` gets the seconds to go."""
-        self.enter(stage, until - self.clock.seconds)
+        """Enter a stage of about so many seconds, and give a callback for the share that is done.
+
+        `on_estimate` gets the seconds to go. The stage ends when the clock reads `until`, at the latest.
+        """
+        self.enter(stage, min(expected, until - self.clock.seconds))
         first: list[tuple[float, float]] = []
 
         def advance(share: float) -> None:

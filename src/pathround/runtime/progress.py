@@ -1,10 +1,15 @@
 """What a run tells of itself while it lasts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal
 
 Stage = Literal["compiling", "preparing", "labelling", "measuring", "auditing", "searching", "polishing", "explaining"]
+Reporter = Callable[[float], None] | None
+"""Hears what share of some work is done."""
+Begin = Callable[[Stage, float], Reporter]
+"""Hears that a stage begins, and the seconds that it may take."""
 
 
 @dataclass(frozen=True)

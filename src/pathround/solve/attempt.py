@@ -6,7 +6,6 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
-from pathround.audit.hubs.audit import Reporter
 from pathround.audit.plans import in_passing
 from pathround.audit.verdict import Inquiry
 from pathround.model.arrays import Ints
@@ -14,7 +13,7 @@ from pathround.model.packed import Constraints
 from pathround.model.results import AuditFacts
 from pathround.model.terms import Mode
 from pathround.runtime.clock import Clock
-from pathround.runtime.progress import Stage
+from pathround.runtime.progress import Begin
 from pathround.solve.board import Board
 from pathround.solve.exact import Forest, Ring
 from pathround.solve.general import General
@@ -87,7 +86,7 @@ class Attempt:
             return True
         return False
 
-    def audit(self, weights: Ints, clock: Clock, begin: Callable[[Stage], Reporter] = lambda _: None) -> AuditFacts:
+    def audit(self, weights: Ints, clock: Clock, begin: Begin | None = None) -> AuditFacts:
         """The full audit, apart from the search that made `weights`."""
         if (audit := self.audited(weights)) is None:
             inquiry = Inquiry(self.problem.auditor, weights, self._epsilon, begin=begin)
@@ -96,7 +95,7 @@ class Attempt:
                 inquiry, clock, math.inf if needs_all else self._means.figures, distances=self.mode is Mode.DISTANCE
             )
             if not (audit := inquiry.facts(clock)).proven:
-                inquiry.sweep(self.problem.auditor.everyone, clock)
+                inquiry.sweep(self.problem.auditor.batched, clock)
                 audit = inquiry.facts(clock)
             if not audit.valid:
                 raise AssertionError(f"a rounding by {self.method} fails its audit: {audit.failures[0]}")

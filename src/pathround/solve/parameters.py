@@ -54,7 +54,7 @@ class Parameters:
     fading: Share = Fraction(1, 16)  # Extra weights halve after so many steps for each constraint in the pool.
 
     descent_share: Share = 0.3  # Of the budget, what the descent on hub labels may take ...
-    passes: tuple[int, int] = (2, 16)  # ... in at least and at most so many passes.
+    passes: tuple[int, int] = (3, 16)  # ... in at least and at most so many passes.
     sharpness: tuple[float, float] = (5, 35)  # λ times the error, in its first pass and its last.
     lift: float = 0.3  # In distance mode, the units by which it aims high ...
     descent_pull: float = 1.0  # ... and how much an edge's own error counts.

@@ -31,6 +31,8 @@ _FIGURES_SHARE, _LONGEST = 0.05, 600
 """Of the time limit, up to so many seconds, what an audit may spend on figures that need all pairs."""
 _OVERRUN, _POLISH_OVERRUN, _LAST_OVERRUN = 0.05, 0.02, 0.08
 """Shares of the time limit by which the first audit or an exact method, polishing, and the last audit may pass it."""
+_DOUBT = 2
+"""An estimate of the time that an audit still needs can be this many times too high."""
 _STRETCHED = 5
 """An error this many times nearest rounding's gets a warning."""
 _GRACE = 1.0
@@ -96,8 +98,7 @@ class Run:
 
         def compare(left: float) -> None:
             nonlocal warned
-            # Labels come in stages of unequal pace, so only a clear miss is announced.
-            if not warned and monitor.clock.seconds + left / (1 + (left < allowed)) > allowed:
+            if not warned and monitor.clock.seconds + left / _DOUBT > allowed:
                 warned = True
                 monitor.warn(_too_short(self._limit, f"about {monitor.clock.seconds + left:,.0f} s"))
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from pathround.audit.hubs import pairs
 from pathround.audit.hubs.distances import each_between, new_table
-from pathround.audit.hubs.effort import Effort, TooCostly, TooLarge
+from pathround.audit.hubs.effort import Effort, TooCostly, TooLarge, slices
 from pathround.audit.hubs.index import Index, build_index
 from pathround.audit.hubs.pairs import Found, Quest, Second, Seeker
 from pathround.audit.paths.arcs import Arcs
@@ -22,16 +22,13 @@ from pathround.model.network import MAX_TICKS, Network
 from pathround.model.packed import Constraints
 from pathround.runtime.clock import Clock
 from pathround.runtime.memory import available_memory
-
-Reporter = Callable[[float], None] | None
+from pathround.runtime.progress import Reporter
 
 _MEMORY_SHARE = 0.6
 _FEW_BRANCHES = 300_000
 """With fewer, a second thread does not pay."""
 _ROW_WORK = 40
 """For each edge of a constraint, with what a pool does with it."""
-_QUERIES = 200_000
-"""Between two looks at the clock."""
 
 
 class Extreme(NamedTuple):
@@ -57,6 +54,8 @@ class Hubs:
     def __init__(self, network: Network, arcs: Callable[[], Arcs], workers: int, work: int) -> None:
         self._network, self._arcs, self._workers, self._work = network, arcs, workers, work
         self.notes: list[str] = []
+        self.build_seconds = 0.0
+        """What the last labels took."""
         self._lock = threading.Lock()
         self._refused: set[bool] = set()
         self._true: tuple[bytes, Index] | None = None
@@ -90,9 +89,9 @@ class Hubs:
         if (is_true := rank is None) in self._refused:
             raise TooCostly
         budget = int(_MEMORY_SHARE * available_memory())
-        effort = Effort(clock, self._work, budget, on_progress)
+        effort, began = Effort(clock, self._work, budget, on_progress), clock.seconds
         try:
-            return build_index(graph, edge, vertex, self._network.directed, effort, self._workers, rank)
+            index = build_index(graph, edge, vertex, self._network.directed, effort, self._workers, rank)
         except (TooCostly, MemoryError) as error:
             self._refused.add(is_true)
             if isinstance(error, TooLarge | MemoryError):
@@ -101,6 +100,8 @@ class Hubs:
                     "so all pairs had to be swept, which is far slower."
                 )
             raise TooCostly from None
+        self.build_seconds = clock.seconds - began
+        return index
 
     def apart(self, weights: Ints, clock: Clock) -> Ints:
         """For each edge, the true distance between its ends."""
@@ -111,9 +112,8 @@ class Hubs:
             index.target[network.heads],
         )
         order = np.argsort(sources)
-        for part in np.array_split(order, 1 + len(order) // _QUERIES):
-            clock.check()
-            found.append(each_between(index.paths.labels, table, sources[part], targets[part]))
+        for begin, end in slices(len(order), clock):
+            found.append(each_between(index.paths.labels, table, sources[order[begin:end]], targets[order[begin:end]]))
         return np.concatenate(found)[np.argsort(order)]
 
     def error(self, weights: Ints, clock: Clock, quest: Quest | None = None) -> tuple[Extreme, Excess]:
@@ -125,10 +125,10 @@ class Hubs:
         paths, length = index.paths, index.paths.length[:-1]
 
         def seek(sign: int) -> Found:
-            seeker = Seeker(paths, carried.high - length if sign > 0 else length - carried.low)
-            found = seeker.seek(quest or Quest(0), clock, self._work)
+            seeker = Seeker(paths, carried.high - length if sign > 0 else length - carried.low, clock)
+            found = seeker.seek(quest or Quest(0), self._work)
             if quest is not None and not len(found.table):
-                found = seeker.seek(Quest(0), clock, self._work)._replace(arcs=found.arcs)
+                found = seeker.seek(Quest(0), self._work)._replace(arcs=found.arcs)
             if not found.complete:
                 raise TooCostly
             return found
@@ -162,10 +162,10 @@ class Hubs:
         graph = Split(network.vertices, vertices, arcs.tail, arcs.head, lengths[arcs.edge])
         rounded = self._rounded = self._build(graph, arcs.edge, vertices, clock, on_progress, true.rank)
         length, second = true.paths.length[:-1], _second(true, rounded, grain, network.unit_ticks)
-        longer = Seeker(true.paths, carried.low - length, length, second)
+        longer = Seeker(true.paths, carried.low - length, clock, length, second)
         worst = Extreme(0, None, 0)
-        for index, seeker in ((rounded, self._shorter(true, rounded, weights)), (true, longer)):
-            worst = _bounded(index, seeker, worst, below, network.unit_ticks, clock)
+        for index, seeker in ((rounded, self._shorter(true, rounded, weights, clock)), (true, longer)):
+            worst = _bounded(index, seeker, worst, below, network.unit_ticks)
         self._distances[_key(weights)] = worst
         return worst
 
@@ -174,7 +174,7 @@ class Hubs:
         if (rounded := self._rounded) is None:
             return Excess(Constraints.join(), 0)
         unit, (true, _) = self._network.unit_ticks, self.index(weights, clock)
-        found = self._shorter(true, rounded, weights).seek(quest, clock, rounded.steps)
+        found = self._shorter(true, rounded, weights, clock).seek(quest, rounded.steps)
         rows, total = _rows(rounded, found, weights, packed.IS_DISTANCE)
         length = rows.table[:, packed.LENGTH] = total * unit + found.table[:, pairs.SUM]
         rows.table[:, packed.LOW], rows.table[:, packed.HIGH] = -((quest.floor - length) // unit), packed.UNLIMITED
@@ -183,9 +183,11 @@ class Hubs:
             len(rounded.paths.branches.arc) + 2 * found.steps + 3 * len(rounded.edge) + _ROW_WORK * len(rows.edges),
         )
 
-    def _shorter(self, true: Index, rounded: Index, weights: Ints) -> Seeker:
+    def _shorter(self, true: Index, rounded: Index, weights: Ints, clock: Clock) -> Seeker:
         base = weights[rounded.edge] * self._network.unit_ticks
-        return Seeker(rounded.paths, self._network.ticks[rounded.edge] - base, base, _second(rounded, true, 1, 1))
+        return Seeker(
+            rounded.paths, self._network.ticks[rounded.edge] - base, clock, base, _second(rounded, true, 1, 1)
+        )
 
 
 def _key(weights: Ints) -> bytes:
@@ -220,13 +222,13 @@ def _untied(network: Network, weights: Ints) -> tuple[Ints, int]:
     return weights * grain + extra, grain
 
 
-def _bounded(index: Index, seeker: Seeker, worst: Extreme, below: int, unit: int, clock: Clock) -> Extreme:
+def _bounded(index: Index, seeker: Seeker, worst: Extreme, below: int, unit: int) -> Extreme:
     """The larger of `worst` and what `seeker` finds. Whenever it takes as long as the index did, it gets more slack."""
     slack = 0
     while True:
         decides = worst.ticks < below <= worst.ticks + slack
         quest = Quest(below - 1) if decides else Quest(worst.ticks, slack)
-        found = seeker.seek(quest, clock, np.inf if decides else index.steps)
+        found = seeker.seek(quest, np.inf if decides else index.steps)
         worst = max(worst, _extreme(index, found)._replace(limit=worst.limit), key=_ticks)
         limit = found.best + quest.slack
         if found.complete and (decides or not worst.ticks < below <= limit):

@@ -5,22 +5,24 @@ path can go on after it. Hubs that lie in the same direction mostly see the same
 leaves about a fifth as many branches as the labels have entries, and one pass over them sums up all paths.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pathround.audit.hubs.distances import Labels
-from pathround.audit.hubs.effort import SLICE, Effort, TooLarge
+from pathround.audit.hubs.effort import SLICE, Effort, TooLarge, slices
 from pathround.audit.paths.arcs import FAR
 from pathround.model.arrays import Flags, Ints, Small, group_by
+from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import as_int, inner, kernel
 
 BRANCH_BYTES = 100
 """With what passes and searches keep for each."""
 _MOST_BRANCHES = 2**30
 _MOST_TIES = 255
-_ENTRY_STEPS = 15
+_BY_BRANCH = ("arc", "node", "ties", "size", "ends")
+_ENTRY_STEPS = 25
 _STAGE = (0.65, 1.0)
 # For each node: its next entry in the labels, that entry's hub and distance, and how many arcs enter it in that hub's
 # paths. And from the last hub that had it: that number, its children's, its size, and the hub that last changed these.
@@ -94,20 +96,25 @@ def branch_out(labels: Labels, side: Side, row: int, effort: Effort) -> Branches
             if room >= most:
                 raise TooLarge
             room = min(max(2 * room, entries // 3 + 100), most)
-            branches = _moved(branches, used, _empty(room, branches.roots, 2 * room))
+            branches = _moved(branches, used, _empty(room, branches.roots, 2 * room), effort.clock)
             scratch = scratch._replace(table=np.zeros(1 << (9 * room // 8).bit_length(), np.int64))
-            for begin in range(0, used, SLICE // _ENTRY_STEPS):
-                effort.clock.check()
-                _enter(branches, scratch.table, begin, min(begin + SLICE // _ENTRY_STEPS, used))
-    return _moved(branches, used, _empty(used, branches.roots, int(branches.first[used])))
+            for begin, end in slices(used, effort.clock):
+                _enter(branches, scratch.table, begin, end)
+    cut = {name: getattr(branches, name)[:used] for name in _BY_BRANCH}
+    return branches._replace(first=branches.first[: used + 1], child=branches.child[: branches.first[used]], **cut)
 
 
-def joined(to: Branches, away: Branches) -> Branches:
-    count = len(to.arc)
+def joined(to: Branches, away: Branches, clock: Clock) -> Branches:
+    count, children = len(to.arc), len(to.child)
     roots = np.stack([to.roots[0], np.where(away.roots[1] < 0, -1, away.roots[1] + count)]).astype(np.int32)
-    shifted = away._replace(first=away.first[1:] + to.first[-1], child=away.child + np.int32(count))
-    both: list[Any] = [np.concatenate(pair) for pair in zip(to[:-1], shifted[:-1], strict=True)]
-    return Branches._make([*both, roots])
+    both = _moved(to, count, _empty(count + len(away.arc), roots, children + len(away.child)), clock)
+    for begin, end in slices(len(away.arc), clock):
+        for name in _BY_BRANCH:
+            getattr(both, name)[count + begin : count + end] = getattr(away, name)[begin:end]
+        both.first[count + begin + 1 : count + end + 1] = away.first[begin + 1 : end + 1] + children
+        listed = slice(away.first[begin], away.first[end])
+        both.child[children:][listed] = away.child[listed] + count
+    return both
 
 
 def _empty(room: int, roots: Small, children: int) -> Branches:
@@ -123,10 +130,12 @@ def _empty(room: int, roots: Small, children: int) -> Branches:
     )
 
 
-def _moved(old: Branches, used: int, new: Branches) -> Branches:
-    for name in ("arc", "node", "ties", "size", "ends"):
-        getattr(new, name)[:used] = getattr(old, name)[:used]
-    new.first[: used + 1], new.child[: old.first[used]] = old.first[: used + 1], old.child[: old.first[used]]
+def _moved(old: Branches, used: int, new: Branches, clock: Clock) -> Branches:
+    for begin, end in slices(used, clock):
+        for name in _BY_BRANCH:
+            getattr(new, name)[begin:end] = getattr(old, name)[begin:end]
+        listed = slice(old.first[begin], old.first[end])
+        new.first[begin : end + 1], new.child[listed] = old.first[begin : end + 1], old.child[listed]
     return new
 
 
@@ -243,13 +252,19 @@ def _branch_out(
     return hub, used, seen
 
 
-@kernel
-def peaks(branches: Branches, gain: Ints) -> Ints:
+def peaks(branches: Branches, gain: Ints, clock: Clock) -> Ints:
     """For each branch, the greatest sum of `gain`, which is by arc, over the paths that begin with its arc."""
-    first, child, peak = branches.first, branches.child, np.empty(len(branches.arc), np.int64)
-    for one in range(len(peak)):
+    peak = np.empty(len(branches.arc), np.int64)
+    for begin, end in slices(len(peak), clock):
+        _peaks(branches, gain, peak, begin, end)
+    return peak
+
+
+@kernel
+def _peaks(branches: Branches, gain: Ints, peak: Ints, begin: int, end: int) -> None:
+    first, child = branches.first, branches.child
+    for one in range(begin, end):
         best = 0 if branches.ends[one] else -FAR
         for at in range(np.uint64(first[one]), np.uint64(first[one + 1])):
             best = max(best, peak[np.uint32(child[at])])
         peak[one] = best + gain[np.uint32(branches.arc[one])]
-    return peak

@@ -1,12 +1,14 @@
 """What building the labels may cost, and how it reports on its way."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from pathround.runtime.clock import Clock
+from pathround.runtime.progress import Reporter
 
 SLICE = 20_000_000
 """The steps that a kernel takes between two looks at the clock."""
+_ITEMS = 500_000
 
 
 class TooCostly(Exception):
@@ -23,7 +25,7 @@ class Effort:
     steps: int
     memory: int
     """What is left, of steps and of bytes."""
-    on_progress: Callable[[float], None] | None = None
+    on_progress: Reporter = None
 
     def spend(self, steps: int, done: float, stage: tuple[float, float]) -> None:
         """Account for a slice, after which this share of a stage is `done`. The stage is that part of the whole."""
@@ -38,3 +40,10 @@ class Effort:
         self.memory -= size
         if self.memory < 0:
             raise TooLarge
+
+
+def slices(count: int, clock: Clock) -> Iterator[tuple[int, int]]:
+    """Ranges of so many branches or pairs, with a look at the clock before each."""
+    for begin in range(0, count, _ITEMS):
+        clock.check()
+        yield begin, min(begin + _ITEMS, count)

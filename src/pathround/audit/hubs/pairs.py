@@ -81,12 +81,14 @@ class _Search(NamedTuple):
 class Seeker:
     """Searches under one set of gains."""
 
-    def __init__(self, paths: Paths, gain: Ints, base: Ints | None = None, second: Second | None = None) -> None:
+    def __init__(
+        self, paths: Paths, gain: Ints, clock: Clock, base: Ints | None = None, second: Second | None = None
+    ) -> None:
         self._paths, self._second, self._gain = paths, second, np.append(gain, 0)
-        self._base = self._gain if base is None else np.append(base, 0)
-        self._peak = peaks(paths.branches, self._gain)
+        self._clock, self._base = clock, self._gain if base is None else np.append(base, 0)
+        self._peak = peaks(paths.branches, self._gain, clock)
 
-    def seek(self, quest: Quest, clock: Clock, budget: float = np.inf) -> Found:
+    def seek(self, quest: Quest, budget: float = np.inf) -> Found:
         """The search ends early, and is not `complete`, once it has taken the steps of its `budget`."""
         paths, count, nothing = self._paths, self._paths.branches.roots.shape[1], np.zeros(0, np.int64)
         second = self._second or Second(paths.labels, nothing, nothing, 1, 1)
@@ -106,7 +108,7 @@ class Seeker:
         )
         steps = 0
         while state[_HUB] < count and steps < budget:
-            clock.check()
+            self._clock.check()
             steps += _seek(paths, second, search, quest, int(min(SLICE, budget - steps + 1)))
         table, arcs = search.table[: state[_LINES]].copy(), search.arcs[: state[_ARCS]].copy()
         return Found(int(state[_BEST]), table, arcs, steps, bool(state[_HUB] >= count))

@@ -40,16 +40,20 @@ class Hierarchy(NamedTuple):
 
 def build_hierarchy(graph: Split, clock: Clock, eliminate: bool = True) -> Hierarchy:
     count = graph.nodes
+    degrees = np.bincount(graph.tail, minlength=count) + np.bincount(graph.head, minlength=count)
+    if not (eliminate and count and degrees.min() <= 2 * _MAX_DEGREE):
+        return _all_core(graph)
     pairs = _distinct(np.concatenate([graph.tail * count + graph.head, graph.head * count + graph.tail]))
     near, far = np.divmod(pairs, max(count, 1))
-    order = np.zeros(0, np.int64)
-    if eliminate and count and np.bincount(near, minlength=count).min() <= _MAX_DEGREE:
-        order, near, far = _eliminate(count, near, far, clock)
-        order = _by_subtree(count, order, near, far)
+    order, near, far = _eliminate(count, near, far, clock)
+    clock.check()
+    order = _by_subtree(count, order, near, far)
+    clock.check()
     rank = np.empty(count, np.int64)
     rank[np.concatenate([order, np.setdiff1d(np.arange(count), order)])] = np.arange(count)
     links = np.sort(rank[near] * count + rank[far])
     near, far = np.divmod(links, max(count, 1))
+    clock.check()
     tail, head, core = rank[graph.tail], rank[graph.head], len(order)
     against = (head < tail) & (head < core)
     link = np.searchsorted(links, np.where(against, head * count + tail, tail * count + head))
@@ -58,10 +62,22 @@ def build_hierarchy(graph: Split, clock: Clock, eliminate: bool = True) -> Hiera
     unsorted = Hierarchy(core, start, far, *ends, 2 * link + against, graph.length)
     clock.check()
     lengths = customise(unsorted, graph.length, graph.length)[::2, DISTANCE]
+    clock.check()
     by_length = np.lexsort((lengths, near))
     moved_to = np.empty_like(by_length)
     moved_to[by_length] = np.arange(len(links))
     return unsorted._replace(other=far[by_length], slot=2 * moved_to[link] + against)
+
+
+def _all_core(graph: Split) -> Hierarchy:
+    """Each arc is a link. Where no vertex is split, they are in the right order already."""
+    step = np.diff(graph.tail)
+    is_sorted = (step >= 0).all() and ((step > 0) | (np.diff(graph.length) >= 0)).all()
+    order = np.arange(len(graph.tail)) if is_sorted else np.lexsort((graph.length, graph.tail))
+    slot = np.empty_like(order)
+    slot[order] = np.arange(0, 2 * len(order), 2)
+    start = np.append(0, np.cumsum(np.bincount(graph.tail, minlength=graph.nodes)))
+    return Hierarchy(0, start, graph.head[order], graph.entry, np.arange(len(graph.entry)), slot, graph.length)
 
 
 def _distinct(keys: Ints) -> Ints:

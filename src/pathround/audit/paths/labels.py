@@ -164,6 +164,8 @@ def _label_core(hierarchy: Hierarchy, costs: Ints, touched: Flags, keys: Ints, l
                 break
             scanned += 1
             to = other[link]
+            if v.bits(v.less(v.load(labels, 3 * to), v.plus(here, costs[2 * link, DISTANCE]))) == 2**LANES - 1:
+                continue
             old, old_low, old_high = _get(labels, to)
             distance, low, high = _extend(labels, node, costs, 2 * link, old, old_low, old_high)
             changed = v.either(v.less(distance, old), v.either(v.less(low, old_low), v.less(old_high, high)))

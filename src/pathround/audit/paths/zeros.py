@@ -122,6 +122,8 @@ class Knots:
         """The graph whose arcs are, in order, those of `carry`."""
         count, members, knot = self._vertices, self._members, self._knot
         entry = np.arange(count)
+        if not len(members):
+            return Split(count, entry, self._arcs.tail, self._arcs.head, self._lengths[self._arcs.edge])
         entry[members] = count + np.arange(len(members))
         fan = np.where(paired[knot], self._sizes[knot], 0)
         first = np.repeat(np.arange(len(members)), fan)

@@ -1,5 +1,7 @@
 """What all formats share: a dataset with further values on its edges, and the steps that build one."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -58,9 +60,10 @@ def text_of(value: object) -> str:
 
 def number_vertices(ends: Iterable[Hashable], known: Iterable[Hashable] = ()) -> tuple[list[Hashable], Ints, Ints]:
     """Names, tails and heads, from each edge's tail and head in turn. `known` vertices come first."""
-    index = {name: at for at, name in enumerate(dict.fromkeys(known))}
+    index: dict[Hashable, int] = defaultdict(itertools.count().__next__)
+    first = len(known := list(known))
     try:
-        codes = np.array([index.setdefault(name, len(index)) for name in ends], np.int64)
+        codes = np.fromiter(map(index.__getitem__, itertools.chain(known, ends)), np.int64)[first:]
     except TypeError as error:
         raise InputError(f"a vertex must be hashable, such as a string or a number ({error})") from None
     limits.check_edges(len(codes) // 2)
@@ -117,9 +120,10 @@ def weigh(records: Sequence[Mapping[Any, object]], place: Place, options: Option
     return Weighed(key, np.flatnonzero(~numbers.missing).tolist(), numbers.weights(), warnings)
 
 
-def read_values(values: Iterable[object], place: Place) -> Decimals:
+def read_values(values: Iterable[Any], place: Place) -> Decimals:
     """Numbers, or text in the standard notation."""
-    cells = Cells.of(list(map(text_of, values))).stripped()
+    values = list(values)
+    cells = Cells.of(values if set(map(type, values)) <= {str} else list(map(text_of, values))).stripped()
     return Decimals(cells, place, native=np.ones(len(cells), bool))
 
 

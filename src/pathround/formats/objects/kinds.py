@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterable, Mapping
 from importlib import import_module
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -45,6 +46,10 @@ def from_object(graph: Any, options: Options) -> Dataset:
     return graph
 
 
+def _items(edge: Any) -> tuple[Any, ...]:
+    return tuple(edge) if isinstance(edge, Iterable) and not isinstance(edge, str | bytes | Mapping | set) else ()
+
+
 def _from_triples(graph: object, directed: bool) -> Dataset:
     if isinstance(graph, str | os.PathLike):
         raise InputError(f"to round a file, pass pathround.read({os.fspath(graph)!r})")
@@ -54,18 +59,17 @@ def _from_triples(graph: object, directed: bool) -> Dataset:
             "a data frame or a matrix"
         )
     edges = list(graph)
-    ends: list[Any] = []
-    weights = []
-    for at, edge in enumerate(edges):
-        is_row = isinstance(edge, Iterable) and not isinstance(edge, str | bytes | Mapping | set)
-        if len(items := tuple(edge) if is_row else ()) != 3:
-            square = len(items) == len(edges) > 3
-            hint = "; pass a distance matrix as a NumPy array" if square else ""
-            raise InputError(f"edge {at} is {quoted(edge)}, not (u, v, weight){hint}")
-        if any(is_absent(end) and not isinstance(end, str) for end in items[:2]):
-            raise InputError(f"edge {at}: a vertex is missing in {quoted(edge)}")
-        ends += items[:2]
-        weights.append(items[2])
+    rows = edges if set(map(type, edges)) <= {tuple, list} else list(map(_items, edges))
+    if set(map(len, rows)) - {3}:
+        at = next(at for at, row in enumerate(rows) if len(row) != 3)
+        hint = "; pass a distance matrix as a NumPy array" if len(rows[at]) == len(rows) > 3 else ""
+        raise InputError(f"edge {at} is {quoted(edges[at])}, not (u, v, weight){hint}")
+    ends = list(chain.from_iterable(rows))
+    weights = ends[2::3]
+    del ends[2::3]
     names, tails, heads = number_vertices(ends)
+    if missing := [vertex for vertex, name in enumerate(names) if not isinstance(name, str) and is_absent(name)]:
+        at = int(((tails == missing[0]) | (heads == missing[0])).argmax())
+        raise InputError(f"edge {at}: a vertex is missing in {quoted(edges[at])}")
     exact = read_all(weights, lambda at: f"edge {at} ({ends[2 * at]} to {ends[2 * at + 1]})")
     return Dataset(names=names, tails=tails, heads=heads, weights=exact, directed=directed)

@@ -10,19 +10,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pathround.audit.hubs.index import Index
-from pathround.audit.paths.zeros import Carried
+from pathround.audit.hubs.audit import Hubs
+from pathround.audit.hubs.effort import slices
 from pathround.model.arrays import Ints
+from pathround.model.packed import Constraints
+from pathround.model.terms import Mode
+from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import as_int, inner, kernel
 from pathround.solve.local.web import ABOVE, BASE, BELOW, STALE, Web, freshen, spoil, web_of
-from pathround.solve.problem import Problem
+from pathround.solve.problem import Finding, Problem
 
 Reals = NDArray[np.float64]
 
 _SLOTS = 8
 """The most edges that move together. The slot after them is for the other edges, and for the end of a path."""
-_BRANCH_WORK, _NODE_WORK = 20, 150
-_SLICE = 200_000
+_BRANCH_WORK, _NODE_WORK = 25, 150
+_SLICE = 100_000
 """Branches between two yields."""
 
 
@@ -49,38 +52,50 @@ class _Vertex(NamedTuple):
 
 
 class Descent:
-    def __init__(self, problem: Problem, index: Index, carried: Carried, limits: tuple[Ints, Ints, Ints]) -> None:
-        """`limits` are the values to start from, and the least and the greatest."""
-        network, outer, self._count = problem.network, len(index.edge), problem.network.edges
-        inside = np.append((carried.low + carried.high)[outer:] / (2 * network.unit_ticks), 0)
-        self._web = web_of(
-            index.paths.branches, np.append(problem.twin[index.edge], self._count + np.arange(len(inside)))
-        )
-        values, lower, upper = (np.append(own, np.zeros(len(inside), np.int64)) for own in limits)
+    def __init__(self, problem: Problem, hubs: Hubs, values: Ints, domains: tuple[Ints, Ints], clock: Clock) -> None:
+        self._problem, self._hubs, self._clock = problem, hubs, clock
+        network, (index, carried) = problem.network, hubs.index(values[problem.twin], clock)
+        inside = np.append((carried.low + carried.high)[len(index.edge) :] / (2 * network.unit_ticks), 0)
+        terms = np.append(problem.twin[index.edge], network.edges + np.arange(len(inside)))
+        self._web = web_of(index.paths.branches, terms, clock)
+        values, lower, upper = (np.append(own, np.zeros(len(inside), np.int64)) for own in (values, *domains))
         ideal = np.append(network.ticks / network.unit_ticks, -inside)
-        self._edges, self._backwards = _Edges(values, lower, upper, ideal, np.full(len(ideal), _SLOTS)), False
+        self._edges = _Edges(values, lower, upper, ideal, np.full(len(ideal), _SLOTS))
+        self.values = values[: network.edges]
+        self.error = self._error()
+        """That of the shortest paths, after the last whole pass."""
 
-    @staticmethod
-    def work(index: Index) -> int:
-        """That of one pass."""
-        return _BRANCH_WORK * len(index.paths.branches.arc) + _NODE_WORK * len(index.vertex)
+    def passes(self, budget: float) -> Iterator[Finding]:
+        """Yields the work of each slice; in oblivious mode, with a rounding after each pass."""
+        problem, tuned, clock = self._problem, self._problem.parameters, self._clock
+        distances, nodes = problem.rules.mode is Mode.DISTANCE, np.arange(len(self._web.at) - 2)
+        self._edges.ideal[-1] = tuned.lift * distances
+        each = _BRANCH_WORK * len(self._web.term) + _NODE_WORK * len(nodes)
+        left, (sharpness, sharpest) = int(np.clip(budget // each, *tuned.passes)), tuned.sharpness
+        while left > 0:
+            began, rate = clock.seconds, sharpness / max(self.error / problem.network.unit_ticks, 1)
+            for work in self._pass(nodes, rate, tuned.descent_pull * distances):
+                yield Finding(Constraints.join(), work)
+            self.error, weights, nodes = self._error(), self.values[problem.twin], nodes[::-1]
+            if not distances and problem.screen(weights) is None:
+                yield Finding(Constraints.join(), 0, weights=problem.completed(weights), error=self.error)
+            # Where work is slow, the clock shortens the plan, so that its last passes and their audit are not lost.
+            spare = clock.remaining - 1.5 * self._hubs.build_seconds * distances
+            left = int(min(left - 1, spare / max(clock.seconds - began, 1e-9)))
+            sharpness *= (sharpest / sharpness) ** (1 / max(left, 2))
 
-    @property
-    def values(self) -> Ints:
-        return self._edges.values[: self._count]
+    def _error(self) -> int:
+        return self._hubs.error(self.values[self._problem.twin], self._clock)[0].ticks
 
-    def run(self, rate: float, lift: float, pull: float) -> Iterator[int]:
-        """One pass at λ = `rate`, which aims each path `lift` units high. Yields its work.
-
-        With a `pull`, each edge's own error counts too, which stands in for the paths that are not shortest.
-        """
+    def _pass(self, nodes: Ints, rate: float, pull: float) -> Iterator[int]:
+        """λ is the `rate`. With a `pull`, each edge's own error counts too, for the paths that are not shortest."""
         web, edges = self._web, self._edges
-        edges.ideal[-1] = lift
         exponent = np.clip(rate * (edges.values - edges.ideal), -60, 60)  # An edge on no shortest path can be far off.
         web.factor[:, 0], web.factor[:, 1] = np.exp(exponent), np.exp(-exponent)
         web.flags[:] |= STALE << BELOW | STALE << ABOVE
-        nodes = np.arange(len(web.at) - 2)[:: -1 if self._backwards else 1]
-        self._backwards = not self._backwards
+        # Else the first vertex would work out most of the sums, with no look at the clock.
+        for begin, end in slices(len(web.term), self._clock):
+            _freshen_below(web, len(web.term) - end, len(web.term) - begin)
         vertex = _Vertex(
             np.zeros(_SLOTS, np.int64),
             np.zeros((_SLOTS + 1, _SLOTS + 1, 2)),
@@ -88,8 +103,15 @@ class Descent:
             np.zeros((2, _SLOTS), np.int64),
         )
         for part in np.array_split(nodes, 1 + len(web.term) // _SLICE):
+            self._clock.check()
             _descend(web, edges, vertex, part.copy(), rate, pull)
             yield _BRANCH_WORK * int((web.at[part + 1] - web.at[part]).sum()) + _NODE_WORK * len(part)
+
+
+@kernel
+def _freshen_below(web: Web, begin: int, end: int) -> None:
+    for branch in range(end - 1, begin - 1, -1):
+        freshen(web, branch, as_int(BELOW))
 
 
 @inner

@@ -50,8 +50,6 @@ class HubScout:
     def __init__(self, problem: Problem, hubs: Hubs, clock: Clock) -> None:
         self._problem, self._hubs, self._clock = problem, hubs, clock
         self._measured: int | None = None
-        self._seconds = 0.0
-        """What measuring the distances took last."""
         self._cost = 0
 
     def patience(self, is_hard: bool) -> float:
@@ -70,14 +68,14 @@ class HubScout:
         if self._measured is not None:
             short, more = hubs.shortfalls(weights, clock, quest)
             violated, work = Constraints.join([violated, short]), work + more
-            is_last = self._seconds < clock.remaining < 2 * self._seconds and now - self._measured > hubs.build_work / 4
+            # What has been gained since the last measuring would be lost if there were no time for another.
+            is_last = 1.2 < clock.remaining / max(hubs.build_seconds, 1e-9) < 2 and now - self._measured > 4 * work
             if violated and now - self._measured < tuned.measures * hubs.build_work and not is_last:
                 return Finding(violated, work)
-        began = clock.seconds
         moved = hubs.distance_error(weights, clock)
         short, more = hubs.shortfalls(weights, clock, quest)
         work += more + hubs.build_work
-        self._measured, self._seconds = now + work, max(clock.seconds - began, self._seconds / 2)
+        self._measured = now + work
         error = max(worst.ticks, moved.limit)
         is_exact = error == max(worst.ticks, moved.ticks)
         return Finding(Constraints.join([violated, short]), work, weights=weights, error=error, is_exact=is_exact)

@@ -52,7 +52,9 @@ class LocalSearch(Method):
         """The last aim that was given up."""
         first = max(board.floor, times(self._tuned.first_aim, self._unit))
         self._bound = min(board.wanted, first if board.goal is None else board.ceiling)
+        clock.check()
         self._pool = Pool(problem, np.less(*problem.domains(board.wanted)), rng)
+        clock.check()
         lower, upper = problem.domains(self._bound)
         # In a dense network, rivals have more edges than shortest paths, so rounding up breaks few routes.
         self._lifted = network.is_dense and self._keeps_routes
@@ -138,28 +140,19 @@ class LocalSearch(Method):
 
     def _descend(self, hubs: Hubs) -> Iterator[int]:
         """Start from a descent on the labels, and aim a stride below the error of its shortest paths."""
-        problem, board, tuned, clock = self._problem, self._board, self._tuned, self._clock
+        problem, board, tuned = self._problem, self._board, self._tuned
         self._pin_zeros()
-        lower, upper = self._domains(board.wanted)
-        values, distances = np.clip(self._position.values, lower, upper), problem.rules.mode is Mode.DISTANCE
-        index, carried = hubs.index(values[problem.twin], clock)
-        self._work += index.steps * (1 + distances)
+        domains = self._domains(board.wanted)
+        values = np.clip(self._position.values, *domains)
         if board.outcome.weights is None:
             yield self._look(values).work
-        descent = Descent(problem, index, carried, (values, lower, upper))
-        budget = tuned.descent_share * (self._budget - self._work - index.steps * distances)
-        passes = int(np.clip(budget // descent.work(index), *tuned.passes))
-        lift, pull = (tuned.lift, tuned.descent_pull) if distances else (0.0, 0.0)
-        error = hubs.error(values[problem.twin], clock)[0].ticks
-        for sharpness in np.geomspace(*tuned.sharpness, passes):
-            for work in descent.run(sharpness / max(error / self._unit, 1), lift, pull):
-                clock.check()
-                yield work
-            error = hubs.error(weights := descent.values[problem.twin], clock)[0].ticks
-            if not distances and problem.screen(weights) is None:
-                self._post(Finding(Constraints.join(), 0, weights=problem.completed(weights), error=error))
+        descent = Descent(problem, hubs, values, domains, self._clock)
+        self._work += hubs.build_work * (2 if problem.rules.mode is Mode.DISTANCE else 1)
+        for finding in descent.passes(tuned.descent_share * (self._budget - self._work)):
+            self._post(finding)
+            yield finding.work
         if board.goal is None:
-            self._bound = max(min(error - times(tuned.strides[0], error), board.wanted), board.floor)
+            self._bound = max(min(descent.error - times(tuned.strides[0], descent.error), board.wanted), board.floor)
         self._position.values[:] = descent.values
 
     def _domains(self, bound: int) -> tuple[Ints, Ints]:

@@ -11,7 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pathround.audit.hubs.branches import Branches
+from pathround.audit.hubs.effort import slices
 from pathround.model.arrays import Ints, Small
+from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import inner, kernel
 
 Floats = NDArray[np.float32]
@@ -40,7 +42,7 @@ class Web(NamedTuple):
     stack: NDArray[np.uint32]
 
 
-def web_of(branches: Branches, term: Ints) -> Web:
+def web_of(branches: Branches, term: Ints, clock: Clock) -> Web:
     """`term` is by arc, and the roots' is the last and greatest."""
     count, links = len(branches.arc), 2 * len(branches.child)
     web = Web(
@@ -55,18 +57,30 @@ def web_of(branches: Branches, term: Ints) -> Web:
         np.empty(links + 1, np.uint32),
     )
     place = np.empty(count, np.uint32)
-    _place(branches, term, web, place)
-    _link(branches, web, place)
+    for begin, end in slices(count, clock):
+        _count(branches, web, begin, end)
+    np.cumsum(web.at, out=web.at)
+    for begin, end in slices(count, clock):
+        _place(branches, term, web, place, begin, end)
+    for begin, end in slices(len(web.start) - 1, clock):
+        np.cumsum(web.start[begin : end + 1], out=web.start[begin : end + 1])
+    for begin, end in slices(count, clock):
+        _link(branches, web, place, begin, end)
     return web
 
 
+# Two counting sorts. Each list's cursor is in the cell after its own, where it ends up as the start of the next.
+
+
 @kernel
-def _place(branches: Branches, term: Ints, web: Web, place: NDArray[np.uint32]) -> None:
-    for node in branches.node:
-        web.at[node + 2] += 1
-    for node in range(2, len(web.at)):
-        web.at[node] += web.at[node - 1]
-    for old in range(len(place)):
+def _count(branches: Branches, web: Web, begin: int, end: int) -> None:
+    for old in range(begin, end):
+        web.at[branches.node[old] + 2] += 1
+
+
+@kernel
+def _place(branches: Branches, term: Ints, web: Web, place: NDArray[np.uint32], begin: int, end: int) -> None:
+    for old in range(begin, end):
         new = place[old] = web.at[branches.node[old] + 1]
         web.at[branches.node[old] + 1] += 1
         is_root = branches.arc[old] == len(term) - 1
@@ -78,12 +92,9 @@ def _place(branches: Branches, term: Ints, web: Web, place: NDArray[np.uint32]) 
 
 
 @kernel
-def _link(branches: Branches, web: Web, place: NDArray[np.uint32]) -> None:
-    """A counting sort. Each list's cursor is the cell after its own, where it ends up as the start of the next."""
+def _link(branches: Branches, web: Web, place: NDArray[np.uint32], begin: int, end: int) -> None:
     start, link = web.start, web.link
-    for cell in range(2, len(start)):
-        start[cell] += start[cell - 1]
-    for old in range(len(place)):
+    for old in range(begin, end):
         parent = place[old]
         for at in range(branches.first[old], branches.first[old + 1]):
             child = place[branches.child[at]]
