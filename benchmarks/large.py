@@ -9,7 +9,8 @@ from benchmarks.harness import measure, megabytes, quick, seconds, shared, table
 
 FILES = {"new-york": "USA-road-d.NY.gr.gz", "new-york-time": "USA-road-t.NY.gr.gz", "bremen": "bremen_time.gr.gz"}
 SCIPY_SOURCES = 100
-SMALL = "road-1000"
+SMALL = "road-20000"
+"""Large enough to load the kernels of the labels."""
 BYTE = {"unit": "auto", "max_weight": 255}
 
 AUDITS = [
@@ -104,9 +105,9 @@ def rounding(name, mode, time_limit, options):
 def run():
     print("The exact error of nearest rounding, with its witness, and SciPy's Dijkstra scaled from a sample:\n")
     header = ["network", "vertices", "unit", "error", "time", "memory", "SciPy", "SciPy / ours", "routingkit-cch"]
-    table([*header, "ours / it"], (_audit(*case) for case in ([("road-3000", 5)] if quick() else AUDITS)))
+    table([*header, "ours / it"], (_audit(*case) for case in ([(SMALL, 5)] if quick() else AUDITS)))
     header = ["network", "mode", "rules", "unit", "limit", "error", "bound", "nearest", "ratio", "time", "memory"]
-    table(header, (_rounding(*case) for case in ([("road-3000", "auto", 2, BYTE)] if quick() else ROUNDINGS)))
+    table(header, (_rounding(*case) for case in ([(SMALL, "auto", 5, BYTE)] if quick() else ROUNDINGS)))
 
 
 def _audit(name, unit):
@@ -117,7 +118,7 @@ def _audit(name, unit):
 
 
 def _rounding(name, mode, time_limit, options):
-    taken = measure(rounding, name, mode, time_limit, options, warm=(SMALL, "distance", 2, {"unit": 5}))
+    taken = measure(rounding, name, mode, time_limit, options, warm=(SMALL, "distance", 5, {"unit": 5}))
     unit, chosen, error, bound, nearest = taken.value
     rules = ", ".join(key if value is True else f"{key} {value}" for key, value in options.items() if key != "unit")
     figures = error, bound, nearest, error / nearest, seconds(taken.seconds), megabytes(taken.peak)

@@ -25,6 +25,7 @@ COUNTS = ("changed_pairs", "worst_detour", "longest_distance")
 @pytest.fixture(autouse=True)
 def _all_are_large(monkeypatch):
     monkeypatch.setattr("pathround.audit.auditor._LARGE", -1)
+    monkeypatch.setattr("pathround.audit.auditor._LABELLED", -1)
     monkeypatch.setattr("pathround.audit.auditor._SWEEP_WORK", 10**10)
 
 

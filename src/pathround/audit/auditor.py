@@ -25,8 +25,8 @@ from pathround.model.rules import Rules
 from pathround.model.terms import Mode, route_margin
 from pathround.runtime.clock import SECOND, Clock, Stopped
 
-_LARGE = 1_000_000
-"""Vertices times edges, from which sweeps take most of a run's time."""
+_LARGE, _LABELLED = 1_000_000, 10_000_000
+"""Vertices times edges, from which sweeps take most of a run's time, and from which hub labels pay."""
 _SWEEP_WORK = 10
 """For each arc and each batch of sources."""
 _SOURCE_WORK = 50
@@ -83,7 +83,7 @@ class Auditor:
         self.is_large = network.vertices * network.edges > _LARGE
         self.hubs = None
         """Hub labels, if they may be quicker than sweeps."""
-        if self.is_large and not network.is_dense:
+        if network.vertices * network.edges > _LABELLED and not network.is_dense:
             self.hubs = Hubs(network, lambda: self.arcs, team.threads, max(self.whole_work, SECOND))
 
     @property

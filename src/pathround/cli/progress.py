@@ -13,7 +13,7 @@ from pathround.cli.terminal import printable
 from pathround.report.text import as_typed, at_least, at_most
 from pathround.runtime.progress import Progress
 
-COMPILING = "Compiling kernels for this machine. This takes up to 40 s, once; later runs start at once."
+COMPILING = "Compiling kernels for this machine. This takes up to a minute, once; later runs start at once."
 _TIMED = ("searching", "polishing", "explaining")
 """The stages that end at a set time."""
 

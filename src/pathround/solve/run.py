@@ -31,6 +31,8 @@ _FIGURES_SHARE, _LONGEST = 0.05, 600
 """Of the time limit, up to so many seconds, what an audit may spend on figures that need all pairs."""
 _OVERRUN, _POLISH_OVERRUN, _LAST_OVERRUN = 0.05, 0.02, 0.08
 """Shares of the time limit by which the first audit or an exact method, polishing, and the last audit may pass it."""
+_FEWEST_SOURCES = 10
+"""The shortest audit takes as long as a sweep from so many."""
 _DOUBT = 2
 """An estimate of the time that an audit still needs can be this many times too high."""
 _STRETCHED = 5
@@ -145,8 +147,9 @@ class Run:
         self._explanation = explain(attempt.problem, self._data, bound, attempt.refutation, self._until(self._limit))
 
     def _audit_best(self, attempt: Attempt) -> None:
-        """A sweep has verified the best rounding already, so the figures of a full audit may be given up for time."""
-        if (weights := attempt.board.outcome.weights) is not None:
+        """The search has verified the best rounding already, so the figures of a full audit may be given up for time."""
+        hopeless = self._monitor.interrupted and _FEWEST_SOURCES * self._auditor.source_work > _GRACE * SECOND
+        if (weights := attempt.board.outcome.weights) is not None and not hopeless:
             self._monitor.enter("auditing")
             end = self._limit * (1 + _LAST_OVERRUN) + 1.5 * _GRACE
             clock = Clock(_GRACE) if self._monitor.interrupted else self._until(end)

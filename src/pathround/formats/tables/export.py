@@ -4,7 +4,8 @@ import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from fractions import Fraction
+from functools import cache, cached_property
 
 from pathround.formats.common import columns
 from pathround.formats.common.cells import trimmed
@@ -50,7 +51,8 @@ class Export:
 
     @cached_property
     def weights(self) -> list[Numeral]:
-        return [numeral(self.dataset.weights[edge]) for edge in range(len(self.dataset.weights))]
+        weights, write = self.dataset.weights, cache(lambda top, bottom: numeral(Fraction(top, bottom)))
+        return list(map(write, weights.numerators.tolist(), weights.denominators.tolist()))
 
     def attributes(self) -> dict[str, Sequence[object]]:
         """The edges' values for another format: the exact weight first and the integers last."""
