@@ -97,13 +97,16 @@ def check(
     if size is not None and size < network.vertices:
         sources = np.random.default_rng(question.seed).choice(network.vertices, size, replace=False)
     with Monitor(options.get("progress")) as monitor, closing(question.team()) as team:
-        auditor, known = Auditor(network, question.rules, team), list[Audit]()
+        auditor, known = Auditor(network, question.rules, team), list[AuditFacts]()
 
         def learn(facts: AuditFacts) -> None:
-            known.append(replace(Audit(**vars(facts)), notes=(*data.warnings, *auditor.notes)))
+            known.append(facts)
             if facts.sampled is not None and sources is None:
                 for finding in findings(facts):
                     monitor.tell(finding)
+
+        def latest(*notes: str) -> Audit:
+            return replace(Audit(**vars(known[-1])), notes=(*data.warnings, *auditor.notes, *notes))
 
         def begin(stage: Stage, expected: float) -> Callable[[float], None]:
             return monitor.pace(stage, expected, until=limit if stage in ("preparing", "auditing") else math.inf)
@@ -115,11 +118,8 @@ def check(
             else:
                 from_sample(inquiry, sources, clock, monitor.clock, learn)
         except (Stopped, KeyboardInterrupt):
-            last = (
-                replace(known[-1], notes=(*known[-1].notes, "Interrupted; this is what was known.")) if known else None
-            )
-            raise Interrupted(last) from None
-    return known[-1]
+            raise Interrupted(latest("Interrupted; this is what was known.") if known else None) from None
+    return latest()
 
 
 def _integers(data: Dataset, weights: Iterable[object] | str) -> list[int]:

@@ -16,8 +16,8 @@ from pathround.runtime.clock import SECOND, Clock, Stopped
 
 _FEW_SOURCES = 32
 """Up to this many sources, a plain search from each is quicker than preparing the network for all."""
-_SHORT_WAIT = 10 * SECOND
-"""For a sweep that takes less, nothing is shown ahead of it."""
+_MOMENT, _SHORT_WAIT = 2 * SECOND, 10 * SECOND
+"""A sweep that takes less is never cut short; and has nothing shown ahead of it."""
 
 
 def in_time(inquiry: Inquiry, limit: Clock, whole: Clock, seed: int, known: Callable[[AuditFacts], None]) -> None:
@@ -26,7 +26,7 @@ def in_time(inquiry: Inquiry, limit: Clock, whole: Clock, seed: int, known: Call
     Only the `whole` clock cuts the error short. `known` gets the facts after each step, the last of which is final.
     """
     auditor = inquiry.auditor
-    if inquiry.is_forest or not auditor.is_large:
+    if inquiry.is_forest or (auditor.hubs is None and auditor.whole_work < _MOMENT):
         if not inquiry.is_forest:
             inquiry.sweep(auditor.batched, whole)
         known(inquiry.facts(whole))

@@ -113,6 +113,8 @@ def legend_lines(scan: Scan, said: tuple[str, ...] = ()) -> list[str]:
     lines += (line("" if position else "Status", text) for position, text in enumerate(meanings))
     columns = "The two columns before the mode" if _chose(scan) else "The last two columns"
     lines.append(line("Nearest", f"{columns} are for rounding each edge to the nearest integer."))
+    if any(result.nearest and result.nearest.scaled for result in scan.results):
+        lines.append(line("", "A count with ~ is estimated from a sample of sources."))
     if any(result.status is Status.UNKNOWN and result.stopped == "time" for result in scan.results):
         lines.append(line("Try", "more time, or fewer units to share it; finer units are easier."))
     if scan.skipped:

@@ -147,7 +147,7 @@ class Run:
         self._explanation = explain(attempt.problem, self._data, bound, attempt.refutation, self._until(self._limit))
 
     def _audit_best(self, attempt: Attempt) -> None:
-        """The search has verified the best rounding already, so the figures of a full audit may be given up for time."""
+        """The best rounding has been verified already, so the figures of an audit may be given up for time."""
         hopeless = self._monitor.interrupted and _FEWEST_SOURCES * self._auditor.source_work > _GRACE * SECOND
         if (weights := attempt.board.outcome.weights) is not None and not hopeless:
             self._monitor.enter("auditing")

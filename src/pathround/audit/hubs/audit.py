@@ -106,11 +106,8 @@ class Hubs:
     def apart(self, weights: Ints, clock: Clock) -> Ints:
         """For each edge, the true distance between its ends."""
         network, (index, _), found = self._network, self.index(weights, clock), []
-        table, sources, targets = (
-            new_table(index.paths.labels),
-            index.source[network.tails],
-            index.target[network.heads],
-        )
+        table = new_table(index.paths.labels)
+        sources, targets = index.source[network.tails], index.target[network.heads]
         order = np.argsort(sources)
         for begin, end in slices(len(order), clock):
             found.append(each_between(index.paths.labels, table, sources[order[begin:end]], targets[order[begin:end]]))
@@ -128,7 +125,7 @@ class Hubs:
             seeker = Seeker(paths, carried.high - length if sign > 0 else length - carried.low, clock)
             found = seeker.seek(quest or Quest(0), self._work)
             if quest is not None and not len(found.table):
-                found = seeker.seek(Quest(0), self._work)._replace(arcs=found.arcs)
+                found = seeker.seek(Quest(0), self._work)
             if not found.complete:
                 raise TooCostly
             return found
@@ -141,7 +138,7 @@ class Hubs:
             under, over = seek(-1), seek(1)
         parts = []
         for sign, found in ((1, over), (-1, under)):
-            if quest is not None and len(found.arcs):
+            if quest is not None and found.best > quest.floor:
                 rows, total = _rows(index, found, weights, packed.IS_PATH)
                 length = rows.table[:, packed.LENGTH] = total * unit - sign * found.table[:, pairs.SUM]
                 rows.table[:, packed.LOW] = np.maximum(-((quest.floor - length) // unit), 0)
@@ -178,16 +175,12 @@ class Hubs:
         rows, total = _rows(rounded, found, weights, packed.IS_DISTANCE)
         length = rows.table[:, packed.LENGTH] = total * unit + found.table[:, pairs.SUM]
         rows.table[:, packed.LOW], rows.table[:, packed.HIGH] = -((quest.floor - length) // unit), packed.UNLIMITED
-        return Excess(
-            rows,
-            len(rounded.paths.branches.arc) + 2 * found.steps + 3 * len(rounded.edge) + _ROW_WORK * len(rows.edges),
-        )
+        work = len(rounded.paths.branches.arc) + 2 * found.steps + 3 * len(rounded.edge)
+        return Excess(rows, work + _ROW_WORK * len(rows.edges))
 
     def _shorter(self, true: Index, rounded: Index, weights: Ints, clock: Clock) -> Seeker:
-        base = weights[rounded.edge] * self._network.unit_ticks
-        return Seeker(
-            rounded.paths, self._network.ticks[rounded.edge] - base, clock, base, _second(rounded, true, 1, 1)
-        )
+        base, length = weights[rounded.edge] * self._network.unit_ticks, self._network.ticks[rounded.edge]
+        return Seeker(rounded.paths, length - base, clock, base, _second(rounded, true, 1, 1))
 
 
 def _key(weights: Ints) -> bytes:
