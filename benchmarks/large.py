@@ -79,15 +79,15 @@ def scipy_all(name):
 
 
 def routingkit(name):
-    """Its preparation: an order by degree, as these files have no coordinates; the hierarchy; and one metric."""
+    """Its preparation, before any weights: an order by degree, as these files have no coordinates, and the hierarchy."""
     import routingkit_cch as kit
 
     arcs = _lightest(name)
-    (tails, heads), weights = map(list, zip(*arcs, strict=True)), list(arcs.values())
+    tails, heads = map(list, zip(*arcs, strict=True))
 
     def call():
         order = kit.compute_order_degree(max(tails + heads) + 1, tails, heads)
-        kit.CCHMetric(kit.CCH(order, tails, heads, False), weights)
+        kit.CCH(order, tails, heads, False)
 
     return call
 
@@ -111,7 +111,7 @@ def run():
 
 
 def _audit(name, unit):
-    ours, scipy = measure(exact_error, name, unit, warm=(SMALL, 5), repeats=3), measure(scipy_all, name)
+    ours, scipy = measure(exact_error, name, unit, warm=(SMALL, 5)), measure(scipy_all, name)
     theirs, kit = scipy.seconds * scipy.value / SCIPY_SOURCES, measure(routingkit, name).seconds
     beside = f"{theirs:,.0f} s", round(theirs / ours.seconds), seconds(kit), ours.seconds / kit
     return name, scipy.value, unit, ours.value, seconds(ours.seconds), megabytes(ours.peak), *beside

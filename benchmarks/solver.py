@@ -21,7 +21,6 @@ CASES = [
     ("oldenburg", "1", "weak", 60),
     ("oldenburg", "10", "oblivious", 60),
     ("oldenburg", "10", "weak", 60),
-    ("san-joaquin", "5", "oblivious", 300),
     ("grid-400", "1", "weak", 30),
     ("gabriel-300", "2", "weak", 30),
     ("gabriel-3000", "0.2", "weak", 30),

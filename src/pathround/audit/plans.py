@@ -90,8 +90,10 @@ def in_passing(inquiry: Inquiry, clock: Clock, work: float, *, distances: bool) 
             count = int(min(work, clock.remaining * SECOND / 4) * auditor.team.workers / auditor.source_work) // 2
             inquiry.sweep(_shuffled(auditor, 0, 1)[: min(max(count, 2), _FEW_SOURCES // 2)], clock, eliminate=False)
         if inquiry.label(clock):
-            is_cheap = auditor.hubs.build_work <= 2 * work or inquiry.may_keep_routes
-            if not (distances or is_cheap) or inquiry.measure(clock) or not distances:
+            if not distances and (auditor.hubs.build_work <= work or inquiry.may_keep_routes):
+                with suppress(Stopped):  # The other figures must not be lost for the sake of this one.
+                    inquiry.measure(Clock(clock.remaining * 2 / 3, clock))
+            if not distances or inquiry.measure(clock):
                 return
     inquiry.sweep(auditor.batched, clock)
 
