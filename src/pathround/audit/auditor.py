@@ -4,7 +4,7 @@ import copy
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -76,6 +76,7 @@ class Auditor:
     def __init__(self, network: Network, rules: Rules, team: Team) -> None:
         self.network, self.rules, self.team = network, rules, team
         self._unsplit: Hierarchy | None = None
+        self._arcs = cache(partial(arcs_of, network))
         self.whole_work = _SWEEP_WORK * network.vertices * network.edges * (2 - network.directed) // LANES
         """Roughly that of a sweep from all sources that compares routes."""
         self.source_work = _SOURCE_WORK * network.edges * (2 - network.directed)
@@ -84,7 +85,7 @@ class Auditor:
         self.hubs = None
         """Hub labels, if they may be quicker than sweeps."""
         if network.vertices * network.edges > _LABELLED and not network.is_dense:
-            self.hubs = Hubs(network, lambda: self.arcs, team.threads, max(self.whole_work, SECOND))
+            self.hubs = Hubs(network, self._arcs, team.threads, max(self.whole_work, SECOND))
 
     @property
     def notes(self) -> list[str]:
@@ -96,9 +97,9 @@ class Auditor:
         other.rules = self.rules.under(mode)
         return other
 
-    @cached_property
+    @property
     def arcs(self) -> Arcs:
-        return arcs_of(self.network)
+        return self._arcs()
 
     @cached_property
     def everyone(self) -> Ints:
