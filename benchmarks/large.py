@@ -79,7 +79,7 @@ def scipy_all(name):
 
 
 def routingkit(name):
-    """Its preparation, before any weights: an order by degree, as these files have no coordinates, and the hierarchy."""
+    """Its preparation, without weights: an order by degree, as these files have no coordinates, and the hierarchy."""
     import routingkit_cch as kit
 
     arcs = _lightest(name)
