@@ -88,6 +88,11 @@ class Auditor:
             self.hubs = Hubs(network, self._arcs, team.threads, max(self.whole_work, SECOND))
 
     @property
+    def whole_wait(self) -> float:
+        """Each worker's part of `whole_work`."""
+        return self.whole_work / self.team.workers
+
+    @property
     def notes(self) -> list[str]:
         return [*self.team.notes, *([] if self.hubs is None else self.hubs.notes)]
 

@@ -43,7 +43,7 @@ def in_time(inquiry: Inquiry, limit: Clock, whole: Clock, seed: int, known: Call
                 if inquiry.measure(whole if needs_distances else limit):
                     known(inquiry.facts(whole))
 
-    is_slow = auditor.whole_work / auditor.team.workers > min(_SHORT_WAIT, limit.remaining * SECOND / 2)
+    is_slow = auditor.whole_wait > min(_SHORT_WAIT, limit.remaining * SECOND / 2)
     if is_slow := is_slow and auditor.hubs is not None:
         first_things()
     with suppress(Stopped):
@@ -81,8 +81,8 @@ def in_passing(inquiry: Inquiry, clock: Clock, work: float, *, distances: bool) 
     auditor, rules = inquiry.auditor, inquiry.auditor.rules
     if inquiry.is_forest:
         return
-    is_slow = auditor.whole_work / auditor.team.workers > work
-    if is_slow and auditor.hubs is not None and rules.relative is None and rules.max_detour is None:
+    is_slow = auditor.whole_wait > work
+    if is_slow and auditor.hubs is not None and not rules.need_all_pairs:
         count = _affordable(auditor, work)
         if count > _FEW_SOURCES:
             inquiry.sweep(_shuffled(auditor, 0, LANES)[:count], clock)

@@ -72,8 +72,9 @@ class Inquiry:
     @property
     def _keeps_routes(self) -> bool:
         """A shortest path's sum that is less than a unit above the distance on the integers is that distance."""
-        known = self._error is not None and self._distance is not None
-        return known and sum(one.limit for one in (self._error, self._distance) if one) < self._network.unit_ticks
+        if self._error is None or self._distance is None:
+            return False
+        return self._error.limit + self._distance.limit < self._network.unit_ticks
 
     def sweep(self, sources: Ints, clock: Clock, *, eliminate: bool = True, partly: bool = False) -> None:
         """With `partly`, the sources that there is time for count."""
@@ -144,7 +145,7 @@ class Inquiry:
         if self._listed:
             failures += rules.failures(self._weights)
         needs_all = keeps_routes and not (audit.mode is Mode.WEAK and self._keeps_routes)
-        needs_all |= rules.relative is not None or rules.max_detour is not None
+        needs_all |= rules.need_all_pairs
         proven = bool(failures) or self.is_whole or not (needs_all or "error" in audit.estimated)
         return replace(audit, valid=not failures, proven=proven, failures=tuple(failures))
 

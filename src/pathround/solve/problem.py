@@ -61,7 +61,7 @@ class Problem:
         self.par = par
         """Nearest rounding's error. A rounding with a larger one is of little use, and a bound above it says why."""
         self.is_large = auditor.is_large
-        on_lengths = not self.keeps_routes and self.rules.relative is None and self.rules.max_detour is None
+        on_lengths = not self.keeps_routes and not self.rules.need_all_pairs
         self.hubs = auditor.hubs if on_lengths else None
         """Hub labels, where they can verify a rounding."""
         self._team = auditor.team if self.is_large else Team(1)

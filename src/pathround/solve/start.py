@@ -30,7 +30,7 @@ class Start(ExitStack):
         self.network, self.means = auditor.network, means
         self.goal = None if epsilon is None else self.network.bound_below(epsilon)
         self._meets_listed = not any(auditor.rules.failures(self.network.baseline()))
-        self.sweep_seconds = auditor.whole_work / auditor.team.workers / SECOND * (not inquiry.is_whole)
+        self.sweep_seconds = auditor.whole_wait / SECOND * (not inquiry.is_whole)
         """Roughly what it takes to verify routes, if that is too long to have been tried."""
 
     def nearest(self, mode: Mode) -> AuditFacts:

@@ -65,6 +65,11 @@ class Rules:
         """The longest detour that is allowed, if there is a limit."""
         return None if self.max_detour is None else min(int(self.max_detour * self._network.unit_ticks), MAX_TICKS)
 
+    @property
+    def need_all_pairs(self) -> bool:
+        """Whether some rule is about paths, so that only a sweep from every source can pass it."""
+        return any(rule.form in _UNLISTED for rule in self.stated)
+
     def of_form(self, form: Form) -> list[Rule]:
         return [rule for rule in self.stated if rule.form is form]
 
