@@ -9,6 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from pathround import formats
+from pathround.api.fit import fit_notes
 from pathround.api.question import Question, read_mode, round_once, seconds
 from pathround.api.units import finest_unit, is_auto
 from pathround.audit.auditor import Auditor
@@ -94,6 +95,7 @@ def check(
     question = Question(data, complete(CheckOptions, options), sum(integers))
     network, sources, limit = question.network, None, seconds(time_limit)
     rounded = np.array(integers, np.int64) if kind is None else network.baseline(kind)
+    doubts = [*data.warnings, *question.notes, *fit_notes(network, rounded)]
     if size is not None and size < network.vertices:
         sources = np.random.default_rng(question.seed).choice(network.vertices, size, replace=False)
     with Monitor(options.get("progress")) as monitor, closing(question.team()) as team:
@@ -106,7 +108,7 @@ def check(
                     monitor.tell(finding)
 
         def latest(*notes: str) -> Audit:
-            return replace(Audit(**vars(known[-1])), notes=(*data.warnings, *auditor.notes, *notes))
+            return replace(Audit(**vars(known[-1])), notes=(*doubts, *auditor.notes, *notes))
 
         def begin(stage: Stage, expected: float) -> Callable[[float], None]:
             return monitor.pace(stage, expected, until=limit if stage in ("preparing", "auditing") else math.inf)

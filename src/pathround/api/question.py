@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
 
+from pathround.api.noise import noise_notes
 from pathround.audit.auditor import Auditor
 from pathround.audit.parallel.team import Team
 from pathround.model.dataset import Dataset
@@ -16,6 +17,7 @@ from pathround.model.network import Network
 from pathround.model.numbers import natural, positive
 from pathround.model.rules import Rules
 from pathround.model.rules.rule import RULES, Given, Rule
+from pathround.model.rules.symmetric import Symmetric
 from pathround.model.terms import Choice, Mode
 from pathround.options import RuleOptions, complete
 from pathround.report.results import Audit, Result
@@ -42,9 +44,11 @@ def read_mode(value: object) -> tuple[Mode, Choice | None]:
     return Mode(text), None
 
 
-def given_rules(options: Given) -> list[type[Rule]]:
+def given_rules(data: Dataset, options: Given) -> list[type[Rule]]:
     listed = complete(RuleOptions, {}).items()
     names = [name for name, default in listed if options[name] is not None and options[name] is not default]
+    if len(data.two_way) and Symmetric.name not in names:
+        names.append(Symmetric.name)
     for name in set(names) - set(RULES):
         import_module(f"pathround.model.rules.{name}")
     return [RULES[name] for name in names]
@@ -60,11 +64,12 @@ class Question:
         unit, (mode, self.choice) = positive(options["unit"], "the unit"), read_mode(options["mode"])
         self.epsilon = None if options["epsilon"] is None else positive(options["epsilon"], "epsilon")
         precision = None if options["precision"] is None else positive(options["precision"], "the precision")
-        given, self._executor = [rule(data, options) for rule in given_rules(options)], options["executor"]
+        given, self._executor = [rule(data, options) for rule in given_rules(data, options)], options["executor"]
         self.network = Network.of(data, unit, precision, max(rounded_sum, sum(rule.least_sum for rule in given)))
         self.rules = Rules(self.network, mode, given)
         self.keywords = {"unit": unit, "mode": mode, "epsilon": self.epsilon, "precision": precision}
         self.keywords |= complete(RuleOptions, {rule.name: rule.value for rule in given})
+        self.notes = [] if precision else noise_notes(data, self.network, self.rules)
 
     def team(self) -> Team:
         if isinstance(executor := self._executor, str) or hasattr(executor, "scatter"):
@@ -87,4 +92,5 @@ def round_once(data: Dataset, options: Given) -> Result:
             run = Run(data, Auditor(question.network, question.rules, team), question.epsilon, monitor, limit)
             facts = run.result(question.choice, question.seed, question.workers, options["explain"])
     audit, nearest = (None if own is None else Audit(**vars(own)) for own in (facts.audit, facts.nearest))
-    return replace(Result(**vars(facts)), audit=audit, nearest=nearest, rules=question.keywords | {"mode": facts.mode})
+    notes, rules = (*facts.notes, *question.notes), question.keywords | {"mode": facts.mode}
+    return replace(Result(**vars(facts)), audit=audit, nearest=nearest, notes=notes, rules=rules)

@@ -8,13 +8,13 @@ from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from pathround.api.question import given_rules, read_mode, round_once, seconds
 from pathround.model.arrays import group_by
 from pathround.model.dataset import Dataset
 from pathround.model.errors import OptionError
+from pathround.model.network import for_scipy
 from pathround.model.numbers import Rationals, natural, positive
 from pathround.model.rules.rule import Given
 from pathround.model.terms import Mode, Status
@@ -51,7 +51,7 @@ def finest_unit(dataset: Dataset, options: Given) -> Result:
     # Beyond twice the span every edge is nearest to 0, and such a rounding says nothing.
     ladder = list(itertools.takewhile(lambda unit: unit <= 2 * span, _rungs_above(span / room, _READABLE_RUNGS)))
     # If nothing mentions the unit, a rounding at one unit is a rounding at every other.
-    if epsilon is None and not any(rule.follows_unit for rule in given_rules(options)):
+    if epsilon is None and not any(rule.follows_unit for rule in given_rules(dataset, options)):
         result = runs.at(ladder[0], runs.clock.remaining, explain=explain)
         note = f"Unit {as_typed(ladder[0])} is the finest readable one that leaves room under the cap of {cap:,}."
         if result.status is Status.INFEASIBLE:
@@ -143,7 +143,7 @@ def _widest_span(dataset: Dataset, only_shortest: bool, clock: Clock) -> Fractio
     tails, heads, lengths = dataset.tails[edges], dataset.heads[edges], 10 ** (sizes[edges] - sizes[edges[-1]])
     order = len(dataset.names)
     _, lightest = np.unique(tails * order + heads, return_index=True)  # SciPy would add parallel edges up
-    graph = csr_array((lengths[lightest], (tails[lightest], heads[lightest])), shape=(order, order))
+    graph = for_scipy(order, tails[lightest], heads[lightest], lengths[lightest])
 
     starts, by_tail = group_by(tails, order)
     span, swept = 0.0, set()

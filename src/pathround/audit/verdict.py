@@ -149,6 +149,11 @@ class Inquiry:
         proven = bool(failures) or self.is_whole or not (needs_all or "error" in audit.estimated)
         return replace(audit, valid=not failures, proven=proven, failures=tuple(failures))
 
+    @property
+    def path_failures(self) -> tuple[str, ...]:
+        """How the rules on paths are broken, as far as `facts` has found."""
+        return () if self._shown is None else self._shown.failures
+
     def _figures(self, clock: Clock) -> AuditFacts:
         """What has been seen, with the error of the shortest paths alone."""
         network, weights = self._network, self._weights

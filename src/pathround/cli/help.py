@@ -13,6 +13,7 @@ class GroupedHelp(TyperCommand):
         for parameter in self.get_params(ctx):
             if record := parameter.get_help_record(ctx):
                 default = "Arguments" if parameter.param_type_name == "argument" else "Options"
+                record = record[0], record[1].replace("\\[", "[")  # Older Typers escape for Rich even without it.
                 sections.setdefault(getattr(parameter, "rich_help_panel", None) or default, []).append(record)
         for heading, records in sections.items():
             with formatter.section(heading):

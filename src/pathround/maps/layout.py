@@ -6,7 +6,7 @@ from fractions import Fraction
 import numpy as np
 import shapely
 from scipy.linalg import cho_factor, cho_solve, eigh
-from scipy.sparse import coo_array, diags_array, eye_array
+from scipy.sparse import diags_array, eye_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
@@ -16,6 +16,7 @@ from pathround.maps.geometry import EXTENT, TOUCHING, Floats, fit, gaps, spacing
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import LimitError
+from pathround.model.network import for_scipy
 
 MAX_CROSSINGS = 2_000
 
@@ -56,7 +57,7 @@ def _distances(data: Dataset) -> Floats:
     lengths = np.array([min(weight / median, Fraction(10)) for weight in weights], float).clip(0.3)
     order = np.argsort(lengths, kind="stable")
     ends, lightest = np.unique(np.column_stack([data.tails, data.heads])[order], axis=0, return_index=True)
-    links = coo_array((lengths[order][lightest], ends.T.astype(np.int32)), shape=(len(data.names),) * 2)
+    links = for_scipy(len(data.names), ends[:, 0], ends[:, 1], lengths[order][lightest])
     distances = dijkstra(links, directed=False)
     joined = np.isfinite(distances)
     return np.asarray(np.where(joined, distances, 0.8 * distances[joined].max() + 2))

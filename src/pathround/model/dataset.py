@@ -3,6 +3,8 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from pathround.model.arrays import Ints
 from pathround.model.errors import InputError
 from pathround.model.numbers import Rationals
@@ -27,6 +29,10 @@ class Dataset:
     columns: Mapping[str, str] = field(default_factory=dict)
     """What was read as "source", "target" and "weight", where the input names them."""
     warnings: tuple[str, ...] = ()
+    measure: str | None = None
+    """What the weights are in, where the reader has converted them: "seconds" for durations."""
+    two_way: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    """The arcs that lead back along the arc before them. Both stand for one edge of the input, and get one integer."""
 
     def place(self, edge: int) -> str:
         """Where the user finds an edge in the input, such as "row 12"."""

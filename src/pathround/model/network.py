@@ -5,9 +5,11 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
-from scipy.sparse import coo_array
+from numpy.typing import NDArray
+from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
 from pathround.model.arrays import Ints
@@ -99,6 +101,11 @@ def parts(count: int, tails: Ints, heads: Ints, connection: str = "weak") -> Int
     return np.asarray(connected_components(links, connection=connection)[1], np.int64)
 
 
+def for_scipy(count: int, tails: Ints, heads: Ints, lengths: NDArray[np.float64]) -> Any:
+    """A graph for `dijkstra`, which takes only 32-bit indices before SciPy 1.15. Parallel edges are added up."""
+    return csr_array((lengths, (tails.astype(np.int32), heads.astype(np.int32))), shape=(count, count))
+
+
 def _to_ticks(
     weights: Rationals, unit: Fraction, precision: Fraction | None, rounded_sum: int
 ) -> tuple[Ints, int, Fraction | None]:
@@ -132,7 +139,7 @@ def _on_grid(
     weights: Rationals, step: Fraction, unit: Fraction, units: int
 ) -> tuple[Ints, int, Fraction | None] | None:
     """Move weights to the nearest positive multiple of `step`; None if they and `units` units do not fit."""
-    steps, moved = _in_steps(weights, step)
+    steps, moved = in_steps(weights, step)
     ratio = unit / step
     shared = math.gcd(int(np.gcd.reduce(steps)) * ratio.denominator, ratio.numerator)
     unit_ticks = ratio.numerator // shared
@@ -143,7 +150,8 @@ def _on_grid(
     return ticks.astype(np.int64), unit_ticks, step if moved else None
 
 
-def _in_steps(weights: Rationals, step: Fraction) -> tuple[Ints, bool]:
+def in_steps(weights: Rationals, step: Fraction) -> tuple[Ints, bool]:
+    """Each weight as the nearest count of steps, which is 0 only for 0, and whether that moved any."""
     top, bottom = weights.numerators, weights.denominators
     largest = max(int(top.max(initial=1)), 1) * step.denominator + int(bottom.max(initial=1)) * step.numerator
     if largest >= 2**62:

@@ -19,6 +19,8 @@ _Term = TypeVar("_Term", bound=StrEnum)
 
 MAX_DIGITS = 100
 MAX_EXPONENT = 400
+NOISE = 1e-12
+"""Lengths that differ by less than this share of their size differ only in the last digits of a float."""
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]+/[0-9]+|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE](?P<exponent>[+-]?[0-9]+))?)")
 
@@ -140,6 +142,28 @@ class Rationals:
 
     def __getitem__(self, index: int) -> Fraction:
         return Fraction(int(self.numerators[index]), int(self.denominators[index]))
+
+    def take(self, which: NDArray[Any]) -> "Rationals":
+        return Rationals(self.numerators[which], self.denominators[which])
+
+    def followed_by(self, other: "Rationals") -> "Rationals":
+        return Rationals(np.append(self.numerators, other.numerators), np.append(self.denominators, other.denominators))
+
+    def floats(self) -> NDArray[np.float64]:
+        """Approximately. What is too large for a float becomes 1e300."""
+        if self.numerators.dtype == object or self.denominators.dtype == object:
+            return np.array([min(self[at], Fraction(10**300)) for at in range(len(self))], np.float64)
+        return np.asarray(self.numerators / self.denominators, np.float64)
+
+
+def alike(one: Rationals, other: Rationals) -> NDArray[np.bool_]:
+    """Which numbers are equal but for float noise. Whole numbers have none, however long they are."""
+    a, b = one.floats(), other.floats()
+    near = np.asarray(np.abs(a - b) <= NOISE * np.maximum(a, b))
+    for at in np.flatnonzero(near & ((a < 1e-300) | (a > 0.1 / NOISE))).tolist():
+        x, y = one[at], other[at]
+        near[at] = x == y or (abs(x - y) <= Fraction(NOISE) * max(x, y) and x.denominator * y.denominator > 1)
+    return near
 
 
 def about(count: int) -> str:

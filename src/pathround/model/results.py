@@ -146,6 +146,8 @@ class ResultFacts(Facts):
     """The full figures for `weights`; None without weights, or if there was no time left for them."""
     nearest: AuditFacts | None = field(default=None, repr=False)
     """The same for nearest rounding, judged by the mode alone."""
+    nearest_breaks: tuple[str, ...] = ()
+    """One clause for each rule that nearest rounding breaks."""
     explanation: Explanation | None = field(default=None, repr=False)
     mode_reason: str | None = None
     """Why the run chose this mode, if the choice was left to it."""

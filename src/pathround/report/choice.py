@@ -8,6 +8,7 @@ from pathround.report.text import at_least, at_most
 UNCOMPARED = "The run ended before it could try to keep every route."
 TOO_LARGE = "Verifying that every route is kept takes all pairs, for which this network is too large in the time."
 NO_ROUTES = " Only keeping routes takes that long: the modes distance and oblivious are verified far sooner."
+ALL_ZERO = "Every edge is rounded to 0, so the integers tell no routes apart. Choose a finer unit."
 NEITHER = "No rounding meets the demands even where routes may change."
 
 

@@ -34,6 +34,7 @@ def result_dict(result: ResultFacts) -> Json:
         "audit": result.audit and _figures(result.audit),
         "nearest": nearest
         and {"valid": nearest.valid, "proven": nearest.proven, **_error(nearest), **_figures(nearest)},
+        "nearest_breaks": list(result.nearest_breaks),
         "mode_reason": result.mode_reason,
         **_both("distance_mode_error", None if result.shortfall is None else result.shortfall.distance_mode_error),
         "explanation": result.explanation and _explanation(result.explanation),

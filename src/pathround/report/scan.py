@@ -11,7 +11,7 @@ from pathround.model.numbers import about, counted
 from pathround.model.terms import Status
 from pathround.report.objects import number
 from pathround.report.results import Result
-from pathround.report.text import PROMISES, as_html, as_typed, at_least, at_most, line, notes
+from pathround.report.text import PROMISES, as_html, as_typed, at_least, at_most, breaches, line, notes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -113,6 +113,7 @@ def legend_lines(scan: Scan, said: tuple[str, ...] = ()) -> list[str]:
     lines += (line("" if position else "Status", text) for position, text in enumerate(meanings))
     columns = "The two columns before the mode" if _chose(scan) else "The last two columns"
     lines.append(line("Nearest", f"{columns} are for rounding each edge to the nearest integer."))
+    lines += (line("", f"At unit {as_typed(one.unit)}: {breaches(one)}") for one in scan.results if one.nearest_breaks)
     if any(result.nearest and result.nearest.scaled for result in scan.results):
         lines.append(line("", "A count with ~ is estimated from a sample of sources."))
     if any(result.status is Status.UNKNOWN and result.stopped == "time" for result in scan.results):

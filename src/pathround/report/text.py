@@ -73,7 +73,7 @@ def result_lines(result: ResultFacts, spell: Spelling = _as_keyword) -> list[str
         lines += _guarantee(result, result.error)
         lines.append(line("Integers", _integers(max(result.weights, default=0), result.unit, result.audit)))
     if result.nearest is not None:
-        lines.append(line("Nearest", _comparison(result.nearest)))
+        lines.append(line("Nearest", _comparison(result, result.nearest)))
     if result.explanation is not None:
         lines += _reasons(result.explanation)
     if advice := _advice(result, spell):
@@ -87,6 +87,10 @@ def _respelled(text: str, spell: Spelling) -> str:
     return text.replace("--mode distance", spell("mode", "distance"))
 
 
+def _a_rounding(mode: Mode) -> str:
+    return f"{'an' if mode[0] in 'aeiou' else 'a'} {mode} rounding"
+
+
 def _standing(result: ResultFacts) -> str:
     kind = f"{result.mode} rounding"
     ended = "interrupted" if result.stopped == "interrupt" else "time ran out"
@@ -98,7 +102,7 @@ def _standing(result: ResultFacts) -> str:
             return f"a verified {kind} with an error below {as_typed(result.epsilon)}, perhaps not the best"
         return f"a verified {kind}, not proven best; {ended}{floor}"
     if result.status is Status.UNKNOWN:
-        return f"{ended} with neither a {kind} nor a proof that none exists{floor}"
+        return f"{ended} with neither {_a_rounding(result.mode)} nor a proof that none exists{floor}"
     none = f"it is proven that no {kind} at unit {as_typed(result.unit)}"
     if result.epsilon is None or result.lower_bound is None:
         return f"{none} meets the rules"
@@ -169,7 +173,7 @@ def _distances(audit: AuditFacts) -> str:
     return f"{text}." if audit.distance_error_is_exact else f"{text}: a proven upper bound."
 
 
-def _comparison(nearest: AuditFacts) -> str:
+def _comparison(result: ResultFacts, nearest: AuditFacts) -> str:
     error = _length(nearest.error, nearest.unit)
     if "error" in nearest.estimated:
         error = f"at least {_length(nearest.error, nearest.unit, at_least)}"
@@ -180,7 +184,20 @@ def _comparison(nearest: AuditFacts) -> str:
         text += f" Its distances are off by {_length(nearest.distance_error, nearest.unit, at_least)} or more."
     elif nearest.distance_error > nearest.error:
         text += f" Its distances are off by up to {_length(nearest.distance_error, nearest.unit)}."
-    return text
+    if nearest.worst_detour or (result.audit is not None and result.audit.worst_detour):
+        ours = "" if result.audit is None else f", against {_worst_detour(result.audit)} here"
+        text += f" Its worst detour is {_worst_detour(nearest)}{ours}."
+    return f"{text} {breaches(result)}" if result.nearest_breaks else text
+
+
+def breaches(result: ResultFacts) -> str:
+    return f"It breaks the rules: {'; '.join(result.nearest_breaks)}."
+
+
+def _worst_detour(audit: AuditFacts) -> str:
+    if audit.detour_is_exact and audit.sampled is None:
+        return _length(audit.worst_detour, audit.unit)
+    return f"at least {_length(audit.worst_detour, audit.unit, at_least)}"
 
 
 def _reasons(explanation: Explanation) -> Iterator[str]:
@@ -301,7 +318,7 @@ def _verdict(audit: AuditFacts) -> str:
     if not audit.proven:
         sources = f"{audit.sampled:,} of {audit.vertices:,} sources"
         return f"No fault was found from a sample of {sources}. This is not a proof."
-    claim = f"a{'n' if audit.mode is Mode.OBLIVIOUS else ''} {audit.mode} rounding"
+    claim = _a_rounding(audit.mode)
     if audit.epsilon is not None:
         claim += f" with an error below {as_typed(audit.epsilon)}"
     if not audit.valid:

@@ -165,7 +165,7 @@ class Run:
         stopped: Literal["proof", "found", "time", "interrupt"] = "interrupt" if self._monitor.interrupted else "time"
         if weights is not None and not weights.any() and self._network.ticks.any():
             if board.settled:
-                notes.append("Every edge is rounded to 0, so the integers tell no routes apart. Choose a finer unit.")
+                notes.append(words.ALL_ZERO)
             else:
                 notes.append("The only rounding found sets every edge to 0, which tells no routes apart.")
                 weights = error = None
@@ -198,6 +198,7 @@ class Run:
             method="nearest rounding" if modes is None else modes.current.method,
             audit=None if weights is None or modes is None else modes.current.audited(weights),
             nearest=nearest,
+            nearest_breaks=() if modes is None else modes.start.nearest_breaks,
             explanation=self._explanation,
             mode_reason=(modes and modes.reason) or (words.UNCOMPARED if choice is Choice.AUTO else None),
             shortfall=shortfall,

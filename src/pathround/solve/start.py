@@ -29,7 +29,8 @@ class Start(ExitStack):
         self._inquiry, self._epsilon, self._nearest = inquiry, epsilon, inquiry.facts(clock)
         self.network, self.means = auditor.network, means
         self.goal = None if epsilon is None else self.network.bound_below(epsilon)
-        self._meets_listed = not any(auditor.rules.failures(self.network.baseline()))
+        self.nearest_breaks = (*auditor.rules.tallies(self.network.baseline()), *inquiry.path_failures)
+        """One clause for each rule that nearest rounding breaks."""
         self.sweep_seconds = auditor.whole_wait / SECOND * (not inquiry.is_whole)
         """Roughly what it takes to verify routes, if that is too long to have been tried."""
 
@@ -42,7 +43,7 @@ class Start(ExitStack):
     def nearest_passes(self, mode: Mode) -> bool:
         """Whether nearest rounding meets the mode and the rules."""
         nearest = self.nearest(mode)
-        return self._meets_listed and nearest.valid and nearest.proven
+        return not self.nearest_breaks and nearest.valid and nearest.proven
 
     def problem(self, mode: Mode, keep_idle: bool = False) -> Problem:
         span = (self._nearest.longest_distance + 1) * self.network.unit_ticks

@@ -15,13 +15,16 @@ from pathlib import Path
 from typing import IO
 
 from pathround.formats.common import limits
-from pathround.model.errors import InputError, OptionError
+from pathround.model.errors import InputError, LimitError, OptionError
 
 FilePath = str | os.PathLike[str]
 STANDARD = "-"
 ZIP_MAGIC = b"PK\x03\x04"
 _GZIP_MAGIC = b"\x1f\x8b"
 _CHUNK = 2**22
+_BEST_DEFLATE = 1032
+_STRETCH, _BOMB_RATE = 8, 50
+"""So many chunks that unpack at such a rate are taken to speak for the rest."""
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -55,13 +58,25 @@ def _chunks(stream: IO[bytes] | gzip.GzipFile, what: str) -> Iterator[bytes]:
 
 def _gunzip(data: bytes) -> bytes:
     try:
-        # Deflate shrinks by 1032 to 1 at most. What might pass the limit is measured first, without being kept.
-        if len(data) * 1032 > limits.MAX_BYTES:
-            for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(data)), "the decompressed file"):
-                pass
+        if len(data) * _BEST_DEFLATE > limits.MAX_BYTES:
+            _measure(data)
         return gzip.decompress(data)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"the gzip file is damaged ({error})") from None
+
+
+def _measure(data: bytes) -> None:
+    """Unpack without keeping anything, and stop as soon as it is plain that the limit will be passed."""
+    packed = io.BytesIO(data)
+    start = 0
+    for count, _ in enumerate(_chunks(gzip.GzipFile(fileobj=packed), "the decompressed file"), 1):
+        if count % _STRETCH == 0:
+            rate, start = _STRETCH * _CHUNK / max(packed.tell() - start, 1), packed.tell()
+            if rate > _BOMB_RATE and count * _CHUNK + rate * (len(data) - start) > limits.MAX_BYTES:
+                raise LimitError(
+                    f"it unpacks at {min(rate, _BEST_DEFLATE):,.0f} bytes to one, and at that rate the decompressed "
+                    f"file is larger than the limit of {limits.MAX_BYTES:,} bytes"
+                )
 
 
 class Archive:

@@ -82,3 +82,8 @@ class Rules:
             if broken := own.violated_by(weights):
                 others = f" (and {len(broken.table) - 1:,} more like it)" if len(broken.table) > 1 else ""
                 yield rule.failure(next(broken.each()), weights, self._network) + others
+
+    def tallies(self, weights: Ints) -> list[str]:
+        """The same rules, with only a count for each."""
+        counts = {rule: len(own.violated_by(weights).table) for rule, own in self.stated.items()}
+        return [f"it {rule.tally(count)}" for rule, count in counts.items() if count]

@@ -12,6 +12,8 @@ class KeepTotal(Rule):
 
     def validate(self, value: object, options: Given) -> dict[int, Hashable]:
         cells = self.filled(self.data.column(value) if isinstance(value, str) else value)
+        for back in self.data.two_way.tolist():  # A two-way edge counts once.
+            cells.pop(back, None)
         return {edge: cell if isinstance(cell, Hashable) else str(cell) for edge, cell in cells.items()}
 
     def constraints(self, network: Network) -> Constraints:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pathround.model.errors import OptionError
-from pathround.model.numbers import natural
+from pathround.model.numbers import counted, natural
 from pathround.model.packed import UNLIMITED
 from pathround.model.rules.min_weight import MinWeight
 from pathround.model.rules.rule import Constraint, Constraints, EdgeName, Form, Given, Ints, Network, Rule
@@ -25,6 +25,9 @@ class MaxWeight(Rule):
     def failure(self, broken: Constraint, weights: Ints, network: Network) -> str:
         (edge,) = broken.plus
         return f"{self.data.place(edge)} is rounded to {weights[edge]}, above the maximum weight {self.value}"
+
+    def tally(self, count: int) -> str:
+        return f"gives {counted(count, 'integer')} above the maximum weight {self.value}"
 
     def demand(self, constraint: Constraint, name: EdgeName) -> str:
         return f"{name(constraint.plus[0])} must be at most the maximum weight, {self.value}"

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from pathround.model.numbers import natural
+from pathround.model.numbers import counted, natural
 from pathround.model.rules.rule import Constraint, Constraints, EdgeName, Form, Given, Ints, Network, Rule
 
 
@@ -20,6 +20,11 @@ class MinWeight(Rule):
     def failure(self, broken: Constraint, weights: Ints, network: Network) -> str:
         (edge,) = broken.plus
         return f"{self.data.place(edge)} is rounded to {weights[edge]}, below the minimum weight {self.value}"
+
+    def tally(self, count: int) -> str:
+        if self.value == 1:
+            return f"gives {counted(count, 'zero')}, below the minimum weight 1"
+        return f"gives {counted(count, 'integer')} below the minimum weight {self.value}"
 
     def demand(self, constraint: Constraint, name: EdgeName) -> str:
         return f"{name(constraint.plus[0])} must be at least the minimum weight, {self.value}"

@@ -11,6 +11,7 @@ from pathround.model.constraint import Constraint
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.network import Network
+from pathround.model.numbers import counted
 from pathround.model.packed import KINDS, Constraints
 
 __all__ = ["RULES", "Constraint", "Constraints", "EdgeName", "Form", "Given", "Ints", "Network", "Rule"]
@@ -65,6 +66,10 @@ class Rule(ABC):
     @abstractmethod
     def demand(self, constraint: Constraint, name: EdgeName) -> str:
         """What an explanation says of a constraint."""
+
+    def tally(self, count: int) -> str:
+        """What a summary says of a baseline that breaks so many constraints, after the word "it"."""
+        return f"breaks --{self.name.replace('_', '-')} in {counted(count, 'place')}"
 
     def filled(self, cells: Any) -> dict[int, object]:
         """The cells that are not blank, by edge, of a sequence with one for each edge or of a mapping by position."""

@@ -1,8 +1,9 @@
-"""Opposite arcs of equal weight get equal integers."""
+"""Opposite arcs of equal weight get equal integers. The two arcs of a two-way edge do so even unasked."""
 
 import numpy as np
 
 from pathround.model.errors import OptionError
+from pathround.model.numbers import alike
 from pathround.model.rules.rule import Constraint, Constraints, EdgeName, Form, Given, Ints, Network, Rule
 
 
@@ -15,14 +16,20 @@ class Symmetric(Rule):
         return bool(value)
 
     def constraints(self, network: Network) -> Constraints:
-        tails, heads = network.tails, network.heads
-        keys = np.stack([np.minimum(tails, heads), np.maximum(tails, heads), network.ticks], axis=1)
-        order, kind = np.lexsort(keys.T), np.empty(network.edges, np.int64)
-        is_first = np.diff(keys[order], axis=0, prepend=-1).any(axis=1)
-        first, kind[order] = order[is_first], np.cumsum(is_first) - 1
+        pairs = self.pairs(network) if self.value else np.c_[self.data.two_way, self.data.two_way - 1]
+        return Constraints.of(self.name, pairs.ravel(), 0, 0, sizes=2, minus=1)
+
+    def pairs(self, network: Network) -> Ints:
+        """Each arc that is tied to an earlier one, and the first of those. Float noise makes no difference."""
+        tails, heads, weights = network.tails, network.heads, self.data.weights
+        ends = np.minimum(tails, heads) * network.vertices + np.maximum(tails, heads)
+        order, kind = np.lexsort((weights.floats(), network.ticks, ends)), np.empty(network.edges, np.int64)
+        as_heavy = (np.diff(network.ticks[order]) == 0) | alike(weights.take(order[1:]), weights.take(order[:-1]))
+        is_first = np.append(True, (np.diff(ends[order]) != 0) | ~as_heavy)[: network.edges]
+        first, kind[order] = np.minimum.reduceat(order, np.flatnonzero(is_first)), np.cumsum(is_first) - 1
         both_ways = np.isin(kind, kind[tails < heads]) & np.isin(kind, kind[tails > heads])
-        later = np.flatnonzero(both_ways & (first[kind] != np.arange(network.edges)) & self.value)
-        return Constraints.of(self.name, np.c_[later, first[kind[later]]].ravel(), 0, 0, sizes=2, minus=1)
+        later = np.flatnonzero(both_ways & (first[kind] != np.arange(network.edges)))
+        return np.column_stack([later, first[kind[later]]])
 
     def failure(self, broken: Constraint, weights: Ints, network: Network) -> str:
         (edge,), (twin,), place = broken.plus, broken.minus, self.data.place

@@ -9,11 +9,11 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
 from pathround.model.arrays import Ints
 from pathround.model.constraint import Constraint
+from pathround.model.network import for_scipy
 from pathround.model.packed import Constraints
 from pathround.runtime.clock import Clock
 from pathround.solve.board import Board
@@ -98,7 +98,6 @@ class Decider(Method):
         count = network.vertices
         if count <= first or network.is_dense:  # There, any sweep costs as much as a whole one.
             return np.arange(count), count
-        ends = network.tails.astype(np.int32), network.heads.astype(np.int32)
-        links = csr_array((1 / np.sqrt(heat + 1), ends), shape=(count, count))
+        links = for_scipy(count, network.tails, network.heads, 1 / np.sqrt(heat + 1))
         hottest = int(network.tails[heat.argmax()])
         return np.argsort(dijkstra(links, directed=False, indices=hottest), kind="stable"), first

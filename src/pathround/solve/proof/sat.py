@@ -22,7 +22,7 @@ from pathround.solve.parameters import CALL_WORK, CLAUSE_WORK, ENTRY_WORK
 from pathround.solve.problem import Problem
 from pathround.solve.proof.decider import Answer, Decider
 from pathround.solve.proof.encoding import Domain
-from pathround.solve.proof.sat_server import Server
+from pathround.solve.proof.sat_server import GREETING, Server
 
 MEMORY_BUDGET = 1_200_000_000
 """Bytes that the SAT process may hold."""
@@ -52,7 +52,9 @@ class SatProcess:
             if self._stand_in is not None:
                 pending = self._messenger.submit(self._stand_in.answer, method, arguments)
             else:
-                self._process = self._process or self._start()
+                if self._process is None:
+                    self._process = self._start()
+                    self._messenger.submit(_await_greeting, self._process)
                 pending = self._messenger.submit(_exchange, self._process, (method, arguments))
             while not pending.done():
                 wait([pending], 0.05)
@@ -93,6 +95,13 @@ class SatProcess:
         if self._process is not None and psutil.Process(self._process.pid).memory_info().rss > MEMORY_BUDGET:
             self.kill()
             raise SatLost(f"passed its memory budget of {MEMORY_BUDGET // 10**6:,} MB")
+
+
+def _await_greeting(process: "subprocess.Popen[bytes]") -> None:
+    assert process.stdout is not None
+    for line in process.stdout:
+        if line.endswith(GREETING):
+            break
 
 
 def _exchange(process: "subprocess.Popen[bytes]", message: object) -> object:

@@ -8,6 +8,8 @@ from pathround.solve.proof.cores import Switched
 from pathround.solve.proof.encoding import Encoding, TooWide
 
 _FORMULAS = {"start": Encoding, "switched": Switched}
+GREETING = b"pathround's replies follow\n"
+"""Whatever comes before it was printed while Python started, by a `sitecustomize` or an imported package."""
 
 
 class Server:
@@ -30,6 +32,8 @@ def serve() -> None:
     # The solver may print, so replies take a descriptor of their own.
     with os.fdopen(os.dup(1), "wb") as replies, os.fdopen(0, "rb") as calls:
         os.dup2(2, 1)
+        replies.write(GREETING)
+        replies.flush()
         server = Server()
         while calls.peek(1):  # Input ends when the parent does, even if that was killed.
             pickle.dump(server.answer(*pickle.load(calls)), replies)
