@@ -72,6 +72,8 @@ class GraphOptions(TypedDict, total=False):
     target: Annotated[str | int | None, _read("COLUMN", "Where each edge ends.")]
     weight: Annotated[str | int | None, _read("COLUMN", "Each edge's true length.")]
     directed: Annotated[bool, _read(None, "Edges lead from source to target only.", False)]
+    undirected: Annotated[bool, _read(None, "Edges lead both ways, whatever their columns say.", False)]
+    no_edge: Annotated[Number | None, _read(None, "In a matrix, the value that means no edge, such as 0.", flags="")]
 
 
 class FileOptions(GraphOptions, total=False):
@@ -84,6 +86,7 @@ class FileOptions(GraphOptions, total=False):
     tree: Annotated[int | None, _read("N", "One of several Newick trees, from 1.")]
     route_types: Annotated[Iterable[str | int] | None, _read("T1,T2,...", "GTFS routes to keep, as subway,tram or 3.")]
     transfers: Annotated[bool, _read(None, "Also join GTFS stations by their transfer times.", False)]
+    join_stops: Annotated[bool, _read(None, "Make one station of nearby GTFS stops that share a name.", False)]
 
 
 class Shared(Promise, RuleOptions, Running): ...

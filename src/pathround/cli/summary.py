@@ -18,6 +18,8 @@ def read_line(path: str, dataset: Dataset, outcome: Audit | Result) -> str:
     if dataset.columns:
         named = (name if name == role else f'{role} "{name}"' for role, name in dataset.columns.items())
         text += f"; columns: {', '.join(named)}"
+    if dataset.measure is not None:
+        text += f"; weights in {dataset.measure}"
     return report.line("Read", f"{text}.")
 
 

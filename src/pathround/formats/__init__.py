@@ -3,6 +3,7 @@
 import gzip
 import os
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any, Unpack
 
 from pathround.formats import registry
@@ -10,10 +11,12 @@ from pathround.formats.common import columns
 from pathround.formats.common.document import Document
 from pathround.formats.common.files import STANDARD, FilePath, atomic_path, check_writable
 from pathround.formats.common.options import flag, options_of
+from pathround.formats.common.review import reviewed
 from pathround.formats.objects.kinds import from_object
 from pathround.formats.tables import nodes
-from pathround.formats.tables.edge_table import header_test, read_edges
+from pathround.formats.tables.edge_table import read_edges
 from pathround.formats.tables.export import Export
+from pathround.formats.tables.roles import header_test
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.numbers import whole
@@ -56,14 +59,14 @@ def read(path: FilePath, **options: Unpack[FileOptions]) -> Dataset:
         for name, default in complete(FileOptions, {}).items():
             if name not in ("format", *chosen.options) and given.get(name) != default:
                 raise OptionError(f"{flag(given, name)} does not apply to the format {chosen.name}")
+        dataset: Document
         if chosen.is_table:
-            table = chosen.module.read_table(data, given, header_test(given))
-            table.path = os.path.realpath(path)
-            return read_edges(table, given)
-        dataset: Dataset = chosen.module.read(data, given)
+            dataset = read_edges(chosen.module.read_table(data, given, header_test(given)), given)
+        else:
+            dataset = chosen.module.read(data, given)
         if not len(dataset.tails):
             raise InputError("the network is empty: it has no edges")
-        return dataset
+        return reviewed(replace(dataset, path=os.path.realpath(path)), given)
 
 
 def read_nodes(path: FilePath, names: Iterable[object] = ()) -> nodes.Nodes:
@@ -88,7 +91,7 @@ def write(network: Any, weights: Iterable[int] | None, path: FilePath, format: s
         network: What `read` returned, a result's `dataset`, or anything else that `round_weights` takes.
         weights: One integer for each edge, such as a result's `weights`.
         path: The file, gzipped if its name ends in .gz, or "-" for standard output.
-        format: As for `read`, but for gtfs. By default the extension decides.
+        format: As for `read`, but for gtfs; or plain-newick, which has no comments. By default the extension decides.
 
     In its own format a file keeps all that it held. What is written reads back, and `check` finds the integers.
     """
@@ -118,15 +121,17 @@ def _prepare(export: Export, path: FilePath, name: str | None) -> registry.Forma
     elif (found := registry.by_suffix(suffix)) is not None:
         chosen = found
     else:
-        known = ", ".join(format.suffixes[0] for format in registry.FORMATS.values() if format.name != "gtfs")
+        known = ", ".join(own.suffixes[0] for own in registry.FORMATS.values() if own.suffixes and own.name != "gtfs")
         raise OptionError(f"cannot write {path}: {suffix} is no known format; use one of {known}, or --output-format")
     try:
         if chosen.name == "gtfs":
             raise InputError("GTFS is only read; save the result as .csv, .graphml or .geojson")
         if any(map(columns.is_rounded, dataset.columns.values())):
             raise InputError("the column 'rounded' is part of the network and would be replaced; rename it first")
-        if export.origin and export.origin.is_excerpt and export.origin.path == os.path.realpath(path):
-            raise InputError("that is the input, whose other sheets or formulas would be lost; choose another name")
+        if isinstance(dataset, Document) and dataset.path == os.path.realpath(path):
+            is_lossy = chosen.name == "plain-newick" or dataset.format == "xlsx" != chosen.name
+            if is_lossy and os.fspath(path) != STANDARD:
+                raise InputError(f"that is the input, of which {chosen.name} keeps only a part; choose another name")
         if not (export.origin and export.origin.is_file and chosen.is_table):
             export.check_names()
         if chosen.is_table:

@@ -8,6 +8,7 @@ from importlib import import_module
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
+from pathround.formats import foreign
 from pathround.formats.common.files import STANDARD, ZIP_MAGIC, Archive, FilePath, read_bytes
 from pathround.model.errors import InputError, LimitError, OptionError
 
@@ -27,7 +28,7 @@ class Format(NamedTuple):
         return import_module(f"pathround.formats.{self.home}")
 
 
-_TABLE = ("source", "target", "weight", "directed", "skip_missing", "decimal")
+_TABLE = ("source", "target", "weight", "directed", "undirected", "skip_missing", "decimal")
 _DELIMITED = (*_TABLE, "encoding", "delimiter")
 FORMATS = {
     format.name: format
@@ -35,25 +36,25 @@ FORMATS = {
         Format("csv", "tables.delimited", (".csv",), _DELIMITED, True),
         Format("tsv", "tables.delimited", (".tsv", ".tab"), _DELIMITED, True),
         Format("list", "tables.delimited", (".txt", ".edges", ".edgelist", ".cedge", ".dat"), _DELIMITED, True),
-        Format("xlsx", "tables.workbook", (".xlsx",), (*_TABLE, "sheet"), True),
+        Format("xlsx", "excel.workbook", (".xlsx",), (*_TABLE, "sheet"), True),
         Format("parquet", "tables.parquet", (".parquet", ".pq"), _TABLE, True),
-        Format("graphml", "graphs.graphml", (".graphml",), ("weight", "directed", "skip_missing", "encoding")),
+        Format("graphml", "graphs.graphml", (".graphml",), (*_TABLE[2:6], "encoding")),
         Format("dimacs", "graphs.dimacs", (".gr", ".dimacs"), ("directed", "encoding")),
         Format(
             "newick",
             "graphs.newick",
             (".nwk", ".newick", ".tre", ".tree", ".treefile"),
-            ("directed", "encoding", "tree"),
+            (*_TABLE[3:6], "encoding", "tree"),
         ),
-        Format("geojson", "geo.geojson", (".geojson", ".json"), (*_TABLE[:5], "encoding")),
-        Format("gtfs", "transit.gtfs", (".zip",), ("directed", "encoding", "route_types", "transfers")),
+        Format("plain-newick", "graphs.plain_newick", (), (*_TABLE[3:6], "encoding", "tree")),
+        Format("geojson", "geo.geojson", (".geojson", ".json"), (*_TABLE[:6], "encoding")),
+        Format("gtfs", "transit.gtfs", (".zip",), (*_TABLE[3:5], "encoding", "route_types", "transfers", "join_stops")),
     )
 }
-_PROBLEM_LINE = rb"(?:\s*+c\b.*+)*+\s*p\s+"
 _SIGNS = (
     ("graphml", rb"\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)"),
     ("geojson", rb'\s*\{\s*"'),
-    ("dimacs", _PROBLEM_LINE + rb"sp\s"),
+    ("dimacs", foreign.PROBLEM_LINE + rb"sp\s"),
     ("newick", rb"(?:\s*\[[^\]]*\])*\s*\((?:\s*\(|[^\n()]*:|\s*\n)"),
 )
 
@@ -82,25 +83,28 @@ def open_input(path: FilePath, name: str | None) -> tuple[Format, Any, str]:
             raise InputError("this is a folder, and only a GTFS feed can be one")
         return FORMATS["gtfs"], path, ""
     data, suffix = read_bytes(path), suffix_of(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("this is an old Excel file or an encrypted one; save it as a plain .xlsx or .csv")
+    head = data[: 2**16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").replace(b"\r", b"\n")
+    foreign.refuse(head, suffix if stated is None else "")
     if stated is None:
         stated = by_suffix(suffix)
-        if stated is None or stated.home == "tables.delimited":  # Anything at all is saved as .txt or .csv.
-            stated = _by_contents(data, suffix) or stated or FORMATS["csv"]
+        # Anything at all is saved as .txt or .csv, and many things as .zip.
+        if stated is None or stated.home == "tables.delimited" or data.startswith(ZIP_MAGIC):
+            stated = _by_contents(data, head, suffix) or stated or FORMATS["csv"]
     return stated, data, ".cedge" if name == "cedge" else suffix
 
 
-def _by_contents(data: bytes, suffix: str) -> Format | None:
+def _by_contents(data: bytes, head: bytes, suffix: str) -> Format | None:
     if data.startswith(ZIP_MAGIC):
-        return FORMATS["xlsx" if "xl/workbook.xml" in Archive(data).names else "gtfs"]
+        names = Archive(data).names
+        if "xl/workbook.xml" in names:
+            return FORMATS["xlsx"]
+        if not any(name.lower().endswith("stop_times.txt") for name in names):
+            foreign.refuse_archive(names)
+        return None if suffix == ".xlsx" else FORMATS["gtfs"]
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
         return FORMATS["parquet"]
     if suffix in (".csv", ".tsv"):
         return None
-    head = data[: 2**16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    if re.match(_PROBLEM_LINE + rb"cnf\s+\d+\s+\d", head):
-        raise InputError("this is a SAT formula, not a network; `pathround reduce` builds its graph")
     return next((FORMATS[name] for name, sign in _SIGNS if re.match(sign, head)), None)
 
 

@@ -67,6 +67,9 @@ class Cells:
     def take(self, which: Ints | Flags | slice) -> "Cells":
         return Cells(self.data, self.starts[which], self.ends[which])
 
+    def blanked(self, which: Flags) -> "Cells":
+        return Cells(self.data, self.starts, np.where(which, self.starts, self.ends)) if which.any() else self
+
     def tolist(self) -> list[str]:
         texts: list[str] = []
         for block in blocks(len(self)):

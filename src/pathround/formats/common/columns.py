@@ -1,34 +1,49 @@
 """Which columns hold an edge's ends and its weight, judged by their names."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import permutations
 
-from pathround.formats.common.options import ROUNDED, Options, flag
+from pathround.formats.common.decimals import narrowed
+from pathround.formats.common.options import REVERSE_ROUNDED, ROUNDED
 from pathround.formats.common.text import listed, quoted
 from pathround.model.errors import InputError, OptionError
 
-_END_WORDS = re.findall(
-    r"(\w+)/(\w+)",
-    """source/target from/to u/v origin/destination src/dst tail/head start/end parent/child von/nach orig/dest
-    fnode/tnode init/term fromnode/tonode""",
-)
+
+def vocabulary(text: str) -> list[str]:
+    return text.split()
+
+
+_END_WORDS = [
+    tuple(pair.split("/"))
+    for pair in vocabulary(
+        """source/target from/to u/v origin/destination src/dst tail/head start/end parent/child von/nach orig/dest
+        fnode/tnode init/term fromnode/tonode"""
+    )
+]
 _STARTS, _ENDS = ({pair[side] for pair in _END_WORDS} for side in (0, 1))
 _NUMBERING = {("1", "2"), ("a", "b"), ("i", "j")}
 _WEIGHT_WORDS = frozenset(
-    re.findall(
-        r"\w+",
+    vocabulary(
         """weight weights length len distance dist cost metric time duration delay latency km kms kilometers kilometres
-        meters metres miles feet minutes mins seconds secs hours""",
+        meters metres miles feet minutes mins seconds secs hours"""
     )
 )
 _NOT_VERTICES = _WEIGHT_WORDS | {"x", "y", "z", "lat", "lon", "lng", "long", "latitude", "longitude", "date", "year"}
 _IDENTIFIERS = {"id", "index", "key", "unnamed", "fid", "osmid"}
+_RATES = frozenset(vocabulary("speed maxspeed bandwidth bw capacity throughput kph kmh mph bps kbps mbps gbps"))
+_OTHER_NUMBERS = frozenset(
+    vocabulary("id no number code zone limit per stamp departure arrival depart arrive dep arr start end cumulative")
+)
+_FORWARD = frozenset(vocabulary("forward fwd ab ft"))
+_BACKWARD = frozenset(vocabulary("reverse rev backward bwd back ba tf"))
+ONE_WAY_NAMES = ("directed", "isdirected", "oneway", "isoneway")
+TWO_WAY_NAMES = ("undirected", "bidirectional", "isbidirectional", "twoway", "bothways")
 
 
 def words(name: object) -> list[str]:
     """`FromNodeID`, `from_node_id` and `From node (id)` all give the same three words."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", str(name)[:200])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", narrowed(str(name)[:200]))
     return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
 
 
@@ -43,7 +58,7 @@ def matching(header: Sequence[object], name: object) -> list[int]:
 
 
 def is_rounded(name: object) -> bool:
-    return _folded(name) == ROUNDED
+    return _folded(name) in (ROUNDED, REVERSE_ROUNDED)
 
 
 def find(header: Sequence[object], name: object, noun: str = "column") -> int:
@@ -92,25 +107,35 @@ def names_a_weight(name: object) -> bool:
     return parts == ["w"] or bool(_WEIGHT_WORDS.intersection(parts))
 
 
-def choose_weight(
-    header: Sequence[object],
-    is_numeric: Callable[[int], bool],
-    options: Options,
-    *,
-    ends: Sequence[int] = (),
-    noun: str = "column",
-) -> int | None:
-    """The column that the user names, else `weight`, else the only one that could be meant. None if there is none."""
-    if options["weight"] is not None:
-        return find(header, options["weight"], noun)
-    free = [at for at, title in enumerate(header) if at not in ends and title != "" and not is_rounded(title)]
-    named = [at for at in free if names_a_weight(header[at])]
-    candidates = [at for at in named if _folded(header[at]) == "weight"] or list(filter(is_numeric, named)) or named
-    if not candidates and noun == "column":
-        candidates = [at for at in free if not _IDENTIFIERS.intersection(words(header[at])) and is_numeric(at)]
-    if len(candidates) > 1:
-        raise InputError(
-            f"several {noun}s could be the weight: {listed(header[at] for at in candidates)}; "
-            f"choose one with {flag(options, 'weight')}"
-        )
-    return candidates[0] if candidates else None
+def names_no_quantity(name: object) -> bool:
+    """An id, or a statement of direction, which may be written as 0 and 1."""
+    return bool(_IDENTIFIERS.intersection(words(name))) or "".join(words(name)) in (*ONE_WAY_NAMES, *TWO_WAY_NAMES)
+
+
+def doubt_about(name: str) -> str | None:
+    """Why a column of this name may not hold lengths."""
+    parts = words(name)
+    if _RATES.intersection(parts) or re.search(r"km[\s_/]*h(?:ou)?r?\b", name, re.I):
+        return "its name suggests a speed or a capacity, of which a better link has more and not less"
+    if _OTHER_NUMBERS.intersection(parts) or not names_a_weight(name):
+        return "its name is not that of a length, a running time or a cost"
+    return None
+
+
+def reverse_of(header: Sequence[object], column: int) -> int | None:
+    """The column that has this one's values for the way back: `reverse_cost` for `cost`, `time_ba` for `time_ab`."""
+    own = words(header[column])
+    if not own or _BACKWARD.intersection(own):
+        return None
+    stem, marked = [part for part in own if part not in _FORWARD], bool(_FORWARD.intersection(own))
+    for at, title in enumerate(header):
+        parts = words(title)
+        markers = _BACKWARD.intersection(parts) - (set() if marked else {"ba", "tf"})
+        if (markers and [part for part in parts if part not in markers] == stem) or parts == [f"r{''.join(own)}"]:
+            return at
+    return None
+
+
+def end_side(name: object) -> int | None:
+    """0 for a name such as "from", and 1 for one such as "to"."""
+    return next((side for side, own in enumerate((_STARTS, _ENDS)) if own.intersection(words(name))), None)

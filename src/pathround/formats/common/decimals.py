@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pathround.formats.common import durations
 from pathround.formats.common.cells import Cells, blocks
 from pathround.formats.common.text import quoted
 from pathround.model.arrays import Flags, Ints
@@ -28,6 +29,7 @@ _GROUPED = {
 _NUMBER_LIKE = re.compile(rf"[+\-−]?[.,]?[0-9][0-9.,/{_SPACERS}]*(?:[eE][+-]?[0-9]+)?|[+-]?inf(?:inity)?", re.I)
 _POWERS = 10 ** np.arange(19, dtype=np.int64)
 _WIDEST = 24
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(ord("!"), ord("~") + 1)}
 
 
 class Numeral(str):
@@ -69,7 +71,17 @@ def is_missing(text: str) -> bool:
 
 
 def is_number_like(text: str) -> bool:
-    return _NUMBER_LIKE.fullmatch(text) is not None
+    return _NUMBER_LIKE.fullmatch(narrowed(text)) is not None
+
+
+def is_quantity(text: str) -> bool:
+    """A number or a duration."""
+    return is_number_like(text) or durations.is_duration(narrowed(text))
+
+
+def narrowed(text: str) -> str:
+    """With ASCII for the full-width digits and marks that East Asian keyboards type."""
+    return text if text.isascii() else text.translate(_FULL_WIDTH)
 
 
 class _Scan(NamedTuple):
@@ -113,13 +125,38 @@ class Decimals:
     """
 
     def __init__(self, cells: Cells, place: Place, mark: str | None = None, native: Flags | None = None) -> None:
-        self._cells, self._place, self._scan = cells, place, _scan(cells)
-        self._written = np.ones(len(cells), bool) if native is None else ~native
-        odd = np.flatnonzero(~self._scan.plain & cells.filled)
-        self._odd = dict(zip(odd.tolist(), cells.take(odd).tolist(), strict=True))
+        self._place, self._written = place, np.ones(len(cells), bool) if native is None else ~native
+        self._take(cells)
+        if narrowed(odd := "".join(self._odd.values())) != odd:
+            self._take(Cells.of(list(map(narrowed, cells.tolist()))))
+        self._seconds: dict[int, Fraction] = {}
         self.missing = ~cells.filled
         self.missing[[at for at, text in self._odd.items() if is_missing(text)]] = True
         self.mark = mark or self._find_mark()
+
+    def _take(self, cells: Cells) -> None:
+        self._cells, self._scan = cells, _scan(cells)
+        odd = np.flatnonzero(~self._scan.plain & cells.filled)
+        self._odd = dict(zip(odd.tolist(), cells.take(odd).tolist(), strict=True))
+
+    def accept_durations(self, step: int) -> dict[int, str]:
+        """From now on they are read as seconds. Returns the cells that have one."""
+        found = {at: text for at, text in self._odd.items() if durations.is_duration(text)}
+        if found and len(bare := np.flatnonzero(self._scan.plain & (self._scan.digits > 0))):
+            timed, number = min(found), int(bare[0])
+            raise InputError(
+                f"{self._place(timed)} has the duration {found[timed]} and {self._place(number)} the bare number "
+                f"{self._cells[number]}, whose unit is ambiguous; write them alike"
+            )
+        self._seconds = {at: durations.seconds(text, step) for at, text in found.items()}
+        return found
+
+    def negative(self) -> Flags:
+        found = np.zeros(len(self.missing), bool)
+        found[[at for at, text in self._odd.items() if re.match("[-−][0.,]*[1-9]", text) and is_number_like(text)]] = (
+            True
+        )
+        return found
 
     def _with(self, mark: str) -> Flags:
         found: Flags = self._scan.plain & self._written & (self._scan.marks == ord(mark))
@@ -163,6 +200,8 @@ class Decimals:
 
     def _standard(self, at: int, text: str) -> str:
         """In the notation that `exact` reads. What is no number is left for `exact` to refuse."""
+        if at in self._seconds:
+            return numeral(self._seconds[at])
         if not self._written[at] or not is_number_like(text):
             return text
         other = "," if self.mark == "." else "."

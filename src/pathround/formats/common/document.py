@@ -1,22 +1,19 @@
-"""What all formats share: a dataset with further values on its edges, and the steps that build one."""
+"""What all formats share: a dataset with further values on its edges."""
 
 import itertools
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from pathround.formats.common import columns, limits
-from pathround.formats.common.cells import Cells
-from pathround.formats.common.decimals import Decimals, Place, is_missing, is_number_like
-from pathround.formats.common.options import Options, flag
-from pathround.formats.common.text import listed
+from pathround.formats.common.direction import Edges
+from pathround.formats.common.fields import is_absent, keys_of
 from pathround.model.arrays import Flags, Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
-from pathround.model.numbers import Rationals, counted
 
 WGS84 = "EPSG:4326"
 
@@ -29,6 +26,14 @@ class Document(Dataset):
     """For each edge, its attributes."""
     format: str = field(default="csv")
     """The format that suits it when nothing else is asked for."""
+    path: str | None = None
+    """The file that it was read from, with links resolved."""
+    joined_by_name: bool = True
+    """Whether edges meet where they spell a name alike, so that a slip splits a vertex."""
+    paired: Flags | None = None
+    """The edges that may be one direction of a link whose other is listed too. None for all."""
+    reverse: Flags | None = None
+    """The arcs whose values are in the columns for the way back, such as `reverse_cost`."""
 
     def attributes(self) -> dict[str, Sequence[object]]:
         """Everything but the ends, with one value for each edge."""
@@ -36,26 +41,34 @@ class Document(Dataset):
 
     def column(self, name: str) -> Sequence[object]:
         keys = keys_of(self.records)
-        key = keys[columns.find(keys, name, "attribute")]
-        return [None if is_absent(value := record.get(key)) else value for record in self.records]
+
+        def values(at: int) -> list[object]:
+            return [None if is_absent(value := record.get(keys[at])) else value for record in self.records]
+
+        return self._by_direction(keys, columns.find(keys, name, "attribute"), values)
+
+    def _by_direction(
+        self, header: Sequence[object], column: int, values: Callable[[int], Sequence[object]]
+    ) -> Sequence[object]:
+        """An arc on the way back has its value in a column such as `reverse_rounded`, or has none."""
+        if self.reverse is None:
+            return values(column)
+        back = columns.reverse_of(header, column)
+        sides = values(column), [None] * len(self.reverse) if back is None else values(back)
+        return [sides[side][edge] for edge, side in enumerate(self.reverse.tolist())]
+
+    def _way(self, edge: int) -> str:
+        """What `place` adds for the second arc of a row."""
+        return " (the way back)" if (self.reverse is not None and self.reverse[edge]) or edge in self.two_way else ""
 
 
-def keys_of(records: Iterable[Mapping[Any, object]]) -> list[Any]:
-    return list({key: None for record in records for key in record})
-
-
-def is_absent(value: object) -> bool:
-    if isinstance(value, str):
-        return not value.strip()
-    return value is None or (isinstance(value, float | np.floating) and value != value)
-
-
-def text_of(value: object) -> str:
-    """A value as a cell. For a float, that is its shortest `repr`."""
-    try:
-        return "" if value is None else str(value)
-    except ValueError:  # Python refuses to print an integer of thousands of digits.
-        return "9" * 5000
+def members(edges: Edges, ends: Mapping[str, str], *warnings: str) -> dict[str, Any]:
+    """The fields of a `Document` that follow from its edges."""
+    return {
+        **{"tails": edges.tails, "heads": edges.heads, "weights": edges.values, "directed": edges.directed},
+        **{"two_way": edges.two_way, "reverse": edges.read.reverse, "measure": edges.read.measure},
+        **{"columns": {**ends, **edges.columns}, "warnings": warnings + edges.warnings},
+    }
 
 
 def number_vertices(ends: Iterable[Hashable], known: Iterable[Hashable] = ()) -> tuple[list[Hashable], Ints, Ints]:
@@ -68,65 +81,3 @@ def number_vertices(ends: Iterable[Hashable], known: Iterable[Hashable] = ()) ->
         raise InputError(f"a vertex must be hashable, such as a string or a number ({error})") from None
     limits.check_edges(len(codes) // 2)
     return list(index), codes[::2].copy(), codes[1::2].copy()
-
-
-def skip_missing(missing: Flags, place: Place, noun: str, name: object, options: Options) -> tuple[str, ...]:
-    """Refuse rows without a weight or, if the user has asked to skip them, return the warning that counts them."""
-    if not missing.any():
-        return ()
-    count, first = int(missing.sum()), place(int(missing.argmax()))
-    lack = f"{counted(count, f'{noun} has', f'{noun}s have')} no weight in {name!r}"
-    if count == len(missing):
-        raise InputError(f"{first}: the weight is missing; {lack}, and none has one")
-    if options["skip_missing"]:
-        return (f"{lack} and {'was' if count == 1 else 'were'} skipped, starting at {first}.",)
-    remedy = "fill in or remove such {}s" if options["suffix"] is None else "--skip-missing leaves such {}s out"
-    raise InputError(f"{first}: the weight is missing; {lack}; {remedy.format(noun)}")
-
-
-def looks_numeric(texts: Iterable[str]) -> bool:
-    """Whether numbers are in the majority, so that one typing error does not hide a column."""
-    votes = [is_number_like(text) for text in texts if not is_missing(text)]
-    return 2 * sum(votes) > len(votes)
-
-
-def weight_key(records: Sequence[Mapping[Any, object]], options: Options) -> Any:
-    """The attribute that holds the weights, or None."""
-    keys = keys_of(records)
-
-    def is_numeric(at: int) -> bool:
-        return looks_numeric(text_of(record.get(keys[at])).strip() for record in records[:1000])
-
-    at = columns.choose_weight(keys, is_numeric, options, noun="attribute")
-    return None if at is None else keys[at]
-
-
-class Weighed(NamedTuple):
-    key: Any
-    kept: list[int]
-    """The records that have a weight."""
-    weights: Rationals
-    warnings: tuple[str, ...]
-
-
-def weigh(records: Sequence[Mapping[Any, object]], place: Place, options: Options, noun: str = "edge") -> Weighed:
-    """Read the weights from the edges' attributes."""
-    key = weight_key(records, options) if records else "weight"
-    if key is None:
-        present = f"; name one of {listed(keys)} with {flag(options, 'weight')}" if (keys := keys_of(records)) else ""
-        raise InputError(f"the weights are missing: no {noun} has an attribute 'weight'{present}")
-    numbers = read_values([record.get(key) for record in records], place)
-    warnings = skip_missing(numbers.missing, place, noun, key, options)
-    return Weighed(key, np.flatnonzero(~numbers.missing).tolist(), numbers.weights(), warnings)
-
-
-def read_values(values: Iterable[Any], place: Place) -> Decimals:
-    """Numbers, or text in the standard notation."""
-    values = list(values)
-    cells = Cells.of(values if set(map(type, values)) <= {str} else list(map(text_of, values))).stripped()
-    return Decimals(cells, place, native=np.ones(len(cells), bool))
-
-
-def read_all(values: Iterable[object], place: Place) -> Rationals:
-    """Weights of which none may be missing."""
-    return read_values(values, place).all_weights()

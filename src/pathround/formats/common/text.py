@@ -1,6 +1,7 @@
 """From bytes in any encoding to UTF-8."""
 
 import codecs
+import re
 from collections.abc import Iterable
 from itertools import islice, pairwise
 from typing import AnyStr, NamedTuple
@@ -8,6 +9,7 @@ from unicodedata import category
 
 from pathround.model.errors import InputError, OptionError
 
+XML_TAG = re.compile(rb"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -1,5 +1,6 @@
 """Lengths and places on the Earth."""
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,6 +12,25 @@ from pathround.formats.tables.nodes import is_geographic
 from pathround.model.errors import InputError, require
 
 Point = tuple[float, float]
+
+
+def spot(point: Point) -> Point:
+    """One spelling for each place: 180° west is 180° east."""
+    return (180.0, point[1]) if point[0] == -180 and abs(point[1]) <= 90 else point
+
+
+def short_way(start: Point, end: Point) -> list[list[Point]]:
+    """A straight line as RFC 7946 wants it: in two parts if it crosses the antimeridian."""
+    if abs(start[0] - end[0]) <= 180:
+        return [[start, end]]
+    (x0, y0), (x1, y1) = ((x if abs(x) <= 180 else round(math.remainder(x, 360), 12), y) for x, y in (start, end))
+    if abs(x0 - x1) <= 180:
+        return [[(x0, y0), (x1, y1)]]
+    edge = math.copysign(180, x0)
+    if edge in (x0, -x1):
+        return [[(-x0, y0), (x1, y1)] if x0 == edge else [(x0, y0), (-x1, y1)]]
+    y = round(y0 + (y1 - y0) * (edge - x0) / (x1 + 2 * edge - x0), 7)
+    return [[(x0, y0), (edge, y)], [(-edge, y), (x1, y1)]]
 
 
 def _pyproj(purpose: str) -> Any:

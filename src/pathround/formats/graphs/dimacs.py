@@ -108,6 +108,8 @@ def read(data: bytes, options: Options) -> Dimacs:
         weights=weights.all_weights(),
         directed=directed,
         format="dimacs",
+        joined_by_name=False,
+        paired=np.zeros(len(arcs), bool),
         warnings=() if vertices is not None else (_UNDECLARED,),
         lines=arcs,
         declared=vertices,

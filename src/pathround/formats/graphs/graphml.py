@@ -6,18 +6,23 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
 
+import numpy as np
+
 from pathround.formats.common import columns, limits
 from pathround.formats.common.decimals import Numeral
-from pathround.formats.common.document import WGS84, Document, is_absent, number_vertices, weigh
+from pathround.formats.common.direction import Edges, Ways, lay_out, unread_ways
+from pathround.formats.common.document import WGS84, Document, members, number_vertices
+from pathround.formats.common.fields import Records, is_absent
 from pathround.formats.common.options import ROUNDED, Options
-from pathround.formats.common.text import quoted, spliced, to_utf8
+from pathround.formats.common.text import XML_TAG, quoted, spliced, to_utf8
+from pathround.formats.common.weights import weigh_attributes
 from pathround.formats.tables.export import Export, cell_text
 from pathround.formats.tables.nodes import from_attributes
 from pathround.model.errors import InputError
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
-_TAG = re.compile(rb"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_IS_ARC = {"directed": 1, "true": 1, "1": 1, "undirected": 0, "false": 0, "0": 0}
 _NUMERIC = ("int", "long", "float", "double")
 _CHILDREN = {
     "": ("graphml",),
@@ -83,10 +88,8 @@ class _Parser:
         self._open.append(element)
         if kind == "key":
             self.keys[attributes["id"]] = element
-        elif kind == "graph":
-            attributes.setdefault("edgedefault", "undirected")
         elif kind == "edge":
-            attributes.setdefault("directed", str(parent.attributes["edgedefault"].lower() == "directed"))
+            attributes.setdefault("directed", parent.attributes.get("edgedefault", ""))
         if kind in self.found:
             self.found[kind].append(element)
 
@@ -113,7 +116,7 @@ class _Parser:
 
     def _close(self, element: _Element) -> tuple[int, int]:
         """The span of the end tag, or of the `/>` that stands for it."""
-        opening = _TAG.match(self.data, element.start)
+        opening = XML_TAG.match(self.data, element.start)
         assert opening is not None
         if self.data.startswith(b"/>", opening.end() - 2):
             return opening.end() - 2, opening.end()
@@ -141,10 +144,10 @@ def _value(text: str, key: _Element | None) -> str:
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class GraphML(Document):
     parsed: _Parser
-    edges: Sequence[_Element]
+    edges: Edges
 
     def place(self, edge: int) -> str:
-        return _place(self.edges[edge])
+        return _place(self.parsed.found["edge"][self.edges.rows[edge]]) + self._way(edge)
 
 
 def _place(edge: _Element) -> str:
@@ -159,35 +162,42 @@ def read(data: bytes, options: Options) -> GraphML:
     if declared := _DECLARED.match(data):
         data = spliced(data, [(*declared.span(1), b"utf-8")])
     parsed = _Parser(data)
-    edges, records = parsed.found["edge"], parsed.values("edge")
-    limits.check_edges(len(edges))
-    arcs = [edge.attributes["directed"].lower() in ("true", "1") for edge in edges]
-    if any(arcs) and not all(arcs):
-        raise InputError(f"{_place(edges[arcs.index(not arcs[0])])}: directed and undirected edges are mixed")
-
-    weighed = weigh(records, lambda at: _place(edges[at]), options)
-    edges = [edges[at] for at in weighed.kept]
+    elements, records = parsed.found["edge"], parsed.values("edge")
+    limits.check_edges(len(elements))
+    fields = Records(records, lambda at: _place(elements[at]))
+    weights = weigh_attributes(fields, options)
+    elements = [elements[at] for at in weights.rows.tolist()]
     ids = (node.attributes["id"] for node in parsed.found["node"])
     vertices: dict[Hashable, dict[str, object]] = dict(zip(ids, parsed.values("node"), strict=True))
-    names, tails, heads = number_vertices((e.attributes[end] for e in edges for end in ("source", "target")), vertices)
-    nodes = from_attributes(vertices, next((graph.get("crs") for graph in parsed.values("graph")), None))
-    warnings = text.warnings + weighed.warnings
+    ends = (element.attributes[end] for element in elements for end in ("source", "target"))
+    names, tails, heads = number_vertices(ends, vertices)
+    edges = lay_out(weights, tails, heads, _ways(elements, options), options, np.zeros(len(tails), bool))
+    warnings = text.warnings + (() if edges.directed else unread_ways(fields, weights, options))
     if len(names) > len(vertices) > 0:
         warnings += (f"Edges lead to vertices that no node declares, such as {quoted(names[len(vertices)])}.",)
     return GraphML(
         names=names,
-        tails=tails,
-        heads=heads,
-        weights=weighed.weights,
-        directed=options["directed"] or any(arcs),
-        **nodes._asdict(),
-        columns={"weight": weighed.key},
-        warnings=warnings,
-        records=[records[at] for at in weighed.kept],
+        **members(edges, {}, *warnings),
+        **from_attributes(vertices, next((graph.get("crs") for graph in parsed.values("graph")), None))._asdict(),
+        records=[records[at] for at in edges.rows.tolist()],
         format="graphml",
         parsed=parsed,
         edges=edges,
     )
+
+
+def _ways(elements: Sequence[_Element], options: Options) -> Ways:
+    stated = [_IS_ARC.get(element.attributes["directed"].strip().lower()) for element in elements]
+    if options["undirected"] or (options["directed"] and not any(stated)):
+        return Ways()
+    warnings: tuple[str, ...] = ()
+    if None in stated and not options["directed"]:
+        warnings = (
+            f"The graph has no valid edgedefault, so {_place(elements[stated.index(None)])} and any others that "
+            "state no direction were read as undirected; give --directed or --undirected.",
+        )
+    unstated = int(options["directed"])
+    return Ways(np.array([unstated if way is None else way for way in stated], np.int64), "directed", warnings)
 
 
 def check_output(export: Export) -> None:
@@ -219,7 +229,10 @@ def _update(original: GraphML, rounded: Sequence[int]) -> bytes:
     declaration = f'<{prefix}key id="{key}" for="edge" attr.name="{ROUNDED}" attr.type="long"/>'.encode()
     edits = [(indented(at), indented(at), data[indented(at) : at] + declaration)]
     edits += [(indented(start), end, b"") for start, end in parsed.stale]
-    for edge, value in zip(original.edges, rounded, strict=True):
+    elements = parsed.found["edge"]
+    for edge, value in zip(elements, original.edges.spread(rounded, len(elements))[ROUNDED], strict=True):
+        if value is None:
+            continue
         prefix = edge.tag.removesuffix("edge")
         added = f'<{prefix}data key="{key}">{value}</{prefix}data>'.encode()
         if data.startswith(b"/>", edge.close):

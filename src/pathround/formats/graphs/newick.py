@@ -1,4 +1,4 @@
-"""Newick trees, without recursion.
+"""Newick trees.
 
 A branch has room for one number. In what is written that is the integer, ready for any program, and a comment keeps
 the true length: `A:3[&true_length=2.71]`. All else is kept as it stands.
@@ -12,40 +12,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from pathround.formats.common import columns, limits
-from pathround.formats.common.document import Document, read_all
+from pathround.formats.common.document import Document
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import quoted, spliced, to_utf8
+from pathround.formats.common.weights import read_all
+from pathround.formats.graphs.newick_syntax import Node, parse, place_in
 from pathround.formats.tables.export import Export
 from pathround.model.errors import InputError, OptionError
+from pathround.model.numbers import counted
 
-# An apostrophe opens a quoted label only at its start: real files have `witches'-broom` without quotes.
-_TOKEN = re.compile(
-    r"""\s*+(?:(?P<mark>[(),:;])
-    |(?P<ours>\[&true_length=[^\]]*+\])
-    |(?P<comment>\[[^\]]*+\])
-    |(?P<quoted>'(?:[^']++|'')*+'|"[^"]*+")
-    |(?P<word>[^\s(),:;\[\]'][^\s(),:;\[\]]*+(?:\ ++[^\s(),:;\[\]]++)*+)
-    |(?P<stray>.)|\Z)""",
-    re.VERBOSE | re.DOTALL,
-)
-
-
-@dataclass(slots=True)
-class _Node:
-    parent: int
-    end: int = 0
-    """Where the mark that ends it stands."""
-    is_leaf: bool = True
-    label: str | None = None
-    length: tuple[int, int] | None = None
-    true_length: tuple[int, int] | None = None
-    """The span of our comment."""
+_HYBRID = re.compile(r"(.*)(#(?:H|LGT|R)?[0-9]+)", re.DOTALL)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Newick(Document):
     text: str
-    branches: Sequence[_Node]
+    branches: Sequence[Node]
 
     def place(self, edge: int) -> str:
         return _branch_place(self.text, self.branches[edge])
@@ -56,103 +38,101 @@ class Newick(Document):
         return [node.length and self.text[slice(*node.length)] for node in self.branches]
 
 
-def _place(text: str, offset: int) -> str:
-    line_start = text.rfind("\n", 0, offset)
-    return f"line {text.count(chr(10), 0, offset) + 1}, column {offset - line_start}"
-
-
-def _branch_place(text: str, node: _Node) -> str:
+def _branch_place(text: str, node: Node) -> str:
     label = f" ({quoted(node.label)})" if node.label else ""
-    return _place(text, node.length[0] if node.length else node.end) + label
-
-
-def _parse(text: str, wanted: int) -> tuple[list[_Node], int]:
-    """The nodes of one tree, each after its parent, and the number of trees."""
-    chosen: list[_Node] = []
-    nodes, at, trees, after_colon = [_Node(-1)], 0, 0, False
-    for token in _TOKEN.finditer(text):
-        kind, node = token.lastgroup, nodes[at]
-        if kind is None or kind == "comment":
-            continue
-        word = token[kind]
-        if kind == "ours":
-            node.true_length = token.span(kind)
-        elif kind == "word" and after_colon:
-            node.length, after_colon = token.span(kind), False
-        elif kind in ("word", "quoted") and node.label is None and not (node.length or after_colon):
-            node.label = word if kind == "word" else word[1:-1].replace(word[0] * 2, word[0])
-        elif word == ":" and not (node.length or after_colon):
-            after_colon = True
-        elif word == "(" and node.is_leaf and node.label is None and not (node.length or after_colon):
-            node.is_leaf = False
-            nodes.append(_Node(at))
-            at = len(nodes) - 1
-        elif word in ",)" and node.parent >= 0:
-            node.end, at, after_colon = token.start(kind), node.parent, False
-            if word == ",":
-                nodes.append(_Node(at))
-                at = len(nodes) - 1
-        elif word == ";" and node.parent < 0:
-            trees += 1
-            chosen = nodes if trees == wanted else chosen
-            nodes, after_colon = [_Node(-1)], False
-        else:
-            unclosed = {"'": "quote", "[": "comment", ";": "parenthesis"}.get(word)
-            fault = f"a {unclosed} is not closed" if unclosed else f"{quoted(word)} is out of place in a Newick tree"
-            raise InputError(f"{_place(text, token.start(kind))}: {fault}")
-    if at:
-        raise InputError(f"{_place(text, len(text.rstrip()))}: the file ends while a parenthesis is open")
-    if len(nodes) > 1:  # The last semicolon is often left out.
-        trees += 1
-        chosen = nodes if trees == wanted else chosen
-    return chosen, trees
-
-
-def _names(nodes: Sequence[_Node]) -> list[Hashable]:
-    """Labels where they are unique. Inner nodes often have none, or a support value that many share."""
-    uses = Counter(node.label for node in nodes)
-    names: list[Hashable] = []
-    for number, node in enumerate(nodes, 1):
-        if node.label and node.label.strip() and uses[node.label] == 1:
-            names.append(node.label)
-        else:
-            name = f"{node.label or 'node'}#{number}"
-            while name in uses:
-                name += "#"
-            names.append(name)
-    return names
+    return place_in(text, node.length[0] if node.length else node.end) + label
 
 
 def read(data: bytes, options: Options) -> Newick:
     decoded = to_utf8(data, options["encoding"])
     text, warnings = decoded.data.decode(), decoded.warnings
-    if text.lstrip()[:6].upper() == "#NEXUS":
-        raise InputError("this is a NEXUS file; export the tree as Newick")
-    nodes, trees = _parse(text, 1 if options["tree"] is None else options["tree"])
+    nodes, trees = parse(text, 1 if options["tree"] is None else options["tree"])
     if not trees:
         raise InputError("there is no Newick tree in it")
     if not nodes:
         raise OptionError(f"there is no tree {options['tree']}; they run from 1 to {trees}")
     if trees > 1 and options["tree"] is None:
         warnings += (f"The file has {trees:,} trees, and the first was read; choose another with --tree.",)
-    branches = nodes[1:]
-    limits.check_edges(len(branches))
+    limits.check_edges(len(nodes) - 1)
+    own, labels = _hybrids(nodes)
+    if merged := len({first for at, first in enumerate(own) if first != at}):
+        example = quoted(labels[next(first for at, first in enumerate(own) if first != at)])
+        hybrids = counted(merged, "hybrid node", "hybrid nodes")
+        warnings += (f"This was read as extended Newick, with {hybrids} of several parents, such as {example}.",)
+    warnings += _about_gaps(text, nodes, own, options)
+    kept = [at for at, node in enumerate(nodes) if at and node.length]
+    branches = [nodes[at] for at in kept]
     if any(node.true_length for node in branches):
         lengths = [n.true_length and text[slice(*n.true_length)][:-1].partition("=")[2] for n in branches]
     else:
         lengths = [node.length and text[slice(*node.length)] for node in branches]
-    lengths = [length if node.length else None for length, node in zip(lengths, branches, strict=True)]
+    pairs = np.array([[own[node.parent] for node in branches], [own[at] for at in kept]], np.int64)
+    used, ends = np.unique(pairs.ravel(), return_inverse=True)
+    names = _names(labels)
     return Newick(
-        names=_names(nodes),
-        tails=np.array([node.parent for node in branches], np.int64),
-        heads=np.arange(1, len(nodes), dtype=np.int64),
-        weights=read_all(lengths, lambda at: _branch_place(text, branches[at])),
+        names=[names[at] for at in used.tolist()],
+        tails=ends[: len(kept)].astype(np.int64),
+        heads=ends[len(kept) :].astype(np.int64),
+        weights=read_all(lengths, lambda at: _branch_place(text, branches[at]), timed=False),
         directed=options["directed"],
         warnings=warnings,
         format="newick",
+        joined_by_name=False,
         text=text,
         branches=branches,
     )
+
+
+def _hybrids(nodes: Sequence[Node]) -> tuple[list[int], list[str | None]]:
+    """For each node, the first that is the same vertex; and the labels of those that are the first."""
+    own, labels = list(range(len(nodes))), [node.label for node in nodes]
+    tagged: dict[str, dict[int, str]] = {}
+    for at, label in enumerate(labels):
+        if label and "#" in label and (match := _HYBRID.fullmatch(label)):
+            tagged.setdefault(match[2], {})[at] = match[1]
+    for tag, members in tagged.items():
+        # PAML marks classes of branches in the same way, but on different tips or on several clades.
+        names = set(members.values()) - {""}
+        if len(members) > 1 and len(names) < 2 and sum(not nodes[at].is_leaf for at in members) < 2:
+            if tag[1].isdigit() and not any(nodes[at].is_leaf and members[at] == "" for at in members):
+                continue
+            for at in members:
+                own[at], labels[at] = min(members), None
+            labels[min(members)] = "".join(names) + tag
+    return own, labels
+
+
+def _about_gaps(text: str, nodes: Sequence[Node], own: Sequence[int], options: Options) -> tuple[str, ...]:
+    """A branch without a length is left out. That needs the user's word if it parts branches that have one."""
+    gaps = [at for at, node in enumerate(nodes) if at and not node.length]
+    if not gaps:
+        return ()
+    shared = {node for at, first in enumerate(own) if first != at for node in (at, first)}
+    below, total = [0] * len(nodes), len(nodes) - 1 - len(gaps)
+    for at in range(len(nodes) - 1, 0, -1):
+        below[nodes[at].parent] += below[at] + bool(nodes[at].length)
+    parting = [at for at in gaps if 0 < below[at] < total or at in shared]
+    lack = f"{counted(len(gaps), 'branch has', 'branches have')} no length"
+    if not total or (parting and not options["skip_missing"]):
+        remedy = "; --skip-missing leaves such branches out" if total else ", and none has one"
+        raise InputError(f"{_branch_place(text, nodes[(parting or gaps)[0]])}: the weight is missing; {lack}{remedy}")
+    left = "was" if len(gaps) == 1 else "were"
+    return (f"{lack} and {left} left as written, starting at {_branch_place(text, nodes[gaps[0]])}.",)
+
+
+def _names(labels: Sequence[str | None]) -> list[Hashable]:
+    """Labels where they are unique. Inner nodes often have none, or a support value that many share."""
+    uses = Counter(labels)
+    names: list[Hashable] = []
+    for number, label in enumerate(labels, 1):
+        if label and label.strip() and uses[label] == 1:
+            names.append(label)
+        else:
+            name = f"{label or 'node'}#{number}"
+            while name in uses:
+                name += "#"
+            names.append(name)
+    return names
 
 
 def check_output(export: Export) -> None:

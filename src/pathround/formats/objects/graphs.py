@@ -4,8 +4,11 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from pathround.formats.common.document import Document, number_vertices, weigh
+from pathround.formats.common.direction import unread_ways
+from pathround.formats.common.document import Document, number_vertices
+from pathround.formats.common.fields import Records
 from pathround.formats.common.options import ROUNDED, Options
+from pathround.formats.common.weights import weigh_attributes
 from pathround.formats.tables.nodes import from_attributes
 from pathround.model.errors import OptionError
 
@@ -30,19 +33,24 @@ class Graph(Document):
 def load(graph: Any, options: Options) -> Graph:
     if options["directed"] and not graph.is_directed():
         raise OptionError("directed=True needs a DiGraph or MultiDiGraph: the edges of this graph have no direction")
+    if options["undirected"] and graph.is_directed():
+        raise OptionError("undirected=True does not apply to a directed graph; pass graph.to_undirected()")
     edges = list(graph.edges)
     graph = graph.copy()
     records = [graph.edges[edge] for edge in edges]
-    weighed = weigh(records, lambda at: f"edge {edges[at]!r}", options)
+    fields = Records(records, lambda at: f"edge {edges[at]!r}")
+    weights = weigh_attributes(fields, options)
     names, tails, heads = number_vertices((end for edge in edges for end in edge[:2]), graph)
     return Graph(
         names=names,
         tails=tails,
         heads=heads,
-        weights=weighed.weights,
+        weights=weights.values,
         directed=graph.is_directed(),
         **from_attributes(graph.nodes, graph.graph.get("crs"))._asdict(),
-        columns={"weight": str(weighed.key)},
+        columns={"weight": str(weights.name)},
+        warnings=weights.warnings + (() if graph.is_directed() else unread_ways(fields, weights, options)),
+        measure=weights.measure,
         records=records,
         graph=graph,
         edges=edges,

@@ -9,9 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from pathround.formats.common.document import is_absent, number_vertices, read_all
+from pathround.formats.common.document import number_vertices
+from pathround.formats.common.fields import is_absent
 from pathround.formats.common.options import Options
+from pathround.formats.common.review import reviewed
 from pathround.formats.common.text import quoted
+from pathround.formats.common.weights import read_all
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 
@@ -32,17 +35,17 @@ def from_object(graph: Any, options: Options) -> Dataset:
     elif _is_a(graph, "networkx", "Graph"):
         home, allowed = "objects.graphs", ("weight",)
     elif isinstance(graph, np.ndarray) or _is_a(graph, "scipy.sparse", "sparray", "spmatrix"):
-        home = "objects.matrices"
-    for name in _COLUMNS:
+        home, allowed = "objects.matrices", ("no_edge",)
+    for name in (*_COLUMNS, "no_edge"):
         if name not in allowed and options.get(name) is not None:
             raise OptionError(f"{name}= does not apply to a {type(graph).__name__}")
     if home is not None:
-        dataset: Dataset = import_module(f"pathround.formats.{home}").load(graph, options)
-        return dataset
+        return reviewed(import_module(f"pathround.formats.{home}").load(graph, options), options)
     if not isinstance(graph, Dataset):
-        return _from_triples(graph, options["directed"])
-    if options["directed"] and not graph.directed:
-        raise OptionError("this network was read as undirected; pass directed=True to pathround.read instead")
+        return reviewed(_from_triples(graph, options["directed"]), options)
+    was, other = ("directed", "undirected") if graph.directed else ("undirected", "directed")
+    if options.get(other):
+        raise OptionError(f"this network was read as {was}; pass {other}=True to pathround.read instead")
     return graph
 
 

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, cached_property
@@ -10,7 +10,9 @@ from functools import cache, cached_property
 from pathround.formats.common import columns
 from pathround.formats.common.cells import trimmed
 from pathround.formats.common.decimals import Numeral, numeral
-from pathround.formats.common.document import WGS84, Document, is_absent, text_of
+from pathround.formats.common.direction import names_a_direction
+from pathround.formats.common.document import WGS84, Document
+from pathround.formats.common.fields import id_of, is_absent, text_of
 from pathround.formats.common.options import ROUNDED
 from pathround.formats.common.text import quoted
 from pathround.formats.tables.edge_table import EdgeTable
@@ -59,6 +61,7 @@ class Export:
         data = self.dataset
         own = data.attributes() if isinstance(data, Document) else {}
         name = data.titles()[data.roles[2]] if isinstance(data, EdgeTable) else data.columns.get("weight")
+        own.pop(data.columns.get("reverse", ROUNDED), None)  # Each way back has become an edge.
         found: dict[str, Sequence[object]] = {}
         # The file should read back without options, so the weight gets the name `weight` unless its own will do.
         rivals = [title for title in own if columns.names_a_weight(title)]
@@ -68,10 +71,17 @@ class Export:
             if title == name:
                 found[title] = self.weights
             elif not columns.is_rounded(title):
+                if columns.reverse_of([name, title], 0) or columns.reverse_of(["weight", title], 0):
+                    title = f"old_{title}"
                 while title.strip().casefold() in (*_RESERVED, "weight") or title in found:
                     title = f"old_{title}"
                 found[title] = _as_numbers(values) if self._is_untyped else values
         return found | {ROUNDED: self.rounded}
+
+    def direction(self, titles: Iterable[str]) -> dict[str, bool]:
+        """What each edge must state, so that neither the default nor an attribute such as `oneway` decides."""
+        directed = self.dataset.directed
+        return {"directed": directed} if directed or any(map(names_a_direction, titles)) else {}
 
     @property
     def _is_untyped(self) -> bool:
@@ -95,8 +105,7 @@ class Export:
                 points = [data.positions.get(vertex, (None, None)) for vertex in vertices]
                 for axis, title in enumerate(("lon", "lat")):
                     found.setdefault(f"{role}_{title}", [point[axis] for point in points])
-        if data.directed:
-            found["directed"] = [True] * len(rounded)
+        found |= {key: [value] * len(rounded) for key, value in self.direction(found).items()}
         return [*found, ROUNDED], [*found.values(), rounded]
 
     def _own_table(self, data: EdgeTable, typed: bool) -> Columns:
@@ -106,16 +115,19 @@ class Export:
             found = [values if at in data.roles else _as_numbers(values) for at, values in enumerate(found)]
         # From text to text, the weights stay as written. Otherwise their notation could be taken differently.
         if typed or not self._is_untyped:
-            texts = data.table.numbers(data.roles[2], data.decimal).texts()
-            found[data.roles[2]] = [text and Numeral(text) for text in texts]
+            for at, numbers in data.weight_columns().items():
+                found[at] = numbers
+        if not isinstance(data.table, GridTable):
+            for at in data.roles[:2]:
+                found[at] = list(map(id_of, found[at]))
         while header[-1] == "" and len(header) - 1 not in data.roles and all(map(is_absent, found[-1])):
             del header[-1], found[-1]
         old = [at for at, title in enumerate(header) if columns.is_rounded(title)]
         for at in reversed(old):
             del header[at], found[at]
         place = old[0] if old else len(header)
-        header.insert(place, ROUNDED)
-        found.insert(place, data.on_rows(self.rounded))
+        added = data.on_rows(self.rounded)
+        header[place:place], found[place:place] = added, added.values()
         return header, found
 
 
@@ -131,6 +143,8 @@ def cell_text(value: object) -> str:
         return value.replace("\r\n", "\n").replace("\r", "\n") if "\r" in value else value
     if isinstance(value, bool):
         return "true" if value else "false"
+    if isinstance(value, bytes):
+        return str(id_of(value))
     if isinstance(value, list | dict):
         try:
             return to_json(value)

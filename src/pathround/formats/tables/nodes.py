@@ -52,10 +52,10 @@ def from_table(table: Table, wanted: set[str]) -> Nodes:
     def merit(at: int) -> tuple[int, int]:
         own = columns.words(header[at])
         rank = next((rank for rank, word in enumerate(_NAME_WORDS) if word in own), len(_NAME_WORDS))
-        return len(wanted.intersection(table.cells(at).tolist())), -rank
+        return len(wanted.intersection(table.end_cells(at).tolist())), -rank
 
     key = max(others, key=merit)
-    names = list(map(trimmed, table.cells(key).tolist()))
+    names = list(map(trimmed, table.end_cells(key).tolist()))
     positions: Positions = {}
     for row, (name, point) in enumerate(zip(names, _points(table, *axes), strict=True)):
         if point is None:

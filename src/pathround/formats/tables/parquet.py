@@ -7,12 +7,12 @@ import numpy as np
 
 from pathround.formats.common import columns, limits
 from pathround.formats.common.decimals import Numeral, as_float
-from pathround.formats.common.document import is_absent
+from pathround.formats.common.fields import is_absent
 from pathround.formats.common.files import foreign_errors
-from pathround.formats.common.options import ROUNDED, Options
+from pathround.formats.common.options import Options
 from pathround.formats.tables.edge_table import EdgeTable
 from pathround.formats.tables.export import Export, cell_text
-from pathround.formats.tables.frames import FrameTable, shortest
+from pathround.formats.tables.frames import Added, FrameTable, shortest
 from pathround.formats.tables.table import HeaderTest
 from pathround.model.arrays import Flags
 from pathround.model.errors import require
@@ -28,9 +28,12 @@ def _arrow() -> Any:
 
 class ArrowTable(FrameTable):
     def values(self, column: int) -> Sequence[Any]:
-        array = self.frame.column(column)
+        array, types = self.frame.column(column), _arrow().types
         with foreign_errors(_WHAT):
-            values = shortest(array.to_numpy()) if array.type == _arrow().float32() else array.to_pylist()
+            if types.is_float16(array.type) or types.is_float32(array.type):
+                values = shortest(array.to_numpy())
+            else:  # Python's own durations have no nanoseconds.
+                values = list(array.to_numpy()) if types.is_duration(array.type) else array.to_pylist()
         return [None if value != value else value for value in values]
 
     def native(self, column: int) -> Flags:
@@ -40,9 +43,18 @@ class ArrowTable(FrameTable):
     def place(self, row: int) -> str:
         return f"row {row + 1}"
 
-    def with_rounded(self, rounded: Sequence[int | None]) -> Any:
-        kept = [at for at, title in enumerate(self.header) if not columns.is_rounded(title)]
-        return self.frame.select(kept).append_column(ROUNDED, _arrow().array(rounded, "int64"))
+    def with_rounded(self, added: Added) -> Any:
+        frame = self.frame.select([at for at, title in enumerate(self.header) if not columns.is_rounded(title)])
+        for name, values in added.items():
+            frame = frame.append_column(name, _arrow().array(values, "int64"))
+        return frame
+
+    def _head(self, count: int) -> Any:
+        return self.frame.slice(0, count)
+
+    def _is_plain(self, column: int) -> bool:
+        kind, types = self.frame.column(column).type, _arrow().types
+        return bool(types.is_integer(kind) or types.is_string(kind) or types.is_large_string(kind))
 
 
 def read_table(data: bytes, options: Options, is_header: HeaderTest) -> ArrowTable:

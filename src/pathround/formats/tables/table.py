@@ -1,6 +1,6 @@
 """Tables of any origin, and finding the table among the rows of a file."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
@@ -9,8 +9,10 @@ import numpy as np
 
 from pathround.formats.common import limits
 from pathround.formats.common.cells import Cells, Grid, trimmed
-from pathround.formats.common.decimals import Decimals, is_missing, is_number_like
+from pathround.formats.common.decimals import is_missing, is_quantity
+from pathround.formats.common.fields import Fields
 from pathround.formats.common.text import quoted
+from pathround.formats.tables.shapes import Rows, matrix_in
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
 from pathround.model.numbers import counted
@@ -18,11 +20,11 @@ from pathround.model.numbers import counted
 HeaderTest = Callable[[list[str]], bool]
 """Whether a row has the names that a reader is looking for."""
 
-_SEARCHED_ROWS = 50
+SEARCHED_ROWS = 50
 
 
 @dataclass(kw_only=True)
-class Table(ABC):
+class Table(Fields):
     """Columns under a header, without titles or blank rows."""
 
     header: Sequence[Hashable]
@@ -31,31 +33,22 @@ class Table(ABC):
     has_header: bool = True
     is_file: bool = True
     warnings: tuple[str, ...] = ()
-    is_excerpt: bool = False
-    """Whether its file holds more that would be lost, were the table written over it."""
-    path: str | None = None
-
-    @abstractmethod
-    def cells(self, column: int) -> Cells:
-        """A column as trimmed text."""
 
     @abstractmethod
     def values(self, column: int) -> Sequence[object]:
         """A column as it was given, with None for an empty cell."""
 
     @abstractmethod
-    def place(self, row: int) -> str: ...
+    def top(self) -> tuple[Rows, int]:
+        """The first rows as text, with any titles and the header, and the number of rows that they begin."""
 
-    def native(self, column: int) -> Flags | None:
-        """Which cells are stored as numbers."""
-        return None
-
-    def numbers(self, column: int, mark: str | None = None) -> Decimals:
-        return Decimals(self.cells(column), self.place, mark, self.native(column))
+    @abstractmethod
+    def end_cells(self, column: int) -> Cells:
+        """A column as the names of vertices."""
 
     def vertices(self, source: int, target: int, rows: Ints | slice) -> tuple[Sequence[Hashable], Ints, Ints]:
         """Names, tails and heads."""
-        names, codes = self.cells(source).take(rows).interleaved(self.cells(target).take(rows)).factorize()
+        names, codes = self.end_cells(source).take(rows).interleaved(self.end_cells(target).take(rows)).factorize()
         if "\u00a0" in "".join(names):  # Pasted text brings no-break spaces, which nobody can tell from plain ones.
             names, merged = Cells.of(list(map(trimmed, names))).factorize()
             codes = merged[codes]
@@ -68,9 +61,11 @@ class GridTable(Table):
     rows: Ints
     delimiter: str | None = None
     recoded: bool = False
-    sheet: str | None = None
     typed: Sequence[Sequence[object]] | None = None
     """The grid's rows in their own types, where the file has types."""
+    first_rows: Rows
+    row_count: int
+    header_row: int | None
     _trimmed: dict[int, Cells] = field(default_factory=dict)
 
     def cells(self, column: int) -> Cells:
@@ -89,6 +84,13 @@ class GridTable(Table):
     def place(self, row: int) -> str:
         return f"row {self.rows[row] + 1}"
 
+    def top(self) -> tuple[Rows, int]:
+        return self.first_rows, self.row_count
+
+    def end_cells(self, column: int) -> Cells:
+        self.require(column)
+        return self.cells(column)
+
 
 def find_table(grid: Grid, is_header: HeaderTest, format: str) -> GridTable:
     """Set aside blank rows and titles, and tell a header from a first row of data."""
@@ -97,7 +99,7 @@ def find_table(grid: Grid, is_header: HeaderTest, format: str) -> GridTable:
     if not len(rows):
         raise InputError("the table is empty")
     texts = ((at, grid.row(int(row))) for at, row in enumerate(rows))
-    top = dict(islice(((at, row) for at, row in texts if not _is_comment(row) or is_header(row)), _SEARCHED_ROWS))
+    top = dict(islice(((at, row) for at, row in texts if not _is_comment(row) or is_header(row)), SEARCHED_ROWS))
     if not top:
         raise InputError("the table is empty but for comments")
 
@@ -116,12 +118,21 @@ def find_table(grid: Grid, is_header: HeaderTest, format: str) -> GridTable:
         f"Ignored {counted(len(doubtful), 'row')} above the table, starting at row {rows[at] + 1}."
         for at in doubtful[:1]
     )
-    rows = rows[start + has_header :]
-    limits.check_cells(len(rows), len(header))
-    _refuse_long_rows(grid, rows, len(header))
-    return GridTable(
-        header=header, length=len(rows), format=format, has_header=has_header, warnings=warnings, grid=grid, rows=rows
+    table = GridTable(
+        header=header,
+        length=len(rows) - start - has_header,
+        format=format,
+        has_header=has_header,
+        warnings=warnings,
+        grid=grid,
+        rows=rows[start + has_header :],
+        first_rows=list(top.values()),
+        row_count=len(rows) - (max(top) + 1 - len(top)),
+        header_row=int(rows[start]) if has_header else None,
     )
+    limits.check_cells(table.length, len(header))
+    _refuse_long_rows(table)
+    return table
 
 
 def _is_comment(row: list[str]) -> bool:
@@ -133,7 +144,7 @@ def _filled(row: list[str]) -> int:
 
 
 def _is_data(row: list[str]) -> bool:
-    return _filled(row) >= 3 and any(map(is_number_like, row))
+    return _filled(row) >= 3 and any(map(is_quantity, row))
 
 
 def _header_row(top: dict[int, list[str]], is_header: HeaderTest) -> int | None:
@@ -144,13 +155,16 @@ def _header_row(top: dict[int, list[str]], is_header: HeaderTest) -> int | None:
         data_rows += _is_data(row)
     full = min(3, max(map(_filled, top.values())))
     at, row = next((at, row) for at, row in top.items() if _filled(row) >= full)
-    return None if any(is_number_like(text) or (text and is_missing(text)) for text in row) else at
+    return None if any(is_quantity(text) or (text and is_missing(text)) for text in row) else at
 
 
-def _refuse_long_rows(grid: Grid, rows: Ints, width: int) -> None:
+def _refuse_long_rows(table: GridTable) -> None:
     """A surplus cell means that a name or a number has fallen apart, and the cells after it have moved."""
+    grid, rows, width = table.grid, table.rows, len(table.header)
     long = rows[grid.counts.take(rows) > width]
     if len(long := long[grid.has_text(long, width)]):
+        if shape := matrix_in(*table.top()):
+            raise InputError(shape.refusal)
         cells = grid.row(int(long[0]))
         raise InputError(
             f"row {long[0] + 1} has {len(cells)} cells where the table has {width}, so it is ambiguous: "

@@ -1,0 +1,21 @@
+"""The format xlsx. A workbook comes back whole; any other network gets a new one."""
+
+from pathround.formats.excel import composing, updating
+from pathround.formats.excel.reading import SheetTable, read_table
+from pathround.formats.tables.edge_table import EdgeTable
+from pathround.formats.tables.export import Export
+
+__all__ = ["check_table", "read_table", "write_table"]
+
+
+def check_table(export: Export, format: str) -> None:
+    if isinstance(data := export.dataset, EdgeTable) and isinstance(data.table, SheetTable):
+        updating.changes(data, data.table, export.rounded)
+    else:
+        composing.check(export)
+
+
+def write_table(export: Export, format: str) -> bytes:
+    if isinstance(data := export.dataset, EdgeTable) and isinstance(data.table, SheetTable):
+        return data.table.package.packed(updating.changes(data, data.table, export.rounded))
+    return composing.compose(export)

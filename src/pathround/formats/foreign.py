@@ -1,0 +1,107 @@
+"""Formats that are not read. Each is refused by its name, with a way to a table of edges."""
+
+import re
+from collections.abc import Collection
+from typing import NamedTuple
+
+from pathround.model.errors import InputError
+
+
+class Foreign(NamedTuple):
+    name: str
+    remedy: str
+    sign: bytes = b""
+    """A pattern that the file starts with."""
+    suffixes: tuple[str, ...] = ()
+    """Extensions that nothing else has."""
+
+
+_XML = rb"(?:\s*+<(?:\?[^>]*+>|!--[\s\S]*?-->|!DOCTYPE[^>]*+>))*+\s*+<(?:\w+:)?"
+PROBLEM_LINE = rb"(?:\s*+c\b.*+)*+\s*p\s+"
+_NUMBER = rb"[ \t]++[-+.0-9eE]++"
+_TABLE = "a table with the columns source, target and weight"
+_SAVE = "open it in a spreadsheet and save it as .xlsx or .csv"
+_OGR = "convert its lines with `ogr2ogr lines.geojson FILE`"
+_PHYLO = "export the tree as Newick, for one with Biopython's `Phylo.convert`"
+
+
+def _networkx(reader: str) -> str:
+    return f"read it with `networkx.{reader}`, and save `networkx.to_pandas_edgelist(graph)` as a table"
+
+
+_FOREIGN = (
+    Foreign("an old Excel workbook (.xls) or an encrypted one", _SAVE, rb"\xd0\xcf\x11\xe0"),
+    Foreign("a spreadsheet saved as XML or HTML, often named .xls", _SAVE, _XML + rb"(?:Workbook|(?i:html|table))\b"),
+    Foreign(
+        "a Graphviz DOT file",
+        _networkx("nx_pydot.read_dot"),
+        rb'(?i)(?:\s*+(?://.*+|\#.*+|/\*[\s\S]*?\*/))*+\s*+(?:strict\s+)?(?:di)?graph\s*+(?:"[^"]*+"|[\w\x80-\xff.]++)?\s*+\{',
+    ),
+    Foreign("a Pajek file", _networkx("read_pajek"), rb"(?i)(?:\s*+%.*+)*+\s*+\*(?:network\b|vertices\s+[0-9])"),
+    Foreign("a GML file", _networkx("read_gml"), rb"(?:\s*+(?:\#|Creator\s|Version\s).*+)*+\s*+graph\s*+\["),
+    Foreign("a GEXF file", _networkx("read_gexf"), _XML + rb"gexf\b"),
+    Foreign("a NEXUS file", _PHYLO, rb"(?i)\s*+\#nexus\b"),
+    Foreign("a PhyloXML or NeXML file", _PHYLO, _XML + rb"(?:phyloxml|nexml)\b"),
+    Foreign(
+        "an SWC file of a neuron",
+        f"write {_TABLE}: each point's parent, its id, and the distance between the two",
+        rb"(?:\s*+\#.*+)*+\s*+[01][ \t]++[0-9]{1,2}(?:%b){4}[ \t]++-1\s++[12](?:%b){5}[ \t]++(?:[01]|-1)\s"
+        % (_NUMBER, _NUMBER),
+        (".swc",),
+    ),
+    Foreign(
+        "a MATSim network",
+        "save `matsim.read_network(FILE).links`, from matsim-tools, as a table, and read that with --directed",
+        _XML + rb"network\b",
+    ),
+    Foreign(
+        "a SUMO network",
+        "list each edge's two nodes and its length with `sumolib.net.readNet`, and read that table with --directed",
+        _XML + rb"(?:net|edges)[\s>]",
+    ),
+    Foreign(
+        "OpenStreetMap (OSM) data",
+        "build the streets with `osmnx.graph_from_xml` and save them with `osmnx.save_graphml`; "
+        "`osmium cat` turns PBF into XML",
+        _XML + rb"osm\b|[\s\S]{0,8}OSMHeader",
+    ),
+    Foreign("a KML or GPX file", _OGR, _XML + rb"(?:kml|gpx)\b", (".kmz",)),
+    Foreign("a GeoPackage or another SQLite database", _OGR, rb"SQLite format 3"),
+    Foreign("a Shapefile", _OGR, suffixes=(".shp",)),
+    Foreign(
+        "a Matrix Market file",
+        "read it with `scipy.io.mmread`, and pass the matrix to `pathround.round_weights`",
+        rb"(?i)\s*+%%?MatrixMarket\b",
+    ),
+    Foreign(
+        "a TSPLIB file",
+        "read it with `vrplib.read_instance`, and pass its `edge_weight` matrix to `pathround.round_weights`",
+        rb"(?m)(?:\s*+[A-Z_]++[ \t]*+:.*+)++\s*+[A-Z_]+_SECTION\b",
+    ),
+    Foreign("a SAT formula", "`pathround reduce` builds its graph", PROBLEM_LINE + rb"cnf\s+\d+\s+\d"),
+    Foreign(
+        "a DIMACS file of coordinates", "the arcs are in the .gr file beside it", PROBLEM_LINE + rb"aux\s+sp\s+co\b"
+    ),
+)
+_ZIPPED = {
+    "content.xml": Foreign("an OpenDocument spreadsheet (.ods)", _SAVE),
+    "xl/workbook.bin": Foreign("a binary Excel workbook (.xlsb)", _SAVE),
+    ".shp": Foreign("a zipped Shapefile", _OGR),
+}
+
+
+def refuse(head: bytes, suffix: str) -> None:
+    """`head` is the start of a file, without zero bytes or a byte-order mark."""
+    for format in _FOREIGN:
+        if suffix in format.suffixes or (format.sign and re.match(format.sign, head)):
+            raise _refusal(format)
+
+
+def refuse_archive(names: Collection[str]) -> None:
+    for ending, format in _ZIPPED.items():
+        if any(name.lower().endswith(ending) for name in names):
+            raise _refusal(format)
+
+
+def _refusal(format: Foreign) -> InputError:
+    return InputError(f"this is {format.name}, which is not read as a network; {format.remedy}")

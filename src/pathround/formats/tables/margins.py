@@ -1,0 +1,56 @@
+"""Rows of a table that are no edges: the units under the header, and totals."""
+
+import math
+import re
+
+import numpy as np
+
+from pathround.formats.common.decimals import is_missing
+from pathround.formats.common.fields import Fields
+from pathround.formats.common.weights import numbers_in
+from pathround.model.arrays import Flags
+from pathround.model.errors import InputError
+from pathround.model.numbers import counted
+
+_UNIT = re.compile(
+    r"(?:in )?(?:[kc]?m|mi|ft|[mµu]?s|secs?|mins?|h|hrs?|(?:kilo)?met(?:er|re)s?|miles?|feet|seconds|minutes|hours"
+    r"|units?|(?:hh?:)?mm?:ss|hh?:mm)\.?|\([^\d()]{1,20}\)|\[[^\d\[\]]{1,20}\]",
+    re.I,
+)
+_TOTAL = re.compile(
+    r"\b(?:(?:sub-?)?totals?|totale|totaal|sum|summe|somme|suma|gesamt\w*|insgesamt)\b|合計|合计|итого", re.I
+)
+_MOST_TOTALS = 1000
+
+
+def margins(table: Fields, roles: tuple[int, int, int], mark: str | None) -> tuple[Flags, list[str]]:
+    """Which rows are set aside, and the warnings that say so."""
+    aside, warnings = np.zeros(table.length, bool), []
+    if table.length < 2:
+        return aside, []
+    *ends, weight = map(table.cells, roles)
+    if _UNIT.fullmatch(weight[0]):
+        aside[0] = True
+        warnings.append(f"The units in {table.place(0)} were not read as an edge.")
+    open_ended = np.flatnonzero(~(ends[0].filled & ends[1].filled) & weight.filled & ~aside)
+    for row in open_ended[:_MOST_TOTALS].tolist():
+        labels = (table.cells(at)[row] for at in range(len(table.header)))
+        aside[row] = any(map(_TOTAL.search, labels)) and all(not end[row] or _TOTAL.search(end[row]) for end in ends)
+    last = table.length - 1
+    texts = [end[last] for end in ends]
+    if not aside[last] and (all(map(is_missing, texts)) or any(_TOTAL.fullmatch(text.rstrip(":")) for text in texts)):
+        aside[last] = _is_the_sum(table, roles[2], mark, aside)
+    if len(totals := np.flatnonzero(aside[1:]) + 1):
+        rows = counted(len(totals), "row of totals was", "rows of totals were")
+        warnings.append(f"{rows} not read as an edge, starting at {table.place(int(totals[0]))}.")
+    return aside, warnings
+
+
+def _is_the_sum(table: Fields, column: int, mark: str | None, aside: Flags) -> bool:
+    """Whether the last row's weight is the sum of the others."""
+    try:
+        numbers = numbers_in(table, column, mark, aside)[0]
+        values = numbers.weights().floats()
+    except InputError:
+        return False
+    return not numbers.missing[-1] and len(values) > 2 and math.isclose(values[:-1].sum(), values[-1], rel_tol=1e-3)

@@ -1,0 +1,184 @@
+"""Tables whose rows are not edges: matrices, charts, lists of stations and lists of points."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from pathround.formats.common import columns, durations
+from pathround.formats.common.decimals import is_missing, is_quantity, narrowed
+from pathround.formats.common.fields import Fields
+from pathround.formats.common.text import quoted
+
+Rows = Sequence[Sequence[str]]
+
+
+class Shape(NamedTuple):
+    name: str
+    remedy: str
+    is_sure: bool = True
+
+    @property
+    def refusal(self) -> str:
+        return f"its rows are not edges: this is {self.name}; {self.remedy}"
+
+
+_AS_MATRIX = "write a row with source, target and weight for each entry, or pass it to Python as a NumPy array"
+MATRIX = Shape("a distance matrix", _AS_MATRIX)
+_CHART = Shape("a triangular distance matrix, or chart", _AS_MATRIX)
+_LINES = Shape(
+    "a line list of stations with a running total",
+    "write a row with source, target and weight for each two stations that follow each other",
+)
+_POINTS = Shape(
+    "a list of points with coordinates",
+    "work out which are joined and how far apart they are; `pathround map --nodes` takes such a list beside the edges",
+)
+_NO_ENTRY = {"x", "xx", "xxx", "?", "*", "∞", "inf"}
+_LINE_WORDS = frozenset(columns.vocabulary("line route trip train service corridor linie strecke ligne"))
+_STATION_WORDS = frozenset(columns.vocabulary("station stop halt bahnhof haltestelle gare"))
+_TITLE_ROWS, _SAMPLE = 6, 2000
+
+
+def matrix_in(top: Rows, count: int, *, only_named: bool = False) -> Shape | None:
+    """Judge by the first rows of so many, titles and header included."""
+    rows = [row[: max((at + 1 for at, text in enumerate(row) if text), default=0)] for row in top]
+    for skipped in range(min(_TITLE_ROWS, len(rows) - 1)):
+        body, size = rows[skipped:], count - skipped
+        if _has_equal_names(body, size):
+            return MATRIX
+        if not only_named and (shape := _square(body, size) or _triangle(body, size)):
+            return shape
+        numbers = [text for text in body[0] if is_quantity(text)]
+        counts = [*map(str, range(len(numbers) + 1))]
+        if len(body[0]) > 2 and numbers not in (counts[:-1], counts[1:]):
+            break  # Only titles, or a header of names or of counting numbers, stand above a matrix.
+    return None
+
+
+def _is_gap(text: str) -> bool:
+    return is_missing(text) or text.lower() in _NO_ENTRY
+
+
+def _are_entries(texts: Sequence[str]) -> bool:
+    return all(is_quantity(text) or _is_gap(text) for text in texts)
+
+
+def _value(text: str) -> float | None:
+    if durations.is_duration(text := narrowed(text)):
+        return float(durations.seconds(text))
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        return None
+
+
+def _has_equal_names(body: Rows, size: int) -> bool:
+    """The names along the top come again down the side."""
+    header, names = body[0], [row[0] if row else "" for row in body[1:]]
+    if len(set(names)) < len(names) or 2 * sum(_are_entries(row[1:]) for row in body[1:]) <= len(names):
+        return False
+    if all(map(is_quantity, names)):
+        return len(header) == size > 2 and list(header[1 : len(body)]) == names and not is_quantity(header[0])
+    shared = {name for name in set(header).intersection(names) if name and not is_quantity(name)}
+    return len(shared) >= max(2, min(len(header) - 1, len(names)) / 2)
+
+
+def _square(body: Rows, size: int) -> Shape | None:
+    """As many entries in a row as there are rows, perhaps after a name, and nothing on the diagonal."""
+    for labels in (0, 1):
+        entries = [[*row[labels:], *[""] * (size + labels - len(row))] for row in body] if size < 10_000 else []
+        if size + labels < 3 or {*map(len, entries)} != {size} or not all(map(_are_entries, entries)):
+            continue
+        if max(map(len, body)) < size + labels - 1:
+            continue
+        diagonal = {0.0 if _is_gap(row[at]) else _value(row[at]) for at, row in enumerate(entries)}
+        mirrored = all(row[j] == entries[j][i] for i, row in enumerate(entries) for j in range(i))
+        if diagonal == {0} or (len(diagonal) == 1 and (mirrored or size > 4)):
+            # Three columns of small whole numbers can be edges by chance.
+            if size + labels > 3 or (diagonal == {0} and mirrored) or any(_is_measured(row[:2]) for row in entries):
+                return MATRIX
+            return MATRIX._replace(is_sure=False) if diagonal == {0} else None
+    return None
+
+
+def _triangle(body: Rows, size: int) -> Shape | None:
+    """A road atlas has the names on the diagonal. Other charts only have rows that grow or shrink by one."""
+    if len(body) < 3:
+        return None
+    if all(len(row) > at and not _are_entries(row[at : at + 1]) for at, row in enumerate(body)):
+        others = [[*row[:at], *row[at + 1 :]] for at, row in enumerate(body)]
+        if all(map(_are_entries, others)) and any(map(any, others)):
+            return _CHART
+    steps = {len(below) - len(above) for above, below in pairwise(body)}
+    is_whole = abs(max(map(len, body)) - size) <= 1 or size > len(body)
+    return _CHART if steps in ({1}, {-1}) and is_whole and all(_are_entries(row[1:]) for row in body) else None
+
+
+def _is_measured(texts: Sequence[str]) -> bool:
+    """Whether these are lengths, coordinates or times, as ids are not."""
+    values = [_value(text) for text in texts if not is_missing(text)]
+    fractions = any(value is not None and value % 1 > 0 for value in values) or any(map(durations.is_duration, texts))
+    return fractions and None not in values
+
+
+def _sample(table: Fields, column: int) -> list[str]:
+    return table.cells(column).take(slice(_SAMPLE)).tolist()
+
+
+def _named(title: object, vocabulary: frozenset[str]) -> bool:
+    return not vocabulary.isdisjoint(columns.words(title))
+
+
+def list_without_ends(table: Fields, axes: Sequence[int]) -> Shape | None:
+    """What a table is in which no two columns could be the ends. `axes` are its columns of coordinates."""
+    for at in range(len(table.header) if any(_named(title, _STATION_WORDS) for title in table.header) else 0):
+        values = [value for value in map(_value, _sample(table, at)) if value is not None]
+        rises = [a < b for a, b in pairwise(values)]
+        is_total = columns.names_a_weight(table.header[at]) or any(map(durations.is_duration, _sample(table, at)))
+        if is_total and rises and 3 * sum(rises) >= 2 * len(rises):
+            return _LINES
+    return _POINTS if axes else None
+
+
+def list_with_ends(table: Fields, roles: Sequence[int], axes: Sequence[int]) -> Shape | None:
+    """What a table is, if not the edges that these columns of source, target and weight would make of it."""
+    sources, targets, weights = samples = [_sample(table, at) for at in roles]
+    titles = [table.header[at] for at in roles]
+    if roles[2] in axes or (set(roles[:2]) == set(axes) and columns.words(titles[2]) == ["z"]):
+        return _POINTS
+    shared = len(set(sources).intersection(targets))
+    if 4 * shared > min(len(set(sources)), len(set(targets))) and not any(map(durations.is_duration, targets)):
+        return None
+    if any(map(_is_measured, samples[:2])) and len(set(sources)) > len(sources) * 0.9:
+        return _LINES if any(map(durations.is_duration, targets)) else _POINTS
+    totals = list(map(_value, weights))
+    for names, (line, station) in ((sources, titles[:2]), (targets, titles[1::-1])):
+        if _named(line, _LINE_WORDS) and _named(station, _STATION_WORDS) and not _named(line, _STATION_WORDS):
+            return _LINES
+        runs = list(_runs(names, totals))
+        rising = all(a < b for run in runs for a, b in pairwise(run)) and sum(map(len, runs)) == len(totals)
+        is_titled = _named(line, _LINE_WORDS) or (len(runs) == 1 and _named(station, _STATION_WORDS))
+        fits = not shared and rising and len(totals) > 2 and min(map(len, runs)) > 1
+        if fits and (is_titled or all(run[0] == 0 for run in runs)):
+            return _LINES._replace(is_sure=is_titled or len(runs) > 1 or len(totals) > 3)
+    return _without_partner(titles) if not shared else None
+
+
+def _runs(lines: Sequence[str], totals: Sequence[float | None]) -> Iterator[list[float]]:
+    """The totals of each line. A column that never repeats itself holds no lines, and all rows are then one."""
+    names = [""] * len(lines) if len(set(lines)) == len(lines) else lines
+    for _, run in groupby(zip(names, totals, strict=True), lambda pair: pair[0]):
+        yield [total for _, total in run if total is not None]
+
+
+def _without_partner(titles: Sequence[object]) -> Shape | None:
+    """`to,line,km` has lost its `from`."""
+    sides = [columns.end_side(title) for title in titles[:2]]
+    if sides.count(None) != 1:
+        return None
+    other = sides.index(None)
+    if sides[0] != 1 and not _named(titles[other], _LINE_WORDS | {"id", "mode", "type", "operator", "note"}):
+        return None
+    lacking = "source" if 1 in sides else "target"
+    name = f"a table whose {lacking} column is missing: {quoted(titles[1 - other])} has no partner"
+    return Shape(name, f"add the {lacking} of each edge")
