@@ -1,8 +1,11 @@
 """What the tests of all formats share."""
 
 import io
+import json
 import zipfile
 from fractions import Fraction
+
+import openpyxl
 
 import pathround
 
@@ -41,6 +44,30 @@ def zipped(files):
         for name, contents in files.items():
             archive.writestr(zipfile.ZipInfo(name), contents, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
+
+
+def feature(coordinates, kind="LineString", **properties):
+    return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
+
+
+def collection(*features, **members):
+    return json.dumps({"type": "FeatureCollection", **members, "features": features})
+
+
+def workbook(folder, **sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(folder / "input.xlsx")
+    return folder / "input.xlsx"
+
+
+def warning(dataset):
+    (only,) = dataset.warnings
+    return only
 
 
 FEED = {

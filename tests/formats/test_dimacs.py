@@ -28,7 +28,7 @@ def test_an_undirected_edge_is_two_arcs_to_other_programs(tmp_path):
     ("contents", "message"),
     [
         ("c only\n", "problem line"),
-        ("p cnf 2 1\n", "line 1: expected the problem line"),
+        ("p max 2 1\n", "line 1: expected the problem line"),
         ("p sp 2 2\na 1 2 1\n", "declares 2 arcs, but the file has 1 arc"),
         ("p sp 2 1\na 1 3 1\n", "line 2: the vertex '3' is not a number from 1 to 2"),
         ("a 1 2 1\np sp 2 1\n", "line 2: expected 'a TAIL HEAD WEIGHT'"),
@@ -50,7 +50,7 @@ def test_declared_sizes_cost_nothing(tmp_path):
 
 @pytest.mark.parametrize("name", ["in.cnf", "in.txt", "in"])
 def test_a_formula_is_sent_to_reduce(tmp_path, name):
-    with pytest.raises(InputError, match=r"a SAT formula, not a network; `pathround reduce`"):
+    with pytest.raises(InputError, match=r"a SAT formula, .*; `pathround reduce`"):
         read(tmp_path, "c two clauses\nc\np cnf 3  2 \n1 2 3 0\n2 3 1 0\n", name)
 
 

@@ -149,3 +149,10 @@ def test_public_files_have_their_published_sizes_and_read_back(tmp_path, name, w
     assert (len(dataset.names), len(dataset.tails)) == (vertices, count)
     again = pathround.read(written(tmp_path, dataset, range(count), name), weight=weight)
     assert (edges(again), integers(again)) == (edges(dataset), list(range(count)))
+
+
+def test_a_gzip_bomb_is_refused_before_much_is_unpacked(tmp_path):
+    """The damage in its middle is never reached."""
+    member = gzip.compress(b"a,b,1\n" * 2**22, mtime=0)
+    with pytest.raises(LimitError, match="at that rate the decompressed file is larger than the limit"):
+        read(tmp_path, member * 4 + b"damage" + member * 60, "bomb.csv.gz")

@@ -6,18 +6,10 @@ import pytest
 
 import pathround
 from pathround import InputError
-from tests.formats.support import edges, exactly, integers, read, written
+from tests.formats.support import collection, edges, exactly, feature, integers, read, written
 
 DEGREE = Fraction(f"{6378137 * math.pi / 180:.3f}")
 """Metres along the equator."""
-
-
-def feature(coordinates, kind="LineString", **properties):
-    return {"type": "Feature", "geometry": {"type": kind, "coordinates": coordinates}, "properties": properties}
-
-
-def collection(*features, **members):
-    return json.dumps({"type": "FeatureCollection", **members, "features": features})
 
 
 def test_ids_join_lines_and_all_else_is_kept(tmp_path):

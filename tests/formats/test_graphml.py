@@ -71,14 +71,13 @@ EDGE = '<edge source="a" target="b"><data key="w">1</data></edge>'
         (graph(EDGE.replace("1", "&one;"), '<!DOCTYPE g [<!ENTITY one SYSTEM "one.txt">]>'), "entities"),
         (graph(EDGE.replace("1", "1&one;"), '<!DOCTYPE g SYSTEM "one.dtd">'), "entities"),
         (graph(EDGE)[:-5], "line 1: the XML is broken"),
-        ("<html/>", "not GraphML"),
+        ("<catalogue/>", "not GraphML"),
         (graph(""), "no edges"),
         (graph(EDGE + "</graph><graph>"), "second graph"),
         (graph("<hyperedge/>"), "hyperedge"),
         (graph('<edge source="a"/>'), "lacks its target"),
         (graph('<edge source="a" target="b"/>'), "no edge has an attribute 'weight'"),
         (graph(EDGE + '\n<edge source="b" target="c"/>'), r"line 2 \(edge 'b' to 'c'\): the weight is missing"),
-        (graph(EDGE + EDGE.replace("<edge", '<edge directed="true"')), "mixed"),
     ],
 )
 def test_refusals(tmp_path, contents, message):

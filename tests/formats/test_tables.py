@@ -121,7 +121,7 @@ def test_ids_beside_names_are_ambiguous_only_if_they_disagree(tmp_path):
         (HEADER + "a,b,1\nb,c,3 km\n", "row 3: the weight is '3 km', which is not a number"),
         (HEADER + "a,b,1\nb,c\nc,d,NaN\n", "row 3: the weight is missing; 2 rows.*--skip-missing"),
         ("a,b,\nb,c,1\nc,d,2\n", "row 1: the weight is missing"),
-        (HEADER + "a,b,1\nTotal,,1\n", "row 3: the target is missing"),
+        (HEADER + "a,b,1\nc,,1\n", "row 3: the target is missing"),
         (HEADER + 'a,b,"1,234"\nb,c,5\n', "row 2: 1,234 is ambiguous; use --decimal"),
         ("from;to;km\na;b;1,234\n", "1,234 is ambiguous"),
         ("from;to;km\na;b;1.234\nb;c;2,5\n", "row 3 has '2,5' and row 2 has '1.234'"),

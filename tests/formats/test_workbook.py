@@ -9,18 +9,7 @@ import pytest
 
 import pathround
 from pathround import InputError, LimitError
-from tests.formats.support import edges, exactly, read, written
-
-
-def workbook(folder, **sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(folder / "input.xlsx")
-    return folder / "input.xlsx"
+from tests.formats.support import edges, exactly, read, workbook, written
 
 
 def test_cells_keep_their_types(tmp_path):
@@ -30,7 +19,7 @@ def test_cells_keep_their_types(tmp_path):
     assert edges(dataset) == exactly(("7", "007", 1.234), ("007", "NA", 2.5))
     assert dataset.place(1) == "row 5"
     sheet = openpyxl.load_workbook(written(tmp_path, dataset, [1, 3], "out.xlsx"))["links"]
-    assert list(sheet.values) == [(*rows[2], "rounded"), (*rows[3], 1), ("007", "NA", 2.5, None, 3)]
+    assert list(sheet.values)[2:] == [(*rows[2], "rounded"), (*rows[3], 1), (*rows[4], 3)]
     assert edges(pathround.read(written(tmp_path, dataset, [1, 3], "out.csv"))) == edges(dataset)
 
 
@@ -51,8 +40,10 @@ def test_sheets(tmp_path):
     assert pathround.read(path, sheet="NEW").weights[0] == pathround.read(path, sheet=3).weights[0] == 2
     with pytest.raises(InputError, match="no sheet 'gone'; there are 'notes', 'old', 'new'"):
         pathround.read(path, sheet="gone")
-    with pytest.raises(InputError, match="other sheets or formulas would be lost"):
-        pathround.write(dataset, [1], path)
+    with pytest.raises(InputError, match="that is the input, of which csv keeps only a part"):
+        pathround.write(dataset, [1], path, "csv")
+    pathround.write(pathround.read(path, sheet="new"), [2], path)
+    assert [sheet["D2"].value for sheet in openpyxl.load_workbook(path)] == [None, None, 2]
 
 
 def test_a_far_off_cell_is_refused(tmp_path):

@@ -72,9 +72,11 @@ def _prepare_plot(path: str) -> "Axes":
 
 
 def _save_plot(found: "Scan", axes: "Axes", path: str) -> None:
+    from matplotlib.figure import Figure
+
     from pathround.formats.common.files import atomic_path
 
-    figure = found.plot(axes).get_figure(root=True)
-    assert figure is not None
+    figure = found.plot(axes).figure
+    assert isinstance(figure, Figure)
     with atomic_path(path) as temporary:
         figure.savefig(temporary, format=_plot_format(path), dpi=160)

@@ -31,7 +31,8 @@ def _networkx(reader: str) -> str:
 
 _FOREIGN = (
     Foreign("an old Excel workbook (.xls) or an encrypted one", _SAVE, rb"\xd0\xcf\x11\xe0"),
-    Foreign("a spreadsheet saved as XML or HTML, often named .xls", _SAVE, _XML + rb"(?:Workbook|(?i:html|table))\b"),
+    Foreign("a spreadsheet saved as XML, often named .xls", _SAVE, _XML + rb"Workbook\b"),
+    Foreign("an HTML page", f"if it shows the table, as some .xls files do, {_SAVE}", _XML + rb"(?i:html|table)\b"),
     Foreign(
         "a Graphviz DOT file",
         _networkx("nx_pydot.read_dot"),

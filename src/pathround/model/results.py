@@ -78,7 +78,7 @@ class Facts:
     max_detour: Fraction | None = None
     snapped_to: Fraction | None = None
     """The grid that weights were moved to, in the user's measure; None if they are exactly as given."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[str, ...] = field(default=(), compare=False)
     """Warnings about the input and the run."""
 
 

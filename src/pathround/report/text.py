@@ -191,7 +191,7 @@ def _comparison(result: ResultFacts, nearest: AuditFacts) -> str:
 
 
 def breaches(result: ResultFacts) -> str:
-    return f"It breaks the rules: {'; '.join(result.nearest_breaks)}."
+    return f"It does not keep the rules: {'; '.join(result.nearest_breaks)}."
 
 
 def _worst_detour(audit: AuditFacts) -> str:

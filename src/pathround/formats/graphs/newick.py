@@ -88,7 +88,7 @@ def _hybrids(nodes: Sequence[Node]) -> tuple[list[int], list[str | None]]:
     own, labels = list(range(len(nodes))), [node.label for node in nodes]
     tagged: dict[str, dict[int, str]] = {}
     for at, label in enumerate(labels):
-        if label and "#" in label and (match := _HYBRID.fullmatch(label)):
+        if label and "#" in label and not nodes[at].is_quoted and (match := _HYBRID.fullmatch(label)):
             tagged.setdefault(match[2], {})[at] = match[1]
     for tag, members in tagged.items():
         # PAML marks classes of branches in the same way, but on different tips or on several clades.
@@ -157,7 +157,7 @@ def write(export: Export) -> bytes:
             continue
         vertex, after = item
         name, below = export.names[vertex], children[vertex]
-        label = name if re.fullmatch(r"[A-Za-z0-9.#-]+", name) else "'" + name.replace("'", "''") + "'"
+        label = name if re.fullmatch(r"[A-Za-z0-9.-][A-Za-z0-9.#-]*", name) else "'" + name.replace("'", "''") + "'"
         pieces.append("(" if below else "")
         stack.append(label + after)
         for rank, (child, edge) in enumerate(reversed(below)):

@@ -29,6 +29,7 @@ class Node:
     true_length: tuple[int, int] | None = None
     """The span of our comment."""
     colons: int = 0
+    is_quoted: bool = False
 
 
 def place_in(text: str, offset: int) -> str:
@@ -51,6 +52,7 @@ def parse(text: str, wanted: int) -> tuple[list[Node], int]:
             node.length, after_colon = token.span(kind) if node.colons == 1 else node.length, False
         elif kind in ("word", "quoted") and node.label is None and not node.colons:
             node.label = word if kind == "word" else word[1:-1].replace(word[0] * 2, word[0])
+            node.is_quoted = kind == "quoted"
         # In extended Newick, a support and a probability may follow the length of a branch to a hybrid.
         elif word == ":" and node.colons < (3 if "#" in (node.label or "") else 1):
             node.colons, after_colon = node.colons + 1, True

@@ -25,7 +25,7 @@ class EdgeTable(Document):
     roles: Roles
     edges: Edges
     aside: Flags
-    """The rows of units and of totals."""
+    """The rows of units and of totals, and blank ones."""
     decimal: str | None = None
 
     def place(self, edge: int) -> str:

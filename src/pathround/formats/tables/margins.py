@@ -1,11 +1,11 @@
-"""Rows of a table that are no edges: the units under the header, and totals."""
+"""Rows of a table that are no edges: the units under the header, totals, and blanks."""
 
 import math
 import re
 
 import numpy as np
 
-from pathround.formats.common.decimals import is_missing
+from pathround.formats.common.decimals import is_missing, is_quantity
 from pathround.formats.common.fields import Fields
 from pathround.formats.common.weights import numbers_in
 from pathround.model.arrays import Flags
@@ -29,7 +29,8 @@ def margins(table: Fields, roles: tuple[int, int, int], mark: str | None) -> tup
     if table.length < 2:
         return aside, []
     *ends, weight = map(table.cells, roles)
-    if _UNIT.fullmatch(weight[0]):
+    is_endless = not is_quantity(weight[0]) and not any(end[0].strip("-–—") for end in ends)
+    if _UNIT.fullmatch(weight[0]) or (is_endless and any(table.cells(at)[0] for at in range(len(table.header)))):
         aside[0] = True
         warnings.append(f"The units in {table.place(0)} were not read as an edge.")
     open_ended = np.flatnonzero(~(ends[0].filled & ends[1].filled) & weight.filled & ~aside)
@@ -43,7 +44,10 @@ def margins(table: Fields, roles: tuple[int, int, int], mark: str | None) -> tup
     if len(totals := np.flatnonzero(aside[1:]) + 1):
         rows = counted(len(totals), "row of totals was", "rows of totals were")
         warnings.append(f"{rows} not read as an edge, starting at {table.place(int(totals[0]))}.")
-    return aside, warnings
+    blank = ~(ends[0].filled | ends[1].filled | weight.filled)
+    for at in range(len(table.header) if blank.any() else 0):  # A typed table has nulls where a blank row was.
+        blank &= ~table.cells(at).filled
+    return aside | blank, warnings
 
 
 def _is_the_sum(table: Fields, column: int, mark: str | None, aside: Flags) -> bool:

@@ -44,6 +44,7 @@ def choose_roles(table: Table, options: Options) -> tuple[Roles, list[str]]:
     if shape is not None and shape.is_sure:
         raise InputError(shape.refusal)
     axes = (axes_in(header) or ())[:2] if table.has_header and not pairs else ()
+    axes = axes if all(columns.end_side(header[at]) is None for at in axes) else ()  # `from_lon` belongs to an edge.
     if (ends := _ends(table, pairs, options)) is None:
         shape = shapes.list_without_ends(table, axes) if table.has_header else None
         raise _unknown_ends(table, options) if shape is None else InputError(f"{shape.refusal}; {_describe(table)}")

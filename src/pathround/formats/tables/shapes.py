@@ -48,6 +48,8 @@ def matrix_in(top: Rows, count: int, *, only_named: bool = False) -> Shape | Non
             return MATRIX
         if not only_named and (shape := _square(body, size) or _triangle(body, size)):
             return shape
+        if only_named and columns.end_pairs(body[0]):
+            break
         numbers = [text for text in body[0] if is_quantity(text)]
         counts = [*map(str, range(len(numbers) + 1))]
         if len(body[0]) > 2 and numbers not in (counts[:-1], counts[1:]):

@@ -1,0 +1,62 @@
+"""What surrounds the code when it runs: a cache from an earlier release, and a Python that prints as it starts."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pathround
+from pathround.runtime.compiled import KERNEL_PARTS
+from tests.test_layers import MODULES, imported, part
+
+CALLEE = "from pathround.runtime.compiled import helper\n@helper\ndef callee():\n    return {}\n"
+CALLER = """
+from pathround.model.callee import callee
+from pathround.runtime.compiled import kernel
+@kernel
+def caller():
+    return callee()
+"""
+
+
+def python(folder, code, **variables):
+    environment = os.environ | {"PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": "1", **variables}
+    ended = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True, timeout=300)
+    assert ended.returncode == 0, ended.stderr
+    return ended.stdout.splitlines()[-1]
+
+
+def test_a_changed_callee_is_compiled_anew(tmp_path):
+    package = tmp_path / "pathround"
+    shutil.copytree(Path(pathround.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "solve/caller.py").write_text(CALLER)
+    code = "from pathround.solve.caller import caller; print(caller(), len(caller.stats.cache_hits))"
+    answers = []
+    for value in (1, 1, 2):
+        (package / "model/callee.py").write_text(CALLEE.format(value))
+        answers.append(python(tmp_path, code, NUMBA_CACHE_DIR=str(tmp_path / "cache")))
+    assert answers == ["1 0", "1 1", "2 0"]
+
+
+def test_kernels_draw_only_on_the_parts_that_key_the_cache():
+    texts = {module: path.read_text("utf-8") for module, path in MODULES.items()}
+    kernels = [module for module, text in texts.items() if "pathround.runtime.compiled" in imported(text)]
+    kernels = [module for module in kernels if "@kernel" in texts[module] or "@helper" in texts[module]]
+    assert len(kernels) > 5
+    assert {part(other) for module in kernels for other in (module, *imported(texts[module]))} <= set(KERNEL_PARTS)
+
+
+def test_output_at_start_up_does_not_reach_the_sat_pipe(tmp_path):
+    (tmp_path / "sitecustomize.py").write_text("import os\nos.write(1, b'flushed\\n.no line end')\nprint('buffered')\n")
+    code = """
+import pathround
+from pathround.solve.proof import sat
+
+answers, exchange = [], sat._exchange
+sat._exchange = lambda *given: answers.append(exchange(*given)) or answers[-1]
+edges = [(u, v, (u * 7 + v * 3) % 10 / 10 + 2.05) for u in range(12) for v in (u + 1, u + 3)]
+result = pathround.round_weights(edges, workers=1, time_limit=None)
+print(result.status.value, result.notes, len(answers) > 1)
+"""
+    assert python(tmp_path, code) == "optimal () True"
