@@ -47,6 +47,9 @@ def test_formulas_that_were_never_computed(tmp_path):
     never = "cell {}2: . formulas? in column .* never computed"
     with pytest.raises(InputError, match=never.format("D")):
         pathround.read(with_formulas(tmp_path, 0, 0))
+    resaved = {"xl/workbook.xml": lambda text: text.replace(b' fullCalcOnLoad="1"', b"")}
+    with pytest.raises(InputError, match=never.format("D")):
+        pathround.read(patched(with_formulas(tmp_path, 0, 0), resaved))
     assert pathround.read(with_formulas(tmp_path, 0, 0), weight="miles").weights[0] == 2
     assert edges(pathround.read(with_formulas(tmp_path, 3, 0))) == exactly(("1", "2", 3), ("2", "3", 0))
     for row, column in ((["a", "b", "=1+1"], "C"), (["=A3", "b", 1], "A")):

@@ -36,7 +36,7 @@ class SheetTable(GridTable):
             raise InputError(
                 f"cell {reference(rows[0], column)}: {counted(len(rows), 'formula', 'formulas')} in column "
                 f"{quoted(self.header[column])} {'was' if len(rows) == 1 else 'were'} never computed, so the file has "
-                "no result; open the workbook in a spreadsheet, recalculate it and save it"
+                "no result; open the workbook in a spreadsheet, recalculate all of it and save it"
             )
 
 
@@ -89,9 +89,9 @@ def _uncomputed(package: Package, part: str) -> set[Address]:
         return set()
     formulas = {at: cell for at, cell in Sheet(package.parts[part]).cells() if cell.formula is not None}
     found = {at for at, cell in formulas.items() if cell.value is None or not (cell.value or cell.is_text)}
-    if package.awaits_calculation:
-        zeros = {at for at, cell in formulas.items() if re.fullmatch(r"0(?:\.0*)?", cell.value or "")}
-        computed = {column for _, column in formulas.keys() - zeros - found}
+    zeros = {at for at, cell in formulas.items() if re.fullmatch(r"0(?:\.0*)?", cell.value or "")}
+    computed = {column for _, column in formulas.keys() - zeros - found}
+    if package.awaits_calculation or not computed:  # LibreOffice saves the zeros again without a look at them.
         found |= {at for at in zeros if at[1] not in computed}
     return found
 
