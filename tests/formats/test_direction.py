@@ -96,6 +96,12 @@ def test_a_closed_direction_stays_closed(tmp_path):
     assert lines == ["source,target,cost,reverse_cost,rounded,reverse_rounded", "a,b,-1,1.5,-1,1", "b,c,2.5,-1,2,-1"]
 
 
+def test_integers_that_were_made_without_the_way_back_still_open(tmp_path):
+    dataset = read(tmp_path, "source,target,cost,reverse_cost,rounded\na,b,1.5,-1,2\nb,c,2.5,4,2\n")
+    assert (edges(dataset), integers(dataset)) == (exactly(("a", "b", 1.5), ("b", "c", 2.5)), [2, 2])
+    assert "made without it" in warning(dataset)
+
+
 def test_two_way_streets_that_are_listed_twice_are_not_doubled(tmp_path):
     dataset = read(tmp_path, "u,v,length,oneway\na,b,1,False\nb,a,1,False\nb,c,2,True\n")
     assert (dataset.directed, edges(dataset)) == (True, exactly(("a", "b", 1), ("b", "a", 1), ("b", "c", 2)))

@@ -98,7 +98,7 @@ def stated_ways(fields: Fields, weights: Weights, options: Options) -> Ways:
             )
     for at, title in enumerate(map(str, fields.header)):
         if columns.names_a_weight(title) and (back := columns.reverse_of(fields.header, at)) is not None:
-            if weights.name != fields.header[back]:
+            if weights.name not in (title, fields.header[back]):
                 unread = f"{quoted(fields.header[back])} was ignored, as the weight is not {quoted(title)}"
                 warnings.append(f"{unread}; give {choice}.")
             break

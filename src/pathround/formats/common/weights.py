@@ -8,7 +8,7 @@ import numpy as np
 from pathround.formats.common import columns, durations
 from pathround.formats.common.decimals import Decimals, Place
 from pathround.formats.common.fields import Fields, cells_of
-from pathround.formats.common.options import Options, flag
+from pathround.formats.common.options import REVERSE_ROUNDED, ROUNDED, Options, flag, switch
 from pathround.formats.common.text import listed, quoted
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
@@ -95,6 +95,12 @@ def weigh(
     back = columns.reverse_of(fields.header, column) if both_ways and not options["undirected"] else None
     numbers, measure, guess = numbers_in(fields, column, options["decimal"], aside)
     warnings = (*doubts, *guess, *skip_missing(numbers.missing & ~aside, aside, fields.place, noun, name, options))
+    if back is not None and _is_rounded_one_way(fields.header):
+        warnings += (
+            f"{quoted(fields.header[back])} was ignored, as the integers in '{ROUNDED}' were made without it. "
+            f"Remove that column to read both directions; {switch(options, 'undirected')} confirms this reading.",
+        )
+        back = None
     if back is None:
         return Weights(name, numbers.weights(), np.flatnonzero(~numbers.missing), measure=measure, warnings=warnings)
 
@@ -114,6 +120,11 @@ def weigh(
     values = sides[0].weights().followed_by(sides[1].weights()).take(order)
     shut = ~(there & home) & ~left_out
     return Weights(name, values, rows[order], order >= there.sum(), fields.header[back], shut, measure, warnings)
+
+
+def _is_rounded_one_way(header: Sequence[object]) -> bool:
+    """Format version 1 has no integers for the way back, and its files must open as they were written."""
+    return bool(columns.matching(header, ROUNDED)) and not columns.matching(header, REVERSE_ROUNDED)
 
 
 def numbers_in(

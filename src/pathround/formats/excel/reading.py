@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from dataclasses import dataclass, fields
+from decimal import Decimal
 from typing import Any
 
 from pathround.formats.common import columns, limits
@@ -101,4 +102,6 @@ def _typed(value: object) -> object:
     if isinstance(value, datetime.date) and value.year <= _FIRST_DATE.year:
         moment = datetime.datetime.fromisoformat(value.isoformat())
         return moment - _DAY_ZERO if _DAY_ZERO <= moment < _FIRST_DATE else value
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) < 2**53 else value
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**63:
+        return int(Decimal(repr(value)))
+    return value
