@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 from pathround.formats.common import limits
 from pathround.formats.common.files import Archive, foreign_errors
 from pathround.formats.common.text import quoted
-from pathround.formats.excel.sheet import column_of
+from pathround.formats.excel.sheet import Sheet, column_of
 from pathround.model.errors import InputError
 
 _BOOK, _LINKS, _TYPES = "xl/workbook.xml", "xl/_rels/workbook.xml.rels", "[content_types].xml"
@@ -33,6 +33,12 @@ class Package:
         archive = Archive(data)
         self._names = {name.lower().replace("\\", "/"): name for name in archive.names}
         self.parts = {key: archive.read(name) for key, name in self._names.items()}
+        self._sheets: dict[str, Sheet] = {}
+
+    def sheet(self, part: str) -> Sheet:
+        if part not in self._sheets:
+            self._sheets[part] = Sheet(self.parts[part])
+        return self._sheets[part]
 
     def check_extents(self) -> None:
         """The reader would abort the process on failing to allocate the rectangle around a far-off cell."""

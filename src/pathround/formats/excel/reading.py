@@ -13,8 +13,8 @@ from pathround.formats.common.cells import Grid
 from pathround.formats.common.files import foreign_errors
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import listed, quoted
-from pathround.formats.excel.package import Package, has_formulas
-from pathround.formats.excel.sheet import Address, Sheet, reference
+from pathround.formats.excel.package import Package
+from pathround.formats.excel.sheet import Address, reference
 from pathround.formats.tables.export import cell_text
 from pathround.formats.tables.table import SEARCHED_ROWS, GridTable, HeaderTest, find_table
 from pathround.model.arrays import Flags
@@ -22,6 +22,8 @@ from pathround.model.errors import InputError, require
 from pathround.model.numbers import counted
 
 _DAY_ZERO, _FIRST_DATE = datetime.datetime(1899, 12, 31), datetime.datetime(1900, 3, 1)
+_DOUBTFUL = re.compile(rb"<(?:/(?:\w+:)?f\s*|(?:\w+:)?f\b[^<>]*/)>(?!<(?:\w+:)?v>(?:[^0<]|0\.0*[1-9]))")
+"""The end of a formula that has no result, or 0. A sheet without one need not be parsed."""
 
 
 @dataclass(kw_only=True)
@@ -86,9 +88,9 @@ def read_table(data: bytes, options: Options, is_header: HeaderTest) -> SheetTab
 
 def _uncomputed(package: Package, part: str) -> set[Address]:
     """Some libraries store no result for a formula, and others store 0 for every one."""
-    if not has_formulas(package.parts[part]):
+    if not _DOUBTFUL.search(package.parts[part]):
         return set()
-    formulas = {at: cell for at, cell in Sheet(package.parts[part]).cells() if cell.formula is not None}
+    formulas = {at: cell for at, cell in package.sheet(part).cells() if cell.formula is not None}
     found = {at for at, cell in formulas.items() if cell.value is None or not (cell.value or cell.is_text)}
     zeros = {at for at, cell in formulas.items() if re.fullmatch(r"0(?:\.0*)?", cell.value or "")}
     computed = {column for _, column in formulas.keys() - zeros - found}

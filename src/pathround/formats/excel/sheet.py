@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 from xml.parsers import expat
 from xml.sax.saxutils import escape, quoteattr
@@ -17,13 +18,22 @@ Edit = tuple[int, int, bytes]
 
 _REFERENCE = re.compile(r"([A-Za-z]{1,8})([0-9]{1,12})")
 _ROW_NUMBER = re.compile(rb"""(\sr\s*=\s*["'][A-Za-z]*)([0-9]+)""")
+_CHILDREN: dict[str | None, tuple[str, ...]] = {
+    "": ("worksheet",),
+    "worksheet": ("sheetData", "mergeCells"),
+    "mergeCells": ("mergeCell",),
+    "sheetData": ("row",),
+    "row": ("c",),
+    "c": ("v", "is", "f"),
+}
 _UNANCHORED = {"sheetPr", "dimension", "sheetViews", "sheetFormatPr", "cols", "sheetData", "sheetProtection"}
 _UNANCHORED |= {"phoneticPr", "printOptions", "pageMargins", "pageSetup", "headerFooter"}
 """The parts of a sheet that may stay as they are when its rows move."""
 
 
+@lru_cache(MAX_COLUMNS)
 def column_of(letters: str) -> int:
-    return sum((int(letter, 36) - 9) * 26**place for place, letter in enumerate(reversed(letters))) - 1
+    return sum((int(letter, 36) - 9) * 26**place for place, letter in enumerate(reversed(letters[:8]))) - 1
 
 
 def reference(row: int, column: int) -> str:
@@ -42,7 +52,7 @@ class Cell:
     start: int
     style: str | None
     is_text: bool
-    end: int = 0
+    close: int = 0
     formula: dict[str, str] | None = None
     """The attributes of its formula."""
     value: str | None = None
@@ -67,7 +77,8 @@ class Sheet:
         self.rows: dict[int, Row] = {}
         self.merged: list[tuple[Address, Address]] = []
         self._parts: dict[str, int] = {}
-        self._path: list[str] = []
+        self._path: list[str | None] = [""]
+        """The open elements; None for those that do not matter."""
         self._prefix, self._row, self._column = "", -1, -1
         self._expat = expat.ParserCreate()
         self._expat.StartElementHandler, self._expat.EndElementHandler = self._open, self._close
@@ -76,47 +87,53 @@ class Sheet:
             self._expat.Parse(data, True)
         except (expat.ExpatError, ValueError, LookupError) as error:
             raise InputError(f"the workbook's sheet is damaged ({error})") from None
+        del self._expat  # It cannot be pickled.
 
     def _doctype(self, *_: object) -> None:
         raise ValueError("it declares a document type")
 
     def _open(self, tag: str, attributes: dict[str, str]) -> None:
-        at, path = self._expat.CurrentByteIndex, self._path
-        path.append(name := tag.rpartition(":")[2])
-        if len(path) == 2:
+        at, inside = self._expat.CurrentByteIndex, self._path[-1]
+        name = tag.rpartition(":")[2]
+        self._path.append(name if name in _CHILDREN.get(inside, ()) else None)
+        if len(self._path) == 3:
             self._parts[name] = at
-        elif name == "mergeCell" and (corners := _addresses(attributes.get("ref", ""))):
-            self.merged.append((corners[0], corners[-1]))
-        elif path[1:] == ["sheetData", "row"]:
-            self._prefix, self._column = tag.removesuffix(name), -1
-            self._row = int(attributes.get("r", self._row + 2)) - 1
-            self.rows[self._row] = Row(at)
-        elif path[1:] == ["sheetData", "row", "c"]:
-            self._column = _addresses(attributes["r"])[0][1] if "r" in attributes else self._column + 1
-            self._cell = Cell(at, attributes.get("s"), attributes.get("t") in ("s", "str", "inlineStr"))
-            self.rows[self._row].cells[self._column] = self._cell
-        elif path[1:-1] == ["sheetData", "row", "c"]:
-            if name == "f":
-                self._cell.formula = attributes
-            elif name in ("v", "is"):
+        match self._path[-1]:
+            case "c":
+                self._column = (
+                    column_of(attributes["r"].rstrip("0123456789")) if "r" in attributes else self._column + 1
+                )
+                self._cell = Cell(at, attributes.get("s"), attributes.get("t") in ("s", "str", "inlineStr"))
+                self.rows[self._row].cells[self._column] = self._cell
+            case "v" | "is":
                 self._cell.value = ""
+            case "f":
+                self._cell.formula = attributes
+            case "row":
+                self._prefix, self._column = tag.removesuffix(name), -1
+                self._row = int(attributes.get("r", self._row + 2)) - 1
+                self.rows[self._row] = Row(at)
+            case "mergeCell":
+                corners = _addresses(attributes.get("ref", ""))
+                self.merged.append((corners[0], corners[-1]))
 
     def _text(self, text: str) -> None:
-        if self._path[1:] == ["sheetData", "row", "c", "v"]:
+        if self._path[-1] == "v":
             self._cell.value = f"{self._cell.value}{text}"
 
     def _close(self, _: str) -> None:
-        at = self._expat.CurrentByteIndex
-        if self._path[1:] == ["sheetData", "row"]:
-            self.rows[self._row].close = at
-        elif self._path[1:] == ["sheetData", "row", "c"]:
-            opened = self._tag(self._cell.start)
-            self._cell.end = opened.end() if opened[0].endswith(b"/>") else self._tag(at).end()
-        self._path.pop()
+        if (name := self._path.pop()) == "row":
+            self.rows[self._row].close = self._expat.CurrentByteIndex
+        elif name == "c":
+            self._cell.close = self._expat.CurrentByteIndex
+
+    def _end(self, cell: Cell) -> int:
+        opened = self._tag(cell.start)
+        return opened.end() if opened[0].endswith(b"/>") else self._tag(cell.close).end()
 
     def _tag(self, at: int) -> re.Match[bytes]:
         if (match := XML_TAG.match(self.data, at)) is None:
-            raise ValueError("it is not in UTF-8")
+            raise InputError("the workbook's sheet is not in UTF-8; save it again in a spreadsheet")
         return match
 
     def cells(self) -> Iterator[tuple[Address, Cell]]:
@@ -166,7 +183,7 @@ class Sheet:
         yield *tag.span(), opening
         for column, text in cells.items():
             if (old := row.cells.get(column)) is not None:
-                yield old.start, old.end, text
+                yield old.start, self._end(old), text
             else:
                 at = next((cell.start for own, cell in row.cells.items() if own > column), row.close)
                 yield at, at, text

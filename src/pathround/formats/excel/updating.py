@@ -13,7 +13,7 @@ from pathround.model.errors import InputError, LimitError
 def changes(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> dict[str, bytes | None]:
     """The parts that change."""
     package, titles = table.package, data.titles()
-    sheet, rows, top = Sheet(package.parts[table.part]), table.rows.tolist(), table.header_row
+    sheet, rows, top = package.sheet(table.part), table.rows.tolist(), table.header_row
     contents: dict[Address, Content] = {}
     if top is None:
         sheet, rows = _with_room_for_header(table, sheet, rows)
