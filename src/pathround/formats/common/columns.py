@@ -47,6 +47,11 @@ def words(name: object) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", spaced.casefold())
 
 
+def run_together(name: object) -> str:
+    """`One way`, `one_way` and `OneWay` all give `oneway`."""
+    return "".join(words(name))
+
+
 def _folded(name: object) -> str:
     return " ".join(str(name).casefold().split())
 
@@ -109,7 +114,7 @@ def names_a_weight(name: object) -> bool:
 
 def names_no_quantity(name: object) -> bool:
     """An id, or a statement of direction, which may be written as 0 and 1."""
-    return bool(_IDENTIFIERS.intersection(words(name))) or "".join(words(name)) in (*ONE_WAY_NAMES, *TWO_WAY_NAMES)
+    return bool(_IDENTIFIERS.intersection(words(name))) or run_together(name) in (*ONE_WAY_NAMES, *TWO_WAY_NAMES)
 
 
 def doubt_about(name: str) -> str | None:

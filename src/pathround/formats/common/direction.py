@@ -70,14 +70,14 @@ class Edges:
 
 
 def names_a_direction(title: object) -> bool:
-    return "".join(columns.words(title)) in _COLUMNS
+    return columns.run_together(title) in _COLUMNS
 
 
 def stated_ways(fields: Fields, weights: Weights, options: Options) -> Ways:
     """Read a column such as `directed` or `oneway`, or Gephi's `Type`."""
     if options["undirected"] or weights.reverse is not None:
         return Ways()
-    names, warnings = ["".join(columns.words(title)) for title in fields.header], list[str]()
+    names, warnings = list(map(columns.run_together, fields.header)), list[str]()
     choice = f"{switch(options, 'directed')} or {switch(options, 'undirected')}"
     for at in sorted(
         (at for at, name in enumerate(names) if name in _COLUMNS), key=lambda at: [*_COLUMNS].index(names[at])
@@ -146,7 +146,7 @@ def lay_out(weights: Weights, tails: Ints, heads: Ints, ways: Ways, options: Opt
         return edges
     if (ways.of != FORWARD).any():
         edges = replace(edges, columns=named | {"direction": ways.name})
-    if "oneway" in "".join(columns.words(ways.name)):
+    if "oneway" in columns.run_together(ways.name):
         one_way = f"{counted(int(np.count_nonzero(ways.of)), 'edge is', 'edges are')} one-way by {quoted(ways.name)}"
         said = f"{one_way}, so the network was read as directed; {switch(options, 'undirected')} ignores that."
         edges = replace(edges, warnings=(*edges.warnings, said))

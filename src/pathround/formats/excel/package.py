@@ -43,12 +43,10 @@ class Package:
     def check_extents(self) -> None:
         """The reader would abort the process on failing to allocate the rectangle around a far-off cell."""
         for part in self.parts.values():
-            rows, widest = 0, b""
+            rows = width = 0
             for cell in _FILLED_CELL.finditer(part) if b"sheetData" in part else ():
-                rows, letters = max(rows, int(cell[2][:12])), cell[1][:8].upper()
-                if (len(letters), letters) > (len(widest), widest):
-                    widest = letters
-            limits.check_cells(rows, column_of(widest.decode()) + 1, sheet=True)
+                rows, width = max(rows, int(cell[2][:12])), max(width, column_of(cell[1][:8].decode()) + 1)
+            limits.check_cells(rows, width, sheet=True)
 
     def part_of(self, sheet: str) -> str:
         with foreign_errors("the workbook"):

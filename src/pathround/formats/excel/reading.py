@@ -58,26 +58,20 @@ def read_table(data: bytes, options: Options, is_header: HeaderTest) -> SheetTab
     for name in names:
         with foreign_errors("the workbook"):
             if rows := book.get_sheet_by_name(name).to_python(skip_empty_area=False):
-                filled.append((name, [list(map(_typed, row)) for row in rows]))
+                filled.append((name, rows))
     if not filled:
         raise InputError("the workbook is empty" if options["sheet"] is None else "the sheet is empty")
 
     def fits(rows: list[list[Any]]) -> bool:
-        return any(is_header([cell_text(value).strip() for value in row]) for row in rows[:SEARCHED_ROWS])
+        return any(is_header([cell_text(_typed(value)).strip() for value in row]) for row in rows[:SEARCHED_ROWS])
 
     name, rows = next((sheet for sheet in filled if fits(sheet[1])), filled[0])
     part = package.part_of(name)
     uncomputed = _uncomputed(package, part)
-    height, width = (1 + max(axis) for axis in zip((len(rows) - 1, len(rows[0]) - 1), *uncomputed, strict=True))
-    limits.check_cells(height, width, sheet=True)
-    rows = [row + [""] * (width - len(row)) for row in rows] + [[""] * width for _ in range(height - len(rows))]
+    rows = [list(map(_typed, row)) for row in rows]
     texts = [list(map(cell_text, row)) for row in rows]
-    for row, column in uncomputed:
-        rows[row][column] = texts[row][column] = ""
-    pending = Counter(row for row, _ in uncomputed)
-    for row, column in uncomputed:
-        if pending[row] > 2 or any(texts[row]):  # A formula that was filled down past the table makes no edge.
-            texts[row][column] = "0"
+    if uncomputed:
+        _stand_in(uncomputed, rows, texts)
     found = find_table(Grid.of(texts), is_header, "xlsx")
     found.typed = rows
     if others := [other for other, _ in filled if other != name]:
@@ -97,6 +91,22 @@ def _uncomputed(package: Package, part: str) -> set[Address]:
     if package.awaits_calculation or not computed:  # LibreOffice saves the zeros again without a look at them.
         found |= {at for at in zeros if at[1] not in computed}
     return found
+
+
+def _stand_in(uncomputed: set[Address], rows: list[list[Any]], texts: list[list[str]]) -> None:
+    """Give these cells no value and the text 0. Those without any result may lie outside what was read."""
+    height, width = (1 + max(axis) for axis in zip((len(rows) - 1, len(rows[0]) - 1), *uncomputed, strict=True))
+    limits.check_cells(height, width, sheet=True)
+    for grid in (rows, texts):
+        grid.extend([] for _ in range(height - len(grid)))
+        for cells in grid:
+            cells.extend([""] * (width - len(cells)))
+        for row, column in uncomputed:
+            grid[row][column] = ""
+    pending = Counter(row for row, _ in uncomputed)
+    for row, column in uncomputed:
+        if pending[row] > 2 or any(texts[row]):  # A formula that was filled down past the table makes no edge.
+            texts[row][column] = "0"
 
 
 def _typed(value: object) -> object:

@@ -1,7 +1,7 @@
 """A sheet's XML: where its rows and cells stand in the text, and changing some cells while all else stays as it is."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
@@ -159,12 +159,17 @@ class Sheet:
                 edits.append((*tag.span(), _ROW_NUMBER.sub(lambda own: b"%b%d" % (own[1], int(own[2]) + 1), tag[0])))
         return Sheet(spliced(self.data, edits))
 
-    def changed(self, contents: Mapping[Address, Content]) -> bytes:
-        """The XML with these cells, whose rows must have elements."""
-        by_row: dict[int, dict[int, bytes]] = {}
-        for (row, column), content in sorted(contents.items()):
+    def check_rows(self, rows: Iterable[int]) -> None:
+        """Raise unless `changed` can edit these rows."""
+        for row in rows:
             if row not in self.rows:
                 raise InputError(f"the workbook's sheet is damaged (row {row + 1} is not where its cells say)")
+            self._tag(self.rows[row].start)
+
+    def changed(self, contents: Mapping[Address, Content]) -> bytes:
+        """The XML with these cells, whose rows have passed `check_rows`."""
+        by_row: dict[int, dict[int, bytes]] = {}
+        for (row, column), content in sorted(contents.items()):
             by_row.setdefault(row, {})[column] = self._written(reference(row, column), content)
         edits = [edit for row, cells in by_row.items() for edit in self._row_edits(self.rows[row], cells)]
         if "dimension" in self._parts:  # Readers that stream a sheet stop at this rectangle.

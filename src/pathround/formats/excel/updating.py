@@ -10,10 +10,16 @@ from pathround.formats.tables.edge_table import EdgeTable
 from pathround.model.errors import InputError, LimitError
 
 
-def changes(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> dict[str, bytes | None]:
-    """The parts that change."""
-    package, titles = table.package, data.titles()
-    sheet, rows, top = package.sheet(table.part), table.rows.tolist(), table.header_row
+def updated(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> bytes:
+    package, (sheet, contents) = table.package, plan(data, table, rounded)
+    is_stale = any(map(columns.is_rounded, data.titles())) and any(map(has_formulas, package.parts.values()))
+    return package.packed({table.part: sheet.changed(contents), **(package.recalculation() if is_stale else {})})
+
+
+def plan(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> tuple[Sheet, dict[Address, Content]]:
+    """The sheet, and the cells that change in it. Whatever stands in their way raises here."""
+    sheet, titles = table.package.sheet(table.part), data.titles()
+    rows, top = table.rows.tolist(), table.header_row
     contents: dict[Address, Content] = {}
     if top is None:
         sheet, rows = _with_room_for_header(table, sheet, rows)
@@ -21,22 +27,22 @@ def changes(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> dict[
         contents = {(top, column): Content(title, sheet.style(top, column)) for column, title in enumerate(titles)}
 
     old = [at for at, title in enumerate(titles) if columns.is_rounded(title)]
-    edges = [(at, row) for at, row in enumerate(rows) if not data.aside[at]]
-    contents |= {(row, at): Content(None, sheet.style(row, at)) for at in old for row in (top, *dict(edges).values())}
+    edges = {at: row for at, row in enumerate(rows) if not data.aside[at]}
+    contents |= {(row, at): Content(None, sheet.style(row, at)) for at in old for row in (top, *edges.values())}
     last = max(at for at, title in enumerate(titles) if title or at in data.roles)
     free = _free_columns(sheet, range(top, rows[-1] + 1), last + 1)
     for title, values in data.on_rows(rounded).items():
-        column = next((at for at in old if columns.matching([titles[at]], title)), None)
-        is_new, column = column is None, next(free) if column is None else column
-        contents[top, column] = Content(title, sheet.style(top, last if is_new else column))
-        for at, row in edges:
+        same = [at for at in old if columns.matching([titles[at]], title)]
+        column = same[0] if same else next(free)
+        contents[top, column] = Content(title, sheet.style(top, column if same else last))
+        for at, row in edges.items():
             # An empty cell's format may be that of a date or a time, as which the integer would be read back.
             if values[at] is not None:
-                contents[row, column] = Content(values[at], None if is_new else sheet.style(row, column))
+                contents[row, column] = Content(values[at], sheet.style(row, column) if same else None)
 
     _spare_shared_formulas(sheet, contents)
-    is_stale = bool(old) and any(map(has_formulas, package.parts.values()))
-    return {table.part: sheet.changed(contents), **(package.recalculation() if is_stale else {})}
+    sheet.check_rows(sorted({row for row, _ in contents}))
+    return sheet, contents
 
 
 def _with_room_for_header(table: SheetTable, sheet: Sheet, rows: list[int]) -> tuple[Sheet, list[int]]:

@@ -10,12 +10,12 @@ __all__ = ["check_table", "read_table", "write_table"]
 
 def check_table(export: Export, format: str) -> None:
     if isinstance(data := export.dataset, EdgeTable) and isinstance(data.table, SheetTable):
-        updating.changes(data, data.table, export.rounded)
+        updating.plan(data, data.table, export.rounded)
     else:
         composing.check(export)
 
 
 def write_table(export: Export, format: str) -> bytes:
     if isinstance(data := export.dataset, EdgeTable) and isinstance(data.table, SheetTable):
-        return data.table.package.packed(updating.changes(data, data.table, export.rounded))
+        return updating.updated(data, data.table, export.rounded)
     return composing.compose(export)

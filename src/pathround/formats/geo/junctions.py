@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +12,7 @@ from pathround.formats.common.options import Options
 from pathround.formats.common.text import quoted
 from pathround.formats.geo.features import Line, name_of, place_of
 from pathround.formats.geo.geodesy import Point, spot
-from pathround.formats.tables.nodes import point_of
+from pathround.formats.tables.nodes import finite
 from pathround.model.errors import OptionError
 from pathround.model.numbers import counted
 
@@ -72,7 +72,7 @@ def retraced(lines: Sequence[Line]) -> list[bool]:
 
 
 def _altitude(written: Sequence[object]) -> float | None:
-    return found[0] if len(written) > 2 and (found := point_of(written[2], 0)) else None
+    return finite(written[2]) if len(written) > 2 else None
 
 
 def has_both(record: Record, ends: Ends) -> bool:
@@ -97,8 +97,6 @@ def judge_ids(ends: Ends, lines: Sequence[Line], properties: Sequence[Record]) -
     records = [properties[line.feature] for line in lines]
     pairs = [frozenset(name_of(record[key]) for key in ends) for record in records]
     tips = [(spot(line.points[0]), spot(line.points[-1])) for line in lines]
-    first: dict[frozenset[str], int] = {}
-    strays = [at for at, pair in enumerate(pairs) if _are_apart(tips[at], tips[first.setdefault(pair, at)])]
     meeting: dict[Point, list[int]] = defaultdict(list)
     for at, own in enumerate(tips):
         for tip in set(own):
@@ -106,11 +104,15 @@ def judge_ids(ends: Ends, lines: Sequence[Line], properties: Sequence[Record]) -
     # A link of no length shows that several vertices may share one place, as a station's platforms do.
     is_stacked = any(a == b and len(pair) > 1 for (a, b), pair in zip(tips, pairs, strict=True))
 
-    def clashes(group: Iterable[int]) -> bool:
-        one: dict[frozenset[str], int] = {}
-        if any(_are_apart(tips[at], tips[one.setdefault(pairs[at], at)]) for at in group):
-            return True
-        return not is_stacked and not frozenset.intersection(*one)
+    def strays(group: Iterable[int]) -> Iterator[tuple[int, int]]:
+        """The features of the first line with some pair, and of a later one with that pair that lies apart."""
+        firsts: dict[frozenset[str], int] = {}
+        for at in group:
+            if _are_apart(tips[at], tips[first := firsts.setdefault(pairs[at], at)]):
+                yield lines[first].feature, lines[at].feature
+
+    def clashes(group: Sequence[int]) -> bool:
+        return any(strays(group)) or not (is_stacked or frozenset.intersection(*(pairs[at] for at in group)))
 
     votes = [clashes(group) for group in meeting.values() if len({lines[at].feature for at in group}) > 1]
     misfit = 2 * sum(votes) > len(votes)
@@ -119,13 +121,12 @@ def judge_ids(ends: Ends, lines: Sequence[Line], properties: Sequence[Record]) -
     if (misfit or are_routes) and _ID_WORDS.isdisjoint(columns.words(ends[0])):
         why = "are the termini of whole routes" if are_routes else "do not agree where lines meet"
         return False, [f"{both} {why}, so the lines were joined by their coordinates; {remedy} take them as ids."]
-    strays = [at for at in strays if lines[at].feature != lines[first[pairs[at]]].feature]
-    if not misfit and not strays:
+    stray = next(((one, other) for one, other in strays(range(len(lines))) if one != other), None)
+    if not misfit and stray is None:
         return True, []
     why = "they do not agree where lines meet"
-    if strays:
-        one, other = (place_of(lines[at].feature) for at in (first[pairs[strays[0]]], strays[0]))
-        why = f"{one} and {other} have the same pair and lie apart"
+    if stray is not None:
+        why = f"{place_of(stray[0])} and {place_of(stray[1])} have the same pair and lie apart"
     return True, [f"{both} were taken as the ids of each line's ends, though {why}; {remedy} confirm that."]
 
 

@@ -55,9 +55,8 @@ def read(data: bytes, options: Options) -> Newick:
         warnings += (f"The file has {trees:,} trees, and the first was read; choose another with --tree.",)
     limits.check_edges(len(nodes) - 1)
     own, labels = _hybrids(nodes)
-    if merged := len({first for at, first in enumerate(own) if first != at}):
-        example = quoted(labels[next(first for at, first in enumerate(own) if first != at)])
-        hybrids = counted(merged, "hybrid node", "hybrid nodes")
+    if merged := [first for at, first in enumerate(own) if first != at]:
+        hybrids, example = counted(len(set(merged)), "hybrid node"), quoted(labels[merged[0]])
         warnings += (f"This was read as extended Newick, with {hybrids} of several parents, such as {example}.",)
     warnings += _about_gaps(text, nodes, own, options)
     kept = [at for at, node in enumerate(nodes) if at and node.length]
@@ -93,12 +92,13 @@ def _hybrids(nodes: Sequence[Node]) -> tuple[list[int], list[str | None]]:
     for tag, members in tagged.items():
         # PAML marks classes of branches in the same way, but on different tips or on several clades.
         names = set(members.values()) - {""}
-        if len(members) > 1 and len(names) < 2 and sum(not nodes[at].is_leaf for at in members) < 2:
-            if tag[1].isdigit() and not any(nodes[at].is_leaf and members[at] == "" for at in members):
-                continue
+        is_one = len(members) > 1 and len(names) < 2 and sum(not nodes[at].is_leaf for at in members) < 2
+        is_hybrid = not tag[1].isdigit() or any(nodes[at].is_leaf and not name for at, name in members.items())
+        if is_one and is_hybrid:
+            first = min(members)
             for at in members:
-                own[at], labels[at] = min(members), None
-            labels[min(members)] = "".join(names) + tag
+                own[at], labels[at] = first, None
+            labels[first] = "".join(names) + tag
     return own, labels
 
 

@@ -88,12 +88,17 @@ def _points(table: Table, x: int, y: int, crs: str | None) -> list[tuple[float, 
     return points
 
 
-def point_of(x: Any, y: Any) -> tuple[float, float] | None:
+def finite(value: Any) -> float | None:
     try:
-        point = float(x), float(y)
+        number = float(value)
     except (TypeError, ValueError, OverflowError):
         return None
-    return point if all(map(math.isfinite, point)) else None
+    return number if math.isfinite(number) else None
+
+
+def point_of(x: Any, y: Any) -> tuple[float, float] | None:
+    east, north = finite(x), finite(y)
+    return None if east is None or north is None else (east, north)
 
 
 def is_geographic(points: Iterable[tuple[float, float]]) -> bool:

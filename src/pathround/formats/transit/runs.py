@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pathround.formats.common.text import quoted
-from pathround.formats.tables.nodes import point_of
+from pathround.formats.tables.nodes import finite
 from pathround.formats.tables.table import Table
 from pathround.formats.transit.feed import cells_in, counts_in, decoded, has_any, is_code
 from pathround.model.arrays import Flags, Ints
@@ -31,13 +31,11 @@ def runs_in(table: Table, station_of: Mapping[str, int], trips: Collection[str] 
     windows = has_any(table, "start_pickup_drop_off_window", "end_pickup_drop_off_window")
     on_demand = windows | has_any(table, "location_id", "location_group_id")
     is_flex = bool(on_demand.all())  # Then the columns of a timetable may be absent.
-
-    def station_for(stop: str) -> int | None:
-        return station_of.get(stop, None if stop in called else -1)
-
-    # Drafts of the standard had a zone's id in `stop_id`.
-    called = set(cells_in(table, "stop_id", optional=is_flex).take(~on_demand).factorize()[0])
-    station = decoded(table, "stop_id", station_for, "is not in stops.txt", optional=is_flex)
+    if on_demand.any():  # Drafts of the standard had a zone's id in `stop_id`.
+        stops = cells_in(table, "stop_id", optional=is_flex)
+        zones = set(stops.take(on_demand).factorize()[0]).difference(stops.take(~on_demand).factorize()[0])
+        station_of = {**dict.fromkeys(zones, -1), **station_of}
+    station = decoded(table, "stop_id", station_of.get, "is not in stops.txt", optional=is_flex)
     sequence = counts_in(table, "stop_sequence")
     if (sequence < 0).any():
         raise InputError(f"{table.place(int(sequence.argmin()))}: stop_sequence is missing")
@@ -76,7 +74,7 @@ def runs_in(table: Table, station_of: Mapping[str, int], trips: Collection[str] 
             where = table.place(int(rows[outer.argmax()]))
             raise InputError(f"{where}: the time is missing, and the first and last stop of a trip need one")
         travelled = cells_in(table, "shape_dist_traveled", optional=True).take(rows).tolist()
-        _interpolate(arrive, leave, untimed, np.array([(point_of(text, 0) or [np.nan])[0] for text in travelled]))
+        _interpolate(arrive, leave, untimed, np.array(list(map(finite, travelled)), np.float64))
         warnings.append(f"Interpolated {counted(int(untimed.sum()), 'missing time', 'missing times')}.")
 
     # A timing point where nobody may board or alight is no place to change.
