@@ -41,7 +41,8 @@ class Row(NamedTuple):
 class Verdict:
     error: Fraction
     broken: frozenset
-    """Among epsilon, weak, strong, relative, min_weight, max_weight, fixed, keep_total, symmetric and max_detour."""
+    """Among epsilon, weak, strong, relative, min_weight, max_weight, fixed, keep_total, symmetric, max_detour and
+    metric."""
     pairs: int
     changed_pairs: int
     """Pairs that lost a shortest path or, in strong mode, gained one."""
@@ -62,7 +63,7 @@ def nearest(number):
     return math.floor(number + HALF)
 
 
-def simple_paths(edges, directed=False):
+def simple_paths(edges, directed=False, terminals=()):
     """All simple paths of at least one edge, by their ends. Undirected pairs appear in one order only."""
     order, arcs = {}, defaultdict(list)
     for edge, (tail, head, *_) in enumerate(edges):
@@ -77,7 +78,8 @@ def simple_paths(edges, directed=False):
         vertices, path = stack.pop()
         if path and (directed or order[vertices[0]] < order[vertices[-1]]):
             paths[vertices[0], vertices[-1]].append(path)
-        stack += [((*vertices, head), (*path, edge)) for head, edge in arcs[vertices[-1]] if head not in vertices]
+        onward = [] if path and vertices[-1] in terminals else arcs[vertices[-1]]
+        stack += [((*vertices, head), (*path, edge)) for head, edge in onward if head not in vertices]
     return dict(paths)
 
 
@@ -104,13 +106,15 @@ class Oracle:
         keep_total=None,
         symmetric=False,
         max_detour=None,
+        metric=False,
+        terminals=(),
     ):
         assert mode in MODES
         self.edges, self.mode, self.directed = list(edges), str(mode), directed
         self.weights = [_exact(weight) / _exact(unit) for _, _, weight in self.edges]
         self.relative = None if relative is None else _exact(relative)
         self.nearest = [nearest(weight) for weight in self.weights]
-        self.paths = simple_paths(self.edges, directed)
+        self.paths = simple_paths(self.edges, directed, terminals)
         self.shortest = {pair: shortest_among(paths, self.weights) for pair, paths in self.paths.items()}
         self.lengths = {path: length(path, self.weights) for paths in self.shortest.values() for path in paths}
         """The true length of each shortest path."""
@@ -130,11 +134,17 @@ class Oracle:
             "symmetric": [
                 Row((a,), (b,), 0, 0) for a, b in combinations(every, 2) if symmetric and self.opposite(a, b)
             ],
+            "metric": [Row(way, (edge,), 0) for edge in every if metric for way in self.ways_round(edge)],
         }
         """What each option demands beyond Definition 1."""
         self.keeps_routes = mode in ("weak", "strong")
         self.max_detour = None if max_detour is None else _exact(max_detour)
         self.distances = {pair: self.lengths[paths[0]] for pair, paths in self.shortest.items()}
+
+    def ways_round(self, edge):
+        """The other paths between an edge's ends. That of a self-loop has no edges."""
+        u, v, _ = self.edges[edge]
+        return [()] if u == v else [way for way in self.paths.get((u, v)) or self.paths[v, u] if way != (edge,)]
 
     def opposite(self, a, b):
         """Whether two edges are opposite arcs of equal weight."""
@@ -394,7 +404,7 @@ def _shuffled(rng, ends):
     return [(*rng.sample(pair, 2), weight) for pair, weight in zip(ends, random_weights(rng, len(ends)), strict=True)]
 
 
-RULES = ("relative", "min_weight", "max_weight", "fixed", "keep_total", "symmetric", "max_detour")
+RULES = ("relative", "min_weight", "max_weight", "fixed", "keep_total", "symmetric", "max_detour", "metric")
 
 
 def random_rules(seed, edges, names=RULES):
@@ -411,6 +421,7 @@ def random_rules(seed, edges, names=RULES):
         "fixed": {edge: min(high, max(low, near[edge] + rng.choice((-1, 0, 0, 1)))) for edge in pinned},
         "keep_total": [rng.choice(("a", "a", "b", None, None)) for _ in edges],
         "symmetric": True,
+        "metric": True,
         "max_detour": rng.choice((0, 0, Fraction(1, 4), HALF, Fraction(1))),
     }
     return {name: options[name] for name in names}

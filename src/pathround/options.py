@@ -39,6 +39,7 @@ class RuleOptions(TypedDict, total=False):
     min_weight: Annotated[Number, _rule("K", "The least integer allowed; 1 forbids zeros.", 0)]
     max_weight: Annotated[Number | None, _rule("K", "The greatest integer allowed.")]
     symmetric: Annotated[bool, _rule(None, "Opposite arcs of equal weight get equal integers.", False)]
+    metric: Annotated[bool, _rule(None, "Keep the triangle inequality: no edge exceeds another way round.", False)]
     keep_total: Annotated[PerEdge | None, _rule("COLUMN", "Edges that share a value add up to their rounded total.")]
 
 

@@ -14,7 +14,7 @@ from pathround.api.question import given_rules, read_mode, round_once, seconds
 from pathround.model.arrays import group_by
 from pathround.model.dataset import Dataset
 from pathround.model.errors import OptionError
-from pathround.model.network import for_scipy
+from pathround.model.network import for_scipy, split_terminals
 from pathround.model.numbers import Rationals, natural, positive
 from pathround.model.rules.rule import Given
 from pathround.model.terms import Mode, Status
@@ -140,8 +140,9 @@ def _widest_span(dataset: Dataset, only_shortest: bool, clock: Clock) -> Fractio
     if not np.isfinite(sizes[edges]).any():
         return Fraction(0)
     edges = edges[np.argsort(sizes[edges])]
-    tails, heads, lengths = dataset.tails[edges], dataset.heads[edges], 10 ** (sizes[edges] - sizes[edges[-1]])
-    order = len(dataset.names)
+    names, heads, _ = split_terminals(dataset)
+    tails, heads, lengths = dataset.tails[edges], heads[edges], 10 ** (sizes[edges] - sizes[edges[-1]])
+    order = len(names)
     _, lightest = np.unique(tails * order + heads, return_index=True)  # SciPy would add parallel edges up
     graph = for_scipy(order, tails[lightest], heads[lightest], lengths[lightest])
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from pathround.audit.hubs.audit import Hubs
 from pathround.audit.parallel.team import Team
-from pathround.audit.paths.arcs import Arcs, arcs_of
+from pathround.audit.paths.arcs import FAR, Arcs, arcs_of
 from pathround.audit.paths.hierarchy import Hierarchy, build_hierarchy
 from pathround.audit.paths.job import CHANGED, ERROR, OUTSIDE, REROUTED, SHORTFALL, TOO_LONG, TOO_SHORT, Job
 from pathround.audit.paths.labels import Labeller, Metric, label, new_labels
@@ -18,6 +18,7 @@ from pathround.audit.paths.lanes import LANES
 from pathround.audit.paths.plain import Plain, plain_of
 from pathround.audit.paths.sweep import APART_ROUNDED
 from pathround.audit.paths.zeros import Split
+from pathround.audit.shortcuts import Shortcuts
 from pathround.model.arrays import Flags, Ints
 from pathround.model.network import Network
 from pathround.model.packed import Constraints
@@ -84,7 +85,7 @@ class Auditor:
         self.is_large = network.vertices * network.edges > _LARGE
         self.hubs = None
         """Hub labels, if they may be quicker than sweeps."""
-        if network.vertices * network.edges > _LABELLED and not network.is_dense:
+        if network.vertices * network.edges > _LABELLED and not network.is_dense and not len(network.terminals):
             self.hubs = Hubs(network, self._arcs, team.threads, max(self.whole_work, SECOND))
 
     @property
@@ -97,10 +98,17 @@ class Auditor:
         return [*self.team.notes, *([] if self.hubs is None else self.hubs.notes)]
 
     def under(self, mode: Mode) -> "Auditor":
-        """For the same rules in another mode. It shares what has been prepared."""
+        """For the same rules in another mode."""
+        return self.with_rules(self.rules.under(mode))
+
+    def with_rules(self, rules: Rules) -> "Auditor":
+        """It shares what has been prepared."""
         other = copy.copy(self)
-        other.rules = self.rules.under(mode)
+        other.rules = rules
         return other
+
+    def shortcuts(self, lengths: Ints, clock: Clock) -> Shortcuts:
+        return Shortcuts(self.network, self.arcs, lengths, clock)
 
     @property
     def arcs(self) -> Arcs:
@@ -197,7 +205,10 @@ class Auditor:
         """The true distance to each vertex, in ticks."""
         metric = self._bare
         label(metric.hierarchy, metric.costs, np.array([source]), labels := new_labels(metric.hierarchy))
-        return labels[:, 0].take(3 * metric.hierarchy.exit)
+        distances = labels[:, 0].take(3 * metric.hierarchy.exit)
+        if (arrival := self.network.arrivals[source]) != source:
+            distances[arrival] = FAR
+        return distances
 
     @cached_property
     def _bare(self) -> Metric:

@@ -17,7 +17,7 @@ from pathround.model.arrays import Ints
 from pathround.model.network import Network, parts
 from pathround.model.numbers import about, counted, show
 from pathround.model.results import AuditFacts, RouteChange
-from pathround.model.rules import Rules
+from pathround.model.rules import Rules, and_others
 from pathround.model.terms import Mode, route_margin
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.clock import SECOND, Clock
@@ -29,9 +29,9 @@ PREPARING_WORK, _LABELLING_WORK = 3000, 5000
 
 def report_fields(network: Network, rules: Rules, epsilon: Fraction | None) -> dict[str, Any]:
     """The fields of `Facts`."""
-    shared = ("unit", "vertices", "edges", "components", "directed", "snapped_to")
+    shared = ("unit", "edges", "directed", "snapped_to")
     question = {"mode": rules.mode, "epsilon": epsilon, "relative": rules.relative, "max_detour": rules.max_detour}
-    return question | {name: getattr(network, name) for name in shared}
+    return question | network.counts_as_given | {name: getattr(network, name) for name in shared}
 
 
 class Inquiry:
@@ -59,6 +59,7 @@ class Inquiry:
         self._error: Extreme | None = None
         self._distance: Extreme | None = None
         self._shown: AuditFacts | None = None
+        self._unmetric: list[str] | None = None
 
     @property
     def is_whole(self) -> bool:
@@ -143,11 +144,18 @@ class Inquiry:
         if self._epsilon is not None and seen >= self._epsilon:
             failures.append(f"the error of {show(seen)} units is not below {show(self._epsilon)}")
         if self._listed:
-            failures += rules.failures(self._weights)
+            failures += [*rules.failures(self._weights), *self._metric_failures(clock)]
         needs_all = keeps_routes and not (audit.mode is Mode.WEAK and self._keeps_routes)
         needs_all |= rules.need_all_pairs
         proven = bool(failures) or self.is_whole or not (needs_all or "error" in audit.estimated)
         return replace(audit, valid=not failures, proven=proven, failures=tuple(failures))
+
+    def _metric_failures(self, clock: Clock) -> list[str]:
+        if self._unmetric is None and (rule := self.auditor.rules.metric) is not None:
+            found = self.auditor.shortcuts(self._weights, clock)
+            said = (rule.failure(one, self._weights, self._network) for one in found.constraints(1))
+            self._unmetric = [text + and_others(len(found.too_long)) for text in said]
+        return self._unmetric or []
 
     @property
     def path_failures(self) -> tuple[str, ...]:

@@ -42,6 +42,8 @@ def check_size(data: Dataset) -> None:
     """Refuse a network that no sheet or screen could show."""
     if not len(data.tails):
         raise InputError("the network has no edges, so there is nothing to draw")
+    if len(data.terminals):
+        raise InputError("a map cannot show that no path passes through some vertices, as in this network")
     if len(data.names) > MAX_STATIONS or len(data.tails) > MAX_EDGES:
         raise LimitError(
             f"the network has {counted(len(data.names), 'station')} and {counted(len(data.tails), 'edge')}; "

@@ -10,6 +10,8 @@ DISTANCE = "distance"
 """The kind that keeps any path `plus` from falling more than the bound below the true distance between its ends."""
 DETOUR = "max_detour"
 """The kind that keeps a path `plus`, which is too long, from being chosen: the shortest path `minus` must beat it."""
+METRIC = "metric"
+"""The kind that keeps the one edge `minus` from being longer than `plus`, another way between its ends."""
 
 Way = tuple[int, ...]
 """The edges of a path, in order."""

@@ -33,6 +33,8 @@ class Dataset:
     """What the weights are in, where the reader has converted them: "seconds" for durations."""
     two_way: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     """The arcs that lead back along the arc before them. Both stand for one edge of the input, and get one integer."""
+    terminals: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    """The vertices of a directed network at which trips start and end, but through which no path passes."""
 
     def place(self, edge: int) -> str:
         """Where the user finds an edge in the input, such as "row 12"."""

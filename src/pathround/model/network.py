@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -38,6 +38,8 @@ class Network:
     directed: bool = False
     snapped_to: Fraction | None = None
     """The grid, in the user's measure, that weights were moved to; None if every weight is as given."""
+    terminals: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    """The vertices that no path passes through. The arcs into each end at a copy of it, and the copies come last."""
 
     @classmethod
     def of(cls, data: Dataset, unit: Fraction, precision: Fraction | None = None, rounded_sum: int = 0) -> "Network":
@@ -46,7 +48,8 @@ class Network:
         ticks, unit_ticks, snapped_to = _to_ticks(data.weights, unit, precision, 0)
         if rounded_sum * unit_ticks > MAX_ROUNDED_TICKS:
             ticks, unit_ticks, snapped_to = _to_ticks(data.weights, unit, precision, rounded_sum)
-        return cls(data.names, data.tails, data.heads, ticks, unit_ticks, unit, data.directed, snapped_to)
+        names, heads, terminals = split_terminals(data)
+        return cls(names, data.tails, heads, ticks, unit_ticks, unit, data.directed, snapped_to, terminals)
 
     @property
     def vertices(self) -> int:
@@ -61,6 +64,22 @@ class Network:
         """The number of connected components, with directions ignored."""
         return int(parts(self.vertices, self.tails, self.heads).max()) + 1 if self.edges else self.vertices
 
+    @cached_property
+    def arrivals(self) -> Ints:
+        """For each vertex, where trips to it end. The way from a terminal to its own copy is no trip."""
+        arrivals = np.arange(self.vertices)
+        arrivals[self.terminals] = arrivals[self.vertices - len(self.terminals) :]
+        return arrivals
+
+    @property
+    def counts_as_given(self) -> dict[str, int]:
+        """Those of the vertices and the components, with each terminal in one piece."""
+        components = self.components
+        if len(self.terminals):
+            ends = np.append(self.tails, self.terminals), np.append(self.heads, self.arrivals[self.terminals])
+            components = int(parts(self.vertices, *ends).max()) + 1
+        return {"vertices": self.vertices - len(self.terminals), "components": components}
+
     @property
     def is_dense(self) -> bool:
         """Whether edges far outnumber vertices, so that shortest paths have few edges and many rivals."""
@@ -68,8 +87,8 @@ class Network:
 
     @property
     def is_forest(self) -> bool:
-        """Whether there is no cycle, self-loop or parallel edge, with directions ignored."""
-        return self.edges == self.vertices - self.components
+        """Whether there is no cycle, self-loop or parallel edge, with directions ignored; and no terminal."""
+        return self.edges == self.vertices - self.components and not len(self.terminals)
 
     def in_units(self, ticks: int) -> Fraction:
         return Fraction(int(ticks), self.unit_ticks)
@@ -93,6 +112,18 @@ class Network:
     def vertices_along(self, start: int, edges: Sequence[int]) -> tuple[Hashable, ...]:
         """The same by name."""
         return tuple(self.names[vertex] for vertex in self.along(start, edges))
+
+
+def split_terminals(data: Dataset) -> tuple[Sequence[Hashable], Ints, Ints]:
+    """Names, heads and terminals as `Network` has them. A vertex that arcs only enter or only leave needs no copy."""
+    if not len(data.terminals):
+        return data.names, data.heads, data.terminals
+    links, count = data.tails != data.heads, len(data.names)
+    terminals = np.intersect1d(data.terminals, np.intersect1d(data.tails[links], data.heads[links]))
+    arrivals = np.arange(count)
+    arrivals[terminals] = count + np.arange(len(terminals))
+    names = [*data.names, *(data.names[vertex] for vertex in terminals.tolist())]
+    return names, np.where(links, arrivals[data.heads], data.heads), terminals
 
 
 def parts(count: int, tails: Ints, heads: Ints, connection: str = "weak") -> Ints:

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pathround.model.arrays import Flags, Ints
-from pathround.model.constraint import DETOUR, DISTANCE, PATH, ROUTE, Constraint
+from pathround.model.constraint import DETOUR, DISTANCE, METRIC, PATH, ROUTE, Constraint
 
 UNLIMITED = 2**62
 """Stands for no limit, with either sign. Never multiply it by the unit."""
-KINDS = [PATH, ROUTE, DISTANCE, DETOUR]
+KINDS = [PATH, ROUTE, DISTANCE, DETOUR, METRIC]
 """The column KIND is a position in this list, to which each rule adds its name."""
-IS_PATH, IS_ROUTE, IS_DISTANCE, IS_DETOUR = range(4)
+IS_PATH, IS_ROUTE, IS_DISTANCE, IS_DETOUR, IS_METRIC = range(5)
 # The columns of `Constraints.table`. PLUS counts the edges that are added. LENGTH is the true distance, in ticks, that
 # a path or a distance is held to.
 KIND, SIZE, PLUS, LOW, HIGH, ORIGIN, LENGTH = COLUMNS = range(7)

@@ -11,6 +11,7 @@ from pathround.audit.verdict import Inquiry
 from pathround.model.arrays import Ints
 from pathround.model.packed import Constraints
 from pathround.model.results import AuditFacts
+from pathround.model.rules import Rules
 from pathround.model.terms import Mode
 from pathround.runtime.clock import Clock
 from pathround.runtime.progress import Begin
@@ -86,10 +87,11 @@ class Attempt:
             return True
         return False
 
-    def audit(self, weights: Ints, clock: Clock, begin: Begin | None = None) -> AuditFacts:
-        """The full audit, apart from the search that made `weights`."""
+    def audit(self, weights: Ints, clock: Clock, begin: Begin | None = None, rules: Rules | None = None) -> AuditFacts:
+        """The full audit, apart from the search that made `weights`, which may have had fewer `rules`."""
         if (audit := self.audited(weights)) is None:
-            inquiry = Inquiry(self.problem.auditor, weights, self._epsilon, begin=begin)
+            auditor = self.problem.auditor if rules is None else self.problem.auditor.with_rules(rules)
+            inquiry = Inquiry(auditor, weights, self._epsilon, begin=begin)
             needs_all = self.problem.keeps_routes and (self.error or 0) >= self.problem.network.unit_ticks
             in_passing(
                 inquiry, clock, math.inf if needs_all else self._means.figures, distances=self.mode is Mode.DISTANCE

@@ -20,7 +20,7 @@ _EDGES_PER_CYCLE = 30
 def head_start(network: Network, rules: Rules, clock: Clock) -> tuple[Ints, int]:
     """Values to start a search from, and a lower bound on the error."""
     values, cycles = network.baseline(), network.edges - network.vertices + network.components
-    if network.edges < max(_FEWEST_BRIDGES, _EDGES_PER_CYCLE * cycles):
+    if network.edges < max(_FEWEST_BRIDGES, _EDGES_PER_CYCLE * cycles) or len(network.terminals):
         return values, 0
     from pathround.solve.tree.bisection import solve_forest
 

@@ -10,7 +10,7 @@ from pathround.solve.ring.shape import is_ring
 
 class Forest(Method):
     name, modes = "tree", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT, Form.DETOUR)  # A forest has no second route to take.
+    forms = (Form.LIMIT, Form.DETOUR, Form.METRIC)  # A forest has no second route to take.
 
     def steps(self) -> Iterator[int]:
         network, rules = self._problem.network, self._problem.rules

@@ -30,7 +30,7 @@ class General:
         board.prove(problem.edge_bound())
         if board.settled:
             return
-        start, bound = head_start(problem.network, problem.rules, self._clock)
+        start, bound = head_start(problem.ideal, problem.rules, self._clock)
         board.prove(bound)
         if board.settled:
             return

@@ -24,6 +24,7 @@ class Parameters:
     stretch: Share = 0.9  # Of that further room, what stretching takes.
     pull: float = 1.5  # The cost of an edge's squared distance from its ideal. It stands in for unseen constraints.
     dense_lift: Share = 0.3  # Units added to each ideal in a dense network.
+    lift_steps: int = 4  # In distance mode that lift is sought by sweeps, in so many steps of halving size.
     retreat: Growth = Fraction(3, 2)  # An aim that failed grows by this.
     leap: Growth = 4  # With no rounding within the plain aims, the next aim is this many times the last ...
     leap_span: Share = Fraction(3, 4)  # ... or this many times so much of the longest distance.
@@ -48,6 +49,7 @@ class Parameters:
     dense_enough: Share = Fraction(1, 20)  # ... or in a dense network, so many for each edge.
     groups: int = 4  # The groups of targets, each of which may give a source a constraint ...
     dense_groups: int = 128  # ... or in a dense network, one for every two edges a vertex, up to this many.
+    metric_rows: int = 20_000  # The most broken triangles from one look.
     whole_sweeps: int = 4  # With no routes to keep, a sweep is whole after this many times its cost in other work.
     first_pool: int = 2000  # The constraints at which the pool is first trimmed.
     trimmed: Share = 0.2  # What a trim drops, and adds to that limit.

@@ -4,6 +4,7 @@ A vector of *values* has a cell for each edge, but edges that must be equal all 
 shortest path is *idle*: raising it breaks nothing, so it waits at its upper limit and gets its integer afterwards.
 """
 
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ from pathround.audit.paths.sweep import APART_ROUNDED
 from pathround.model.arrays import Flags, Ints
 from pathround.model.constraint import DETOUR
 from pathround.model.errors import LimitError
-from pathround.model.network import MAX_ROUNDED_TICKS
+from pathround.model.network import MAX_ROUNDED_TICKS, Network
 from pathround.model.packed import HIGH, PLUS, SIZE, Constraints
 from pathround.model.terms import Mode, route_margin
 from pathround.model.tolerance import ANY_ERROR, Tolerance, sum_range
@@ -27,6 +28,7 @@ from pathround.solve.parameters import Parameters
 _REBUILDING = 250
 """Limiting detours takes a new hierarchy for each sweep, which costs about as much as this many batches."""
 _FEW_ZEROS = 16
+_ROW_WORK = 5000
 
 
 class Finding(NamedTuple):
@@ -56,6 +58,7 @@ class Problem:
         self.twin, self.keeps_routes = self.rules.twin, route_margin(self.rules.mode) is not None
         # Where routes may change, an edge on no shortest path may be just what keeps a router off a long detour.
         self._keep_idle = keep_idle or (self.rules.max_detour is not None and not self.keeps_routes)
+        self._keep_idle |= self.rules.metric is not None
         self.span = span
         """Roughly the longest distance, in ticks."""
         self.par = par
@@ -67,8 +70,15 @@ class Problem:
         self._team = auditor.team if self.is_large else Team(1)
 
     @cached_property
+    def ideal(self) -> Network:
+        """The weights that the integers should be near. In a metric, those are the distances between the ends."""
+        if self.rules.metric is None:
+            return self.network
+        return replace(self.network, ticks=self.auditor.shortcuts(self.network.ticks, Clock()).shortened)
+
+    @cached_property
     def nearest(self) -> Ints:
-        return self.network.baseline()
+        return self.ideal.baseline()
 
     @cached_property
     def idle(self) -> Flags:
@@ -121,7 +131,7 @@ class Problem:
     ) -> Finding:
         """Sweep `values`, which lie within their domains, for constraints that they violate at `bound`."""
         auditor, weights = self.auditor, values[self.twin]
-        if (missed := self.screen(weights)) is not None:
+        if (missed := self.screen(weights, clock)) is not None:
             return missed
         job = auditor.job(weights, bound, clock)._replace(harvest=True, groups=groups, shortest=shortest)
         job = job if targets is None else job._replace(targets=targets)
@@ -136,12 +146,15 @@ class Problem:
             return finding._replace(weights=self.completed(weights, sweep), error=sweep.error, changed=sweep.changed)
         return finding
 
-    def screen(self, weights: Ints) -> Finding | None:
-        """The finding, if it needs no look at any path."""
+    def screen(self, weights: Ints, clock: Clock) -> Finding | None:
+        """The finding, if it needs no sweep."""
         if self.rules.sums and (missed := self.rules.sums.violated_by(weights)):
             return Finding(missed, len(missed.edges))
         if weights[~self.idle].sum(dtype=float) * self.network.unit_ticks > MAX_ROUNDED_TICKS:
             raise LimitError("the integers grow too large for lengths to fit 62 bits; choose a coarser precision")
+        if self.rules.metric is not None and len((found := self.auditor.shortcuts(weights, clock)).too_long):
+            rows = Constraints.pack(found.constraints(self.parameters.metric_rows))
+            return Finding(rows, found.work + _ROW_WORK * len(rows.table))
         return None
 
     def _untying(self, job: Job) -> Constraints:

@@ -17,6 +17,7 @@ from pathround.model.results import AuditFacts, Explanation, ResultFacts, Shortf
 from pathround.model.terms import Choice, Mode, Status
 from pathround.model.tolerance import ANY_ERROR
 from pathround.report import choice as words
+from pathround.report.triangles import shortened_notes
 from pathround.runtime.clock import SECOND, Clock, Stopped
 from pathround.runtime.monitor import Monitor
 from pathround.solve.attempt import Attempt, Means
@@ -53,6 +54,8 @@ class Run:
         self._auditor = auditor.under(Mode.WEAK) if self._mode is Mode.DISTANCE else auditor
         self._modes: Modes | None = None
         self._explanation: Explanation | None = None
+        self._is_shortened = False
+        self._notes: list[str] = []
         monitor.figures = self._figures
 
     def result(self, choice: Choice | None, seed: int, workers: int, explain: bool) -> ResultFacts:
@@ -76,9 +79,11 @@ class Run:
                 elif explain and modes.current.board.settled:
                     self._explain(modes.current)
             if self._modes is not None:
+                self._shorten()
                 self._audit_best(self._modes.current)
         except KeyboardInterrupt:
             monitor.interrupted = True
+        self._shorten()
         if monitor.interrupted and self._board.outcome.weights is None and not self._board.settled:
             raise KeyboardInterrupt
         return self._report(choice)
@@ -109,6 +114,9 @@ class Run:
         inquiry = Inquiry(self._auditor, self._network.baseline(), listed=False, begin=begin)
         try:
             in_passing(inquiry, clock, means.figures, distances=distances)
+            if self._auditor.rules.metric is not None:
+                distances_apart = self._auditor.shortcuts(self._network.ticks, clock).shortened
+                self._notes += shortened_notes(self._data, self._network, distances_apart)
             return Start(inquiry, clock, self._epsilon, means)
         except Stopped:
             if not warned and not monitor.interrupted:
@@ -146,6 +154,17 @@ class Run:
         bound = ANY_ERROR if attempt.board.outcome.lower_bound is None else attempt.board.wanted
         self._explanation = explain(attempt.problem, self._data, bound, attempt.refutation, self._until(self._limit))
 
+    def _shorten(self) -> None:
+        """Meet the metric rule, if the search has left it out. In distance mode, the error may fall by that."""
+        board, modes = self._board, self._modes
+        weights, error, _ = board.outcome
+        if modes is None or not modes.start.shortens or self._is_shortened or weights is None or error is None:
+            return
+        if len((found := self._auditor.shortcuts(weights, Clock())).too_long):
+            is_exact = board.is_exact and modes.current.mode is Mode.WEAK
+            board.offer(found.shortened, error, replace_equal=True, is_exact=is_exact)
+        self._is_shortened = True
+
     def _audit_best(self, attempt: Attempt) -> None:
         """The best rounding has been verified already, so the figures of an audit may be given up for time."""
         hopeless = self._monitor.interrupted and _FEWEST_SOURCES * self._auditor.source_work > _GRACE * SECOND
@@ -154,7 +173,9 @@ class Run:
             end = self._limit * (1 + _LAST_OVERRUN) + 1.5 * _GRACE
             clock = Clock(_GRACE) if self._monitor.interrupted else self._until(end)
             with suppress(Stopped):
-                attempt.audit(weights, clock, self._monitor.pace)
+                audit = attempt.audit(weights, clock, self._monitor.pace, self._auditor.rules.under(attempt.mode))
+                if self._is_shortened and audit.error_is_exact:
+                    attempt.board.offer(weights, int(audit.error * self._network.unit_ticks), replace_equal=True)
 
     def _report(self, choice: Choice | None) -> ResultFacts:
         board, (error, bound), modes = self._board, self._figures(), self._modes
@@ -162,6 +183,7 @@ class Run:
         mode = mode if modes is None else modes.current.mode
         nearest = None if modes is None else modes.start.nearest(mode)
         weights, notes = board.outcome.weights, [*self._data.warnings, *self._monitor.notes, *self._auditor.notes]
+        notes += self._notes if weights is not None else []
         stopped: Literal["proof", "found", "time", "interrupt"] = "interrupt" if self._monitor.interrupted else "time"
         if weights is not None and not weights.any() and self._network.ticks.any():
             if board.settled:

@@ -18,6 +18,9 @@ from pathround.solve.attempt import Attempt, Means
 from pathround.solve.board import Board
 from pathround.solve.problem import Problem
 
+_SHORTENINGS = 3
+"""After a search, a metric takes about so many times as long as it took to look for nearest rounding's shortcuts."""
+
 
 class Start(ExitStack):
     """An auditor in weak mode also serves attempts in distance mode. Leaving this context closes them all."""
@@ -31,6 +34,16 @@ class Start(ExitStack):
         self.goal = None if epsilon is None else self.network.bound_below(epsilon)
         self.nearest_breaks = (*auditor.rules.tallies(self.network.baseline()), *inquiry.path_failures)
         """One clause for each rule that nearest rounding breaks."""
+        relaxed, self._can_start = auditor.rules.relaxed(), not self.nearest_breaks
+        self.shortens = relaxed is not auditor.rules
+        """Whether attempts leave out the metric rule, so that their rounding has yet to be shortened."""
+        if (metric := auditor.rules.metric) is not None:
+            self._auditor, began = auditor.with_rules(relaxed), clock.seconds
+            if count := len(auditor.shortcuts(self.network.baseline(), clock).too_long):
+                self.nearest_breaks += (f"it {metric.tally(count)}",)
+                self._can_start &= self.shortens
+            spared = _SHORTENINGS * (clock.seconds - began)
+            self.means = means._replace(search=Clock(means.search.remaining - spared, means.search))
         self.sweep_seconds = auditor.whole_wait / SECOND * (not inquiry.is_whole)
         """Roughly what it takes to verify routes, if that is too long to have been tried."""
 
@@ -42,8 +55,11 @@ class Start(ExitStack):
 
     def nearest_passes(self, mode: Mode) -> bool:
         """Whether nearest rounding meets the mode and the rules."""
+        return not self.nearest_breaks and self._nearest_suits(mode)
+
+    def _nearest_suits(self, mode: Mode) -> bool:
         nearest = self.nearest(mode)
-        return not self.nearest_breaks and nearest.valid and nearest.proven
+        return self._can_start and nearest.valid and nearest.proven
 
     def problem(self, mode: Mode, keep_idle: bool = False) -> Problem:
         span = (self._nearest.longest_distance + 1) * self.network.unit_ticks
@@ -53,7 +69,7 @@ class Start(ExitStack):
     def attempt(self, mode: Mode, goal: int | None, ceiling: int = ANY_ERROR, seconds: float = math.inf) -> Attempt:
         """It has nearest rounding already, if that passes. It ends for good after `seconds`, or with the run's time."""
         board, means = Board(goal, ceiling), self.means
-        if self.nearest_passes(mode):
+        if self._nearest_suits(mode):
             board.offer(self.network.baseline(), self.nearest_error(mode), is_exact=self.nearest(mode).error_is_exact)
         search, exact = (Clock(seconds, clock) for clock in (means.search, means.exact))
         means = means._replace(limit=min(means.limit, seconds), search=search, exact=exact)

@@ -23,6 +23,8 @@ class Arcs(NamedTuple):
     into: Ints
     """The arcs that enter vertex v are `into[into_start[v] : into_start[v + 1]]`, the shortest first."""
     dense: bool
+    arrivals: Ints
+    """As in `Network`."""
 
 
 def arcs_of(network: Network) -> Arcs:
@@ -35,4 +37,6 @@ def arcs_of(network: Network) -> Arcs:
     into_start, into = group_by(head, network.vertices)
     place = np.empty_like(order)
     place[order] = np.arange(len(order))
-    return Arcs(start, tail[order], head[order], edge[order], into_start, place[into], network.is_dense)
+    return Arcs(
+        start, tail[order], head[order], edge[order], into_start, place[into], network.is_dense, network.arrivals
+    )

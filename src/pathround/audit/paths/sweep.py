@@ -67,6 +67,9 @@ def _sweep(arcs: Arcs, job: Job, sources: Ints, room: _Labels, table: Ints, apar
         if job.compares or job.detour != NO_LIMIT:
             label(job.swapped.hierarchy, job.swapped.costs, batch, swapped)
         for column in range(len(batch)):
+            if arcs.arrivals[batch[column]] != batch[column]:  # A way back to a terminal counts as none.
+                row = 3 * node[arcs.arrivals[batch[column]]]
+                labels[row, column], labels[row + LOW, column], labels[row + HIGH, column] = FAR, 0, 0
             for arc in range(arcs.start[batch[column]], arcs.start[batch[column] + 1]):
                 row = 3 * node[arcs.head[arc]]
                 apart[at, APART], apart[at, APART_ROUNDED] = labels[row, column], labels[row + HIGH, column]

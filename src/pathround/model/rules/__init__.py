@@ -14,7 +14,8 @@ from pathround.model.rules.rule import Form, Rule
 from pathround.model.terms import Mode
 from pathround.model.tolerance import Tolerance
 
-_UNLISTED = (Form.RELATIVE, Form.DETOUR)
+_ON_ALL_PAIRS = (Form.RELATIVE, Form.DETOUR)
+_UNLISTED = (*_ON_ALL_PAIRS, Form.METRIC)
 
 
 class Rules:
@@ -27,7 +28,8 @@ class Rules:
         if sum(rule.least_sum for rule in given) * network.unit_ticks > MAX_ROUNDED_TICKS:
             raise LimitError("the minimum weight or the fixed values are too large for lengths to fit 62 bits")
         self.mode, self._network, count = mode, network, network.edges
-        self.stated = {rule: own for rule in given if (own := rule.constraints(network)) or rule.form in _UNLISTED}
+        asked = [rule for rule in given if rule.form is not Form.METRIC or rule.value]
+        self.stated = {rule: own for rule in asked if (own := rule.constraints(network)) or rule.form in _UNLISTED}
         """The rules that demand anything here, with their constraints."""
         self.relative: Fraction | None = min((rule.value for rule in self.of_form(Form.RELATIVE)), default=None)
         self.max_detour: Fraction | None = min((rule.value for rule in self.of_form(Form.DETOUR)), default=None)
@@ -61,6 +63,25 @@ class Rules:
         return other
 
     @property
+    def metric(self) -> Rule | None:
+        return next(iter(self.of_form(Form.METRIC)), None)
+
+    def relaxed(self) -> "Rules":
+        """Without the metric rule, where it can be met afterwards by shortening each edge to the distance of its ends.
+
+        That changes no distance, so it raises no error in weak or distance mode. It can break any other rule but for
+        maxima, and a minimum that all edges share.
+        """
+        network, others = self._network, {rule: own for rule, own in self.stated.items() if rule is not self.metric}
+        least = 0 if (network.tails == network.heads).any() or not network.edges else self.lower.min()
+        is_safe = all(rule.form is Form.LIMIT for rule in others) and (self.lower == least).all()
+        if self.metric is None or not is_safe or self.mode not in (Mode.WEAK, Mode.DISTANCE):
+            return self
+        other = copy.copy(self)
+        other.stated = others
+        return other
+
+    @property
     def detour_ticks(self) -> int | None:
         """The longest detour that is allowed, if there is a limit."""
         return None if self.max_detour is None else min(int(self.max_detour * self._network.unit_ticks), MAX_TICKS)
@@ -68,7 +89,7 @@ class Rules:
     @property
     def need_all_pairs(self) -> bool:
         """Whether some rule is about paths, so that only a sweep from every source can pass it."""
-        return any(rule.form in _UNLISTED for rule in self.stated)
+        return any(rule.form in _ON_ALL_PAIRS for rule in self.stated)
 
     def of_form(self, form: Form) -> list[Rule]:
         return [rule for rule in self.stated if rule.form is form]
@@ -80,10 +101,14 @@ class Rules:
         """One sentence for each rule whose listed constraints are broken. It names the first, and counts the others."""
         for rule, own in self.stated.items():
             if broken := own.violated_by(weights):
-                others = f" (and {len(broken.table) - 1:,} more like it)" if len(broken.table) > 1 else ""
-                yield rule.failure(next(broken.each()), weights, self._network) + others
+                yield rule.failure(next(broken.each()), weights, self._network) + and_others(len(broken.table))
 
     def tallies(self, weights: Ints) -> list[str]:
         """The same rules, with only a count for each."""
         counts = {rule: len(own.violated_by(weights).table) for rule, own in self.stated.items()}
         return [f"it {rule.tally(count)}" for rule, count in counts.items() if count]
+
+
+def and_others(count: int) -> str:
+    """What follows the first of so many failures."""
+    return f" (and {count - 1:,} more like it)" if count > 1 else ""

@@ -30,6 +30,7 @@ class Form(Enum):
     SUM = "each is on any sum or difference of edges"
     RELATIVE = "none is listed; the rule's value narrows the tolerance of every shortest path"
     DETOUR = "none is listed; the rule's value limits the true length of every route that is chosen on the integers"
+    METRIC = "none is listed; no edge is longer than another way between its ends"
 
 
 class Rule(ABC):

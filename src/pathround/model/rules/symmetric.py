@@ -21,7 +21,7 @@ class Symmetric(Rule):
 
     def pairs(self, network: Network) -> Ints:
         """Each arc that is tied to an earlier one, and the first of those. Float noise makes no difference."""
-        tails, heads, weights = network.tails, network.heads, self.data.weights
+        tails, heads, weights = self.data.tails, self.data.heads, self.data.weights
         ends = np.minimum(tails, heads) * network.vertices + np.maximum(tails, heads)
         order, kind = np.lexsort((weights.floats(), network.ticks, ends)), np.empty(network.edges, np.int64)
         as_heavy = (np.diff(network.ticks[order]) == 0) | alike(weights.take(order[1:]), weights.take(order[:-1]))

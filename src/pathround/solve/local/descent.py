@@ -77,7 +77,7 @@ class Descent:
             for work in self._pass(nodes, rate, tuned.descent_pull * distances):
                 yield Finding(Constraints.join(), work)
             self.error, weights, nodes = self._error(), self.values[problem.twin], nodes[::-1]
-            if not distances and problem.screen(weights) is None:
+            if not distances and problem.screen(weights, self._clock) is None:
                 yield Finding(Constraints.join(), 0, weights=problem.completed(weights), error=self.error)
             # Where work is slow, the clock shortens the plan, so that its last passes and their audit are not lost.
             spare = clock.remaining - 1.5 * self._hubs.build_seconds * distances

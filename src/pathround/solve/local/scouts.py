@@ -58,7 +58,7 @@ class HubScout:
     def look(self, values: Ints, bound: int, now: int) -> Finding:
         problem, hubs, clock, tuned = self._problem, self._hubs, self._clock, self._problem.parameters
         weights = values[problem.twin]
-        if (missed := problem.screen(weights)) is not None:
+        if (missed := problem.screen(weights, clock)) is not None:
             return missed
         quest = Quest(bound, 0, tuned.hub_rows, float(tuned.spread) * problem.network.vertices, tuned.rows_each)
         worst, (violated, work) = hubs.error(weights, clock, quest)

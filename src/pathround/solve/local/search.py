@@ -17,6 +17,7 @@ from pathround.model.arrays import Ints
 from pathround.model.packed import Constraints
 from pathround.model.rules.rule import Form
 from pathround.model.terms import Baseline, Mode
+from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.clock import Clock
 from pathround.solve.board import Board
 from pathround.solve.local.descent import Descent
@@ -32,7 +33,7 @@ class LocalSearch(Method):
     """Finds roundings, and never ends. `budget` is about the work that the time limit allows."""
 
     name, modes = "local search", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE, Form.DETOUR)
+    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE, Form.DETOUR, Form.METRIC)
 
     def __init__(
         self, problem: Problem, board: Board, clock: Clock, rng: np.random.Generator, start: Ints, budget: float
@@ -57,8 +58,8 @@ class LocalSearch(Method):
         clock.check()
         lower, upper = problem.domains(self._bound)
         # In a dense network, rivals have more edges than shortest paths, so rounding up breaks few routes.
-        self._lifted = network.is_dense and self._keeps_routes
-        start = network.baseline(Baseline.CEIL) if self._lifted else start
+        self._lift = float(self._tuned.dense_lift) if network.is_dense and self._keeps_routes else 0.0
+        start = problem.ideal.baseline(Baseline.CEIL) if self._lift else start
         self._position = Position.at(np.clip(start, lower, upper), lower, upper)
         self.heat, self._rng = self._position.heat, rng
         self._stretcher: Iterator[int] | None = None
@@ -70,6 +71,11 @@ class LocalSearch(Method):
         if self._problem.hubs is not None:
             with suppress(TooCostly, TooManyZeroPaths):
                 for work in self._descend(self._problem.hubs):
+                    self._work += work
+                    yield work
+        elif self._problem.network.is_dense and self._problem.rules.mode is Mode.DISTANCE:
+            with suppress(TooManyZeroPaths):
+                for work in self._seek_lift():
                     self._work += work
                     yield work
         self._aim(self._bound)
@@ -155,6 +161,25 @@ class LocalSearch(Method):
             self._bound = max(min(descent.error - times(tuned.strides[0], descent.error), board.wanted), board.floor)
         self._position.values[:] = descent.values
 
+    def _seek_lift(self) -> Iterator[int]:
+        """Among so many near ties, distances drift low. Find how much to add to every weight before it is rounded."""
+        problem, least, domains = self._problem, self._problem.par, self._domains(ANY_ERROR)
+
+        def lifted(lift: float) -> Ints:
+            return np.clip((problem.ideal.ticks + int((0.5 + lift) * self._unit)) // self._unit, *domains)
+
+        for step in (0.25 / 2**power for power in range(self._tuned.lift_steps)):
+            for lift in (self._lift + step, self._lift - step)[: 1 + bool(self._lift)]:
+                self._post(finding := problem.examine(lifted(lift), ANY_ERROR, self._clock))
+                yield finding.work
+                if finding.weights is not None and finding.error < least:
+                    self._lift, least = lift, finding.error
+                    break
+            if not self._lift:  # Shortest paths have many edges here, and drift high as readily.
+                return
+        self._position.values[:] = lifted(self._lift)
+        self._bound = min(self._bound, self._board.wanted)
+
     def _domains(self, bound: int) -> tuple[Ints, Ints]:
         lower, upper = self._problem.domains(bound)
         return lower, np.where(self._pinned, lower, upper)
@@ -201,11 +226,11 @@ class LocalSearch(Method):
 
     def _ideal(self, bound: int) -> np.ndarray:
         """The weights, stretched alike as far as `bound` allows. That keeps every route, and pulls near ties apart."""
-        ticks, tuned = self._problem.network.ticks, self._tuned
+        ticks, tuned = self._problem.ideal.ticks, self._tuned
         stretch = 1 + float(tuned.stretch) * max(bound - tuned.plain_aims * self._unit, 0) / self._problem.span
         if stretch > 1:
             stretch = min(stretch, max(self._unit / max(int(np.gcd.reduce(ticks)), 1), 1))  # All are integers there.
-        return ticks * (stretch / self._unit) + float(tuned.dense_lift) * self._lifted
+        return ticks * (stretch / self._unit) + self._lift
 
     def _aim(self, bound: int, start: Ints | None = None) -> None:
         problem, pool, position = self._problem, self._pool, self._position

@@ -24,12 +24,12 @@ _WIDEST = 2**40
 
 class BranchAndBound(Decider):
     name, modes = "branch and bound", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE, Form.DETOUR)
+    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE, Form.DETOUR, Form.METRIC)
 
     def __init__(self, problem: Problem, board: Board, clock: Clock, bound: int, heat: Ints) -> None:
         super().__init__(problem, board, clock, bound, heat)
         network = problem.network
-        offset = (network.ticks - problem.nearest * network.unit_ticks) / network.unit_ticks
+        offset = (problem.ideal.ticks - problem.nearest * network.unit_ticks) / network.unit_ticks
         self._system = Inequalities(self._lower, self._upper, problem.nearest, offset)
         self._cone: list[Constraint] = []
 

@@ -11,11 +11,12 @@ import numpy as np
 
 from pathround.audit.paths.arcs import Arcs
 from pathround.model.arrays import Ints
-from pathround.model.constraint import PATH, Constraint, shortest_paths
+from pathround.model.constraint import METRIC, PATH, Constraint, shortest_paths
 from pathround.model.packed import (
     HIGH,
     IS_DETOUR,
     IS_DISTANCE,
+    IS_METRIC,
     IS_PATH,
     IS_ROUTE,
     KIND,
@@ -41,6 +42,7 @@ class _Demands(NamedTuple):
     """By how much a longer path must exceed a shortest one; -UNLIMITED if routes may change."""
     distances: bool
     detour: int
+    metric: bool
 
 
 def check_premises(problem: Problem, used: Constraints, bound: int, clock: Clock) -> None:
@@ -51,7 +53,7 @@ def check_premises(problem: Problem, used: Constraints, bound: int, clock: Clock
 
 def _false(problem: Problem, used: Constraints, bound: int, clock: Clock) -> Iterator[Constraint]:
     network, rules, idle, margin = problem.network, problem.rules, problem.idle, route_margin(problem.rules.mode)
-    on_paths = np.isin(used.table[:, KIND], (IS_PATH, IS_ROUTE, IS_DISTANCE, IS_DETOUR))
+    on_paths = np.isin(used.table[:, KIND], (IS_PATH, IS_ROUTE, IS_DISTANCE, IS_DETOUR, IS_METRIC))
     yield from set(used.where(~on_paths).each()) - set(rules.sums.each())
     # A domain is narrowed on the premise that its edge, or a twin, is a shortest path.
     stated = Statements(problem).of(used.where(np.isin(used.table[:, KIND], (IS_DISTANCE, IS_DETOUR))))
@@ -60,14 +62,18 @@ def _false(problem: Problem, used: Constraints, bound: int, clock: Clock) -> Ite
     shortest = {*((int(network.tails[edge]), (edge,)) for edge in singles), *(p for one in stated for p in one.pieces)}
     paths = Constraints.pack([Constraint(PATH, way, (), None, None, origin) for origin, way in sorted(shortest)])
     claims = Constraints.join([used.where(on_paths), paths])
+    if rules.metric is not None:  # No arc stands for a self-loop, so these are known by their form.
+        loops = np.flatnonzero(network.tails == network.heads).tolist()
+        known = {Constraint(METRIC, (), (edge,), 0, None, int(network.tails[edge])) for edge in loops}
+        claims = claims.where(np.array([one not in known for one in claims.each()], bool)) if known else claims
     # An idle edge waits at its upper limit, on the premise that it is on no shortest path.
     for one in claims.touching(idle).each():
         if idle[[*one.minus, *(edge for _, way in shortest_paths(one) for edge in way)]].any():
             yield one
 
     margin, detour = -UNLIMITED if margin is None else margin, rules.detour_ticks
-    distances = rules.mode is Mode.DISTANCE
-    demands = _Demands(rules.tolerance(bound), margin, distances, UNLIMITED if detour is None else detour)
+    distances, metric = rules.mode is Mode.DISTANCE, rules.metric is not None
+    demands = _Demands(rules.tolerance(bound), margin, distances, UNLIMITED if detour is None else detour, metric)
     origins, starts, order = claims.table[:, ORIGIN], claims.starts, np.argsort(claims.table[:, ORIGIN])
     if claims:
         for lines in np.split(order, np.flatnonzero(np.diff(origins[order])) + 1):
@@ -104,6 +110,13 @@ def _first_false(arcs: Arcs, ticks: Ints, claims: Constraints, starts: Ints, lin
         plus, minus, kind, margin = edges[: claim[PLUS]], edges[claim[PLUS] :], claim[KIND], demands.margin
         end, length, simple = _follow(arcs, ticks, seen, origin, plus)
         other_end, other_length, _ = _follow(arcs, ticks, seen, origin, minus)
+        if kind == IS_METRIC:
+            fits = end == other_end >= 0 and len(minus) == 1 and claim[LOW] <= 0 and claim[HIGH] == UNLIMITED
+            if demands.metric and fits:
+                continue
+            return int(line)
+        if end == arcs.arrivals[origin] != origin:
+            return int(line)
         if kind == IS_PATH:
             least, most = sum_range(demands.tolerance, length)
             holds = not len(minus) and claim[LOW] <= least and most <= claim[HIGH]

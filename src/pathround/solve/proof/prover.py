@@ -69,6 +69,7 @@ class Prover:
         # Under other rules, a large enough multiple of the weights is a rounding.
         capped = (rules.upper < UNLIMITED).any() or rules.lower[ticks == 0].any()
         may_clash = capped or rules.sums or rules.relative is not None or (ticks != ticks[rules.twin]).any()
+        may_clash = may_clash or rules.metric is not None
         effort, stride, spent = tuned.first_effort, times(tuned.first_stride, unit), 0
         while not board.settled:
             if board.goal is not None:

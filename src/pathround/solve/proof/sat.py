@@ -128,7 +128,7 @@ class Sat(Decider):
     """Edges that no constraint mentions keep their guess."""
 
     name, modes = "SAT", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE, Form.DETOUR)
+    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE, Form.DETOUR, Form.METRIC)
 
     def __init__(self, problem: Problem, board: Board, clock: Clock, bound: int, heat: Ints, process: SatProcess):
         super().__init__(problem, board, clock, bound, heat)

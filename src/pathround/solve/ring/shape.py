@@ -45,7 +45,7 @@ class Unrolled(NamedTuple):
 
 def is_ring(network: Network) -> bool:
     """Whether the edges form a single cycle when directions are ignored. Vertices without an edge do not matter."""
-    if not 0 < network.edges == network.vertices - network.components + 1:
+    if not 0 < network.edges == network.vertices - network.components + 1 or len(network.terminals):
         return False
     degree = np.bincount(np.concatenate([network.tails, network.heads]))
     return bool(degree.max() == 2 and np.count_nonzero(degree) == network.edges)
