@@ -126,7 +126,8 @@ def test_route_comparisons_are_named_when_they_are_the_cause():
 def test_a_rule_is_named_when_it_is_the_cause(rule):
     def caused(mode):
         for seed in range(3000):
-            edges, options = random_case(seed, "directed" if rule == "symmetric" else SHAPES[seed % 4], mode, [rule])
+            rules = [rule, "fixed"] if rule == "metric" else [rule]  # A metric costs nothing by itself.
+            edges, options = random_case(seed, "directed" if rule == "symmetric" else SHAPES[seed % 4], mode, rules)
             if rule in options and (least := Oracle(edges, **options).least_error()) != 0:
                 without = Oracle(edges, **{name: value for name, value in options.items() if name != rule})
                 if without.find(least):

@@ -74,12 +74,14 @@ def test_definition_1(shape, mode):
 def cases_where_it_matters(rule):
     """In each mode, on a tree and on another shape, the first case whose least error the rule changes."""
     for number, mode in enumerate(MODES * 2):
-        shape = "tree" if number < len(MODES) and rule != "max_detour" else SHAPES[1 + (number + RULES.index(rule)) % 3]
+        on_tree = number < len(MODES) and rule not in ("max_detour", "metric")
+        shape = "tree" if on_tree else SHAPES[1 + (number + RULES.index(rule)) % 3]
         shape = "directed" if rule == "symmetric" else shape
         mode = "weak" if (rule, mode) == ("max_detour", "strong") else mode  # A strong rounding has no detours.
         for seed in range(1000 * number, 1000 * number + 1000):
             # The relative bound only bites where something else has pushed an error to 1 or more.
-            beside = ("fixed",) if rule == "relative" else ()
+            # A metric costs nothing by itself.
+            beside = ("fixed",) if rule in ("relative", "metric") else ()
             edges, options = random_case(seed, shape, mode, (rule, *beside), edges=7)
             without = {name: value for name, value in options.items() if name != rule}
             best = Oracle(edges, **without).best()

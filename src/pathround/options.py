@@ -74,7 +74,7 @@ class GraphOptions(TypedDict, total=False):
     weight: Annotated[str | int | None, _read("COLUMN", "Each edge's true length.")]
     directed: Annotated[bool, _read(None, "Edges lead from source to target only.", False)]
     undirected: Annotated[bool, _read(None, "Edges lead both ways, whatever their columns say.", False)]
-    no_edge: Annotated[Number | None, _read(None, "In a matrix, the value that means no edge, such as 0.", flags="")]
+    no_edge: Annotated[Number | None, _read("VALUE", "In a matrix, the value that means no edge, such as 0.")]
 
 
 class FileOptions(GraphOptions, total=False):
@@ -84,6 +84,7 @@ class FileOptions(GraphOptions, total=False):
     delimiter: Annotated[str | None, _read("CHAR", "Between cells, if not detected.")]
     encoding: Annotated[str | None, _read("NAME", "Such as cp1250, if not detected.")]
     sheet: Annotated[str | int | None, _read("NAME", "A workbook's sheet, by name or position.")]
+    layer: Annotated[str | int | None, _read("NAME", "A GeoPackage's layer, by name or position.")]
     tree: Annotated[int | None, _read("N", "One of several Newick trees, from 1.")]
     route_types: Annotated[Iterable[str | int] | None, _read("T1,T2,...", "GTFS routes to keep, as subway,tram or 3.")]
     transfers: Annotated[bool, _read(None, "Also join GTFS stations by their transfer times.", False)]

@@ -153,3 +153,25 @@ def test_no_accident_exits_like_a_verdict(monkeypatch, raised, code):
     ended = run("round", "triangle.csv", "--json")
     assert (ended.code, ended.out) == (code, "")
     assert ("Traceback" in ended.err) == (code == 70)
+
+
+def test_the_table_has_every_distance_on_the_integers(tmp_path):
+    (path := tmp_path / "in.csv").write_text("from,to,km\nb,a,1.4\na,c,1.2\nb,c,7\nc,d,0.1\n")
+    table = tmp_path / "table.tsv"
+    assert run("round", path, "--directed", "--table", table, "--json").json["table"] == str(table)
+    rows = [line.split("\t") for line in table.read_text().splitlines()]
+    assert rows == [row.split(",") for row in ("from,a,b,c,d", "a,0,,1,1", "b,2,0,3,3", "c,,,0,0", "d,,,,0")]
+    assert run("map", path, "--table", tmp_path / "map.csv").code == run("round", path, "--table", table).code == 0
+    assert (tmp_path / "map.csv").read_text() == table.read_text().replace("\t", ",")
+
+
+def test_a_table_is_refused_before_the_search(tmp_path):
+    (path := tmp_path / "in.csv").write_text("".join(f"v{at},v{at + 1},1.5\n" for at in range(10_000)))
+    for arguments, said in [
+        ([tmp_path / "t.csv"], "a table of 10,001 vertices"),
+        ([tmp_path / "t.png"], "must end in .csv or .tsv"),
+        ([path], "is an input"),
+        ([tmp_path / "t.csv", "-o", tmp_path / "t.csv"], "the same file"),
+    ]:
+        ended = run("round", path, "--table", *arguments)
+        assert (ended.code, said in ended.err) == (2, True), ended.err

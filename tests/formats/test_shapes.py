@@ -1,4 +1,4 @@
-"""What is not a table of edges is refused by its name, and what is one is not."""
+"""What is not a table of edges goes to its own reader or is refused by its name, and what is one does not."""
 
 import random
 
@@ -7,24 +7,32 @@ import pytest
 
 import pathround
 from pathround import InputError
-from tests.formats.support import edges, exactly, read, warning, workbook, zipped
+from tests.formats.support import edges, exactly, read, warning, zipped
 
+READ = [
+    (",Ulm,Bonn,Kiel\nUlm,0,4.1,7.5\nBonn,4.1,0,5.2\nKiel,7.5,5.2,0\n", 3, 3),
+    ("km,A,B,C\nA,0,4,7\nB,4,0,5\nC,7,5,0\n", 3, 3),
+    ("Fares\n\nfrom/to;P;Q\nP;-;1,5\nQ;2,5;-\n", 2, 2),
+    ("0,4.1,7.5\n4.1,0,5.2\n7.5,5.2,0\n", 3, 3),
+    ("0 4 7 1\n4 0 5 2\n7 5 0 3\n1 2 3 0\n", 4, 6),
+    ("id,1,2,3\n1,0,4,7\n2,4,0,5\n3,7,5,0\n", 3, 3),
+    ("Ulm\n4.1,Bonn\n7.5,5.2,Kiel\n1,2,3,Jena\n", 4, 6),
+    ("line,station,km\nS1,Ulm,0\nS1,Bonn,4.1\nS1,Kiel,9\nS2,Ulm,0\nS2,Jena,2\n", 4, 3),
+    ("station,km\nUlm,0\nBonn,4.1\nKiel,9\n", 3, 2),
+]
 SHAPES = [
-    (",Ulm,Bonn,Kiel\nUlm,0,4.1,7.5\nBonn,4.1,0,5.2\nKiel,7.5,5.2,0\n", "a distance matrix"),
-    ("km,A,B,C\nA,0,4,7\nB,4,0,5\nC,7,5,0\n", "a distance matrix"),
-    ("Fares\n\nfrom/to;P;Q\nP;-;1,5\nQ;2,5;-\n", "a distance matrix"),
-    ("0,4.1,7.5\n4.1,0,5.2\n7.5,5.2,0\n", "a distance matrix"),
-    ("0 4 7 1\n4 0 5 2\n7 5 0 3\n1 2 3 0\n", "a distance matrix"),
-    ("id,1,2,3\n1,0,4,7\n2,4,0,5\n3,7,5,0\n", "a distance matrix"),
-    ("Ulm\n4.1,Bonn\n7.5,5.2,Kiel\n1,2,3,Jena\n", "a triangular distance matrix"),
-    ("line,station,km\nS1,Ulm,0\nS1,Bonn,4.1\nS1,Kiel,9\nS2,Ulm,0\nS2,Jena,2\n", "a line list"),
-    ("station,km\nUlm,0\nBonn,4.1\nKiel,9\n", "a line list"),
     ("id,x,y\n1,0.5,3\n2,4,1.5\n3,2,2\n", "a list of points"),
     ("name,lat,lon\nUlm,48.4,9.9\nBonn,50.7,7.1\n", "a list of points"),
     ("1 565.5 575.0\n2 25.5 185.0\n3 345.5 750.0\n4 945.5 685.0\n", "a list of points"),
     ("to,line,km\nUlm,S1,1.5\nBonn,S1,0.7\nKiel,S2,3\n", "source column is missing"),
     ("to,line,km,to_lon,to_lat\nUlm,S1,1.5,9.9,48.4\n", "source or target column is missing"),
 ]
+
+
+@pytest.mark.parametrize(("contents", "vertices", "count"), READ)
+def test_an_unmistakable_shape_needs_no_option(tmp_path, contents, vertices, count):
+    dataset = read(tmp_path, contents)
+    assert (len(dataset.names), len(dataset.tails)) == (vertices, count)
 
 
 @pytest.mark.parametrize(("contents", "name"), SHAPES)
@@ -34,13 +42,12 @@ def test_other_shapes_are_named_whatever_is_skipped(tmp_path, contents, name, sk
         read(tmp_path, contents, skip_missing=skip)
 
 
-def test_a_matrix_is_named_in_every_kind_of_table(tmp_path):
+def test_a_matrix_is_named_where_it_is_not_read(tmp_path):
     rows = [["town", "A", "B"], ["A", 0, 1.5], ["B", 2.5, 0]]
     frame = pandas.DataFrame(rows[1:], columns=rows[0])
     frame.to_parquet(tmp_path / "input.parquet")
-    for path in (workbook(tmp_path, km=rows), tmp_path / "input.parquet"):
-        with pytest.raises(InputError, match="a distance matrix"):
-            pathround.read(path)
+    with pytest.raises(InputError, match="a distance matrix"):
+        pathround.read(tmp_path / "input.parquet")
     with pytest.raises(InputError, match="a distance matrix"):
         pathround.check(frame, baseline="nearest")
 
@@ -72,8 +79,6 @@ def test_random_tables_of_edges_are_taken_for_nothing_else(tmp_path, header):
         ('<?xml version="1.0"?>\n<!DOCTYPE network SYSTEM "n.dtd">\n<network><nodes/></network>', "MATSim"),
         ('<?xml version="1.0"?>\n<!-- made -->\n<net version="1.9"><edge/></net>', "SUMO"),
         ('<osm version="0.6"><node id="1"/></osm>', "OpenStreetMap"),
-        ("%%MatrixMarket matrix coordinate real general\n2 2 1\n1 2 1.5\n", "Matrix Market"),
-        ("NAME : two\nTYPE : TSP\nNODE_COORD_SECTION\n1 0 0\n2 3 4\nEOF\n", "TSPLIB"),
         ("<!DOCTYPE html><html><body>Not found</body></html>", "HTML"),
         (zipped({"mimetype": "x", "content.xml": "<a/>"}), "OpenDocument"),
     ],

@@ -59,7 +59,7 @@ def round_weights(graph: object, **options: Unpack[RoundOptions]) -> Result:
 @takes(CheckOptions)
 def check(
     graph: object,
-    weights: Iterable[object] | str | None = None,
+    weights: Iterable[object] | Dataset | str | None = None,
     *,
     baseline: Baseline | str | None = None,
     sample: int | None = None,
@@ -72,7 +72,8 @@ def check(
     Options mean what they do in `round_weights`; without `epsilon`, the error is only reported.
 
     Args:
-        weights: The integers, in the order of the edges, or the name of their column; "rounded" by default.
+        weights: The integers, in the order of the edges; the name of their column, "rounded" by default; or a matrix
+            of them, in memory or from `read`.
         baseline: Judge "nearest", "floor" or "ceil" rounding instead.
         sample: Follow only the paths from this many random vertices. A pass is then not a proof.
         time_limit: Seconds for the figures that need all pairs; `estimated` lists those that they did not suffice for.
@@ -91,6 +92,8 @@ def check(
         raise OptionError("the mode auto chooses what to search for; to check integers, give weak or distance")
     kind = None if baseline is None else one_of(Baseline, baseline, "the baseline")
     size, data = None if sample is None else natural(sample, "the sample", 1), formats.load(graph, **options)
+    if isinstance(weights, Dataset) or len(getattr(weights, "shape", ())) == 2:
+        weights = formats.matched(weights, data, options.get("no_edge"))
     integers = [] if kind is not None else _integers(data, "rounded" if weights is None else weights)
     question = Question(data, complete(CheckOptions, options), sum(integers))
     network, sources, limit = question.network, None, seconds(time_limit)

@@ -17,7 +17,7 @@ class _Options(Unit, Shared): ...
 
 def command(
     path: Input,
-    rounded: Annotated[str | None, own("COLUMN", "The integers to check.", default_means="rounded")],
+    rounded: Annotated[str | None, own("COLUMN|FILE", "The integers to check.", default_means="rounded")],
     baseline: Annotated[Baseline | None, own(None, "Check what rounding each edge by itself would give.")],
     sample: Annotated[int | None, own("N", "Audit only N random sources. A pass is then not a proof.")],
     time_limit: Annotated[float | None, own("S", "Estimate the figures that need all pairs from so many seconds.")],
@@ -38,11 +38,11 @@ def command(
     from pathround.cli.progress import Display
     from pathround.report.results import Interrupted
 
-    code = None
+    code, given = None, None if rounded is None else terminal.integers(rounded, dataset, reading)
     with Display() as progress:
         try:
             asked = options | {"progress": progress}
-            audit = api.check(dataset, rounded, baseline=baseline, sample=sample, time_limit=time_limit, **asked)
+            audit = api.check(dataset, given, baseline=baseline, sample=sample, time_limit=time_limit, **asked)
         except Interrupted as stop:
             if stop.audit is None:
                 raise

@@ -28,7 +28,7 @@ def command(
     path: Input,
     output: Annotated[list[str] | None, _MAP],
     table: Annotated[str | None, own("FILE", "The count between every two stations: .csv or .tsv.")],
-    rounded: Annotated[str | None, own("COLUMN", "Draw these integers.", default_means="rounded, if it exists")],
+    rounded: Annotated[str | None, own("COLUMN|FILE", "Draw these integers.", default_means="rounded, if it exists")],
     afresh: Annotated[bool, own(None, "Round anew, though there is a column rounded.", False)],
     nodes: Annotated[str | None, _drawing("FILE", "Positions: a table of names with lon and lat, or x and y.")],
     title: Annotated[str, _drawing("TEXT", "The map's heading.", "Zone map")],
@@ -77,8 +77,9 @@ def command(
             outcome = api.round_weights(dataset, **searching)
             weights, code = outcome.weights, terminal.exit_code(outcome)
         else:
-            outcome = rounding.audit_of(dataset, rounded, checking | {"progress": progress})
-            weights, code = (rounded, ExitCode.YES) if outcome.valid else (None, ExitCode.NO)
+            given = terminal.integers(rounded, dataset, reading)
+            outcome = rounding.audit_of(dataset, given, checking | {"progress": progress})
+            weights, code = (given, ExitCode.YES) if outcome.valid else (None, ExitCode.NO)
 
     drawn, said = None, summary.output_lines("", found=False)
     if weights is not None:
@@ -109,7 +110,9 @@ def command(
 
 def _check_files(maps: list[str], table: str | None, *read: str | None) -> None:
     """Fail before the search, not after it."""
-    from pathround.maps.api import MAP_KINDS, TABLE_KINDS, output_kind, require_extra
+    from pathround.api.distance_table import delimiter_of
+    from pathround.formats.common.files import output_kind
+    from pathround.maps.api import MAP_KINDS, require_extra
 
     if not maps and table is None:
         raise OptionError("say where the map goes, such as -o map.html")
@@ -117,11 +120,8 @@ def _check_files(maps: list[str], table: str | None, *read: str | None) -> None:
     for path in maps:
         output_kind(path, MAP_KINDS, "a map")
     if table is not None:
-        output_kind(table, TABLE_KINDS, "a table")
-    inputs = {Path(path).resolve() for path in read if path is not None}
-    for path in [*maps, *filter(None, [table])]:
-        if Path(path).resolve() in inputs:
-            raise OptionError(f"{path} is an input; writing there would destroy it")
+        delimiter_of(table)
+    terminal.spare_inputs([*maps, table], read)
 
 
 def _has_rounding(dataset: "Dataset") -> bool:

@@ -1,5 +1,6 @@
 """`pathround round`."""
 
+import os
 from typing import Annotated
 
 import typer
@@ -17,6 +18,7 @@ def command(
     path: Input,
     output: Annotated[str | None, own("OUT", "Save the rounding here; - is standard output.", flags="--output -o")],
     output_format: Annotated[str | None, own("NAME", "OUT's format, if its extension does not say.")],
+    table: Annotated[str | None, own("FILE", "Save the distance between every two vertices: .csv or .tsv.")],
     options: _Options,
     reading: FileOptions,
     as_json: Json,
@@ -31,25 +33,34 @@ def command(
         raise OptionError("--json and -o - both need standard output; write the rounding to a file")
     if output is None and output_format is not None:
         raise OptionError("--output-format needs -o")
+    terminal.spare_inputs([table], [path])
+    if table is not None and output is not None and os.path.realpath(table) == os.path.realpath(output):
+        raise OptionError("-o and --table name the same file")
     dataset = terminal.load(path, reading)
 
     from pathround import api, formats
+    from pathround.api import distance_table
     from pathround.cli import summary
     from pathround.cli.progress import Display
 
     if output is not None:
         formats.check_output(dataset, output, output_format)
+    if table is not None:
+        distance_table.delimiter_of(table)
+        distance_table.check_size(dataset)
     with Display() as progress:
         result = api.round_weights(dataset, **options | {"progress": progress})
 
     with terminal.uninterrupted():
-        written = None
+        found = result.weights is not None
         if result.weights is not None and output is not None:
             formats.write(dataset, result.weights, output, output_format)
-            written = output
+        if result.weights is not None and table is not None:
+            distance_table.write_distances(table, dataset, result.weights)
         if as_json:
-            terminal.print_json(result.to_dict() | summary.read_dict(path, dataset) | {"output": written})
+            written = {"output": output if found else None, "table": table if found else None}
+            terminal.print_json(result.to_dict() | summary.read_dict(path, dataset) | written)
         else:
-            saved = summary.output_lines(output, found=result.weights is not None)
+            saved = summary.output_lines(output, table, found=found)
             terminal.say([*summary.lines(path, dataset, result), *saved], stderr=output == "-")
     raise typer.Exit(terminal.exit_code(result))

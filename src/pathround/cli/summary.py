@@ -18,6 +18,8 @@ def read_line(path: str, dataset: Dataset, outcome: Audit | Result) -> str:
     if dataset.columns:
         named = (name if name == role else f'{role} "{name}"' for role, name in dataset.columns.items())
         text += f"; columns: {', '.join(named)}"
+    if len(dataset.terminals):
+        text += f"; no path passes through {len(dataset.terminals):,} of the vertices"
     if dataset.measure is not None:
         text += f"; weights in {dataset.measure}"
     return report.line("Read", f"{text}.")
@@ -37,12 +39,13 @@ def lines(path: str, dataset: Dataset, outcome: Audit | Result) -> list[str]:
     return said
 
 
-def output_lines(output: str | None, *, found: bool) -> list[str]:
+def output_lines(*outputs: str | None, found: bool) -> list[str]:
+    files = ["standard output" if output == "-" else output for output in outputs if output is not None]
     if not found:
-        return [] if output is None else [report.line("Output", "Nothing was written.")]
-    if output is None:
+        return [report.line("Output", "Nothing was written.")] if files else []
+    if not files:
         return [report.line("Output", "Not saved; add -o FILE, such as -o rounded.csv, to keep the integers.")]
-    return [report.line("Output", f"Wrote {'standard output' if output == '-' else output}.")]
+    return [report.line("Output", f"Wrote {', '.join(files)}.")]
 
 
 def _as_flag(name: str, value: object) -> str:

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from pathround.model.errors import InputError, MissingExtraError
+from pathround.model.errors import InputError, MissingExtraError, OptionError
 from pathround.model.terms import Status
 from pathround.options import FileOptions
 
@@ -80,6 +80,25 @@ def load(path: str, options: FileOptions) -> "Dataset":
     for warning in dataset.warnings:
         warn(warning)
     return dataset
+
+
+def integers(rounded: str, dataset: "Dataset", options: FileOptions) -> str | list[int]:
+    """What --rounded names: a column of the input, or else a file."""
+    from pathround import formats
+
+    try:
+        dataset.column(rounded)
+    except InputError:
+        if os.path.exists(rounded) or os.path.splitext(rounded)[1][1:].isalpha():
+            return formats.read_rounded(rounded, dataset, options)
+    return rounded
+
+
+def spare_inputs(written: Iterable[str | None], read: Iterable[str | None]) -> None:
+    inputs = set(map(os.path.realpath, filter(None, read)))
+    for path in filter(None, written):
+        if os.path.realpath(path) in inputs:
+            raise OptionError(f"{path} is an input; writing there would destroy it")
 
 
 def print_json(report: dict[str, Any]) -> None:

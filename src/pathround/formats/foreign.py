@@ -21,7 +21,7 @@ PROBLEM_LINE = rb"(?:\s*+c\b.*+)*+\s*p\s+"
 _NUMBER = rb"[ \t]++[-+.0-9eE]++"
 _TABLE = "a table with the columns source, target and weight"
 _SAVE = "open it in a spreadsheet and save it as .xlsx or .csv"
-_OGR = "convert its lines with `ogr2ogr lines.geojson FILE`"
+_OGR = "convert its lines with `ogr2ogr lines.gpkg FILE`"
 _PHYLO = "export the tree as Newick, for one with Biopython's `Phylo.convert`"
 
 
@@ -39,7 +39,6 @@ _FOREIGN = (
         rb'(?i)(?:\s*+(?://.*+|\#.*+|/\*[\s\S]*?\*/))*+\s*+(?:strict\s+)?(?:di)?graph\s*+(?:"[^"]*+"|[\w\x80-\xff.]++)?\s*+\{',
     ),
     Foreign("a Pajek file", _networkx("read_pajek"), rb"(?i)(?:\s*+%.*+)*+\s*+\*(?:network\b|vertices\s+[0-9])"),
-    Foreign("a GML file", _networkx("read_gml"), rb"(?:\s*+(?:\#|Creator\s|Version\s).*+)*+\s*+graph\s*+\["),
     Foreign("a GEXF file", _networkx("read_gexf"), _XML + rb"gexf\b"),
     Foreign("a NEXUS file", _PHYLO, rb"(?i)\s*+\#nexus\b"),
     Foreign("a PhyloXML or NeXML file", _PHYLO, _XML + rb"(?:phyloxml|nexml)\b"),
@@ -67,18 +66,7 @@ _FOREIGN = (
         _XML + rb"osm\b|[\s\S]{0,8}OSMHeader",
     ),
     Foreign("a KML or GPX file", _OGR, _XML + rb"(?:kml|gpx)\b", (".kmz",)),
-    Foreign("a GeoPackage or another SQLite database", _OGR, rb"SQLite format 3"),
-    Foreign("a Shapefile", _OGR, suffixes=(".shp",)),
-    Foreign(
-        "a Matrix Market file",
-        "read it with `scipy.io.mmread`, and pass the matrix to `pathround.round_weights`",
-        rb"(?i)\s*+%%?MatrixMarket\b",
-    ),
-    Foreign(
-        "a TSPLIB file",
-        "read it with `vrplib.read_instance`, and pass its `edge_weight` matrix to `pathround.round_weights`",
-        rb"(?m)(?:\s*+[A-Z_]++[ \t]*+:.*+)++\s*+[A-Z_]+_SECTION\b",
-    ),
+    Foreign("Geography Markup Language", _OGR, _XML + rb"FeatureCollection\b"),
     Foreign("a SAT formula", "`pathround reduce` builds its graph", PROBLEM_LINE + rb"cnf\s+\d+\s+\d"),
     Foreign(
         "a DIMACS file of coordinates", "the arcs are in the .gr file beside it", PROBLEM_LINE + rb"aux\s+sp\s+co\b"
@@ -87,7 +75,6 @@ _FOREIGN = (
 _ZIPPED = {
     "content.xml": Foreign("an OpenDocument spreadsheet (.ods)", _SAVE),
     "xl/workbook.bin": Foreign("a binary Excel workbook (.xlsb)", _SAVE),
-    ".shp": Foreign("a zipped Shapefile", _OGR),
 }
 
 

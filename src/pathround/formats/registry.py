@@ -22,6 +22,8 @@ class Format(NamedTuple):
     options: tuple[str, ...]
     """The reading options that mean something here."""
     is_table: bool = False
+    is_bare: bool = False
+    """Whether an edge has room for a number, and for no other attributes."""
 
     @property
     def module(self) -> Any:
@@ -30,6 +32,10 @@ class Format(NamedTuple):
 
 _TABLE = ("source", "target", "weight", "directed", "undirected", "skip_missing", "decimal")
 _DELIMITED = (*_TABLE, "encoding", "delimiter")
+_GRAPH, _LINES = (*_TABLE[2:6], "encoding"), (*_TABLE[:6], "encoding")
+_MATRIX = (*_TABLE[3:5], "no_edge", "encoding")
+SHAPES = {"matrix": (*_TABLE[3:5], "no_edge", "decimal"), "lines": ("source", *_TABLE[2:])}
+"""The formats that a table of any kind may hold, with the options that take the place of those for a table of edges."""
 FORMATS = {
     format.name: format
     for format in (
@@ -38,22 +44,40 @@ FORMATS = {
         Format("list", "tables.delimited", (".txt", ".edges", ".edgelist", ".cedge", ".dat"), _DELIMITED, True),
         Format("xlsx", "excel.workbook", (".xlsx",), (*_TABLE, "sheet"), True),
         Format("parquet", "tables.parquet", (".parquet", ".pq"), _TABLE, True),
-        Format("graphml", "graphs.graphml", (".graphml",), (*_TABLE[2:6], "encoding")),
-        Format("dimacs", "graphs.dimacs", (".gr", ".dimacs"), ("directed", "encoding")),
+        Format("graphml", "graphs.graphml", (".graphml",), _GRAPH),
+        Format("dimacs", "graphs.dimacs", (".gr", ".dimacs"), ("directed", "encoding"), is_bare=True),
         Format(
             "newick",
             "graphs.newick",
             (".nwk", ".newick", ".tre", ".tree", ".treefile"),
             (*_TABLE[3:6], "encoding", "tree"),
+            is_bare=True,
         ),
-        Format("plain-newick", "graphs.plain_newick", (), (*_TABLE[3:6], "encoding", "tree")),
-        Format("geojson", "geo.geojson", (".geojson", ".json"), (*_TABLE[:6], "encoding")),
+        Format("plain-newick", "graphs.plain_newick", (), (*_TABLE[3:6], "encoding", "tree"), is_bare=True),
+        Format("geojson", "geo.geojson", (".geojson", ".json"), _LINES),
+        Format("gpkg", "geo.geopackage", (".gpkg",), (*_TABLE[:6], "layer")),
+        Format("shapefile", "geo.shapefile", (".shp",), (*_LINES, "layer")),
+        Format("matrix", "matrices.matrix", (), (*_MATRIX, "weight"), is_bare=True),
+        Format("lines", "tables.lines", (), ()),
+        Format("tsplib", "matrices.tsplib", (".tsp", ".atsp", ".vrp"), _MATRIX, is_bare=True),
+        Format("mtx", "matrices.market", (".mtx",), _MATRIX, is_bare=True),
+        Format("tntp", "graphs.tntp", (".tntp",), ("weight", "directed", "skip_missing", "encoding")),
+        Format("node-link", "graphs.node_link", (), _GRAPH),
+        Format("gml", "graphs.gml", (".gml",), _GRAPH),
         Format("gtfs", "transit.gtfs", (".zip",), (*_TABLE[3:5], "encoding", "route_types", "transfers", "join_stops")),
     )
 }
+_SURE_SIGNS = (
+    ("gpkg", rb"SQLite format 3"),
+    ("mtx", rb"(?i)\s*+%%?MatrixMarket\b"),
+    ("tsplib", rb"(?m)(?:\s*+[A-Z_]++[ \t]*+:.*+)++\s*+[A-Z_]+_SECTION\b"),
+    ("tntp", rb"(?:\s*+~.*+)*+\s*+<(?:NUMBER OF |FIRST THRU )"),
+    ("gml", rb"(?:\s*+(?:\#|Creator\s|Version\s).*+)*+\s*+graph\s*+\["),
+)
+"""These hold whatever the extension."""
 _SIGNS = (
     ("graphml", rb"\s*<(?:\?xml|!--|!DOCTYPE|(?:\w+:)?graphml)"),
-    ("geojson", rb'\s*\{\s*"'),
+    ("geojson", rb'\s*(?:\{\s*"|\[\s*\[\s*[0-9n])'),
     ("dimacs", foreign.PROBLEM_LINE + rb"sp\s"),
     ("newick", rb"(?:\s*\[[^\]]*\])*\s*\((?:\s*\(|[^\n()]*:|\s*\n)"),
 )
@@ -77,7 +101,8 @@ def by_suffix(suffix: str) -> Format | None:
 
 def open_input(path: FilePath, name: str | None) -> tuple[Format, Any, str]:
     """The format, the bytes (or, for a GTFS folder, its path) and the extension."""
-    stated = None if name is None else named(name)
+    shape = None if name is None or (own := named(name).name) not in SHAPES else own
+    stated = None if name is None or shape else named(name)
     if os.fspath(path) != STANDARD and os.path.isdir(path):
         if stated not in (None, FORMATS["gtfs"]):
             raise InputError("this is a folder, and only a GTFS feed can be one")
@@ -86,10 +111,14 @@ def open_input(path: FilePath, name: str | None) -> tuple[Format, Any, str]:
     head = data[: 2**16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").replace(b"\r", b"\n")
     foreign.refuse(head, suffix if stated is None else "")
     if stated is None:
-        stated = by_suffix(suffix)
+        stated = next((FORMATS[own] for own, sign in _SURE_SIGNS if re.match(sign, head)), by_suffix(suffix))
         # Anything at all is saved as .txt or .csv, and many things as .zip.
         if stated is None or stated.home == "tables.delimited" or data.startswith(ZIP_MAGIC):
             stated = _by_contents(data, head, suffix) or stated or FORMATS["csv"]
+        if stated.name == "geojson":
+            stated = FORMATS["matrix" if shape == "matrix" else _kind_of_json(data)]
+    if shape and not stated.is_table and (shape == "lines" or not stated.home.startswith("matrices")):
+        raise InputError(f"--format {shape} is for a table, but this is {stated.name}")
     return stated, data, ".cedge" if name == "cedge" else suffix
 
 
@@ -99,6 +128,8 @@ def _by_contents(data: bytes, head: bytes, suffix: str) -> Format | None:
         if "xl/workbook.xml" in names:
             return FORMATS["xlsx"]
         if not any(name.lower().endswith("stop_times.txt") for name in names):
+            if any(name.lower().endswith(".shp") for name in names):
+                return FORMATS["shapefile"]
             foreign.refuse_archive(names)
         return None if suffix == ".xlsx" else FORMATS["gtfs"]
     if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
@@ -106,6 +137,23 @@ def _by_contents(data: bytes, head: bytes, suffix: str) -> Format | None:
     if suffix in (".csv", ".tsv"):
         return None
     return next((FORMATS[name] for name, sign in _SIGNS if re.match(sign, head)), None)
+
+
+def _kind_of_json(data: bytes) -> str:
+    data = data.replace(b"\0", b"")
+
+    def has(pattern: bytes) -> bool:
+        return re.search(pattern, data) is not None
+
+    if has(rb'"type"\s*:\s*"Feature') or (has(rb'"features"\s*:') and has(rb'"geometry"\s*:')):
+        return "geojson"
+    if has(rb'"nodes"\s*:\s*\[') and has(rb'"(?:links|edges)"\s*:\s*\['):
+        return "node-link"
+    return "matrix" if has(rb'(?:\A[\s\xef\xbb\xbf\xff\xfe]*|(?<!"coordinates)"\s*:\s*)\[\s*\[') else "geojson"
+
+
+def options_for(format: Format, shape: str | None) -> tuple[str, ...]:
+    return format.options if shape is None else (*SHAPES[shape], *(set(format.options) - set(_TABLE)))
 
 
 @contextmanager

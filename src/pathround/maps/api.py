@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import os
 import tempfile
-from collections.abc import Collection, Hashable, Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from pathround import formats
-from pathround.formats.common.files import FilePath, atomic_path, check_writable
+from pathround.api.distance_table import write_table
+from pathround.formats.common.files import FilePath, atomic_path, output_kind
 from pathround.model.errors import InputError, OptionError, require
 from pathround.model.numbers import counted
 from pathround.options import CheckOptions, GraphOptions, complete, takes
@@ -24,23 +24,12 @@ if TYPE_CHECKING:
     from pathround.maps.sheet import Sheet
 
 MAP_KINDS = ("html", "svg", "png", "pdf", "geojson")
-TABLE_KINDS = {"csv": ",", "tsv": "\t"}
 _IN_FULL = "a map shows given integers, audited in full, so it takes no"
 
 
 def require_extra() -> None:
     for package in ("matplotlib", "pyproj", "shapely"):
         require(package, "Drawing a map", "maps")
-
-
-def output_kind(path: FilePath, kinds: Collection[str], what: str) -> str:
-    """The format that a file's name asks for. Raises now if it is unknown or the file cannot be written."""
-    kind = Path(path).suffix.lower().lstrip(".")
-    if kind not in kinds:
-        *others, last = (f".{each}" for each in kinds)
-        raise OptionError(f"{os.fspath(path)}: the name of {what} must end in {', '.join(others)} or {last}")
-    check_writable(path)
-    return kind
 
 
 @takes(CheckOptions, baseline=f"{_IN_FULL} baseline", sample=f"{_IN_FULL} sample")
@@ -150,11 +139,7 @@ class ZoneMap:
 
     def save_table(self, path: FilePath) -> None:
         """Write the number of boundaries on the trip between every two stations, as .csv or .tsv."""
-        from pathround.maps.table import write_table
-
-        delimiter = TABLE_KINDS[output_kind(path, TABLE_KINDS, "a table")]
-        with atomic_path(path) as temporary:
-            write_table(self._sheet, temporary, delimiter)
+        write_table(path, self._sheet.unique_names, self._sheet.trips.counted.__getitem__)
 
     @cached_property
     def _printed(self) -> Axes:

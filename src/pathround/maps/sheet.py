@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from pathround.api.distance_table import unique_labels
 from pathround.maps import layout, trips
 from pathround.maps.colours import colour_zones
 from pathround.maps.geometry import EXTENT, TOUCHING, Floats, fit, spacing
@@ -88,10 +89,7 @@ class Sheet:
 
     @cached_property
     def unique_names(self) -> list[str]:
-        """The labels, with a station's id added where several have the same."""
-        labels, tally = self.positions.labels, Counter(self.positions.labels)
-        names = zip(labels, self.rounding.data.names, strict=True)
-        return [label if tally[label] == 1 else f"{label} ({name})" for label, name in names]
+        return unique_labels(self.rounding.data.names, self.positions.labels)
 
     def _length(self, number: str) -> str:
         return f"{number}\N{NO-BREAK SPACE}{self.measure}".strip()

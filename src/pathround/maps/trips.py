@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pathround.api.distance_table import NO_ROUTE
 from pathround.audit.paths.arcs import arcs_of
 from pathround.maps.geometry import Floats
 from pathround.model.arrays import Ints
 from pathround.model.network import Network
 
-NO_ROUTE = -1
 _WORST = 8
 _BINS = 22
 """The most bins on either side of the histogram's middle one."""

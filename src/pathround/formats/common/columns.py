@@ -66,6 +66,11 @@ def is_rounded(name: object) -> bool:
     return _folded(name) in (ROUNDED, REVERSE_ROUNDED)
 
 
+def renamed(name: str, is_measured: bool) -> str | None:
+    """What becomes of an attribute in the output. An old rounding goes, and a measured length is `weight`."""
+    return None if is_rounded(name) else f"old_{name}" if is_measured and name.lower() == "weight" else name
+
+
 def find(header: Sequence[object], name: object, noun: str = "column") -> int:
     """A column by name. Except among attributes, a number that names no column is a position, counted from 1."""
     found = matching(header, name)

@@ -21,6 +21,7 @@ Place = Callable[[int], str]
 """Names the i-th value in a message."""
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—"}
+_NO_ENTRY = {"x", "xx", "xxx", "?", "*", "--", ".", "∞", "inf", "infinity"}
 _SPACERS = " '’\u00a0\u2009\u202f"
 _GROUPED = {
     mark: re.compile(rf"[+-]?[1-9][0-9]{{0,2}}(?:[{other}{_SPACERS}][0-9]{{3}})+(?:[{mark}][0-9]*)?")
@@ -68,6 +69,11 @@ def as_float(text: str) -> float | None:
 
 def is_missing(text: str) -> bool:
     return text.lower() in _MISSING
+
+
+def is_gap(text: str) -> bool:
+    """Whether a matrix has no edge here."""
+    return is_missing(text) or text.lower() in _NO_ENTRY
 
 
 def is_number_like(text: str) -> bool:

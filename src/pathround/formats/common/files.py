@@ -9,8 +9,8 @@ import sys
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO
 
@@ -97,7 +97,7 @@ class Archive:
 
 
 @contextmanager
-def foreign_errors(what: str) -> Iterator[None]:
+def foreign_errors(what: str, verb: str = "read") -> Iterator[None]:
     """Around a library's parser, which may raise anything on damaged input. A Rust panic is not even an Exception."""
     try:
         yield
@@ -105,7 +105,7 @@ def foreign_errors(what: str) -> Iterator[None]:
         raise
     except BaseException as error:
         cause = (str(error).splitlines() or [type(error).__name__])[0]
-        raise InputError(f"{what} cannot be read ({cause[:200]})") from None
+        raise InputError(f"{what} cannot be {verb} ({cause[:200]})") from None
 
 
 def check_writable(path: FilePath) -> None:
@@ -122,6 +122,16 @@ def check_writable(path: FilePath) -> None:
             if not folder.is_dir():
                 raise OptionError(f"cannot write {path}: the folder {folder} does not exist")
             tempfile.TemporaryFile(dir=folder).close()
+
+
+def output_kind(path: FilePath, kinds: Collection[str], what: str) -> str:
+    """The format that a file's name asks for. Raises now if it is unknown or the file cannot be written."""
+    kind = Path(path).suffix.lower().lstrip(".")
+    if kind not in kinds:
+        *others, last = (f".{each}" for each in kinds)
+        raise OptionError(f"{os.fspath(path)}: the name of {what} must end in {', '.join(others)} or {last}")
+    check_writable(path)
+    return kind
 
 
 @contextmanager
@@ -150,6 +160,21 @@ def atomic_path(path: FilePath) -> Iterator[Path]:
         if target.exists():
             shutil.copymode(target, temporary)
         temporary.replace(target)
+
+
+def write_together(path: FilePath, files: Mapping[str, bytes | None]) -> None:
+    """Files of one name, by extension. Old ones stay until all are complete. Those without contents are removed."""
+    paths = {
+        suffix: Path(path) if suffix == Path(path).suffix.lower() else Path(path).with_suffix(suffix)
+        for suffix in files
+    }
+    with ExitStack() as stack:
+        for suffix, contents in files.items():
+            if contents is not None:
+                stack.enter_context(atomic_path(paths[suffix])).write_bytes(contents)
+    with _write_errors(path):
+        for suffix in (suffix for suffix, contents in files.items() if contents is None):
+            paths[suffix].unlink(missing_ok=True)
 
 
 def _is_stream(path: FilePath) -> bool:

@@ -15,12 +15,14 @@ REVERSE_ROUNDED = "reverse_rounded"
 class Options(FileOptions):
     suffix: str | None
     """The file's extension, in lower case and perhaps empty. None for a Python object."""
+    path: str | None
+    """Where the file is, for a format that keeps others beside it."""
 
 
-def options_of(given: Mapping[str, Any], suffix: str | None = None) -> Options:
+def options_of(given: Mapping[str, Any], suffix: str | None = None, path: str | None = None) -> Options:
     if given.get("directed") and given.get("undirected"):
         raise OptionError("a network cannot be both directed and undirected; give one of the two")
-    return cast(Options, complete(FileOptions, given) | {"suffix": suffix})
+    return cast(Options, complete(FileOptions, given) | {"suffix": suffix, "path": path})
 
 
 def flag(options: Options, name: str) -> str:

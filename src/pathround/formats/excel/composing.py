@@ -2,6 +2,7 @@
 
 import datetime
 import io
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from pathround.formats.common.decimals import Numeral, as_float
@@ -22,9 +23,13 @@ class _EveryDigit(float):
 def check(export: Export) -> None:
     require("xlsxwriter", "Writing a workbook", "excel")
     header, table = export.table()
-    if len(table[0]) >= MAX_ROWS or len(header) > MAX_COLUMNS:
+    _check_room(len(table[0]) + 1, len(header), [header, *table])
+
+
+def _check_room(height: int, width: int, parts: Iterable[Sequence[object]]) -> None:
+    if height > MAX_ROWS or width > MAX_COLUMNS:
         raise LimitError(f"a sheet holds {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns; write .csv or .parquet")
-    if any(len(cell_text(value)) > _MAX_TEXT for column in (header, *table) for value in column):
+    if any(len(cell_text(value)) > _MAX_TEXT for part in parts for value in part):
         raise LimitError(f"a cell in a workbook holds {_MAX_TEXT:,} characters; write .csv or .parquet")
 
 
@@ -48,6 +53,23 @@ def compose(export: Export) -> bytes:
                     sheet.write_datetime(row, column, value, clocks[type(value)])
                 elif isinstance(value, int | float | Numeral) and (number := as_float(str(value))) is not None:
                     sheet.write_number(row, column, _EveryDigit(number))
+                else:
+                    _write_text(sheet, row, column, cell_text(value))
+    return buffer.getvalue()
+
+
+def compose_rows(rows: Sequence[Sequence[object]], *, dry: bool) -> bytes:
+    """Integers and text, with no header. A `dry` run only raises."""
+    library, buffer = require("xlsxwriter", "Writing a workbook", "excel"), io.BytesIO()
+    _check_room(len(rows), max(map(len, rows)), rows)
+    if dry:
+        return b""
+    with library.Workbook(buffer, {"in_memory": True}) as book:
+        sheet = book.add_worksheet("matrix")
+        for row, values in enumerate(rows):
+            for column, value in enumerate(values):
+                if isinstance(value, int) and value < 10**15:
+                    sheet.write_number(row, column, value)
                 else:
                     _write_text(sheet, row, column, cell_text(value))
     return buffer.getvalue()

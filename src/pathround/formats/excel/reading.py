@@ -4,6 +4,7 @@ import datetime
 import io
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from decimal import Decimal
 from typing import Any
@@ -35,11 +36,15 @@ class SheetTable(GridTable):
 
     def require(self, column: int, without: Flags | None = None) -> None:
         needed = self.rows if without is None else self.rows[~without]
-        if self.uncomputed and (rows := [row for row in needed.tolist() if (row, column) in self.uncomputed]):
+        if self.uncomputed:
+            self.require_cells([(row, column) for row in needed.tolist()], f"column {quoted(self.header[column])}")
+
+    def require_cells(self, cells: Iterable[Address], what: str) -> None:
+        if self.uncomputed and (found := [cell for cell in cells if cell in self.uncomputed]):
             raise InputError(
-                f"cell {reference(rows[0], column)}: {counted(len(rows), 'formula', 'formulas')} in column "
-                f"{quoted(self.header[column])} {'was' if len(rows) == 1 else 'were'} never computed, so the file has "
-                "no result; open the workbook in a spreadsheet, recalculate all of it and save it"
+                f"cell {reference(*found[0])}: {counted(len(found), 'formula', 'formulas')} in {what} "
+                f"{'was' if len(found) == 1 else 'were'} never computed, so the file has no result; "
+                "open the workbook in a spreadsheet, recalculate all of it and save it"
             )
 
 

@@ -16,6 +16,15 @@ def updated(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> bytes
     return package.packed({table.part: sheet.changed(contents), **(package.recalculation() if is_stale else {})})
 
 
+def replaced(table: SheetTable, values: Mapping[Address, int], *, keep_styles: bool, dry: bool) -> bytes:
+    """The workbook with these integers in place of what their cells held. A `dry` run only raises."""
+    package, sheet = table.package, table.package.sheet(table.part)
+    contents = {at: Content(value, sheet.style(*at) if keep_styles else None) for at, value in values.items()}
+    _check(sheet, contents, "the matrix; move it")
+    stale = package.recalculation() if any(map(has_formulas, package.parts.values())) else {}
+    return b"" if dry else package.packed({table.part: sheet.changed(contents), **stale})
+
+
 def plan(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> tuple[Sheet, dict[Address, Content]]:
     """The sheet, and the cells that change in it. Whatever stands in their way raises here."""
     sheet, titles = table.package.sheet(table.part), data.titles()
@@ -40,8 +49,7 @@ def plan(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> tuple[Sh
             if values[at] is not None:
                 contents[row, column] = Content(values[at], sheet.style(row, column) if same else None)
 
-    _spare_shared_formulas(sheet, contents)
-    sheet.check_rows(sorted({row for row, _ in contents}))
+    _check(sheet, contents, "the column 'rounded'; rename that column")
     return sheet, contents
 
 
@@ -69,10 +77,11 @@ def _free_columns(sheet: Sheet, rows: range, start: int) -> Iterator[int]:
     raise LimitError("the sheet has no free column; write .csv")
 
 
-def _spare_shared_formulas(sheet: Sheet, contents: Mapping[Address, Content]) -> None:
-    """Cells that were filled from one formula all take its text from the first."""
+def _check(sheet: Sheet, contents: Mapping[Address, Content], what: str) -> None:
+    """Raise unless these cells can change. Those that were filled from one formula take its text from the first."""
     shared = {at: cell.formula for at, cell in sheet.cells() if cell.formula and "si" in cell.formula}
     lost = {formula["si"] for at, formula in shared.items() if at in contents and "ref" in formula}
     for at, formula in shared.items():
         if at not in contents and formula["si"] in lost:
-            raise InputError(f"cell {reference(*at)} shares a formula with the column 'rounded'; rename that column")
+            raise InputError(f"cell {reference(*at)} shares a formula with {what}")
+    sheet.check_rows(sorted({row for row, _ in contents}))

@@ -1,20 +1,18 @@
 """What a GeoJSON file holds: its features, their lines and points, and its coordinate system."""
 
-import json
 from collections.abc import Container, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from pathround.formats.common.decimals import Numeral
 from pathround.formats.common.document import WGS84
 from pathround.formats.common.fields import id_of, text_of
+from pathround.formats.common.json_text import parse_json
 from pathround.formats.geo.geodesy import Point, spot
 from pathround.formats.tables.nodes import Nodes, crs_name, is_geographic, point_of
-from pathround.model.errors import InputError, LimitError
+from pathround.model.errors import InputError
 
 Feature = dict[str, Any]
 
 _LABELS = ("label", "name", "station_label", "stop_name")
-_MAX_DEPTH = 100
 
 
 class Line(NamedTuple):
@@ -30,18 +28,7 @@ def place_of(feature: int) -> str:
 
 
 def parse(data: bytes) -> dict[str, Any]:
-    try:
-        parsed = json.loads(data, parse_float=Numeral, parse_int=Numeral, parse_constant=float)
-    except json.JSONDecodeError as error:
-        raise InputError(f"line {error.lineno}, column {error.colno}: the JSON is broken ({error.msg})") from None
-    except RecursionError:
-        raise LimitError(f"the JSON is nested more than {_MAX_DEPTH} deep") from None
-    level = [parsed] if isinstance(parsed, dict) else []
-    for _ in range(_MAX_DEPTH):
-        items = (item for outer in level for item in (outer.values() if type(outer) is dict else outer))
-        level = [item for item in items if type(item) in (dict, list)]
-    if level:
-        raise LimitError(f"the JSON is nested more than {_MAX_DEPTH} deep")
+    parsed = parse_json(data)
     if isinstance(parsed, dict) and parsed.get("type") == "Feature":
         return {"type": "FeatureCollection", "features": [parsed]}
     if not isinstance(parsed, dict) or not isinstance(parsed.get("features"), list):

@@ -13,6 +13,9 @@ from pathround.model.errors import InputError, require
 
 Point = tuple[float, float]
 
+GEODESIC = "geodesic"
+"""As the name of the weight, it asks for lengths on the Earth."""
+
 
 def spot(point: Point) -> Point:
     """One spelling for each place: 180° west is 180° east."""
@@ -57,3 +60,8 @@ def lengths(lines: Sequence[Sequence[Point]], crs: str | None) -> list[str]:
     stops = np.cumsum([len(line) for line in lines])
     steps[stops - 1] = 0  # the leap from one line to the next
     return [f"{length:.3f}" for length in np.add.reduceat(steps, np.append(0, stops[:-1])).tolist()]
+
+
+def planar_length(line: Sequence[Point]) -> float:
+    """On the map, in the unit of the coordinates."""
+    return sum(map(math.dist, line, line[1:]))

@@ -3,16 +3,17 @@
 import itertools
 import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from pathround.formats.common import columns
 from pathround.formats.common.fields import text_of
+from pathround.formats.common.json_text import to_json
 from pathround.formats.common.text import quoted
 from pathround.formats.geo import geodesy
 from pathround.formats.geo.features import Feature, Line
 from pathround.formats.geo.geodesy import Point
 from pathround.formats.geo.reading import GeoJSON, read
-from pathround.formats.tables.export import Export, to_json
+from pathround.formats.tables.export import Export
 from pathround.model.errors import InputError
 
 __all__ = ["check_output", "read", "write"]
@@ -24,37 +25,81 @@ def check_output(export: Export) -> None:
 
 
 def write(export: Export) -> bytes:
-    data = export.dataset
-    collection = _update(data, export) if isinstance(data, GeoJSON) else _compose(export)
+    collection = collection_of(export)
+    if isinstance(data := export.dataset, GeoJSON) and data.format != "geojson" and data.crs is not None:
+        collection = _on_globe(collection, data.crs)
     head = to_json({key: value for key, value in collection.items() if key != "features"} | {"features": []})
     features = ",\n".join(map(to_json, collection["features"]))
     return f"{head.removesuffix(']}')}\n{features}\n]}}\n".encode(errors="backslashreplace")
 
 
-def _update(original: GeoJSON, export: Export) -> dict[str, Any]:
+def collection_of(export: Export) -> dict[str, Any]:
+    return _update(export.dataset, export) if isinstance(export.dataset, GeoJSON) else _compose(export)
+
+
+class Piece(NamedTuple):
+    """A feature of the output."""
+
+    feature: int
+    rank: int
+    """Among the pieces of that feature of the input."""
+    geometry: dict[str, object] | None
+    """None if the feature is whole."""
+    added: dict[str, object] | None
+    """None if it is no line of the network."""
+
+
+def pieces_of(original: GeoJSON, export: Export) -> Iterator[Piece]:
     lines, added = original.lines, original.edges.spread(export.rounded, len(original.lines))
     lengths = dict(zip(original.edges.rows.tolist(), export.weights, strict=True)) if original.measured else {}
     rows_of: dict[int, list[int]] = {}
     for row, line in enumerate(lines):
         rows_of.setdefault(line.feature, []).append(row)
-    features, ids = [], _Ids(original.collection["features"])
-    for at, feature in enumerate(original.collection["features"]):
+    for at in range(len(original.collection["features"])):
         if at not in rows_of:
-            features.append(feature)
+            yield Piece(at, 0, None, None)
         for rank, row in enumerate(rows := rows_of.get(at, [])):
-            own = {k: v for k, v in (feature.get("properties") or {}).items() if not columns.is_rounded(k)}
-            if original.measured:
-                own = {f"old_{key}" if key.lower() == "weight" else key: value for key, value in own.items()}
-                own["weight"] = lengths[row]
+            own: dict[str, object] = {"weight": lengths[row]} if original.measured else {}
             own |= {title: values[row] for title, values in added.items() if values[row] is not None}
-            piece = feature | {"properties": own}
-            if len(rows) > 1:
-                piece["geometry"] = _geometry(_parts(lines[row]))
-                piece.pop("bbox", None)
-            if rank and feature.get("id") is not None:
-                piece["id"] = ids.after(feature["id"], rank)
-            features.append(piece)
+            yield Piece(at, rank, _geometry(_parts(lines[row])) if len(rows) > 1 else None, own)
+
+
+def _update(original: GeoJSON, export: Export) -> dict[str, Any]:
+    features, ids = [], _Ids(original.collection["features"])
+    for at, rank, geometry, added in pieces_of(original, export):
+        features.append(piece := dict(feature := original.collection["features"][at]))
+        if added is not None:
+            named = (
+                (columns.renamed(key, original.measured), value)
+                for key, value in (feature.get("properties") or {}).items()
+            )
+            piece["properties"] = {key: value for key, value in named if key is not None} | added
+        if geometry is not None:
+            piece["geometry"] = geometry
+            piece.pop("bbox", None)
+        if rank and feature.get("id") is not None:
+            piece["id"] = ids.after(feature["id"], rank)
     return original.collection | {"features": features}
+
+
+def _on_globe(collection: dict[str, Any], crs: str) -> dict[str, Any]:
+    """A layer's features in longitude and latitude."""
+    points: list[list[float]] = []
+
+    def copied(part: Any) -> Any:
+        if isinstance(part, dict):
+            return {
+                key: copied(value) if key in ("coordinates", "geometries") else value for key, value in part.items()
+            }
+        if part and isinstance(part[0], float):
+            points.append(list(part))
+            return points[-1]
+        return part and list(map(copied, part))
+
+    features = [feature | {"geometry": copied(feature["geometry"])} for feature in collection["features"]]
+    for point, moved in zip(points, geodesy.to_lon_lat([(x, y) for x, y, *_ in points], crs), strict=True):
+        point[:2] = moved
+    return {"type": "FeatureCollection", "features": features}
 
 
 class _Ids:

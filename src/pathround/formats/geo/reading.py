@@ -17,12 +17,12 @@ from pathround.formats.common.text import quoted, to_utf8
 from pathround.formats.common.weights import Weights, read_all, weigh_attributes
 from pathround.formats.geo import geodesy
 from pathround.formats.geo.features import Line, add_points, crs_of, kind_of, lines_of, name_of, parse, place_of
+from pathround.formats.geo.geodesy import GEODESIC
 from pathround.formats.geo.junctions import Ends, Junctions, Record, end_keys, has_both, judge_ids, retraced
 from pathround.formats.tables.nodes import Nodes
 from pathround.model.errors import InputError
 from pathround.model.numbers import counted
 
-GEODESIC = "geodesic"
 _LINEAR = ("LineString", "MultiLineString")
 
 
@@ -41,11 +41,17 @@ class GeoJSON(Document):
 
 def read(data: bytes, options: Options) -> GeoJSON:
     text = to_utf8(data, options["encoding"])
-    collection = parse(text.data)
+    return GeoJSON(**network_of(parse(text.data), options, text.warnings), format="geojson")
+
+
+def network_of(
+    collection: dict[str, Any], options: Options, doubts: Sequence[str], *, is_planar: bool = False
+) -> dict[str, Any]:
+    """The fields of a `GeoJSON`. Lines are measured on the Earth unless the collection `is_planar`."""
     features = collection["features"]
     properties, kinds = [feature.get("properties") or {} for feature in features], list(map(kind_of, features))
     lines, ends, measured, warnings = _lines(features, properties, kinds, options)
-    crs, junctions = crs_of(collection, lines), Junctions([] if ends else lines)
+    crs, junctions = None if is_planar else crs_of(collection, lines), Junctions([] if ends else lines)
     cuts = [[] for _ in lines] if ends else junctions.cuts(lines)
     warnings += junctions.warnings(lines)
     if measured:
@@ -59,8 +65,10 @@ def read(data: bytes, options: Options) -> GeoJSON:
     records = [properties[line.feature] for line in lines]
     fields = Records(records, lambda at: place_of(lines[at].feature))
     if measured:
-        lengths = read_all(geodesy.lengths([line.points for line in lines], crs), fields.place)
-        weights = Weights("geodesic metres", lengths, np.arange(len(lines)))
+        courses = [line.points for line in lines]
+        flat = (f"{geodesy.planar_length(course):.6f}" for course in courses)
+        lengths = read_all(flat if is_planar else geodesy.lengths(courses, crs), fields.place)
+        weights = Weights("planar length" if is_planar else "geodesic metres", lengths, np.arange(len(lines)))
     else:
         weights = weigh_attributes(fields, options, "feature", both_ways=True)
 
@@ -74,12 +82,11 @@ def read(data: bytes, options: Options) -> GeoJSON:
     paired = None if ends else np.array(retraced(kept), bool)
     edges = lay_out(weights, tails, heads, stated_ways(fields, weights, options), options, paired)
     records = [{key: value for key, value in own.items() if key not in ends} for own in records] if ends else records
-    return GeoJSON(
+    return dict(
         names=names,
-        **members(edges, dict(zip(("source", "target"), ends or (), strict=False)), *text.warnings, *warnings),
+        **members(edges, dict(zip(("source", "target"), ends or (), strict=False)), *doubts, *warnings),
         **nodes._asdict(),
         records=[records[at] for at in edges.rows.tolist()],
-        format="geojson",
         joined_by_name=ends is not None,
         paired=paired,
         collection=collection,

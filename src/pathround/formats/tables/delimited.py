@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from pathround.formats.common.cells import PADDING, Cells, Grid
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import line_of, to_utf8
 from pathround.formats.tables.export import Export, cell_text
-from pathround.formats.tables.table import GridTable, HeaderTest, find_table
+from pathround.formats.tables.table import GridTable, HeaderTest, Table, find_table
 from pathround.model.errors import InputError
 
 WHITESPACE = " "
@@ -154,14 +155,12 @@ def split_words(data: bytes) -> Grid:
 
 
 def check_table(export: Export, format: str) -> None:
-    if _delimiter(export, format) == WHITESPACE:
-        header, columns = export.table()
-        if any("\n" in text or "\r" in text for column in (header, *columns) for text in map(cell_text, column)):
-            raise InputError("a cell has a line break, which a whitespace-separated list cannot hold; write .csv")
+    if delimiter_for(export.origin, format) == WHITESPACE:
+        write_table(export, format)
 
 
-def _delimiter(export: Export, format: str) -> str:
-    own = export.origin.delimiter if isinstance(export.origin, GridTable) else None
+def delimiter_for(origin: Table | None, format: str) -> str:
+    own = origin.delimiter if isinstance(origin, GridTable) else None
     if format == "list":
         return own or WHITESPACE
     return "\t" if format == "tsv" else own if own and own not in "\t " else ","
@@ -169,19 +168,23 @@ def _delimiter(export: Export, format: str) -> str:
 
 def write_table(export: Export, format: str) -> bytes:
     header, columns = export.table()
-    rows: Iterable[Iterable[str]] = zip(*(map(cell_text, column) for column in columns), strict=True)
-    buffer = io.StringIO()
-    if (delimiter := _delimiter(export, format)) == WHITESPACE:
-        buffer.writelines(" ".join(map(_word, row)) + "\n" for part in ([header], rows) for row in part)
+    rows = chain([header], zip(*columns, strict=True))
+    return write_rows(rows, delimiter_for(export.origin, format), export.origin)
+
+
+def write_rows(rows: Iterable[Iterable[object]], delimiter: str, origin: Table | None) -> bytes:
+    buffer, texts = io.StringIO(), (map(cell_text, row) for row in rows)
+    if delimiter == WHITESPACE:
+        buffer.writelines(" ".join(map(_word, row)) + "\n" for row in texts)
     else:
-        writer = csv.writer(buffer, delimiter=delimiter, lineterminator="\n")
-        writer.writerow(header)
-        writer.writerows(rows)
+        csv.writer(buffer, delimiter=delimiter, lineterminator="\n").writerows(texts)
     data = buffer.getvalue().encode(errors="replace")
     # Without the mark, the spreadsheet that saved the input would take the result for its own code page.
-    marked = isinstance(export.origin, GridTable) and export.origin.recoded and not data.isascii()
+    marked = isinstance(origin, GridTable) and origin.recoded and not data.isascii()
     return codecs.BOM_UTF8 + data if marked else data
 
 
 def _word(text: str) -> str:
+    if "\n" in text:
+        raise InputError("a cell has a line break, which a whitespace-separated list cannot hold; write .csv")
     return text if re.fullmatch(r'[^\s"#%,;|][^\s",;|]*', text) else '"' + text.replace('"', '""') + '"'

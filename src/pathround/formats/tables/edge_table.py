@@ -101,7 +101,7 @@ def read_edges(table: Table, options: Options, kind: type[EdgeTable] = EdgeTable
     ends = {role: str(table.header[at]) for role, at in zip(ROLES, roles[:2], strict=False)}
     return kind(
         names=names,
-        **members(edges, ends, *table.warnings, *warnings, *set_aside),
+        **members(edges, ends, *table.warnings, *table.header_warnings, *warnings, *set_aside),
         **from_end_columns(
             table, Dataset(names=names, tails=tails, heads=heads, weights=weights.values), rows
         )._asdict(),

@@ -1,6 +1,5 @@
 """A rounded network as writers see it, whatever it was read from."""
 
-import json
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -13,7 +12,9 @@ from pathround.formats.common.decimals import Numeral, numeral
 from pathround.formats.common.direction import names_a_direction
 from pathround.formats.common.document import WGS84, Document
 from pathround.formats.common.fields import id_of, is_absent, text_of
+from pathround.formats.common.json_text import to_json
 from pathround.formats.common.options import ROUNDED
+from pathround.formats.common.terminals import terminal_attribute
 from pathround.formats.common.text import quoted
 from pathround.formats.tables.edge_table import EdgeTable
 from pathround.formats.tables.table import GridTable, Table
@@ -30,6 +31,8 @@ _RESERVED = ("source", "target", "directed")
 class Export:
     dataset: Dataset
     rounded: Sequence[int]
+    container: str = "csv"
+    """What the file's name asks for, where the format leaves that open: a table's format, "json" or "zip"."""
 
     @property
     def origin(self) -> Table | None:
@@ -76,7 +79,7 @@ class Export:
                 while title.strip().casefold() in (*_RESERVED, "weight") or title in found:
                     title = f"old_{title}"
                 found[title] = _as_numbers(values) if self._is_untyped else values
-        return found | {ROUNDED: self.rounded}
+        return {**found, **terminal_attribute(data), ROUNDED: self.rounded}
 
     def direction(self, titles: Iterable[str]) -> dict[str, bool]:
         """What each edge must state, so that neither the default nor an attribute such as `oneway` decides."""
@@ -151,22 +154,3 @@ def cell_text(value: object) -> str:
         except RecursionError:
             raise InputError("a value is nested too deeply to be written") from None
     return text_of(value)
-
-
-_JSON_NUMBER = re.compile(r"-?(?:0|[1-9][0-9]*)(?:\.[0-9]+)?(?:[eE][+-]?[0-9]+)?")
-_encode = json.JSONEncoder(ensure_ascii=False).encode
-
-
-def to_json(value: object) -> str:
-    """Like `json.dumps`, which has no way to write a number digit for digit."""
-    if isinstance(value, dict):
-        return "{" + ", ".join([f"{_encode(str(key))}: {to_json(item)}" for key, item in value.items()]) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join([to_json(item) for item in value]) + "]"
-    if value is None or isinstance(value, bool):
-        return _encode(value)
-    text = text_of(value)
-    is_number = isinstance(value, Numeral) or not isinstance(value, str)
-    if is_number and _JSON_NUMBER.fullmatch(text):
-        return text
-    return "null" if isinstance(value, float) else _encode(text)  # JSON has no NaN or infinity.

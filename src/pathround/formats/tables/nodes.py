@@ -43,6 +43,7 @@ def axes_in(header: Sequence[object], prefix: str | None = None) -> tuple[int, i
 
 def from_table(table: Table, wanted: set[str]) -> Nodes:
     """Where several columns could name the vertices, the one that has most of `wanted` is taken."""
+    table.refuse_long_rows()
     header = table.header
     axes = axes_in(header) if table.has_header else (1, 2, None) if len(header) == 3 else None
     others = [at for at in range(len(header)) if axes and at not in axes[:2]]
@@ -125,6 +126,15 @@ def from_end_columns(table: Table, data: Dataset, rows: Ints) -> Nodes:
                 texts = table.cells(at).tolist()
                 labels |= {name: texts[row] for name, row in first_rows.items() if texts[row] not in ("", name)}
     return Nodes(positions, systems.pop(), labels) if len(systems) == 1 else Nodes({}, None, {})
+
+
+def of_stations(table: Table, rows: Mapping[Hashable, int]) -> Nodes:
+    """Read the coordinates in these rows of a line list. They are a courtesy too."""
+    with suppress(InputError):
+        if table.has_header and (axes := axes_in(table.header)):
+            points = _points(table, *axes)
+            return Nodes({name: point for name, row in rows.items() if (point := points[row])}, axes[2], {})
+    return Nodes({}, None, {})
 
 
 def from_attributes(vertices: Mapping[Hashable, Mapping[Any, Any]], stated_crs: object) -> Nodes:

@@ -87,14 +87,14 @@ def write_table(export: Export, format: str) -> bytes:
         for at, (title, values) in enumerate(zip(*export.table(typed=True), strict=True)):
             while not title or title in arrays:
                 title = f"{title}_" if title else f"column{at + 1}"
-            arrays[title.encode(errors="replace").decode()] = arrow.array(*_typed(values))
+            arrays[title.encode(errors="replace").decode()] = arrow.array(*typed(values))
         frame = arrow.table(arrays)
     sink = arrow.BufferOutputStream()
     arrow.parquet.write_table(frame, sink)
     return bytes(sink.getvalue())
 
 
-def _typed(values: Sequence[object]) -> tuple[Sequence[object], str]:
+def typed(values: Sequence[object]) -> tuple[Sequence[object], str]:
     """The values in the narrowest type that loses nothing, and its name."""
     texts = [None if is_absent(value) else cell_text(value) for value in values]
     kinds = {type(value) for value, text in zip(values, texts, strict=True) if text}

@@ -42,12 +42,13 @@ def choose_roles(table: Table, options: Options) -> tuple[Roles, list[str]]:
     is_plain = any(map(columns.names_a_weight, header)) or any(columns.end_side(header[a]) == 0 for a, _ in pairs)
     shape = shapes.matrix_in(*table.top(), only_named=bool(pairs) and is_plain)
     if shape is not None and shape.is_sure:
-        raise InputError(shape.refusal)
+        raise shapes.NotEdges(shape)
+    table.refuse_long_rows()
     axes = (axes_in(header) or ())[:2] if table.has_header and not pairs else ()
     axes = axes if all(columns.end_side(header[at]) is None for at in axes) else ()  # `from_lon` belongs to an edge.
     if (ends := _ends(table, pairs, options)) is None:
         shape = shapes.list_without_ends(table, axes) if table.has_header else None
-        raise _unknown_ends(table, options) if shape is None else InputError(f"{shape.refusal}; {_describe(table)}")
+        raise _unknown_ends(table, options) if shape is None else shapes.NotEdges(shape, f"; {_describe(table)}")
     roles = (*ends, _weight(table, ends, pairs, options))
     if len(set(roles)) < 3:
         raise OptionError("source, target and weight must be three different columns")
@@ -58,7 +59,7 @@ def choose_roles(table: Table, options: Options) -> tuple[Roles, list[str]]:
     if shape is None:
         return roles, _guesses(table, roles, are_given or ends in pairs, options)
     if shape.is_sure and not are_given:
-        raise InputError(shape.refusal)
+        raise shapes.NotEdges(shape)
     return roles, [f"Each row was read as an edge, but this looks like {shape.name}; if so, {shape.remedy}."]
 
 
@@ -131,7 +132,9 @@ def _unknown_ends(table: Table, options: Options) -> InputError:
     if not table.has_header:
         return InputError(f"which columns are meant is ambiguous: {_describe(table)}; give {flags} by position from 1")
     fault = "the source or target column is missing or has an unusual name"
-    return InputError(f"{fault}: {_describe(table)}; give {flags}")
+    return InputError(
+        f"{fault}: {_describe(table)}; give {flags}, or for rows that are no edges --format matrix or lines"
+    )
 
 
 def _one_pair(table: Table, pairs: list[tuple[int, int]], options: Options) -> tuple[int, int]:

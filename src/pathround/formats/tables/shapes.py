@@ -5,9 +5,10 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from pathround.formats.common import columns, durations
-from pathround.formats.common.decimals import is_missing, is_quantity, narrowed
+from pathround.formats.common.decimals import is_gap, is_missing, is_quantity, narrowed
 from pathround.formats.common.fields import Fields
 from pathround.formats.common.text import quoted
+from pathround.model.errors import InputError
 
 Rows = Sequence[Sequence[str]]
 
@@ -16,32 +17,40 @@ class Shape(NamedTuple):
     name: str
     remedy: str
     is_sure: bool = True
-
-    @property
-    def refusal(self) -> str:
-        return f"its rows are not edges: this is {self.name}; {self.remedy}"
+    format: str | None = None
+    """The one that reads it."""
 
 
-_AS_MATRIX = "write a row with source, target and weight for each entry, or pass it to Python as a NumPy array"
-MATRIX = Shape("a distance matrix", _AS_MATRIX)
-_CHART = Shape("a triangular distance matrix, or chart", _AS_MATRIX)
-_LINES = Shape(
-    "a line list of stations with a running total",
-    "write a row with source, target and weight for each two stations that follow each other",
-)
+class NotEdges(InputError):
+    """A table has another shape. Where that has a reader, the file goes to it."""
+
+    def __init__(self, shape: Shape, more: str = "") -> None:
+        remedy = shape.remedy if shape.format is None else _SAVE
+        super().__init__(f"its rows are not edges: this is {shape.name}; {remedy}{more}")
+        self.shape = shape
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return InputError, self.args
+
+
+_SAVE = "it is read from a .csv or .xlsx file, by `pathround.read` or the command"
+MATRIX = Shape("a distance matrix", "give --format matrix", format="matrix")
+_CHART = MATRIX._replace(name="a triangular distance matrix, or chart")
+LINES = Shape("a line list of stations with a running total", "give --format lines", format="lines")
 _POINTS = Shape(
     "a list of points with coordinates",
     "work out which are joined and how far apart they are; `pathround map --nodes` takes such a list beside the edges",
 )
-_NO_ENTRY = {"x", "xx", "xxx", "?", "*", "∞", "inf"}
-_LINE_WORDS = frozenset(columns.vocabulary("line route trip train service corridor linie strecke ligne"))
-_STATION_WORDS = frozenset(columns.vocabulary("station stop halt bahnhof haltestelle gare"))
+LINE_WORDS = frozenset(columns.vocabulary("line route trip train service corridor linie strecke ligne"))
+STATION_WORDS = frozenset(columns.vocabulary("station stop halt bahnhof haltestelle gare"))
 _TITLE_ROWS, _SAMPLE = 6, 2000
 
 
 def matrix_in(top: Rows, count: int, *, only_named: bool = False) -> Shape | None:
     """Judge by the first rows of so many, titles and header included."""
     rows = [row[: max((at + 1 for at, text in enumerate(row) if text), default=0)] for row in top]
+    if margin := min((at for row in rows for at, text in enumerate(row[:_TITLE_ROWS]) if text), default=0):
+        return matrix_in([row[margin:] for row in rows], count, only_named=only_named)
     for skipped in range(min(_TITLE_ROWS, len(rows) - 1)):
         body, size = rows[skipped:], count - skipped
         if _has_equal_names(body, size):
@@ -57,12 +66,8 @@ def matrix_in(top: Rows, count: int, *, only_named: bool = False) -> Shape | Non
     return None
 
 
-def _is_gap(text: str) -> bool:
-    return is_missing(text) or text.lower() in _NO_ENTRY
-
-
 def _are_entries(texts: Sequence[str]) -> bool:
-    return all(is_quantity(text) or _is_gap(text) for text in texts)
+    return all(is_quantity(text) or is_gap(text) for text in texts)
 
 
 def _value(text: str) -> float | None:
@@ -93,7 +98,7 @@ def _square(body: Rows, size: int) -> Shape | None:
             continue
         if max(map(len, body)) < size + labels - 1:
             continue
-        diagonal = {0.0 if _is_gap(row[at]) else _value(row[at]) for at, row in enumerate(entries)}
+        diagonal = {0.0 if is_gap(row[at]) else _value(row[at]) for at, row in enumerate(entries)}
         mirrored = all(row[j] == entries[j][i] for i, row in enumerate(entries) for j in range(i))
         if diagonal == {0} or (len(diagonal) == 1 and (mirrored or size > 4)):
             # Three columns of small whole numbers can be edges by chance.
@@ -127,18 +132,18 @@ def _sample(table: Fields, column: int) -> list[str]:
     return table.cells(column).take(slice(_SAMPLE)).tolist()
 
 
-def _named(title: object, vocabulary: frozenset[str]) -> bool:
+def is_named(title: object, vocabulary: frozenset[str]) -> bool:
     return not vocabulary.isdisjoint(columns.words(title))
 
 
 def list_without_ends(table: Fields, axes: Sequence[int]) -> Shape | None:
     """What a table is in which no two columns could be the ends. `axes` are its columns of coordinates."""
-    for at in range(len(table.header) if any(_named(title, _STATION_WORDS) for title in table.header) else 0):
+    for at in range(len(table.header) if any(is_named(title, STATION_WORDS) for title in table.header) else 0):
         values = [value for value in map(_value, _sample(table, at)) if value is not None]
         rises = [a < b for a, b in pairwise(values)]
         is_total = columns.names_a_weight(table.header[at]) or any(map(durations.is_duration, _sample(table, at)))
-        if is_total and rises and 3 * sum(rises) >= 2 * len(rises):
-            return _LINES
+        if is_total and rises and (3 * sum(rises) >= 2 * len(rises) or (rises[0] and not axes)):
+            return LINES
     return _POINTS if axes else None
 
 
@@ -152,17 +157,17 @@ def list_with_ends(table: Fields, roles: Sequence[int], axes: Sequence[int]) -> 
     if 4 * shared > min(len(set(sources)), len(set(targets))) and not any(map(durations.is_duration, targets)):
         return None
     if any(map(_is_measured, samples[:2])) and len(set(sources)) > len(sources) * 0.9:
-        return _LINES if any(map(durations.is_duration, targets)) else _POINTS
+        return LINES if any(map(durations.is_duration, targets)) else _POINTS
     totals = list(map(_value, weights))
     for names, (line, station) in ((sources, titles[:2]), (targets, titles[1::-1])):
-        if _named(line, _LINE_WORDS) and _named(station, _STATION_WORDS) and not _named(line, _STATION_WORDS):
-            return _LINES
+        if is_named(line, LINE_WORDS) and is_named(station, STATION_WORDS) and not is_named(line, STATION_WORDS):
+            return LINES
         runs = list(_runs(names, totals))
         rising = all(a < b for run in runs for a, b in pairwise(run)) and sum(map(len, runs)) == len(totals)
-        is_titled = _named(line, _LINE_WORDS) or (len(runs) == 1 and _named(station, _STATION_WORDS))
+        is_titled = is_named(line, LINE_WORDS) or (len(runs) == 1 and is_named(station, STATION_WORDS))
         fits = not shared and rising and len(totals) > 2 and min(map(len, runs)) > 1
         if fits and (is_titled or all(run[0] == 0 for run in runs)):
-            return _LINES._replace(is_sure=is_titled or len(runs) > 1 or len(totals) > 3)
+            return LINES._replace(is_sure=is_titled or len(runs) > 1 or len(totals) > 3)
     return _without_partner(titles) if not shared else None
 
 
@@ -179,7 +184,7 @@ def _without_partner(titles: Sequence[object]) -> Shape | None:
     if sides.count(None) != 1:
         return None
     other = sides.index(None)
-    if sides[0] != 1 and not _named(titles[other], _LINE_WORDS | {"id", "mode", "type", "operator", "note"}):
+    if sides[0] != 1 and not is_named(titles[other], LINE_WORDS | {"id", "mode", "type", "operator", "note"}):
         return None
     lacking = "source" if 1 in sides else "target"
     name = f"a table whose {lacking} column is missing: {quoted(titles[1 - other])} has no partner"

@@ -12,7 +12,7 @@ from pathround.formats.common.cells import Cells, Grid, trimmed
 from pathround.formats.common.decimals import is_missing, is_quantity
 from pathround.formats.common.fields import Fields
 from pathround.formats.common.text import quoted
-from pathround.formats.tables.shapes import Rows, matrix_in
+from pathround.formats.tables.shapes import NotEdges, Rows, matrix_in
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
 from pathround.model.numbers import counted
@@ -33,6 +33,8 @@ class Table(Fields):
     has_header: bool = True
     is_file: bool = True
     warnings: tuple[str, ...] = ()
+    """About the file. Those about the table in it are `header_warnings`."""
+    header_warnings: tuple[str, ...] = ()
 
     @abstractmethod
     def values(self, column: int) -> Sequence[object]:
@@ -45,6 +47,9 @@ class Table(Fields):
     @abstractmethod
     def end_cells(self, column: int) -> Cells:
         """A column as the names of vertices."""
+
+    def refuse_long_rows(self) -> None:
+        """Raise if a row has more cells than the header."""
 
     def vertices(self, source: int, target: int, rows: Ints | slice) -> tuple[Sequence[Hashable], Ints, Ints]:
         """Names, tails and heads."""
@@ -91,6 +96,19 @@ class GridTable(Table):
         self.require(column)
         return self.cells(column)
 
+    def refuse_long_rows(self) -> None:
+        """A surplus cell means that a name or a number has fallen apart, and the cells after it have moved."""
+        grid, rows, width = self.grid, self.rows, len(self.header)
+        long = rows[grid.counts.take(rows) > width]
+        if len(long := long[grid.has_text(long, width)]):
+            if shape := matrix_in(*self.top()):
+                raise NotEdges(shape)
+            cells = grid.row(int(long[0]))
+            raise InputError(
+                f"row {long[0] + 1} has {len(cells)} cells where the table has {width}, so it is ambiguous: "
+                f"{quoted(' | '.join(cells))}; a name or number that contains the delimiter needs quotes"
+            )
+
 
 def find_table(grid: Grid, is_header: HeaderTest, format: str) -> GridTable:
     """Set aside blank rows and titles, and tell a header from a first row of data."""
@@ -123,7 +141,7 @@ def find_table(grid: Grid, is_header: HeaderTest, format: str) -> GridTable:
         length=len(rows) - start - has_header,
         format=format,
         has_header=has_header,
-        warnings=warnings,
+        header_warnings=warnings,
         grid=grid,
         rows=rows[start + has_header :],
         first_rows=list(top.values()),
@@ -131,7 +149,6 @@ def find_table(grid: Grid, is_header: HeaderTest, format: str) -> GridTable:
         header_row=int(rows[start]) if has_header else None,
     )
     limits.check_cells(table.length, len(header))
-    _refuse_long_rows(table)
     return table
 
 
@@ -156,17 +173,3 @@ def _header_row(top: dict[int, list[str]], is_header: HeaderTest) -> int | None:
     full = min(3, max(map(_filled, top.values())))
     at, row = next((at, row) for at, row in top.items() if _filled(row) >= full)
     return None if any(is_quantity(text) or (text and is_missing(text)) for text in row) else at
-
-
-def _refuse_long_rows(table: GridTable) -> None:
-    """A surplus cell means that a name or a number has fallen apart, and the cells after it have moved."""
-    grid, rows, width = table.grid, table.rows, len(table.header)
-    long = rows[grid.counts.take(rows) > width]
-    if len(long := long[grid.has_text(long, width)]):
-        if shape := matrix_in(*table.top()):
-            raise InputError(shape.refusal)
-        cells = grid.row(int(long[0]))
-        raise InputError(
-            f"row {long[0] + 1} has {len(cells)} cells where the table has {width}, so it is ambiguous: "
-            f"{quoted(' | '.join(cells))}; a name or number that contains the delimiter needs quotes"
-        )

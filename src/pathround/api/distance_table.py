@@ -1,0 +1,68 @@
+"""The table of the integer between every two vertices, which a fare office publishes."""
+
+import csv
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from pathround.audit.auditor import Auditor
+from pathround.audit.parallel.team import Team
+from pathround.audit.paths.arcs import FAR
+from pathround.formats.common.files import FilePath, atomic_path, output_kind
+from pathround.model.arrays import Ints
+from pathround.model.dataset import Dataset
+from pathround.model.errors import LimitError
+from pathround.model.network import Network
+from pathround.model.numbers import Rationals
+from pathround.model.rules import Rules
+
+NO_ROUTE = -1
+MAX_VERTICES = 10_000
+_DELIMITERS = {"csv": ",", "tsv": "\t"}
+
+
+def delimiter_of(path: FilePath) -> str:
+    """Raises now if the table could not be written there."""
+    return _DELIMITERS[output_kind(path, _DELIMITERS, "a table")]
+
+
+def check_size(data: Dataset) -> None:
+    if (count := len(data.names)) > MAX_VERTICES:
+        raise LimitError(
+            f"a table of {count:,} vertices would have {count**2:,} cells; it may have {MAX_VERTICES:,} rows"
+        )
+
+
+def unique_labels(names: Sequence[object], labels: Sequence[str]) -> list[str]:
+    """The labels, with a vertex's name added where several have the same."""
+    tally = Counter(labels)
+    return [label if tally[label] == 1 else f"{label} ({name})" for label, name in zip(labels, names, strict=True)]
+
+
+def write_table(path: FilePath, names: Sequence[str], counts_from: Callable[[int], Ints]) -> None:
+    """A row for each start and a column for each end, by name. A cell is empty where there is `NO_ROUTE`."""
+    delimiter, order = delimiter_of(path), sorted(range(len(names)), key=lambda vertex: names[vertex].casefold())
+    with atomic_path(path) as temporary, temporary.open("w", newline="", encoding="utf-8", errors="replace") as file:
+        writer, ends = csv.writer(file, delimiter=delimiter, lineterminator="\n"), np.array(order)
+        writer.writerow(["from", *(names[end] for end in order)])
+        for start in order:
+            counts = counts_from(start)[ends].tolist()
+            writer.writerow([names[start], *("" if each == NO_ROUTE else each for each in counts)])
+
+
+def write_distances(path: FilePath, data: Dataset, rounded: Sequence[int]) -> None:
+    """The table of the distances on the integers."""
+    values = np.array(rounded, np.int64)
+    network = Network.of(replace(data, weights=Rationals(values, np.ones_like(values))), Fraction(1))
+    auditor = Auditor(network, Rules(network), Team(1))
+
+    def counts_from(start: int) -> Ints:
+        distances = auditor.distances_from(start)[network.arrivals]
+        distances[start] = 0
+        return np.where(distances < FAR, distances, NO_ROUTE)
+
+    labels = [data.labels.get(name) or str(name) for name in data.names]
+    write_table(path, unique_labels(data.names, labels), counts_from)

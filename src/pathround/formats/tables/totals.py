@@ -1,0 +1,132 @@
+"""The running totals of a line list: kilometre posts, or the times on a clock."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+from fractions import Fraction
+
+import numpy as np
+
+from pathround.formats.common import columns, durations
+from pathround.formats.common.decimals import is_missing, narrowed
+from pathround.formats.common.fields import Fields
+from pathround.formats.common.options import Options
+from pathround.formats.common.text import listed, quoted
+from pathround.formats.common.weights import SECONDS
+from pathround.formats.tables.shapes import is_named
+from pathround.model.errors import InputError
+from pathround.model.numbers import exact
+
+_ARRIVAL = frozenset(columns.vocabulary("arrival arrive arrives arr ankunft an"))
+_DEPARTURE = frozenset(columns.vocabulary("departure depart departs dep abfahrt ab"))
+_POSTS = frozenset(columns.vocabulary("chainage mileage milepost mile kilometer kilometre pk post cumulative total"))
+_DAY, _MINUTE = 86_400, 60
+_DATED = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]")
+
+
+def is_total(title: object) -> bool:
+    return columns.names_a_weight(title) or is_named(title, _POSTS | _ARRIVAL | _DEPARTURE)
+
+
+def total_columns(table: Fields, free: list[int], options: Options) -> tuple[int, int]:
+    """The columns of the total on arrival and on departure. Unless a pair of them is found, they are one."""
+    header = table.header
+    if options["weight"] is not None:
+        return (at := columns.find(header, options["weight"])), at
+    sides = [[at for at in free if is_named(header[at], words)] for words in (_ARRIVAL, _DEPARTURE)]
+    choices = [(at, at) for at in free if is_total(header[at])]
+    if list(map(len, sides)) == [1, 1]:
+        choices = [(sides[0][0], sides[1][0]), *(pair for pair in choices if [pair[0]] not in sides)]
+    if not choices:
+        counts = [
+            at for at in free if table.is_numeric(at, or_timed=True) and not columns.names_no_quantity(header[at])
+        ]
+        timed = [at for at in counts if not table.is_numeric(at)]
+        choices = [(timed[0], timed[1])] if len(timed) == 2 else [(at, at) for at in counts]
+    if len(choices) != 1:
+        fault = "several columns could be" if choices else "no column is"
+        shown = dict.fromkeys(header[at] for pair in choices for at in pair) or header
+        raise InputError(f"{fault} the running total: there are {listed(shown, 30)}; choose one with --weight")
+    return choices[0]
+
+
+def _moment(text: str) -> Fraction | None:
+    """A date with a time, in seconds from any fixed moment."""
+    with suppress(ValueError, OverflowError):
+        if _DATED.match(text):
+            moment = datetime.fromisoformat(text)
+            since = moment.replace(tzinfo=None) - datetime.min - (moment.utcoffset() or timedelta())
+            return Fraction(since // timedelta(microseconds=1), 10**6)
+    return None
+
+
+class Totals:
+    """Where a row has only one of its two totals, that stands for both."""
+
+    def __init__(self, table: Fields, arrival: int, departure: int, options: Options) -> None:
+        self._table, self._columns, self.warnings = table, (arrival, departure), list[str]()
+        self.measure: str | None = None
+        self._is_clock = False
+        read = {at: self._read(at, options) for at in dict.fromkeys(self._columns)}
+        self._values = read[arrival], read[departure]
+        self.missing = np.array([pair == (None, None) for pair in zip(*self._values, strict=True)], bool)
+        if any(None not in pair and pair[0] != pair[1] for pair in zip(*self._values, strict=True)):
+            self.warnings.append(
+                "Each weight is the time from a departure to the next arrival, so `rounded` leaves out the time spent "
+                f"standing; --weight {table.header[departure]} includes it."
+            )
+
+    def _read(self, column: int, options: Options) -> list[Fraction | None]:
+        table, title = self._table, self._table.header[column]
+        table.require(column)
+        texts = [None if is_missing(text) else narrowed(text) for text in table.cells(column).tolist()]
+        if not any(text and (durations.is_duration(text) or _moment(text) is not None) for text in texts):
+            numbers = enumerate(table.numbers(column, options["decimal"]).texts())
+            return [
+                None if text is None else exact(text, f"{table.place(row)}: {quoted(title)}") for row, text in numbers
+            ]
+        self.measure, step = SECONDS, durations.stated_step(title)
+        short = next((row for row, text in enumerate(texts) if text and durations.has_two_parts(text)), None)
+        is_stated = step is not None or is_named(title, _ARRIVAL | _DEPARTURE)
+        if short is not None and not is_stated and durations.is_duration(texts[short] or ""):
+            self.warnings.append(
+                f"{texts[short]} ({table.place(short)}) was read as hours and minutes, and the weights are in seconds. "
+                "If it means minutes and seconds, put m:ss in the column's name; h:mm confirms this reading."
+            )
+        values: list[Fraction | None] = []
+        for row, text in enumerate(texts):
+            if text is not None and durations.is_duration(text):
+                self._is_clock = True
+                values.append(durations.seconds(text, step or _MINUTE))
+            elif (moment := _moment(text or "")) is not None or text is None:
+                values.append(moment)
+            else:
+                raise InputError(f"{table.place(row)}: {quoted(text)} is not a time, as others in {quoted(title)} are")
+        return values
+
+    def hops(self, rows: Sequence[int]) -> Iterator[tuple[int, int, Fraction]]:
+        """Along one line: the row that is left, the row that is reached, and what lies between their totals."""
+        last: tuple[int, int, Fraction] | None = None
+        for row, side in ((row, side) for row in rows for side in (0, 1)):
+            if (total := self._values[side][row]) is None:
+                continue
+            if last is not None:
+                if (step := total - last[2]) < 0:
+                    step = self._past_midnight(step, last[:2], (row, side))
+                if last[0] != row:
+                    yield last[0], row, step
+            last = row, side, total
+
+    def _past_midnight(self, step: Fraction, *cells: tuple[int, int]) -> Fraction:
+        """A clock that falls back by over half a day has begun the next."""
+        before, after = (self._table.cells(self._columns[side])[row] for row, side in cells)
+        place, earlier = self._table.place(cells[1][0]), self._table.place(cells[0][0])
+        if not (self._is_clock and _DAY / 2 < -step < _DAY):
+            raise InputError(
+                f"{place}: the running total goes backwards, from {before} ({earlier}) to {after}; "
+                "if another line starts there, name the lines in a column 'line'"
+            )
+        if not any("midnight" in warning for warning in self.warnings):
+            self.warnings.append(f"{after} ({place}) follows {before}, and was taken to be past midnight.")
+        return step + _DAY

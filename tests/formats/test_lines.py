@@ -1,0 +1,127 @@
+"""Line lists."""
+
+import datetime
+import random
+from fractions import Fraction
+from itertools import accumulate, pairwise
+
+import openpyxl
+import pytest
+
+import pathround
+from pathround import InputError
+from tests.formats.support import edges, exactly, integers, read, warning, workbook, written
+
+POSTS = "line,station,km\nS1,Ulm,10.5\nS1,Bonn,14.6\nS1,Kiel,19\nS2,Bonn,-1\nS2,Jena,2\n"
+HOPS = exactly(("Ulm", "Bonn", 4.1), ("Bonn", "Kiel", 4.4), ("Bonn", "Jena", 3))
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        (POSTS, {}),
+        (POSTS.replace("\nS1,B", "\n,B").replace("\nS1,K", "\n,K").replace("S2,J", ",J"), {}),
+        (POSTS.replace(",", ";").replace(".", ","), {}),
+        (POSTS.replace("line,station,km", "Strecke,Bahnhof,km"), {}),
+        (POSTS.replace("km", "chainage"), {}),
+        (POSTS.replace("line,station,km", "which,name,where"), {"format": "lines"}),
+        (POSTS.partition("\n")[2], {"format": "lines"}),
+        (POSTS.replace("S1,Kiel", "S1,Hof,\nS1,Kiel"), {"skip_missing": True}),
+        ("km,stop_sequence,stop,route\n0,1,Ulm,1\n4.1,2,Bonn,1\n8.5,3,Kiel,1\n0,1,Bonn,2\n3,2,Jena,2\n", {}),
+    ],
+)
+@pytest.mark.parametrize("output", ["out.csv", "out.xlsx", "out.parquet", "out.graphml"])
+def test_stations_are_joined_and_lines_meet(tmp_path, text, options, output):
+    data = read(tmp_path, text, **options)
+    assert edges(data) == HOPS
+    again = pathround.read(written(tmp_path, data, [4, 5, 3], output), **options if "graphml" not in output else {})
+    assert (edges(again), integers(again)) == (HOPS, [4, 5, 3])
+
+
+def test_the_table_comes_back_with_a_running_total(tmp_path):
+    output = written(tmp_path, read(tmp_path, POSTS), [4, 5, 3], "out.csv")
+    assert output.read_text().split() == [
+        f"{row},{total}" for row, total in zip(POSTS.split(), ["rounded", 0, 4, 9, 0, 3], strict=True)
+    ]
+
+
+def test_random_lists_round_and_pass_check(tmp_path):
+    rng = random.Random(5)
+    for _ in range(20):
+        rows, wanted = [], []
+        for line in "ABC"[: rng.randint(1, 3)]:
+            stops = rng.sample("pqrstuvw", rng.randint(2, 6))
+            steps = [Fraction(rng.randint(1, 60), 10) for _ in stops[1:]]
+            rows += (f"{line},{stop},{float(km)}\n" for stop, km in zip(stops, accumulate([0, *steps]), strict=True))
+            wanted += ((*ends, step) for ends, step in zip(pairwise(stops), steps, strict=True))
+        data = read(tmp_path, "line,station,km\n" + "".join(rows))
+        assert edges(data) == wanted
+        result = pathround.round_weights(data, mode="distance", workers=1)
+        audit = pathround.check(pathround.read(written(tmp_path, data, result.weights, "out.csv")), mode="distance")
+        assert audit.error == result.error
+
+
+TRIP = "stop,arrival,departure\nUlm,,23:50:00\nBonn,23:53:30,23:54:00\nKiel,00:01:15,\n"
+
+
+def test_a_trip_runs_from_departure_to_arrival(tmp_path):
+    data = read(tmp_path, TRIP)
+    assert (edges(data), data.measure) == (exactly(("Ulm", "Bonn", 210), ("Bonn", "Kiel", 435)), "seconds")
+    standing, midnight = data.warnings
+    assert "--weight departure includes it" in standing
+    assert "00:01:15 (row 4) follows 23:54:00" in midnight
+    assert integers(pathround.read(written(tmp_path, data, [4, 7], "out.csv"))) == [4, 7]
+    assert [weight for *_, weight in edges(read(tmp_path, TRIP, weight="departure"))] == [240, 435]
+
+
+@pytest.mark.parametrize(
+    ("title", "times", "seconds", "said"),
+    [
+        ("departure", ("8:05", "8:07"), 120, 0),
+        ("time", ("8:05", "8:07"), 120, 1),
+        ("time (m:ss)", ("8:05", "8:07"), 2, 0),
+        ("time", ("2031-01-31 23:59:30", "2031-02-01T00:00:10"), 40, 0),
+    ],
+)
+def test_clocks(tmp_path, title, times, seconds, said):
+    data = read(tmp_path, f"station,{title}\nUlm,{times[0]}\nBonn,{times[1]}\n")
+    assert (edges(data), len(data.warnings)) == (exactly(("Ulm", "Bonn", seconds)), said)
+
+
+def test_a_timetable_in_a_workbook(tmp_path):
+    times = [("Ulm", 0), ("Bonn", 2), ("Bonn", 3), ("Kiel", 7)]
+    rows = [["train", "station", "time"], *(["RE 1", name, datetime.time(8, minute, 0)] for name, minute in times)]
+    data = pathround.read(workbook(tmp_path, trip=rows))
+    assert edges(data) == exactly(("Ulm", "Bonn", 120), ("Bonn", "Kiel", 240))
+    sheet = openpyxl.load_workbook(written(tmp_path, data, [2, 4], "out.xlsx")).active
+    assert [cell.value for cell in sheet["D"]] == ["rounded", 0, 2, 2, 6]
+
+
+def test_published_totals_pin_their_differences(tmp_path):
+    data = read(tmp_path, "station,km,old\nUlm,0,20\nBonn,4.1,25\nKiel,8.5,\n")
+    assert pathround.round_weights(data, fixed="old").weights == [5, 4]
+
+
+def test_a_line_that_starts_again_is_said(tmp_path):
+    assert "'S1' starts again at row 7" in warning(read(tmp_path, POSTS + "S1,Hof,30\nS1,Suhl,31\n"))
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (POSTS.replace("19", "13"), r"row 4: the running total goes backwards, from 14.6 \(row 3\) to 13"),
+        ("station,km\nUlm,0\nBonn,4\nKiel,3\n", "row 4: the running total goes backwards"),
+        ("station,km\nUlm,9\nBonn,4\nKiel,0\n", "row 3: the running total goes backwards"),
+        (TRIP.replace("23:54:00", "23:53:00"), r"row 3: the running total goes backwards, from 23:53:30"),
+        (TRIP.replace("23:54:00", "soon"), "row 3: 'soon' is not a time"),
+        (POSTS.replace("14.6", ""), "row 3: the weight is missing"),
+        (POSTS.replace("14.6", "14.6a"), "row 3: 'km' is '14.6a', which is not a number"),
+        (POSTS.replace("Kiel", ""), "row 4: the station is missing"),
+        (POSTS + "S3,Hof,0\n", "row 7: the line 'S3' has only this station"),
+        ("line,station,km\nA,p,0\nB,q,1\nA,r,2\nB,s,3\n", "row 2: the line 'A' has only this station"),
+        ("station,km,miles\nUlm,0,0\nBonn,8,5\n", "several columns could be the running total"),
+    ],
+)
+def test_faults_have_a_place_and_a_cause(tmp_path, text, said):
+    with pytest.raises(InputError, match=said):
+        read(tmp_path, text)
