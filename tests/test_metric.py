@@ -16,7 +16,7 @@ from tests.oracle import MODES, SHAPES, Oracle, random_case
 from tests.shared_data import shared
 from tests.test_oracle_solver import assert_verified
 
-ON_A_LINE = [("p", "q", 2**0.5), ("q", "r", 22 * 2**0.5), ("p", "r", 32.526911934581186)]
+ON_A_LINE = [("p", "q", 2**0.5), ("q", "r", 31.11269837220809), ("p", "r", 32.526911934581186)]
 
 
 def broken_triangles(matrix):

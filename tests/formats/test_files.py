@@ -36,7 +36,7 @@ def test_standard_output_has_the_input_s_format(tmp_path, capsys):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"format": "shapefile"}, "not a format"),
+        ({"format": "pajek"}, "not a format"),
         ({"tree": 2}, "--tree does not apply to the format csv"),
         ({"encoding": "klingon"}, "not a known text encoding"),
         ({"decimal": "dash"}, "point or comma"),
@@ -63,7 +63,7 @@ def test_bad_inputs(tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "message"),
-    [("gone/out.csv", "does not exist"), (".", "folder"), ("out.shp", "no known format"), ("out.zip", "only read")],
+    [("gone/out.csv", "does not exist"), (".", "folder"), ("out.dot", "no known format"), ("out.zip", "only read")],
 )
 def test_an_output_is_checked_beforehand(tmp_path, name, message):
     with pytest.raises(InputError, match=message):

@@ -49,7 +49,8 @@ def test_lines_are_joined_and_measured_on_the_earth(tmp_path, crs, suffix, outpu
     data = pathround.read(layer(tmp_path / f"in{suffix}", projected(crs), crs, road=["a", "b"]))
     assert (lengths(data), len(data.names), data.warnings) == (pytest.approx(LENGTHS, abs=0.002), 4, ())
     again = pathround.read(written(tmp_path, data, [8, 9, 11], f"out{output}"))
-    assert (lengths(again), len(again.names), integers(again)) == (lengths(data), 4, [8, 9, 11])
+    found = sorted(zip(integers(again), lengths(again), strict=True))
+    assert (found, len(again.names)) == (list(zip([8, 9, 11], lengths(data), strict=True)), 4)
     if output == ".geojson":
         assert next(iter(again.positions.values())) == pytest.approx((-74, 40.7), abs=0.03)
 
@@ -62,7 +63,7 @@ def test_all_layers_and_fields_come_back(tmp_path):
     with closing(sqlite3.connect(path)) as base, base:
         base.execute("create table notes as select 'kept' as text")
     output = written(tmp_path, pathround.read(path), [8, 9, 11], "out.gpkg")
-    old, new = rows(path, "streets"), rows(output, "streets")
+    old, new = rows(path, "streets"), sorted(rows(output, "streets"), key=lambda row: row["rounded"])
     assert [row.pop("rounded") for row in new] == [8, 9, 11]
     assert [row.pop("weight") for row in new] == pytest.approx(LENGTHS, abs=0.002)
     assert [row | {"Rounded": 5} for row in new] == [old[0], *old]

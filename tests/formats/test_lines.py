@@ -125,3 +125,11 @@ def test_a_line_that_starts_again_is_said(tmp_path):
 def test_faults_have_a_place_and_a_cause(tmp_path, text, said):
     with pytest.raises(InputError, match=said):
         read(tmp_path, text)
+
+
+def test_edges_between_stations_are_no_line_list(tmp_path):
+    with pytest.raises(InputError, match="give --source"):
+        read(tmp_path, "line,station,next,km\nS1,Ulm,Bonn,1\nS1,Bonn,Kiel,2\nS1,Kiel,Hof,3\n")
+    star = "hub,a,0\nhub,b,1\nhub,c,2\nhub,d,3\n"
+    assert "--format lines confirms" in warning(read(tmp_path, star))
+    assert len(read(tmp_path, star, source=1, target=2).tails) == 4

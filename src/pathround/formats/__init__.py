@@ -89,7 +89,7 @@ def _read_table(format: registry.Format, data: bytes, given: Options) -> Documen
         try:
             edges = read_edges(table, given)
         except NotEdges as other:
-            if (shape := other.shape.format) is None or (shape == "matrix" and not isinstance(table, GridTable)):
+            if (shape := other.format) is None or (shape == "matrix" and not isinstance(table, GridTable)):
                 raise
         else:
             _refuse_others(format, None, given)
@@ -98,7 +98,7 @@ def _read_table(format: registry.Format, data: bytes, given: Options) -> Documen
     if shape == "lines":
         return read_lines(table, given)
     if not isinstance(table, GridTable):
-        raise NotEdges(MATRIX)
+        raise MATRIX.refusal()
     from pathround.formats.matrices.grid import read_matrix
 
     return read_matrix(table, given)

@@ -225,14 +225,15 @@ class Finder:
     def _spans(self, lines: list[_Line], start: int, width: int, vertices: Sequence[int]) -> list[Span]:
         written = [int(self._grid.counts[line.row]) - start for line in lines]
         shrinks, grows = self._shrinks(lines, start), all(b - a == 1 for a, b in pairwise(written))
-        if self._is_lower(lines, start) and not (self._is_sheet or grows or min(written) >= width):
+        is_lower = self._is_lower(lines, start)
+        if is_lower and not (self._is_sheet or grows or len(set(written)) == 1 or min(written) >= width):
             odd = next(line for at, line in enumerate(lines) if written[at] - at != written[0])
             raise InputError(
                 f"row {odd.row + 1}: the triangle is ragged; each row must have one more entry than the last"
             )
         for line, size in zip(lines, written, strict=True):
             self._check_length(line, start, width)
-            if size < width and not (self._is_sheet or shrinks or (grows and self._is_lower(lines, start))):
+            if size < width and not (self._is_sheet or shrinks or is_lower):
                 raise InputError(
                     f"row {line.row + 1}: the matrix is ragged; this row has {counted(size, 'entry', 'entries')} "
                     f"where there are {width:,} columns; write - where there is no edge"

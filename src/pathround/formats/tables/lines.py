@@ -17,9 +17,9 @@ from pathround.formats.common.text import listed, quoted
 from pathround.formats.common.weights import Weights, skip_missing
 from pathround.formats.tables.edge_table import EdgeTable
 from pathround.formats.tables.nodes import axes_in, of_stations
-from pathround.formats.tables.shapes import LINE_WORDS, STATION_WORDS, is_named
+from pathround.formats.tables.shapes import LINE_WORDS, STATION_WORDS, is_named, is_total
 from pathround.formats.tables.table import Table
-from pathround.formats.tables.totals import Totals, is_total, total_columns
+from pathround.formats.tables.totals import Totals, total_columns
 from pathround.model.arrays import Ints
 from pathround.model.errors import InputError
 from pathround.model.numbers import Rationals, exact
@@ -158,10 +158,15 @@ def read_lines(table: Table, options: Options) -> LineList:
     weights = Weights(name, Rationals.of((hop[2] for hop in hops), str), ends, measure=totals.measure)
     edges = lay_out(weights, vertex[starts], vertex[ends], Ways(), options, None)
     roles = {"station": str(table.header[station])} | ({"line": str(table.header[keys[-1]])} if keys else {})
-    fields = members(edges, roles, *table.warnings, *table.header_warnings, *totals.warnings, *skipped, *apart)
+    said = [*table.warnings, *table.header_warnings, *totals.warnings, *skipped, *apart]
+    if options["format"] is None and not is_named(table.header[station], STATION_WORDS):
+        said.append(
+            f"The rows were read as stations in {quoted(table.header[station])} with a running total in {quoted(title)}; "
+            "--format lines confirms that, and --source with --target makes each row an edge."
+        )
     return LineList(
         names=names,
-        **fields,
+        **members(edges, roles, *said),
         **of_stations(table, {names[at]: row for at, row in zip(own.tolist(), rows.tolist(), strict=True)})._asdict(),
         format=table.format,
         table=table,

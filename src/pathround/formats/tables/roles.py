@@ -42,13 +42,13 @@ def choose_roles(table: Table, options: Options) -> tuple[Roles, list[str]]:
     is_plain = any(map(columns.names_a_weight, header)) or any(columns.end_side(header[a]) == 0 for a, _ in pairs)
     shape = shapes.matrix_in(*table.top(), only_named=bool(pairs) and is_plain)
     if shape is not None and shape.is_sure:
-        raise shapes.NotEdges(shape)
+        raise shape.refusal()
     table.refuse_long_rows()
     axes = (axes_in(header) or ())[:2] if table.has_header and not pairs else ()
     axes = axes if all(columns.end_side(header[at]) is None for at in axes) else ()  # `from_lon` belongs to an edge.
     if (ends := _ends(table, pairs, options)) is None:
         shape = shapes.list_without_ends(table, axes) if table.has_header else None
-        raise _unknown_ends(table, options) if shape is None else shapes.NotEdges(shape, f"; {_describe(table)}")
+        raise _unknown_ends(table, options) if shape is None else shape.refusal(f"; {_describe(table)}")
     roles = (*ends, _weight(table, ends, pairs, options))
     if len(set(roles)) < 3:
         raise OptionError("source, target and weight must be three different columns")
@@ -59,7 +59,7 @@ def choose_roles(table: Table, options: Options) -> tuple[Roles, list[str]]:
     if shape is None:
         return roles, _guesses(table, roles, are_given or ends in pairs, options)
     if shape.is_sure and not are_given:
-        raise shapes.NotEdges(shape)
+        raise shape.refusal()
     return roles, [f"Each row was read as an edge, but this looks like {shape.name}; if so, {shape.remedy}."]
 
 

@@ -20,17 +20,17 @@ class Shape(NamedTuple):
     format: str | None = None
     """The one that reads it."""
 
+    def refusal(self, more: str = "") -> InputError:
+        remedy = self.remedy if self.format is None else _SAVE
+        return NotEdges(f"its rows are not edges: this is {self.name}; {remedy}{more}", self.format)
+
 
 class NotEdges(InputError):
-    """A table has another shape. Where that has a reader, the file goes to it."""
+    """A table has another shape. If a `format` reads that, a file goes on to it."""
 
-    def __init__(self, shape: Shape, more: str = "") -> None:
-        remedy = shape.remedy if shape.format is None else _SAVE
-        super().__init__(f"its rows are not edges: this is {shape.name}; {remedy}{more}")
-        self.shape = shape
-
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return InputError, self.args
+    def __init__(self, message: str, format: str | None = None) -> None:
+        super().__init__(message)
+        self.format = format
 
 
 _SAVE = "it is read from a .csv or .xlsx file, by `pathround.read` or the command"
@@ -43,16 +43,18 @@ _POINTS = Shape(
 )
 LINE_WORDS = frozenset(columns.vocabulary("line route trip train service corridor linie strecke ligne"))
 STATION_WORDS = frozenset(columns.vocabulary("station stop halt bahnhof haltestelle gare"))
+ARRIVAL_WORDS = frozenset(columns.vocabulary("arrival arrive arrives arr ankunft an"))
+DEPARTURE_WORDS = frozenset(columns.vocabulary("departure depart departs dep abfahrt ab"))
+_POST_WORDS = frozenset(columns.vocabulary("chainage mileage milepost mile kilometer kilometre pk post cumulative"))
 _TITLE_ROWS, _SAMPLE = 6, 2000
 
 
 def matrix_in(top: Rows, count: int, *, only_named: bool = False) -> Shape | None:
     """Judge by the first rows of so many, titles and header included."""
     rows = [row[: max((at + 1 for at, text in enumerate(row) if text), default=0)] for row in top]
-    if margin := min((at for row in rows for at, text in enumerate(row[:_TITLE_ROWS]) if text), default=0):
-        return matrix_in([row[margin:] for row in rows], count, only_named=only_named)
     for skipped in range(min(_TITLE_ROWS, len(rows) - 1)):
-        body, size = rows[skipped:], count - skipped
+        margin = min(next((at for at, text in enumerate(row) if text), len(row)) for row in rows[skipped:])
+        body, size = [row[margin:] for row in rows[skipped:]], count - skipped
         if _has_equal_names(body, size):
             return MATRIX
         if not only_named and (shape := _square(body, size) or _triangle(body, size)):
@@ -94,7 +96,8 @@ def _square(body: Rows, size: int) -> Shape | None:
     """As many entries in a row as there are rows, perhaps after a name, and nothing on the diagonal."""
     for labels in (0, 1):
         entries = [[*row[labels:], *[""] * (size + labels - len(row))] for row in body] if size < 10_000 else []
-        if size + labels < 3 or {*map(len, entries)} != {size} or not all(map(_are_entries, entries)):
+        long = sum(len(row) > size for row in entries)  # One is left for the reader to name.
+        if size + labels < 3 or not entries or long > (size > 3) or not all(map(_are_entries, entries)):
             continue
         if max(map(len, body)) < size + labels - 1:
             continue
@@ -112,8 +115,9 @@ def _triangle(body: Rows, size: int) -> Shape | None:
     """A road atlas has the names on the diagonal. Other charts only have rows that grow or shrink by one."""
     if len(body) < 3:
         return None
-    if all(len(row) > at and not _are_entries(row[at : at + 1]) for at, row in enumerate(body)):
-        others = [[*row[:at], *row[at + 1 :]] for at, row in enumerate(body)]
+    sound = [(at, row) for at, row in enumerate(body) if len(row) > at and not _are_entries(row[at : at + 1])]
+    if len(sound) >= max(len(body) - 1, 3):
+        others = [[*row[:at], *row[at + 1 :]] for at, row in sound]
         if all(map(_are_entries, others)) and any(map(any, others)):
             return _CHART
     steps = {len(below) - len(above) for above, below in pairwise(body)}
@@ -136,13 +140,29 @@ def is_named(title: object, vocabulary: frozenset[str]) -> bool:
     return not vocabulary.isdisjoint(columns.words(title))
 
 
+def is_total(title: object) -> bool:
+    return columns.names_a_weight(title) or is_named(title, _POST_WORDS | ARRIVAL_WORDS | DEPARTURE_WORDS)
+
+
 def list_without_ends(table: Fields, axes: Sequence[int]) -> Shape | None:
     """What a table is in which no two columns could be the ends. `axes` are its columns of coordinates."""
-    for at in range(len(table.header) if any(is_named(title, STATION_WORDS) for title in table.header) else 0):
-        values = [value for value in map(_value, _sample(table, at)) if value is not None]
-        rises = [a < b for a, b in pairwise(values)]
-        is_total = columns.names_a_weight(table.header[at]) or any(map(durations.is_duration, _sample(table, at)))
-        if is_total and rises and (3 * sum(rises) >= 2 * len(rises) or (rises[0] and not axes)):
+    everything = range(len(table.header))
+    stations = [at for at in everything if is_named(table.header[at], STATION_WORDS)]
+    names = {
+        at: set(_sample(table, at)) - {""} for at in everything if stations and not table.is_numeric(at, or_timed=True)
+    }
+    # Two columns with the same names are the ends of edges, whatever they are called.
+    are_ends = any(
+        2 * len(names[a] & names[b]) > len(names[a]) for a in stations if a in names for b in names if a != b
+    )
+    for at in everything if stations and not are_ends else ():
+        rises = [a < b for a, b in pairwise(value for value in map(_value, _sample(table, at)) if value is not None)]
+        is_named_total = is_total(table.header[at])
+        if is_named_total and not axes:
+            return LINES
+        if (is_named_total or any(map(durations.is_duration, _sample(table, at)))) and 3 * sum(rises) >= 2 * len(
+            rises
+        ) > 0:
             return LINES
     return _POINTS if axes else None
 

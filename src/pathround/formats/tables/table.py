@@ -12,7 +12,7 @@ from pathround.formats.common.cells import Cells, Grid, trimmed
 from pathround.formats.common.decimals import is_missing, is_quantity
 from pathround.formats.common.fields import Fields
 from pathround.formats.common.text import quoted
-from pathround.formats.tables.shapes import NotEdges, Rows, matrix_in
+from pathround.formats.tables.shapes import Rows, matrix_in
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
 from pathround.model.numbers import counted
@@ -102,7 +102,7 @@ class GridTable(Table):
         long = rows[grid.counts.take(rows) > width]
         if len(long := long[grid.has_text(long, width)]):
             if shape := matrix_in(*self.top()):
-                raise NotEdges(shape)
+                raise shape.refusal()
             cells = grid.row(int(long[0]))
             raise InputError(
                 f"row {long[0] + 1} has {len(cells)} cells where the table has {width}, so it is ambiguous: "

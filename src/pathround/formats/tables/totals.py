@@ -14,19 +14,20 @@ from pathround.formats.common.fields import Fields
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import listed, quoted
 from pathround.formats.common.weights import SECONDS
-from pathround.formats.tables.shapes import is_named
+from pathround.formats.tables.shapes import ARRIVAL_WORDS, DEPARTURE_WORDS, is_named, is_total
 from pathround.model.errors import InputError
 from pathround.model.numbers import exact
 
-_ARRIVAL = frozenset(columns.vocabulary("arrival arrive arrives arr ankunft an"))
-_DEPARTURE = frozenset(columns.vocabulary("departure depart departs dep abfahrt ab"))
-_POSTS = frozenset(columns.vocabulary("chainage mileage milepost mile kilometer kilometre pk post cumulative total"))
 _DAY, _MINUTE = 86_400, 60
 _DATED = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]")
 
 
-def is_total(title: object) -> bool:
-    return columns.names_a_weight(title) or is_named(title, _POSTS | _ARRIVAL | _DEPARTURE)
+def _sides(header: Sequence[object]) -> tuple[int, int] | None:
+    """The columns of the arrival and the departure, if there is one of each."""
+    found = [
+        [at for at, title in enumerate(header) if is_named(title, words)] for words in (ARRIVAL_WORDS, DEPARTURE_WORDS)
+    ]
+    return (found[0][0], found[1][0]) if list(map(len, found)) == [1, 1] else None
 
 
 def total_columns(table: Fields, free: list[int], options: Options) -> tuple[int, int]:
@@ -34,10 +35,9 @@ def total_columns(table: Fields, free: list[int], options: Options) -> tuple[int
     header = table.header
     if options["weight"] is not None:
         return (at := columns.find(header, options["weight"])), at
-    sides = [[at for at in free if is_named(header[at], words)] for words in (_ARRIVAL, _DEPARTURE)]
     choices = [(at, at) for at in free if is_total(header[at])]
-    if list(map(len, sides)) == [1, 1]:
-        choices = [(sides[0][0], sides[1][0]), *(pair for pair in choices if [pair[0]] not in sides)]
+    if (sides := _sides(header)) is not None:
+        choices = [sides, *(pair for pair in choices if pair[0] not in sides)]
     if not choices:
         counts = [
             at for at in free if table.is_numeric(at, or_timed=True) and not columns.names_no_quantity(header[at])
@@ -69,6 +69,9 @@ class Totals:
         self.measure: str | None = None
         self._is_clock = False
         read = {at: self._read(at, options) for at in dict.fromkeys(self._columns)}
+        if arrival == departure and arrival in (sides := _sides(table.header) or ()):
+            others = self._read(sum(sides) - arrival, options)
+            read[arrival] = [other if own is None else own for own, other in zip(read[arrival], others, strict=True)]
         self._values = read[arrival], read[departure]
         self.missing = np.array([pair == (None, None) for pair in zip(*self._values, strict=True)], bool)
         if any(None not in pair and pair[0] != pair[1] for pair in zip(*self._values, strict=True)):
@@ -88,7 +91,7 @@ class Totals:
             ]
         self.measure, step = SECONDS, durations.stated_step(title)
         short = next((row for row, text in enumerate(texts) if text and durations.has_two_parts(text)), None)
-        is_stated = step is not None or is_named(title, _ARRIVAL | _DEPARTURE)
+        is_stated = step is not None or is_named(title, ARRIVAL_WORDS | DEPARTURE_WORDS)
         if short is not None and not is_stated and durations.is_duration(texts[short] or ""):
             self.warnings.append(
                 f"{texts[short]} ({table.place(short)}) was read as hours and minutes, and the weights are in seconds. "
@@ -125,7 +128,7 @@ class Totals:
         if not (self._is_clock and _DAY / 2 < -step < _DAY):
             raise InputError(
                 f"{place}: the running total goes backwards, from {before} ({earlier}) to {after}; "
-                "if another line starts there, name the lines in a column 'line'"
+                "a new line needs a name of its own, in a column 'line'"
             )
         if not any("midnight" in warning for warning in self.warnings):
             self.warnings.append(f"{after} ({place}) follows {before}, and was taken to be past midnight.")
