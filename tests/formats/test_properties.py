@@ -1,5 +1,6 @@
 """Every writer and reader round-trips, and a damaged file gives a network or a clear error."""
 
+import json
 import os
 import random
 from collections import Counter
@@ -12,7 +13,8 @@ from hypothesis import strategies as st
 
 import pathround
 from pathround import InputError
-from pathround.formats import load
+from pathround.formats import load, read_rounded
+from tests.formats import test_lines, test_matrix_files, test_matrix_tables, test_tntp, test_topologies
 from tests.formats.support import FEED, edges, integers, read, written, zipped
 
 SUFFIXES = ["csv", "tsv", "txt", "xlsx", "parquet", "graphml", "gr", "nwk", "geojson"]
@@ -101,3 +103,42 @@ def test_mutated_files_give_a_network_or_a_clear_error(tmp_path, suffix):
         again = pathround.read(path)
         assert (edges(again), integers(again)) == (edges(dataset), rounded)
     assert refused
+
+
+SAMPLES = {
+    "named.csv": test_matrix_tables.NAMED,
+    "bare.csv": test_matrix_tables.FOUR,
+    "chart.csv": "Ulm\n4.1,Bonn\n7.5,5.2,Kiel\n1,2,3,Jena\n",
+    "posts.csv": test_lines.POSTS,
+    "trip.csv": test_lines.TRIP,
+    "points.vrp": test_matrix_files.CVRP,
+    "explicit.tsp": test_matrix_files.explicit("UPPER_ROW", "1.25 2.5 3.75\n4.25 5.5\n6.75"),
+    "sparse.mtx": "%%MatrixMarket matrix coordinate real symmetric\n% a note\n3 3 3\n2 1 1.5\n3 1 2\n3 3 0.5\n",
+    "dense.mtx": "%%MatrixMarket matrix array real general\n2 2\n0\n1.5\n2.5\n0\n",
+    "table.json": json.dumps(test_matrix_files.osrm()),
+    "net.tntp": test_tntp.network([(1, 2, 1.25), (2, 3, 4), (2, 1, 2)], first=2),
+    "zoo.gml": test_topologies.ZOO.replace('5 label "None"', "5 Longitude 3 Latitude 1"),
+    "links.json": '{"nodes": [{"id": "a"}, {"id": [1, 2]}], "links": [{"source": "a", "target": [1, 2], "km": 1.5}]}',
+    "streets.gpkg": None,
+    "streets.shp": None,
+}
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_mutated_file_that_is_read_comes_back_with_its_integers(tmp_path, name):
+    rng, outcomes, suffix = random.Random(name), Counter(), name.partition(".")[2]
+    if (text := SAMPLES[name]) is None:
+        written(tmp_path, read(tmp_path, zipped(FEED), "feed.zip"), [3, 1, 2], name)
+    sound = (tmp_path / name).read_bytes() if text is None else text.encode()
+    for _ in range((20 if text is None else 150) * EFFORT):
+        try:
+            dataset = read(tmp_path, mutated(sound, rng), name)
+            rounded = list(range(11, 11 + len(dataset.tails)))
+            path = written(tmp_path, dataset, rounded, f"out.{suffix}")
+        except InputError:
+            outcomes["refused"] += 1
+            continue
+        assert all(weight >= 0 for *_, weight in edges(dataset))
+        outcomes["read"] += 1
+        assert read_rounded(path, dataset, {}) == rounded, (tmp_path / name).read_bytes()[:999]
+    assert len(outcomes) == 2

@@ -97,7 +97,7 @@ def _columns(table: Table, options: Options) -> _Columns:
         station = max(fitting, key=lambda at: len(table.cells(at).factorize()[0]))
     others = [at for at in free if at != station]
     lines = [at for at in others if is_named(header[at], LINE_WORDS | {"direction"}) and not _counts(header[at])]
-    lines = [at for at in lines if _has_runs(table, at)]
+    lines = [at for at in lines if len(table.cells(at).factorize()[0]) < table.length]
     return _Columns(station, lines or [at for at in others if at == 0 < station and _has_runs(table, at)], totals)
 
 
