@@ -35,8 +35,7 @@ def _beside_the_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("session", list(sessions()))
-def test_commands_print_what_is_shown(session):
+def follow(session):
     for step in re.split(r"^\$ ", session.replace("\\\n", ""), flags=re.MULTILINE)[1:]:
         command, _, shown = step.partition("\n")
         program, *arguments = shlex.split(command)
@@ -47,9 +46,18 @@ def test_commands_print_what_is_shown(session):
         assert doctest.OutputChecker().check_output(pattern, ended.out, doctest.ELLIPSIS), ended.out
 
 
+@pytest.mark.parametrize("session", list(sessions()))
+def test_commands_print_what_is_shown(session):
+    follow(session)
+
+
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")])
 def test_python_examples_give_what_is_shown(page):
-    examples = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page, page, 0)
+    text = "\n".join(blocks(page, "pycon"))
+    for session in blocks(page, "console"):
+        if any(f'"{output}"' in text for output in re.findall(r" -o (\S+)", session)):
+            follow(session)
+    examples = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
     assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples).failed == 0
 
 

@@ -83,12 +83,19 @@ class General:
             (self._pause if can_go_on else self._clock).stop()
 
     def _held_back(self, steps: Iterator[int]) -> Iterator[int]:
-        board, tuned, began = self._board, self._problem.parameters, time.monotonic()
-        for work in steps:
-            if board.wanted - board.floor > times(tuned.in_sight, self._problem.network.unit_ticks):
+        board, problem, tuned = self._board, self._problem, self._problem.parameters
+        # In a dense network each of the prover's steps is a whole sweep, so it rests before the first as well.
+        first = problem.auditor.whole_work * problem.network.is_dense
+        work, seconds = first, first / SECOND
+        while True:
+            if board.wanted - board.floor > times(tuned.in_sight, problem.network.unit_ticks):
                 work *= 1 + tuned.rest
-                rest = Clock(tuned.rest * (time.monotonic() - began) * (self._workers > 1), self._pause)
-                while rest.remaining > 0:
+                rest = Clock(tuned.rest * seconds * (self._workers > 1), self._pause)
+                while rest.remaining > 0 and not board.settled:
                     time.sleep(min(rest.remaining, 0.05))
-            yield work
+            if work:
+                yield work
             began = time.monotonic()
+            if (step := next(steps, None)) is None:
+                return
+            work, seconds = step or 1, time.monotonic() - began

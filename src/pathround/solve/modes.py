@@ -81,7 +81,8 @@ class Modes:
         if distance.error is None and distance.board.settled:
             self.reason = words.NEITHER
             return
-        if start.sweep_seconds > _WEAK_TURN * min(self._means.limit, _LONGEST) and not start.nearest_passes(Mode.WEAK):
+        is_slow = max(start.sweep_seconds, start.dense_seconds) > _WEAK_TURN * min(self._means.limit, _LONGEST)
+        if is_slow and not start.nearest_passes(Mode.WEAK):
             self.reason = words.TOO_LARGE
             return
         ceiling, nearest = ANY_ERROR if start.goal is None else start.goal, start.nearest_error(Mode.WEAK)

@@ -24,7 +24,8 @@ class Parameters:
     stretch: Share = 0.9  # Of that further room, what stretching takes.
     pull: float = 1.5  # The cost of an edge's squared distance from its ideal. It stands in for unseen constraints.
     dense_lift: Share = 0.3  # Units added to each ideal in a dense network.
-    lift_steps: int = 4  # In distance mode that lift is sought by sweeps, in so many steps of halving size.
+    lift_steps: int = 2  # In distance mode that lift is sought by sweeps, in so many steps of halving size ...
+    dense_aim: Share = 0.7  # ... and the first aim is this much of the error that it gave.
     retreat: Growth = Fraction(3, 2)  # An aim that failed grows by this.
     leap: Growth = 4  # With no rounding within the plain aims, the next aim is this many times the last ...
     leap_span: Share = Fraction(3, 4)  # ... or this many times so much of the longest distance.

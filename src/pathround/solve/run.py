@@ -28,6 +28,8 @@ from pathround.solve.modes import Modes
 from pathround.solve.start import Start
 
 _POLISH_SHARE = 0.04
+_DENSE_POLISH = 4
+"""A dense network is not polished if a round of the search takes this many times the time that there is for it."""
 _FIGURES_SHARE, _LONGEST = 0.05, 600
 """Of the time limit, up to so many seconds, what an audit may spend on figures that need all pairs."""
 _OVERRUN, _POLISH_OVERRUN, _LAST_OVERRUN = 0.05, 0.02, 0.08
@@ -127,6 +129,8 @@ class Run:
         board, mode = attempt.board, attempt.mode
         too_large = attempt.method == Forest.name and self._network.vertices > _LARGEST_POLISHED_FOREST
         too_large |= start.sweep_seconds > 0 and mode is not Mode.OBLIVIOUS
+        if mode is Mode.DISTANCE or start.shortens:
+            too_large |= start.dense_seconds > _DENSE_POLISH * max(self._limit * _POLISH_SHARE, _GRACE)
         if too_large or self._monitor.interrupted:
             return
         now, share = self._monitor.clock.seconds, max(self._limit * _POLISH_SHARE, _GRACE)

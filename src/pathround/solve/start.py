@@ -46,6 +46,8 @@ class Start(ExitStack):
             self.means = means._replace(search=Clock(means.search.remaining - spared, means.search))
         self.sweep_seconds = auditor.whole_wait / SECOND * (not inquiry.is_whole)
         """Roughly what it takes to verify routes, if that is too long to have been tried."""
+        self.dense_seconds = auditor.whole_work / SECOND * self.network.is_dense
+        """Roughly what a search in a dense network needs for one aim, which is a few whole sweeps; else 0."""
 
     def nearest(self, mode: Mode) -> AuditFacts:
         return self._nearest if mode is self._nearest.mode else self._inquiry.facts(Clock(), mode)

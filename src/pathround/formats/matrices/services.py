@@ -106,11 +106,13 @@ def _places(top: dict[str, Any], size: int) -> dict[Any, tuple[float, float]]:
 
 
 def _untouched(top: dict[str, Any], matrices: dict[Path, list[Any]], chosen: Path) -> Iterator[str]:
-    """What else a solver reads, and may refuse or misread beside the integers."""
+    """What else VROOM reads, and may refuse or misread beside the integers."""
 
     def has_fractions(matrix: list[Any]) -> bool:
         return any("." in value for row in matrix if isinstance(row, list) for value in row if isinstance(value, str))
 
+    if "vehicles" not in top:
+        return
     if others := [_name(path) for path, matrix in matrices.items() if path != chosen and has_fractions(matrix)]:
         yield f"The fractions in {listed(others)} stay as they are; round the output again with --weight to mend that."
     tasks = (task for key in ("jobs", "vehicles") if isinstance(top.get(key), list) for task in top[key])

@@ -176,9 +176,10 @@ class LocalSearch(Method):
                     self._lift, least = lift, finding.error
                     break
             if not self._lift:  # Shortest paths have many edges here, and drift high as readily.
-                return
+                break
         self._position.values[:] = lifted(self._lift)
-        self._bound = min(self._bound, self._board.wanted)
+        if self._board.goal is None:  # There is time for few sweeps, and each gives all the rows that an aim needs.
+            self._bound = max(min(times(self._tuned.dense_aim, least), self._board.wanted), self._board.floor)
 
     def _domains(self, bound: int) -> tuple[Ints, Ints]:
         lower, upper = self._problem.domains(bound)
