@@ -99,7 +99,7 @@ def test_the_layer_is_chosen_or_named(tmp_path):
     with pytest.raises(InputError, match=r"no layer has lines; there are 'trees \(Point\)'"):
         pathround.read(path)
     layer(layer(path, projected(4326), "EPSG:4326"), projected(4326)[1:], "EPSG:4326", "rails")
-    with pytest.raises(InputError, match="several layers have lines: .*; choose one with --layer"):
+    with pytest.raises(InputError, match=r"several layers have lines: .*; choose one with --layer"):
         pathround.read(path)
     with pytest.raises(InputError, match=r"in\.gpkg: there is no layer 'roads'; there are .*'rails'"):
         pathround.read(path, layer="roads")

@@ -24,6 +24,8 @@ HOPS = exactly(("Ulm", "Bonn", 4.1), ("Bonn", "Kiel", 4.4), ("Bonn", "Jena", 3))
         (POSTS.replace(",", ";").replace(".", ","), {}),
         (POSTS.replace("line,station,km", "Strecke,Bahnhof,km"), {}),
         (POSTS.replace("km", "chainage"), {}),
+        (POSTS.replace("S1", "Kiel").replace("S2", "Jena"), {}),
+        (POSTS.replace("km\n", "km\n,,[km]\n") + "Total,,11.5\n", {}),
         (POSTS.replace("line,station,km", "which,name,where"), {"format": "lines"}),
         (POSTS.partition("\n")[2], {"format": "lines"}),
         (POSTS.replace("S1,Kiel", "S1,Hof,\nS1,Kiel"), {"skip_missing": True}),
@@ -128,8 +130,9 @@ def test_faults_have_a_place_and_a_cause(tmp_path, text, said):
 
 
 def test_edges_between_stations_are_no_line_list(tmp_path):
-    with pytest.raises(InputError, match="give --source"):
-        read(tmp_path, "line,station,next,km\nS1,Ulm,Bonn,1\nS1,Bonn,Kiel,2\nS1,Kiel,Hof,3\n")
+    for text in ("station,other,km\nUlm,Bonn,1\nBonn,Kiel,2\nKiel,Hof,3", "station,next,km\n1,2,0\n3,4,1"):
+        with pytest.raises(InputError, match="give --source"):
+            read(tmp_path, text.replace("\n", ",line\n", 1))
     star = "hub,a,0\nhub,b,1\nhub,c,2\nhub,d,3\n"
     assert "--format lines confirms" in warning(read(tmp_path, star))
     assert len(read(tmp_path, star, source=1, target=2).tails) == 4

@@ -85,6 +85,7 @@ def test_every_layout_is_read_and_comes_back(tmp_path, part, diagonal, labels):
         "Distances,in km\nfrom/to,Ulm,Bonn,Kiel\nUlm,x,4.1,7.5\nBonn,4.1,x,5.2\nKiel,7.5,5.2,x\n\nSource: a map\n",
         ";Ulm;Bonn;Kiel\nUlm;0;4,1;7,5\nBonn;4,1;0;5,2\nKiel;7,5;5,2;0\n",
         ",Ulm,Bonn,Kiel\nUlm,0,0,0\nBonn,4.1,0,0\nKiel,7.5,5.2,0\n",
+        NAMED.replace(",Ulm,Bonn", ",ULM,BONN"),
         NAMED.replace("Bonn,4.1,", "Bonn,4.1000000000000005,"),
     ],
 )

@@ -20,7 +20,8 @@ HEADER = "~\tinit_node\tterm_node\tcapacity\tlength\tfree_flow_time\t;\n"
 
 def network(arcs, first=1, header=HEADER):
     rows = "".join(f"\t{u}\t{v}\t900\t7.5\t{weight}\t;\n" for u, v, weight in arcs)
-    return f"<NUMBER OF NODES> 9\n<FIRST THRU NODE> {first}\n<NUMBER OF LINKS> {len(arcs)}\n<END OF METADATA>\n\n{header}{rows}"
+    head = f"<NUMBER OF NODES> 9\n<FIRST THRU NODE> {first}\n<NUMBER OF LINKS> {len(arcs)}\n<END OF METADATA>\n"
+    return f"{head}\n{header}{rows}"
 
 
 @pytest.mark.parametrize(

@@ -156,7 +156,15 @@ class Finder:
         down = [f"row {line.row + 1}" for line in body]
         _refuse_repeats(header, across)
         _refuse_repeats(side, down)
-        names, mismatch = header, None
+        names, mismatch, warnings = header, None, list[str]()
+        spelled = {name.casefold(): name for name in side}
+        if (
+            set(header) != set(side)
+            and sorted(spelled) == sorted(map(str.casefold, header))
+            and len(spelled) == len(side)
+        ):
+            names = header = [spelled[name.casefold()] for name in header]
+            warnings.append("The names along the top differ in letter case from those down the side, which were used.")
         if set(header) != set(side):
             mismatch = _mismatch(header, side, across, down)
             # A triangle needs no row for its first vertex and no column for its last, or the other way round.
@@ -166,7 +174,8 @@ class Finder:
                 raise InputError(mismatch)
         number = {name: at for at, name in enumerate(names)}
         spans = self._spans(body, margin + 1, len(header), [number[name] for name in side])
-        return Layout(names, spans, [number[name] for name in header], top[0] * has_corner, mismatch=mismatch)
+        columns = [number[name] for name in header]
+        return Layout(names, spans, columns, top[0] * has_corner, mismatch=mismatch, warnings=tuple(warnings))
 
     def _with_header(self, lines: list[_Line], margin: int, names: list[str]) -> Layout:
         _refuse_repeats(names, [f"row {lines[0].row + 1}, column {margin + at + 1}" for at in range(len(names))])

@@ -46,12 +46,13 @@ class EdgeTable(Document):
 
     def weight_columns(self) -> dict[int, list[object]]:
         """The columns of weights by position, with their numbers in the standard notation."""
-        header, found = self.table.header, {}
-        for at in [self.roles[2], *([] if self.reverse is None else [header.index(self.edges.read.reverse_name)])]:
-            texts = numbers_in(self.table, at, self.decimal, self.aside)[0].texts()
-            cells = zip(texts, self.table.values(at), self.aside.tolist(), strict=True)
-            found[at] = [value if is_aside else text and Numeral(text) for text, value, is_aside in cells]
-        return found
+        back = [] if self.reverse is None else [self.table.header.index(self.edges.read.reverse_name)]
+        return {at: self._numerals(at) for at in (self.roles[2], *back)}
+
+    def _numerals(self, column: int) -> list[object]:
+        texts = numbers_in(self.table, column, self.decimal, self.aside)[0].texts()
+        cells = zip(texts, self.table.values(column), self.aside.tolist(), strict=True)
+        return [value if is_aside else text and Numeral(text) for text, value, is_aside in cells]
 
     def attributes(self) -> dict[str, Sequence[object]]:
         found: dict[str, Sequence[object]] = {}

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pathround.formats.common import columns
-from pathround.formats.common.decimals import Numeral
 from pathround.formats.common.direction import Ways, lay_out
 from pathround.formats.common.document import members
 from pathround.formats.common.options import ROUNDED, Options
 from pathround.formats.common.text import listed, quoted
 from pathround.formats.common.weights import Weights, skip_missing
 from pathround.formats.tables.edge_table import EdgeTable
+from pathround.formats.tables.margins import margins
 from pathround.formats.tables.nodes import axes_in, of_stations
 from pathround.formats.tables.shapes import LINE_WORDS, STATION_WORDS, is_named, is_total
 from pathround.formats.tables.table import Table
@@ -41,16 +41,14 @@ class LineList(EdgeTable):
 
     def number_column(self, name: str) -> Sequence[object]:
         """A column of numbers is a running total too."""
-        texts = self.table.numbers(self._find(name), self.decimal).texts()
+        texts = self.table.numbers(self._find(name), self.decimal, self.aside).texts()
         totals = [text and exact(text, f"{self.table.place(row)}: {quoted(name)}") for row, text in enumerate(texts)]
         ends = ((totals[a], totals[b]) for a, b in zip(self.starts.tolist(), self.edges.rows.tolist(), strict=True))
         return [b - a if isinstance(a, Fraction) and isinstance(b, Fraction) else None for a, b in ends]
 
     def weight_columns(self) -> dict[int, list[object]]:
-        if self.measure is not None:  # Times stay as they are.
-            return {}
-        texts = {at: self.table.numbers(at, self.decimal).texts() for at in self.totals}
-        return {at: [text and Numeral(text) for text in own] for at, own in texts.items()}
+        """Times stay as they are."""
+        return {at: self._numerals(at) for at in self.totals if self.measure is None}
 
     def attributes(self) -> dict[str, Sequence[object]]:
         totals = {self.titles()[at] for at in self.totals}
@@ -140,7 +138,8 @@ def _split(table: Table, keys: list[int], rows: list[int]) -> tuple[list[list[in
 def read_lines(table: Table, options: Options) -> LineList:
     table.refuse_long_rows()
     station, keys, (arrival, departure) = _columns(table, options)
-    totals, is_named_row = Totals(table, arrival, departure, options), table.end_cells(station).filled
+    aside, set_aside = margins(table, (station, station, departure), options["decimal"])
+    totals, is_named_row = Totals(table, arrival, departure, aside, options), table.end_cells(station).filled & ~aside
     if len(nameless := np.flatnonzero(~is_named_row & ~totals.missing)):
         raise InputError(f"{table.place(int(nameless[0]))}: the station is missing in {quoted(table.header[station])}")
     title = table.header[departure]
@@ -158,11 +157,11 @@ def read_lines(table: Table, options: Options) -> LineList:
     weights = Weights(name, Rationals.of((hop[2] for hop in hops), str), ends, measure=totals.measure)
     edges = lay_out(weights, vertex[starts], vertex[ends], Ways(), options, None)
     roles = {"station": str(table.header[station])} | ({"line": str(table.header[keys[-1]])} if keys else {})
-    said = [*table.warnings, *table.header_warnings, *totals.warnings, *skipped, *apart]
+    said = [*table.warnings, *table.header_warnings, *set_aside, *totals.warnings, *skipped, *apart]
     if options["format"] is None and not is_named(table.header[station], STATION_WORDS):
         said.append(
-            f"The rows were read as stations in {quoted(table.header[station])} with a running total in {quoted(title)}; "
-            "--format lines confirms that, and --source with --target makes each row an edge."
+            f"The rows were read as stations in {quoted(table.header[station])} with a running total in "
+            f"{quoted(title)}; --format lines confirms that, and --source with --target makes each row an edge."
         )
     return LineList(
         names=names,

@@ -41,7 +41,8 @@ def choose_roles(table: Table, options: Options) -> tuple[Roles, list[str]]:
     # The towns of a matrix may well be called A and B, but not "from" and "to".
     is_plain = any(map(columns.names_a_weight, header)) or any(columns.end_side(header[a]) == 0 for a, _ in pairs)
     shape = shapes.matrix_in(*table.top(), only_named=bool(pairs) and is_plain)
-    if shape is not None and shape.is_sure:
+    are_given = options["source"] is not None and options["target"] is not None
+    if shape is not None and shape.is_sure and not are_given:
         raise shape.refusal()
     table.refuse_long_rows()
     axes = (axes_in(header) or ())[:2] if table.has_header and not pairs else ()
@@ -53,7 +54,6 @@ def choose_roles(table: Table, options: Options) -> tuple[Roles, list[str]]:
     if len(set(roles)) < 3:
         raise OptionError("source, target and weight must be three different columns")
 
-    are_given = options["source"] is not None and options["target"] is not None
     if ends not in pairs and table.length:
         shape = shape or shapes.list_with_ends(table, roles, axes)
     if shape is None:

@@ -46,6 +46,7 @@ STATION_WORDS = frozenset(columns.vocabulary("station stop halt bahnhof halteste
 ARRIVAL_WORDS = frozenset(columns.vocabulary("arrival arrive arrives arr ankunft an"))
 DEPARTURE_WORDS = frozenset(columns.vocabulary("departure depart departs dep abfahrt ab"))
 _POST_WORDS = frozenset(columns.vocabulary("chainage mileage milepost mile kilometer kilometre pk post cumulative"))
+_ONWARD_WORDS = frozenset(columns.vocabulary("next previous prev neighbour neighbor adjacent target destination"))
 _TITLE_ROWS, _SAMPLE = 6, 2000
 
 
@@ -59,7 +60,7 @@ def matrix_in(top: Rows, count: int, *, only_named: bool = False) -> Shape | Non
             return MATRIX
         if not only_named and (shape := _square(body, size) or _triangle(body, size)):
             return shape
-        if only_named and columns.end_pairs(body[0]):
+        if (only_named and columns.end_pairs(body[0])) or any(map(columns.names_a_weight, body[0][2:])):
             break
         numbers = [text for text in body[0] if is_quantity(text)]
         counts = [*map(str, range(len(numbers) + 1))]
@@ -118,7 +119,7 @@ def _triangle(body: Rows, size: int) -> Shape | None:
     sound = [(at, row) for at, row in enumerate(body) if len(row) > at and not _are_entries(row[at : at + 1])]
     if len(sound) >= max(len(body) - 1, 3):
         others = [[*row[:at], *row[at + 1 :]] for at, row in sound]
-        if all(map(_are_entries, others)) and any(map(any, others)):
+        if sum(map(_are_entries, others)) >= max(len(others) - 1, 3) and any(map(any, others)):
             return _CHART
     steps = {len(below) - len(above) for above, below in pairwise(body)}
     is_whole = abs(max(map(len, body)) - size) <= 1 or size > len(body)
@@ -155,6 +156,7 @@ def list_without_ends(table: Fields, axes: Sequence[int]) -> Shape | None:
     are_ends = any(
         2 * len(names[a] & names[b]) > len(names[a]) for a in stations if a in names for b in names if a != b
     )
+    are_ends |= any(is_named(title, _ONWARD_WORDS) for title in table.header)
     for at in everything if stations and not are_ends else ():
         rises = [a < b for a, b in pairwise(value for value in map(_value, _sample(table, at)) if value is not None)]
         is_named_total = is_total(table.header[at])
@@ -173,6 +175,9 @@ def list_with_ends(table: Fields, roles: Sequence[int], axes: Sequence[int]) -> 
     titles = [table.header[at] for at in roles]
     if roles[2] in axes or (set(roles[:2]) == set(axes) and columns.words(titles[2]) == ["z"]):
         return _POINTS
+    for line, station in (titles[:2], titles[1::-1]):
+        if is_named(line, LINE_WORDS) and is_named(station, STATION_WORDS) and not is_named(line, STATION_WORDS):
+            return LINES
     shared = len(set(sources).intersection(targets))
     if 4 * shared > min(len(set(sources)), len(set(targets))) and not any(map(durations.is_duration, targets)):
         return None
@@ -180,8 +185,6 @@ def list_with_ends(table: Fields, roles: Sequence[int], axes: Sequence[int]) -> 
         return LINES if any(map(durations.is_duration, targets)) else _POINTS
     totals = list(map(_value, weights))
     for names, (line, station) in ((sources, titles[:2]), (targets, titles[1::-1])):
-        if is_named(line, LINE_WORDS) and is_named(station, STATION_WORDS) and not is_named(line, STATION_WORDS):
-            return LINES
         runs = list(_runs(names, totals))
         rising = all(a < b for run in runs for a, b in pairwise(run)) and sum(map(len, runs)) == len(totals)
         is_titled = is_named(line, LINE_WORDS) or (len(runs) == 1 and is_named(station, STATION_WORDS))

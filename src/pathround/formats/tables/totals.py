@@ -15,6 +15,7 @@ from pathround.formats.common.options import Options
 from pathround.formats.common.text import listed, quoted
 from pathround.formats.common.weights import SECONDS
 from pathround.formats.tables.shapes import ARRIVAL_WORDS, DEPARTURE_WORDS, is_named, is_total
+from pathround.model.arrays import Flags
 from pathround.model.errors import InputError
 from pathround.model.numbers import exact
 
@@ -64,7 +65,8 @@ def _moment(text: str) -> Fraction | None:
 class Totals:
     """Where a row has only one of its two totals, that stands for both."""
 
-    def __init__(self, table: Fields, arrival: int, departure: int, options: Options) -> None:
+    def __init__(self, table: Fields, arrival: int, departure: int, aside: Flags, options: Options) -> None:
+        self._aside = aside
         self._table, self._columns, self.warnings = table, (arrival, departure), list[str]()
         self.measure: str | None = None
         self._is_clock = False
@@ -82,10 +84,12 @@ class Totals:
 
     def _read(self, column: int, options: Options) -> list[Fraction | None]:
         table, title = self._table, self._table.header[column]
-        table.require(column)
-        texts = [None if is_missing(text) else narrowed(text) for text in table.cells(column).tolist()]
+        table.require(column, self._aside)
+        texts = [
+            None if is_missing(text) else narrowed(text) for text in table.cells(column).blanked(self._aside).tolist()
+        ]
         if not any(text and (durations.is_duration(text) or _moment(text) is not None) for text in texts):
-            numbers = enumerate(table.numbers(column, options["decimal"]).texts())
+            numbers = enumerate(table.numbers(column, options["decimal"], self._aside).texts())
             return [
                 None if text is None else exact(text, f"{table.place(row)}: {quoted(title)}") for row, text in numbers
             ]
