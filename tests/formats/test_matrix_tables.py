@@ -144,6 +144,7 @@ def test_guesses_are_said_and_options_settle_them(tmp_path):
         ),
         (NAMED.rpartition("Kiel")[0], r"row names differ .* 'Kiel' \(row 1, column 4\) has no row"),
         (",Ulm,Bonn,Kiel\nA,0,4.1,7.5\nB,4.1,0,5.2\nC,7.5,5.2,0\n", r"'A' \(row 2\) has no column"),
+        ("Ulm\n4.1,Bonn\n7.5,5.z,Kiel\n1,2,3,Jena\n", "row 3, column 2: the weight is '5.z'"),
         (NAMED.replace("Kiel", "Ulm"), "the name 'Ulm' is also that of row 1, column 2"),
         (NAMED.replace("0,5.2", "0,5.2km"), "row 3, column 4: the weight is '5.2km'"),
         (NAMED.replace("0,5.2", "0,-5.2"), "row 3, column 4: the weight is -5.2, which is negative"),

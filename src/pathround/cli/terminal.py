@@ -89,7 +89,7 @@ def integers(rounded: str, dataset: "Dataset", options: FileOptions) -> str | li
     try:
         dataset.column(rounded)
     except InputError:
-        if os.path.exists(rounded) or os.path.splitext(rounded)[1][1:].isalpha():
+        if rounded == "-" or os.path.exists(rounded) or os.path.splitext(rounded)[1][1:].isalpha():
             return formats.read_rounded(rounded, dataset, options)
     return rounded
 
