@@ -47,7 +47,8 @@ def run():
             return [kind, count, mode, error, off, baseline.value, off / baseline.value, *times, megabytes(ours.peak)]
 
         errors = ["error", "entries off by", "baseline's", "ratio"]
-        table(["matrix", "points", "mode", *errors, "run", "with files", "ratio", "memory"], map(row, KINDS))
+        times = ["run", "with files", "over the baseline's time"]
+        table(["matrix", "points", "mode", *errors, *times, "memory"], map(row, KINDS))
 
 
 def _distances(matrix):

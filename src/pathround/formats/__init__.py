@@ -7,25 +7,20 @@ from dataclasses import replace
 from typing import Any, Unpack
 
 from pathround.formats import registry
-from pathround.formats.common import columns
 from pathround.formats.common.document import Document
-from pathround.formats.common.files import STANDARD, FilePath, atomic_path, check_writable, write_together
-from pathround.formats.common.options import Options, flag, options_of
+from pathround.formats.common.files import FilePath, atomic_path, write_together
+from pathround.formats.common.options import options_of
 from pathround.formats.common.review import reviewed
 from pathround.formats.common.terminals import with_terminals
+from pathround.formats.inputs import read_document
 from pathround.formats.objects.kinds import from_object
-from pathround.formats.outputs import output_format
+from pathround.formats.outputs import prepare
 from pathround.formats.tables import nodes
-from pathround.formats.tables.edge_table import read_edges
 from pathround.formats.tables.export import Export
-from pathround.formats.tables.lines import read_lines
-from pathround.formats.tables.roles import header_test
-from pathround.formats.tables.shapes import MATRIX, NotEdges
-from pathround.formats.tables.table import GridTable
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.numbers import whole
-from pathround.options import FileOptions, complete, takes
+from pathround.options import FileOptions, takes
 
 _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
@@ -62,46 +57,10 @@ def read(path: FilePath, **options: Unpack[FileOptions]) -> Dataset:
     with registry.naming(path):
         chosen, data, suffix = registry.open_input(path, options.get("format"))
         given = options_of(options, suffix, os.fspath(path))
-        if chosen.is_table:
-            dataset = _read_table(chosen, data, given)
-        else:
-            _refuse_others(chosen, None, given)
-            dataset = chosen.module.read(data, given)
+        dataset = read_document(chosen, data, given)
         if not len(dataset.tails):
             raise InputError("the network is empty: it has no edges")
         return reviewed(replace(with_terminals(dataset), path=os.path.realpath(path)), given)
-
-
-def _refuse_others(format: registry.Format, shape: str | None, given: Options) -> None:
-    for name, default in complete(FileOptions, {}).items():
-        if name not in ("format", *registry.options_for(format, shape)) and given.get(name) != default:
-            what = f"the format {format.name}" if shape is None else f"the format {shape}, in {format.name}"
-            raise OptionError(f"{flag(given, name)} does not apply to {what}")
-
-
-def _read_table(format: registry.Format, data: bytes, given: Options) -> Document:
-    """Its rows are edges, unless the user or the table itself says otherwise."""
-    shape = None if given["format"] is None else registry.named(given["format"]).name
-    shape = shape if shape in registry.SHAPES else None
-    _refuse_others(format, shape, {**given, "no_edge": None})
-    table = format.module.read_table(data, given, header_test(given))
-    if shape is None:
-        try:
-            edges = read_edges(table, given)
-        except NotEdges as other:
-            if (shape := other.format) is None or (shape == "matrix" and not isinstance(table, GridTable)):
-                raise
-        else:
-            _refuse_others(format, None, given)
-            return edges
-    _refuse_others(format, shape, given)
-    if shape == "lines":
-        return read_lines(table, given)
-    if not isinstance(table, GridTable):
-        raise MATRIX.refusal()
-    from pathround.formats.matrices.grid import read_matrix
-
-    return read_matrix(table, given)
 
 
 def read_rounded(path: FilePath, network: Dataset, options: FileOptions) -> list[int]:
@@ -133,7 +92,7 @@ def read_nodes(path: FilePath, names: Iterable[object] = ()) -> nodes.Nodes:
 
 def check_output(dataset: Dataset, path: FilePath, format: str | None = None) -> None:
     """Raise now, before any search, the errors that `write` would raise."""
-    _prepare(Export(dataset, [0] * len(dataset.tails)), path, format)
+    prepare(Export(dataset, [0] * len(dataset.tails)), path, format)
 
 
 def write(network: Any, weights: Iterable[int] | None, path: FilePath, format: str | None = None) -> None:
@@ -154,7 +113,7 @@ def write(network: Any, weights: Iterable[int] | None, path: FilePath, format: s
     rounded = [value if type(value) is int and value >= 0 else whole(value, "a rounded weight") for value in weights]
     if len(rounded) != len(dataset.tails):
         raise InputError(f"there are {len(rounded):,} integers for {len(dataset.tails):,} edges")
-    export, chosen = _prepare(Export(dataset, rounded), path, format)
+    export, chosen = prepare(Export(dataset, rounded), path, format)
     data = chosen.module.write_table(export, chosen.name) if chosen.is_table else chosen.module.write(export)
     if isinstance(data, dict):
         write_together(path, data)
@@ -163,31 +122,3 @@ def write(network: Any, weights: Iterable[int] | None, path: FilePath, format: s
         data = gzip.compress(data, 6, mtime=0)
     with atomic_path(path) as temporary:
         temporary.write_bytes(data)
-
-
-def _prepare(export: Export, path: FilePath, name: str | None) -> tuple[Export, registry.Format]:
-    dataset = export.dataset
-    check_writable(path)
-    chosen, container = output_format(dataset, path, name)
-    export = replace(export, container=container)
-    try:
-        if chosen.name == "gtfs":
-            raise InputError("GTFS is only read; save the result as .csv, .graphml or .geojson")
-        if any(columns.is_rounded(title) for role, title in dataset.columns.items() if role != "layer"):
-            raise InputError("the column 'rounded' is part of the network and would be replaced; rename it first")
-        if chosen.is_bare and len(dataset.terminals):
-            raise InputError(f"{chosen.name} cannot say that no path passes through some vertices; write .tntp or .csv")
-        if isinstance(dataset, Document) and dataset.path == os.path.realpath(path):
-            is_lossy = chosen.name in ("plain-newick", "matrix", "tsplib", "mtx")
-            is_lossy |= dataset.format in ("xlsx", "gpkg") and dataset.format != chosen.name
-            if is_lossy and os.fspath(path) != STANDARD:
-                raise InputError(f"that is the input, of which {chosen.name} keeps only a part; choose another name")
-        if not (export.origin and export.origin.is_file and chosen.is_table):
-            export.check_names()
-        if chosen.is_table:
-            chosen.module.check_table(export, chosen.name)
-        else:
-            chosen.module.check_output(export)
-    except InputError as error:
-        raise type(error)(f"cannot write {path}: {error}") from None
-    return export, chosen

@@ -1,22 +1,54 @@
-"""Which format an output is to have: the one that is named, or that its extension and the input suggest."""
+"""Which format an output is to have, by its name, its extension and the input; and whether it can be written."""
 
 import os
+from dataclasses import replace
 
 from pathround.formats import registry
+from pathround.formats.common import columns
 from pathround.formats.common.document import Document
-from pathround.formats.common.files import STANDARD, FilePath
+from pathround.formats.common.files import STANDARD, FilePath, check_writable
 from pathround.formats.registry import FORMATS, Format
+from pathround.formats.tables.export import Export
 from pathround.formats.tables.lines import LineList
 from pathround.formats.tables.table import Table
 from pathround.model.dataset import Dataset
-from pathround.model.errors import OptionError
+from pathround.model.errors import InputError, OptionError
 
 _GRIDS = ("csv", "tsv", "list", "xlsx")
 _BINARY = {"xlsx": "csv", "parquet": "csv", "gpkg": "geojson", "shapefile": "geojson"}
 """What takes their place on standard output."""
 
 
-def output_format(data: Dataset, path: FilePath, name: str | None) -> tuple[Format, str]:
+def prepare(export: Export, path: FilePath, name: str | None) -> tuple[Export, Format]:
+    """The export with its container, and its format. Whatever stands in the way of writing it raises here."""
+    dataset = export.dataset
+    check_writable(path)
+    chosen, container = _format_for(dataset, path, name)
+    export = replace(export, container=container)
+    try:
+        if chosen.name == "gtfs":
+            raise InputError("GTFS is only read; save the result as .csv, .graphml or .geojson")
+        if any(columns.is_rounded(title) for role, title in dataset.columns.items() if role != "layer"):
+            raise InputError("the column 'rounded' is part of the network and would be replaced; rename it first")
+        if chosen.is_bare and len(dataset.terminals):
+            raise InputError(f"{chosen.name} cannot say that no path passes through some vertices; write .tntp or .csv")
+        if isinstance(dataset, Document) and dataset.path == os.path.realpath(path):
+            is_lossy = chosen.name in ("plain-newick", "matrix", "tsplib", "mtx")
+            is_lossy |= dataset.format in ("xlsx", "gpkg") and dataset.format != chosen.name
+            if is_lossy and os.fspath(path) != STANDARD:
+                raise InputError(f"that is the input, of which {chosen.name} keeps only a part; choose another name")
+        if not (export.origin and export.origin.is_file and chosen.is_table):
+            export.check_names()
+        if chosen.is_table:
+            chosen.module.check_table(export, chosen.name)
+        else:
+            chosen.module.check_output(export)
+    except InputError as error:
+        raise type(error)(f"cannot write {path}: {error}") from None
+    return export, chosen
+
+
+def _format_for(data: Dataset, path: FilePath, name: str | None) -> tuple[Format, str]:
     """The format, and its container as `Export` has it."""
     suffix = "" if os.fspath(path) == STANDARD else registry.suffix_of(path)
     own = data.format if isinstance(data, Document) else "csv"

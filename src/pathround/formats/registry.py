@@ -32,7 +32,7 @@ class Format(NamedTuple):
 
 _TABLE = ("source", "target", "weight", "directed", "undirected", "skip_missing", "decimal")
 _DELIMITED = (*_TABLE, "encoding", "delimiter")
-_GRAPH, _LINES = (*_TABLE[2:6], "encoding"), (*_TABLE[:6], "encoding")
+_GRAPH, _FEATURES = (*_TABLE[2:6], "encoding"), (*_TABLE[:6], "encoding")
 _MATRIX = (*_TABLE[3:5], "no_edge", "encoding")
 SHAPES = {"matrix": (*_TABLE[3:5], "no_edge", "decimal"), "lines": ("source", *_TABLE[2:])}
 """The formats that a table of any kind may hold, with the options that take the place of those for a table of edges."""
@@ -54,9 +54,9 @@ FORMATS = {
             is_bare=True,
         ),
         Format("plain-newick", "graphs.plain_newick", (), (*_TABLE[3:6], "encoding", "tree"), is_bare=True),
-        Format("geojson", "geo.geojson", (".geojson", ".json"), _LINES),
+        Format("geojson", "geo.geojson", (".geojson", ".json"), _FEATURES),
         Format("gpkg", "geo.geopackage", (".gpkg",), (*_TABLE[:6], "layer")),
-        Format("shapefile", "geo.shapefile", (".shp",), (*_LINES, "layer")),
+        Format("shapefile", "geo.shapefile", (".shp",), (*_FEATURES, "layer")),
         Format("matrix", "matrices.matrix", (), (*_MATRIX, "weight"), is_bare=True),
         Format("lines", "tables.lines", (), ()),
         Format("tsplib", "matrices.tsplib", (".tsp", ".atsp", ".vrp"), _MATRIX, is_bare=True),
@@ -95,13 +95,17 @@ def named(name: str) -> Format:
     return format
 
 
+def shape_named(name: str | None) -> str | None:
+    return own if name is not None and (own := named(name).name) in SHAPES else None
+
+
 def by_suffix(suffix: str) -> Format | None:
     return next((format for format in FORMATS.values() if suffix in format.suffixes), None)
 
 
 def open_input(path: FilePath, name: str | None) -> tuple[Format, Any, str]:
     """The format, the bytes (or, for a GTFS folder, its path) and the extension."""
-    shape = None if name is None or (own := named(name).name) not in SHAPES else own
+    shape = shape_named(name)
     stated = None if name is None or shape else named(name)
     if os.fspath(path) != STANDARD and os.path.isdir(path):
         if stated not in (None, FORMATS["gtfs"]):

@@ -1,13 +1,15 @@
 """A constraint that need not hold must never support a proof."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
 import pathround
+from pathround.formats import load
 from pathround.model import packed
-from pathround.model.constraint import DETOUR, DISTANCE, PATH, ROUTE
+from pathround.model.constraint import DETOUR, DISTANCE, METRIC, PATH, ROUTE
 from pathround.model.packed import Constraints
 from pathround.runtime.clock import Clock
 from pathround.solve.problem import Problem
@@ -143,3 +145,29 @@ def test_no_result_can_hold_a_bound_above_its_error():
     for bound in (result.error + Fraction(1, 10**9), None):
         with pytest.raises(AssertionError, match="is above the error"):
             pathround.Result(**vars(result) | {"lower_bound": bound})
+
+
+@pytest.mark.parametrize(
+    ("metric", "constraint", "holds"),
+    [
+        (True, (0, (0, 1), (4,), 0), True),
+        (True, (0, (4, 1), (0,), 0), True),
+        (True, (0, (), (6,), 0), True),
+        (False, (0, (0, 1), (4,), 0), False),
+        (False, (0, (), (6,), 0), False),
+        (True, (0, (0, 1), (4,), 1), False),
+        (True, (0, (0, 1), (4,), 0, 3), False),
+        (True, (0, (0,), (4,), 0), False),  # Other ends.
+        (True, (0, (4,), (0, 1), 0), False),  # Only single edges are bound.
+        (True, (0, (), (4,), 0), False),  # No self-loop.
+    ],
+)
+def test_each_way_for_a_triangle_to_be_false(metric, constraint, holds):
+    problem = problem_of([*KITE, ("a", "a", 1)], mode="oblivious", metric=metric)
+    assert passes(problem, one(METRIC, *constraint)) == holds
+
+
+def test_the_way_back_to_a_terminal_supports_no_proof():
+    data = replace(load([("z", "a", 1), ("a", "z", 1), ("a", "b", 1)], directed=True), terminals=np.array([0]))
+    assert passes(problem_of(data), one(PATH, 0, (0, 2), (), 0, 9))
+    assert not passes(problem_of(data), one(PATH, 0, (0, 1), (), 0, 9))
