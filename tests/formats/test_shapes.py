@@ -30,8 +30,9 @@ SHAPES = [
 
 
 @pytest.mark.parametrize(("contents", "vertices", "count"), READ)
-def test_an_unmistakable_shape_needs_no_option(tmp_path, contents, vertices, count):
-    dataset = read(tmp_path, contents)
+@pytest.mark.parametrize("skip", [False, True])
+def test_an_unmistakable_shape_needs_no_option(tmp_path, contents, vertices, count, skip):
+    dataset = read(tmp_path, contents, skip_missing=skip)
     assert (len(dataset.names), len(dataset.tails)) == (vertices, count)
 
 

@@ -33,8 +33,8 @@ class Format(NamedTuple):
 _TABLE = ("source", "target", "weight", "directed", "undirected", "skip_missing", "decimal")
 _DELIMITED = (*_TABLE, "encoding", "delimiter")
 _GRAPH, _FEATURES = (*_TABLE[2:6], "encoding"), (*_TABLE[:6], "encoding")
-_MATRIX = (*_TABLE[3:5], "no_edge", "encoding")
-SHAPES = {"matrix": (*_TABLE[3:5], "no_edge", "decimal"), "lines": ("source", *_TABLE[2:])}
+_MATRIX = (*_TABLE[3:6], "no_edge", "encoding")
+SHAPES = {"matrix": (*_TABLE[3:6], "no_edge", "decimal"), "lines": ("source", *_TABLE[2:])}
 """The formats that a table of any kind may hold, with the options that take the place of those for a table of edges."""
 FORMATS = {
     format.name: format
