@@ -78,6 +78,7 @@ class Auditor:
         self.network, self.rules, self.team = network, rules, team
         self._unsplit: Hierarchy | None = None
         self._arcs = cache(partial(arcs_of, network))
+        self._shortened: list[Ints] = []  # Its copies share what is put here.
         self.whole_work = _SWEEP_WORK * network.vertices * network.edges * (2 - network.directed) // LANES
         """Roughly that of a sweep from all sources that compares routes."""
         self.source_work = _SOURCE_WORK * network.edges * (2 - network.directed)
@@ -109,6 +110,12 @@ class Auditor:
 
     def shortcuts(self, lengths: Ints, clock: Clock) -> Shortcuts:
         return Shortcuts(self.network, self.arcs, lengths, clock)
+
+    def shortened_ticks(self, clock: Clock) -> Ints:
+        """The true distance between the ends of each edge."""
+        if not self._shortened:
+            self._shortened.append(self.shortcuts(self.network.ticks, clock).shortened)
+        return self._shortened[0]
 
     @property
     def arcs(self) -> Arcs:

@@ -113,8 +113,7 @@ def write(network: Any, weights: Iterable[int] | None, path: FilePath, format: s
     rounded = [value if type(value) is int and value >= 0 else whole(value, "a rounded weight") for value in weights]
     if len(rounded) != len(dataset.tails):
         raise InputError(f"there are {len(rounded):,} integers for {len(dataset.tails):,} edges")
-    export, chosen = prepare(Export(dataset, rounded), path, format)
-    data = chosen.module.write_table(export, chosen.name) if chosen.is_table else chosen.module.write(export)
+    data = prepare(Export(dataset, rounded), path, format)()
     if isinstance(data, dict):
         write_together(path, data)
         return

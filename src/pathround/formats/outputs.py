@@ -1,26 +1,30 @@
 """Which format an output is to have, by its name, its extension and the input; and whether it can be written."""
 
 import os
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from pathround.formats import registry
 from pathround.formats.common import columns
 from pathround.formats.common.document import Document
 from pathround.formats.common.files import STANDARD, FilePath, check_writable
-from pathround.formats.registry import FORMATS, Format
+from pathround.formats.registry import FORMATS, GRIDS, Format
 from pathround.formats.tables.export import Export
 from pathround.formats.tables.lines import LineList
 from pathround.formats.tables.table import Table
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 
-_GRIDS = ("csv", "tsv", "list", "xlsx")
+Contents = bytes | dict[str, bytes | None]
+"""One file, or several by their extensions."""
+
 _BINARY = {"xlsx": "csv", "parquet": "csv", "gpkg": "geojson", "shapefile": "geojson"}
 """What takes their place on standard output."""
 
 
-def prepare(export: Export, path: FilePath, name: str | None) -> tuple[Export, Format]:
-    """The export with its container, and its format. Whatever stands in the way of writing it raises here."""
+def prepare(export: Export, path: FilePath, name: str | None) -> Callable[[], Contents]:
+    """Raise whatever stands in the way of writing, and return the function that makes the contents."""
     dataset = export.dataset
     check_writable(path)
     chosen, container = _format_for(dataset, path, name)
@@ -41,11 +45,14 @@ def prepare(export: Export, path: FilePath, name: str | None) -> tuple[Export, F
             export.check_names()
         if chosen.is_table:
             chosen.module.check_table(export, chosen.name)
-        else:
+            return partial(chosen.module.write_table, export, chosen.name)
+        if hasattr(chosen.module, "check_output"):
             chosen.module.check_output(export)
+            return partial(chosen.module.write, export)
+        contents: Contents = chosen.module.write(export)  # Only writing shows whether it can be done.
+        return lambda: contents
     except InputError as error:
         raise type(error)(f"cannot write {path}: {error}") from None
-    return export, chosen
 
 
 def _format_for(data: Dataset, path: FilePath, name: str | None) -> tuple[Format, str]:
@@ -69,6 +76,6 @@ def _format_for(data: Dataset, path: FilePath, name: str | None) -> tuple[Format
     if (chosen := asked or (found if suffix else FORMATS[_BINARY.get(own, own)])) is None:
         known = ", ".join(one.suffixes[0] for one in FORMATS.values() if one.suffixes and one.name != "gtfs")
         raise OptionError(f"cannot write {path}: {suffix} is no known format; use one of {known}, or --output-format")
-    if grid is not None and chosen.name in _GRIDS:
+    if grid is not None and chosen.name in GRIDS:
         return FORMATS["matrix"], chosen.name
     return chosen, chosen.name if os.fspath(path).lower().endswith(".shp") else "zip"

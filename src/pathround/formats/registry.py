@@ -14,7 +14,7 @@ from pathround.model.errors import InputError, LimitError, OptionError
 
 
 class Format(NamedTuple):
-    """A table's module has `read_table` and `write_table`; any other has `read`, `check_output` and `write`."""
+    """A table's module has `read_table` and `write_table`; any other has `read`, `write` and mostly `check_output`."""
 
     name: str
     home: str
@@ -34,6 +34,8 @@ _TABLE = ("source", "target", "weight", "directed", "undirected", "skip_missing"
 _DELIMITED = (*_TABLE, "encoding", "delimiter")
 _GRAPH, _FEATURES = (*_TABLE[2:6], "encoding"), (*_TABLE[:6], "encoding")
 _MATRIX = (*_TABLE[3:6], "no_edge", "encoding")
+GRIDS = ("csv", "tsv", "list", "xlsx")
+"""The tables that a matrix can be kept in."""
 SHAPES = {"matrix": (*_TABLE[3:6], "no_edge", "decimal"), "lines": ("source", *_TABLE[2:])}
 """The formats that a table of any kind may hold, with the options that take the place of those for a table of edges."""
 FORMATS = {

@@ -54,7 +54,7 @@ def _shortened(value: Fraction, rounding: str) -> str:
     return show(Fraction(context.divide(Decimal(value.numerator), Decimal(value.denominator))), digits)
 
 
-def _length(value: Fraction, unit: Fraction, write: Callable[[Fraction], str] = at_most) -> str:
+def as_length(value: Fraction, unit: Fraction, write: Callable[[Fraction], str] = at_most) -> str:
     text = f"{write(value)} unit{'' if write(value) == '1' else 's'}"
     return text if unit == 1 or not value else f"{text} ({write(value * unit)} in your measure)"
 
@@ -113,7 +113,7 @@ def _guarantee(result: ResultFacts, error: Fraction) -> Iterator[str]:
     subject = "shortest path or distance" if result.mode is Mode.DISTANCE else "shortest path"
     if error:
         bounded = "" if result.error_is_exact else " This is a proven upper bound; the exact error may be less."
-        yield line("Error", f"No {subject} changes in length by more than {_length(error, result.unit)}.{bounded}")
+        yield line("Error", f"No {subject} changes in length by more than {as_length(error, result.unit)}.{bounded}")
     else:
         yield line("Error", f"Every {subject} keeps its length exactly.")
     if result.relative is not None:
@@ -129,7 +129,7 @@ def _guarantee(result: ResultFacts, error: Fraction) -> Iterator[str]:
     if result.audit is not None and result.audit.worst_detour:
         yield line("Detour", _detour(result.audit))
     elif result.max_detour is not None:
-        excess = "no" if result.audit is not None else f"at most {_length(result.max_detour, result.unit)}"
+        excess = "no" if result.audit is not None else f"at most {as_length(result.max_detour, result.unit)}"
         yield line("Detour", f"A route chosen on the integers is {excess} longer than the best.")
 
 
@@ -159,31 +159,31 @@ def _changes(audit: AuditFacts) -> str:
 
 def _detour(audit: AuditFacts) -> str:
     if audit.detour_is_exact and audit.sampled is None:
-        excess = f"at most {_length(audit.worst_detour, audit.unit)}"
+        excess = f"at most {as_length(audit.worst_detour, audit.unit)}"
         return f"A route chosen on the integers is {excess} longer than the best."
-    excess = _length(audit.worst_detour, audit.unit, at_least)
+    excess = as_length(audit.worst_detour, audit.unit, at_least)
     return f"A route chosen on the integers can be {excess} longer than the best, and perhaps more."
 
 
 def _distances(audit: AuditFacts) -> str:
     if "distance_error" in audit.estimated:
-        moved = _length(audit.distance_error, audit.unit, at_least)
+        moved = as_length(audit.distance_error, audit.unit, at_least)
         return f"A distance on the integers can be {moved} from the true one, and perhaps more."
-    text = f"A distance on the integers is at most {_length(audit.distance_error, audit.unit)} from the true one"
+    text = f"A distance on the integers is at most {as_length(audit.distance_error, audit.unit)} from the true one"
     return f"{text}." if audit.distance_error_is_exact else f"{text}: a proven upper bound."
 
 
 def _comparison(result: ResultFacts, nearest: AuditFacts) -> str:
-    error = _length(nearest.error, nearest.unit)
+    error = as_length(nearest.error, nearest.unit)
     if "error" in nearest.estimated:
-        error = f"at least {_length(nearest.error, nearest.unit, at_least)}"
+        error = f"at least {as_length(nearest.error, nearest.unit, at_least)}"
     elif not nearest.error_is_exact:
         error = f"at most {error}"
     text = f"Rounding each edge to the nearest integer errs by {error} and {_changes(nearest)}."
     if nearest.distance_error > nearest.error and "distance_error" in nearest.estimated:
-        text += f" Its distances are off by {_length(nearest.distance_error, nearest.unit, at_least)} or more."
+        text += f" Its distances are off by {as_length(nearest.distance_error, nearest.unit, at_least)} or more."
     elif nearest.distance_error > nearest.error:
-        text += f" Its distances are off by up to {_length(nearest.distance_error, nearest.unit)}."
+        text += f" Its distances are off by up to {as_length(nearest.distance_error, nearest.unit)}."
     if nearest.worst_detour or (result.audit is not None and result.audit.worst_detour):
         ours = "" if result.audit is None else f", against {_worst_detour(result.audit)} here"
         text += f" Its worst detour is {_worst_detour(nearest)}{ours}."
@@ -196,8 +196,8 @@ def breaches(result: ResultFacts) -> str:
 
 def _worst_detour(audit: AuditFacts) -> str:
     if audit.detour_is_exact and audit.sampled is None:
-        return _length(audit.worst_detour, audit.unit)
-    return f"at least {_length(audit.worst_detour, audit.unit, at_least)}"
+        return as_length(audit.worst_detour, audit.unit)
+    return f"at least {as_length(audit.worst_detour, audit.unit, at_least)}"
 
 
 def _reasons(explanation: Explanation) -> Iterator[str]:
@@ -293,11 +293,11 @@ def findings(audit: AuditFacts) -> Iterator[str]:
 
 def _error(audit: AuditFacts) -> str:
     if "error" in audit.estimated:
-        return f"At least {_length(audit.error, audit.unit, at_least)}."
+        return f"At least {as_length(audit.error, audit.unit, at_least)}."
     subject = "a shortest path or a distance" if audit.mode is Mode.DISTANCE else "a shortest path"
     if audit.error_is_exact:
-        return f"{_length(audit.error, audit.unit)}, the most that {subject} changes."
-    return f"At most {_length(audit.error, audit.unit)}: a proven upper bound on how much {subject} changes."
+        return f"{as_length(audit.error, audit.unit)}, the most that {subject} changes."
+    return f"At most {as_length(audit.error, audit.unit)}: a proven upper bound on how much {subject} changes."
 
 
 def kept_sentence(audit: AuditFacts, spell: Spelling = _as_keyword) -> str:
@@ -305,7 +305,7 @@ def kept_sentence(audit: AuditFacts, spell: Spelling = _as_keyword) -> str:
     scope = "Every shortest path and every distance"
     if "distance_error" in audit.estimated:
         scope = "In the sample, each path and distance"
-    error = _length(audit.overall_error, audit.unit)
+    error = as_length(audit.overall_error, audit.unit)
     return f"{scope} stays within {error} of its true length. {spell('mode', 'distance')} asks for no more of routes."
 
 

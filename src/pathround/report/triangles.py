@@ -6,6 +6,7 @@ from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.network import Network
 from pathround.model.numbers import NOISE, counted, show
+from pathround.report.text import as_length
 
 _SNAPPED_STEPS = 2
 """Snapping the three sides of a triangle can break it by up to so many steps."""
@@ -20,7 +21,7 @@ def shortened_notes(data: Dataset, network: Network, apart: Ints) -> list[str]:
         return []
     worst = int(edges[excess[edges].argmax()])
     most, mean = network.in_units(excess[worst]), network.in_units(excess[edges].sum()) / len(edges)
-    by = f"{show(most)} units" + f" ({show(most * unit)} in your measure)" * (unit != 1)
+    by = as_length(most, unit, show)
     by += f", at {data.place(worst)}" if len(edges) == 1 else f" at {data.place(worst)}, and {show(mean, 3)} on average"
     return [
         f"The true weights break the triangle inequality, so {counted(len(edges), 'entry was', 'entries were')} "

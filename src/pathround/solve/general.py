@@ -83,19 +83,20 @@ class General:
             (self._pause if can_go_on else self._clock).stop()
 
     def _held_back(self, steps: Iterator[int]) -> Iterator[int]:
-        board, problem, tuned = self._board, self._problem, self._problem.parameters
-        # In a dense network each of the prover's steps is a whole sweep, so it rests before the first as well.
-        first = problem.auditor.whole_work * problem.network.is_dense
-        work, seconds = first, first / SECOND
-        while True:
-            if board.wanted - board.floor > times(tuned.in_sight, problem.network.unit_ticks):
-                work *= 1 + tuned.rest
-                rest = Clock(tuned.rest * seconds * (self._workers > 1), self._pause)
-                while rest.remaining > 0 and not board.settled:
-                    time.sleep(min(rest.remaining, 0.05))
-            if work:
-                yield work
+        if self._problem.network.is_dense:  # Each step is a whole sweep there, so it rests before the first as well.
+            sweep = self._problem.auditor.whole_work
+            yield self._rest_after(sweep, sweep / SECOND)
+        began = time.monotonic()
+        for work in steps:
+            yield self._rest_after(work, time.monotonic() - began)
             began = time.monotonic()
-            if (step := next(steps, None)) is None:
-                return
-            work, seconds = step or 1, time.monotonic() - began
+
+    def _rest_after(self, work: int, seconds: float) -> int:
+        """Rest unless a proof is in sight. Return the work, with the rest counted in."""
+        board, tuned = self._board, self._problem.parameters
+        if board.wanted - board.floor <= times(tuned.in_sight, self._problem.network.unit_ticks):
+            return work
+        rest = Clock(tuned.rest * seconds * (self._workers > 1), self._pause)
+        while rest.remaining > 0 and not board.settled:
+            time.sleep(min(rest.remaining, 0.05))
+        return work * (1 + tuned.rest)

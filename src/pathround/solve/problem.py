@@ -74,7 +74,7 @@ class Problem:
         """The weights that the integers should be near. In a metric, those are the distances between the ends."""
         if self.rules.metric is None:
             return self.network
-        return replace(self.network, ticks=self.auditor.shortcuts(self.network.ticks, Clock()).shortened)
+        return replace(self.network, ticks=self.auditor.shortened_ticks(Clock()))
 
     @cached_property
     def nearest(self) -> Ints:

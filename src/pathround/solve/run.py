@@ -117,8 +117,7 @@ class Run:
         try:
             in_passing(inquiry, clock, means.figures, distances=distances)
             if self._auditor.rules.metric is not None:
-                distances_apart = self._auditor.shortcuts(self._network.ticks, clock).shortened
-                self._notes += shortened_notes(self._data, self._network, distances_apart)
+                self._notes += shortened_notes(self._data, self._network, self._auditor.shortened_ticks(clock))
             return Start(inquiry, clock, self._epsilon, means)
         except Stopped:
             if not warned and not monitor.interrupted:

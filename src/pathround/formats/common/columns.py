@@ -1,7 +1,7 @@
 """Which columns hold an edge's ends and its weight, judged by their names."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import permutations
 
 from pathround.formats.common.decimals import narrowed
@@ -69,6 +69,11 @@ def is_rounded(name: object) -> bool:
 def renamed(name: str, is_measured: bool) -> str | None:
     """What becomes of an attribute in the output. An old rounding goes, and a measured length is `weight`."""
     return None if is_rounded(name) else f"old_{name}" if is_measured and name.lower() == "weight" else name
+
+
+def carried_over(record: Mapping[str, object], is_measured: bool) -> dict[str, object]:
+    """An edge's attributes, `renamed`."""
+    return {name: value for key, value in record.items() if (name := renamed(key, is_measured)) is not None}
 
 
 def find(header: Sequence[object], name: object, noun: str = "column") -> int:

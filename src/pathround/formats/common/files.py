@@ -96,6 +96,15 @@ class Archive:
             return member.read(size + 1)
 
 
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    """Without dates, so that the same files give the same bytes."""
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, contents in files.items():
+            archive.writestr(zipfile.ZipInfo(name), contents, zipfile.ZIP_DEFLATED)
+    return buffer.getvalue()
+
+
 @contextmanager
 def foreign_errors(what: str, verb: str = "read") -> Iterator[None]:
     """Around a library's parser, which may raise anything on damaged input. A Rust panic is not even an Exception."""

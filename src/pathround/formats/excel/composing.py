@@ -20,8 +20,12 @@ class _EveryDigit(float):
         return repr(float(self))
 
 
+def _library() -> Any:
+    return require("xlsxwriter", "Writing a workbook", "excel")
+
+
 def check(export: Export) -> None:
-    require("xlsxwriter", "Writing a workbook", "excel")
+    _library()
     header, table = export.table()
     _check_room(len(table[0]) + 1, len(header), [header, *table])
 
@@ -36,7 +40,7 @@ def _check_room(height: int, width: int, parts: Iterable[Sequence[object]]) -> N
 def compose(export: Export) -> bytes:
     header, table = export.table(typed=True)
     buffer = io.BytesIO()
-    with require("xlsxwriter", "Writing a workbook", "excel").Workbook(buffer, {"in_memory": True}) as book:
+    with _library().Workbook(buffer, {"in_memory": True}) as book:
         sheet = book.add_worksheet("edges")
         bold = book.add_format({"bold": True})
         patterns = {datetime.date: "yyyy-mm-dd", datetime.datetime: "yyyy-mm-dd hh:mm:ss", datetime.time: "hh:mm:ss"}
@@ -58,13 +62,15 @@ def compose(export: Export) -> bytes:
     return buffer.getvalue()
 
 
-def compose_rows(rows: Sequence[Sequence[object]], *, dry: bool) -> bytes:
-    """Integers and text, with no header. A `dry` run only raises."""
-    library, buffer = require("xlsxwriter", "Writing a workbook", "excel"), io.BytesIO()
+def check_rows(rows: Sequence[Sequence[object]]) -> None:
+    _library()
     _check_room(len(rows), max(map(len, rows)), rows)
-    if dry:
-        return b""
-    with library.Workbook(buffer, {"in_memory": True}) as book:
+
+
+def compose_rows(rows: Sequence[Sequence[object]]) -> bytes:
+    """Integers and text, with no header."""
+    buffer = io.BytesIO()
+    with _library().Workbook(buffer, {"in_memory": True}) as book:
         sheet = book.add_worksheet("matrix")
         for row, values in enumerate(rows):
             for column, value in enumerate(values):

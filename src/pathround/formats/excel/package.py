@@ -1,14 +1,12 @@
 """The parts of a workbook's zip archive."""
 
-import io
 import posixpath
 import re
-import zipfile
 from collections.abc import Mapping
 from xml.etree import ElementTree
 
 from pathround.formats.common import limits
-from pathround.formats.common.files import Archive, foreign_errors
+from pathround.formats.common.files import Archive, foreign_errors, zipped
 from pathround.formats.common.text import quoted
 from pathround.formats.excel.sheet import Sheet, column_of
 from pathround.model.errors import InputError
@@ -89,9 +87,5 @@ class Package:
 
     def packed(self, changes: Mapping[str, bytes | None]) -> bytes:
         """The archive again, without the parts that change to None."""
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w") as archive:
-            for key, name in self._names.items():
-                if (part := changes.get(key, self.parts[key])) is not None:
-                    archive.writestr(zipfile.ZipInfo(name), part, zipfile.ZIP_DEFLATED)
-        return buffer.getvalue()
+        parts = ((name, changes.get(key, self.parts[key])) for key, name in self._names.items())
+        return zipped({name: part for name, part in parts if part is not None})

@@ -1,6 +1,6 @@
 """A workbook with its integers added. Only the cells that take them change; every other byte is copied."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 from pathround.formats.common import columns
 from pathround.formats.excel.package import has_formulas
@@ -16,13 +16,16 @@ def updated(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> bytes
     return package.packed({table.part: sheet.changed(contents), **(package.recalculation() if is_stale else {})})
 
 
-def replaced(table: SheetTable, values: Mapping[Address, int], *, keep_styles: bool, dry: bool) -> bytes:
-    """The workbook with these integers in place of what their cells held. A `dry` run only raises."""
+def check_replacing(table: SheetTable, cells: Collection[Address]) -> None:
+    _check(table.package.sheet(table.part), cells, "the matrix; move it")
+
+
+def replaced(table: SheetTable, values: Mapping[Address, int], *, keep_styles: bool) -> bytes:
+    """The workbook with these integers in place of what their cells held."""
     package, sheet = table.package, table.package.sheet(table.part)
     contents = {at: Content(value, sheet.style(*at) if keep_styles else None) for at, value in values.items()}
-    _check(sheet, contents, "the matrix; move it")
     stale = package.recalculation() if any(map(has_formulas, package.parts.values())) else {}
-    return b"" if dry else package.packed({table.part: sheet.changed(contents), **stale})
+    return package.packed({table.part: sheet.changed(contents), **stale})
 
 
 def plan(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> tuple[Sheet, dict[Address, Content]]:
@@ -77,7 +80,7 @@ def _free_columns(sheet: Sheet, rows: range, start: int) -> Iterator[int]:
     raise LimitError("the sheet has no free column; write .csv")
 
 
-def _check(sheet: Sheet, contents: Mapping[Address, Content], what: str) -> None:
+def _check(sheet: Sheet, contents: Collection[Address], what: str) -> None:
     """Raise unless these cells can change. Those that were filled from one formula take its text from the first."""
     shared = {at: cell.formula for at, cell in sheet.cells() if cell.formula and "si" in cell.formula}
     lost = {formula["si"] for at, formula in shared.items() if at in contents and "ref" in formula}

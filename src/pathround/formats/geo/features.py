@@ -12,6 +12,7 @@ from pathround.model.errors import InputError
 
 Feature = dict[str, Any]
 
+LINEAR = ("LineString", "MultiLineString")
 _LABELS = ("label", "name", "station_label", "stop_name")
 
 

@@ -69,11 +69,7 @@ def _update(original: GeoJSON, export: Export) -> dict[str, Any]:
     for at, rank, geometry, added in pieces_of(original, export):
         features.append(piece := dict(feature := original.collection["features"][at]))
         if added is not None:
-            named = (
-                (columns.renamed(key, original.measured), value)
-                for key, value in (feature.get("properties") or {}).items()
-            )
-            piece["properties"] = {key: value for key, value in named if key is not None} | added
+            piece["properties"] = columns.carried_over(feature.get("properties") or {}, original.measured) | added
         if geometry is not None:
             piece["geometry"] = geometry
             piece.pop("bbox", None)

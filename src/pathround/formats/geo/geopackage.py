@@ -23,10 +23,6 @@ def read(data: bytes, options: Options) -> Layer:
     )
 
 
-def check_output(export: Export) -> None:
-    write(export)
-
-
 def write(export: Export) -> bytes:
     data = export.dataset
     is_own = isinstance(data, Layer) and data.format == "gpkg"

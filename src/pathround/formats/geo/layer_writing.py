@@ -9,8 +9,8 @@ from pathround.formats.common.document import WGS84
 from pathround.formats.common.fields import keys_of
 from pathround.formats.common.json_text import to_json
 from pathround.formats.geo import geojson
-from pathround.formats.geo.features import kind_of
-from pathround.formats.geo.layers import Files, Layer, folder_with, library
+from pathround.formats.geo.features import LINEAR, kind_of
+from pathround.formats.geo.layers import Files, Layer, folder_with, gdal_in, library
 from pathround.formats.geo.reading import GeoJSON
 from pathround.formats.tables.export import Export
 from pathround.formats.tables.parquet import typed
@@ -27,7 +27,7 @@ class Sheet(NamedTuple):
 
     def written(self, suffix: str, driver: str, into: Files, **more: object) -> dict[str, bytes]:
         """All the files, by extension, once the layer has been added `into` these."""
-        with folder_with(into, "the layer", [], "written") as folder:
+        with folder_with(into) as folder, gdal_in(folder, "the layer", [], "written"):
             library("pyogrio").write_arrow(self.table, folder / f"layer{suffix}", driver=driver, **self.keywords | more)
             return {file.suffix: file.read_bytes() for file in sorted(folder.iterdir())}
 
@@ -81,7 +81,7 @@ def _compose(export: Export) -> Sheet:
     """A layer has one kind of geometry, so the Points stay behind."""
     arrow, shapely, data = library("pyarrow"), library("shapely"), export.dataset
     features = geojson.collection_of(export)["features"]
-    features = [own for own in features if kind_of(own) in (None, "LineString", "MultiLineString")]
+    features = [own for own in features if kind_of(own) in (None, *LINEAR)]
     records = [feature.get("properties") or {} for feature in features]
     shapes = [_shape(feature["geometry"]) if kind_of(feature) else None for feature in features]
     if is_multiple := any(kind_of(feature) == "MultiLineString" for feature in features):

@@ -16,7 +16,7 @@ from pathround.formats.common.files import foreign_errors
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import listed, quoted
 from pathround.formats.geo import geodesy
-from pathround.formats.geo.features import Feature, kind_of, lines_of
+from pathround.formats.geo.features import LINEAR, Feature, kind_of, lines_of
 from pathround.formats.geo.reading import GeoJSON, network_of
 from pathround.formats.tables.nodes import finite, is_geographic
 from pathround.formats.tables.parquet import ArrowTable
@@ -44,21 +44,26 @@ def library(name: str) -> Any:
 
 
 @contextmanager
-def folder_with(files: Files, what: str, said: list[str], verb: str = "read") -> Iterator[Path]:
-    """GDAL sees only copies, under names that settle their format. Its warnings are added to `said`."""
-    with tempfile.TemporaryDirectory(prefix="pathround-") as folder, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+def folder_with(files: Files) -> Iterator[Path]:
+    """GDAL sees only copies, under names that settle their format."""
+    with tempfile.TemporaryDirectory(prefix="pathround-") as folder:
         for suffix, contents in files.items():
             Path(folder, f"layer{suffix}").write_bytes(contents)
+        yield Path(folder)
+
+
+@contextmanager
+def gdal_in(folder: Path, what: str, said: list[str], verb: str = "read") -> Iterator[None]:
+    """Its warnings are added to `said`. Neither they nor its errors name the folder."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
         try:
             with foreign_errors(what, verb):
-                yield Path(folder)
+                yield
         except InputError as error:
-            raise InputError(str(error).replace(str(Path(folder, "layer")), "")) from None
-        texts = (
-            str(one.message).replace(folder, "") for one in caught if one.category in (UserWarning, RuntimeWarning)
-        )
-        said += (f"GDAL: {text}" for text in list(dict.fromkeys(texts))[:3])
+            raise InputError(str(error).replace(str(folder / "layer"), "")) from None
+    texts = (str(one.message) for one in caught if one.category in (UserWarning, RuntimeWarning))
+    said += (f"GDAL: {text.replace(str(folder), '')}" for text in list(dict.fromkeys(texts))[:3])
 
 
 def _choose(layers: Sequence[tuple[str, str | None]], wanted: object) -> str:
@@ -80,18 +85,20 @@ def read_layer(files: Files, suffix: str, format: str, options: Options, doubts:
     """`suffix` is that of the file which GDAL opens."""
     pyogrio, shapely, what = library("pyogrio"), library("shapely"), f"the {format} file"
     library("pyarrow")
-    with folder_with(files, what, []) as folder:
-        layers = pyogrio.list_layers(folder / f"layer{suffix}").tolist()
-    name = _choose(layers, options["layer"])
-    with folder_with(files, what, doubts) as folder:
-        path, reading = folder / f"layer{suffix}", {"layer": name, "encoding": options["encoding"]}
-        about = pyogrio.read_info(path, **reading)
-        limits.check_edges(about["features"])
-        meta, table = pyogrio.read_arrow(path, return_fids=bool(about["fid_column"]), **reading)
-        # This reader makes lines of curves. Arrow's keeps them, and every field's type, for the output.
-        stored = pyogrio.raw.read(path, columns=[], **reading)[2]
-        shapes = [] if stored is None else shapely.from_wkb(stored)
-        geometries = [None if shape is None else json.loads(json.dumps(shape.__geo_interface__)) for shape in shapes]
+    with folder_with(files) as folder:
+        path = folder / f"layer{suffix}"
+        with gdal_in(folder, what, []):
+            layers = pyogrio.list_layers(path).tolist()
+        name = _choose(layers, options["layer"])
+        reading = {"layer": name, "encoding": options["encoding"]}
+        with gdal_in(folder, what, doubts):
+            about = pyogrio.read_info(path, **reading)
+            limits.check_edges(about["features"])
+            meta, table = pyogrio.read_arrow(path, return_fids=bool(about["fid_column"]), **reading)
+            # This reader makes lines of curves. Arrow's keeps them, and every field's type, for the output.
+            stored = pyogrio.raw.read(path, columns=[], **reading)[2]
+            shapes = [] if stored is None else shapely.from_wkb(stored)
+            geometries = [None if one is None else json.loads(json.dumps(one.__geo_interface__)) for one in shapes]
     if stored is None:
         raise InputError(f"the layer {quoted(name)} is a table without geometry")
     about["geometry_name"] = meta["geometry_name"] or "wkb_geometry"
@@ -102,7 +109,7 @@ def read_layer(files: Files, suffix: str, format: str, options: Options, doubts:
         {"type": "Feature", "geometry": geometry, "properties": {title: own[at] for title, own in values.items()}}
         for at, geometry in enumerate(geometries)
     ]
-    crs, is_planar = _system(about["crs"], shapely.get_coordinates(shapes).tolist(), doubts)
+    crs, is_planar = _system(about["crs"], shapes, doubts)
     if crs is not None and options["weight"] is None and (stale := _map_length(features, list(values), crs)):
         options = {**options, "weight": geodesy.GEODESIC}
         doubts.append(
@@ -118,12 +125,13 @@ def read_layer(files: Files, suffix: str, format: str, options: Options, doubts:
     return Layer(**found, format=format, files=files, layer=name, table=table, about=about)
 
 
-def _system(stated: str | None, points: list[Any], doubts: list[str]) -> tuple[str | None, bool]:
+def _system(stated: str | None, shapes: Any, doubts: list[str]) -> tuple[str | None, bool]:
     """The coordinate system, and whether the coordinates are not tied to the Earth."""
     with foreign_errors("the layer's coordinate system"):
         system = library("pyproj").CRS(stated) if stated else None
     if system is not None and (system.is_projected or system.is_geographic) and "undefined" not in system.name.lower():
         return stated, False
+    points = library("shapely").get_coordinates(shapes).tolist()
     is_planar = not is_geographic(points) or (system is not None and system.is_engineering)
     taken = "a plane, in a unit of their own" if is_planar else "longitude and latitude"
     doubts.append(f"The layer does not say where on the Earth it lies, so its coordinates were taken as {taken}.")
@@ -133,7 +141,7 @@ def _system(stated: str | None, points: list[Any], doubts: list[str]) -> tuple[s
 def _map_length(features: Sequence[Feature], titles: list[str], crs: str) -> str | None:
     """The one field that could be the weight, if it is like a `Shape_Length` in Web Mercator or in degrees."""
     named = list(filter(columns.names_a_weight, titles))
-    linear = [at for at, own in enumerate(features) if kind_of(own) in ("LineString", "MultiLineString")][:100]
+    linear = [at for at, own in enumerate(features) if kind_of(own) in LINEAR][:100]
     if len(named) != 1 or not linear:
         return None
     parts = [[line.points for line in lines_of(at, features[at]["geometry"])] for at in linear]

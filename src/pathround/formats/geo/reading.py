@@ -16,14 +16,12 @@ from pathround.formats.common.options import Options
 from pathround.formats.common.text import quoted, to_utf8
 from pathround.formats.common.weights import Weights, read_all, weigh_attributes
 from pathround.formats.geo import geodesy
-from pathround.formats.geo.features import Line, add_points, crs_of, kind_of, lines_of, name_of, parse, place_of
+from pathround.formats.geo.features import LINEAR, Line, add_points, crs_of, kind_of, lines_of, name_of, parse, place_of
 from pathround.formats.geo.geodesy import GEODESIC
 from pathround.formats.geo.junctions import Ends, Junctions, Record, end_keys, has_both, judge_ids, retraced
 from pathround.formats.tables.nodes import Nodes
 from pathround.model.errors import InputError
 from pathround.model.numbers import counted
-
-_LINEAR = ("LineString", "MultiLineString")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -100,7 +98,7 @@ def _lines(
     features: Sequence[dict[str, Any]], properties: Sequence[Record], kinds: Sequence[object], options: Options
 ) -> tuple[list[Line], Ends | None, bool, list[str]]:
     """The lines, the properties that name their ends, whether they are to be measured, and warnings."""
-    linear = [at for at, kind in enumerate(kinds) if kind in _LINEAR]
+    linear = [at for at, kind in enumerate(kinds) if kind in LINEAR]
     shapeless = [at for at, kind in enumerate(kinds) if kind in (None, "GeometryCollection")]
     lines = [line for at in linear for line in list(lines_of(at, features[at]["geometry"]))]
     ends, warnings = end_keys([properties[at] for at in linear or shapeless], options), list[str]()

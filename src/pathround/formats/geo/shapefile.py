@@ -1,11 +1,9 @@
 """The format shapefile: a .shp with the files beside it, or all of them in a zip."""
 
-import io
-import zipfile
 from pathlib import Path, PurePosixPath
 
 from pathround.formats.common import columns
-from pathround.formats.common.files import ZIP_MAGIC, Archive, read_bytes
+from pathround.formats.common.files import ZIP_MAGIC, Archive, read_bytes, zipped
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import listed, quoted
 from pathround.formats.geo.layer_writing import sheet_of
@@ -25,7 +23,7 @@ def _beside(data: bytes, path: Path) -> Files:
     return {".shp": data} | {suffix: read_bytes(file) for suffix, file in present if file.stat().st_size}
 
 
-def _zipped(archive: Archive, wanted: object) -> Files:
+def _unzipped(archive: Archive, wanted: object) -> Files:
     members = {name: PurePosixPath(name) for name in archive.names if "__MACOSX" not in name}
     mains = [path for path in members.values() if path.suffix.lower() == ".shp"]
     if wanted is None and len(mains) != 1:
@@ -37,7 +35,7 @@ def _zipped(archive: Archive, wanted: object) -> Files:
 
 def read(data: bytes, options: Options) -> Layer:
     if data.startswith(ZIP_MAGIC):
-        files = _zipped(Archive(data), options["layer"])
+        files = _unzipped(Archive(data), options["layer"])
     else:
         files = _beside(data, path := Path(options["path"] or "-"))
         if options["layer"] is not None:
@@ -47,10 +45,6 @@ def read(data: bytes, options: Options) -> Layer:
     if lacking := [suffix for suffix in _NEEDED if suffix not in files]:
         raise InputError(f"a Shapefile is several files of one name, and its {' and '.join(lacking)} must be beside it")
     return read_layer(files, ".shp", "shapefile", {**options, "layer": None}, [])
-
-
-def check_output(export: Export) -> None:
-    write(export)
 
 
 def write(export: Export) -> bytes | dict[str, bytes | None]:
@@ -66,8 +60,4 @@ def write(export: Export) -> bytes | dict[str, bytes | None]:
     files = sheet.written(".shp", "ESRI Shapefile", {}, encoding="UTF-8")
     if export.container != "zip":
         return {**dict.fromkeys(_OPTIONAL + _INDEXES), **files}
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for suffix, contents in files.items():
-            archive.writestr(zipfile.ZipInfo(f"edges{suffix}"), contents, zipfile.ZIP_DEFLATED)
-    return buffer.getvalue()
+    return zipped({f"edges{suffix}": contents for suffix, contents in files.items()})

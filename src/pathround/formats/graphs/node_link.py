@@ -6,7 +6,7 @@ from typing import Any
 
 import networkx
 
-from pathround.formats.common.columns import renamed
+from pathround.formats.common.columns import carried_over
 from pathround.formats.common.fields import id_of, is_absent
 from pathround.formats.common.json_text import parse_json, to_json
 from pathround.formats.common.options import Options
@@ -82,8 +82,7 @@ def check_output(export: Export) -> None:
 def write(export: Export) -> bytes:
     if isinstance(data := export.dataset, NodeLink):
         links = [
-            {name: value for title, value in link.items() if (name := renamed(title, data.measured)) is not None}
-            | added
+            carried_over(link, data.measured) | added
             for link, added in zip(data.root[data.key], data.additions(export), strict=True)
         ]
         root = data.root | {data.key: links}

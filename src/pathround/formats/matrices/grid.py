@@ -71,16 +71,26 @@ def _rows(export: Export) -> Sequence[Sequence[object]]:
     return [cells[at : at + size].tolist() for at, size in zip(grid.firsts.tolist(), grid.counts.tolist(), strict=True)]
 
 
-def write_matrix(export: Export, container: str, *, dry: bool = False) -> bytes:
-    """As csv, tsv, list or xlsx. A `dry` run only raises what the real one would."""
+def check_matrix(export: Export) -> None:
     data = export.dataset
     own = data.table if isinstance(data, GridMatrix) else None
-    if container != "xlsx":
-        delimiter = delimited.delimiter_for(own, container)
-        if dry and own is not None and delimiter != delimited.WHITESPACE:
-            return b""
-        return delimited.write_rows(_rows(export), delimiter, own)
+    if export.container != "xlsx":
+        if delimited.delimiter_for(own, export.container) == delimited.WHITESPACE:
+            delimited.check_words(_rows(export))
+        elif own is None:
+            as_square(data, export.rounded, None)
+    elif isinstance(data, GridMatrix) and isinstance(own, SheetTable):
+        updating.check_replacing(own, set(data.addresses()))
+    else:
+        composing.check_rows(_rows(export))
+
+
+def write_matrix(export: Export) -> bytes:
+    data = export.dataset
+    own = data.table if isinstance(data, GridMatrix) else None
+    if export.container != "xlsx":
+        return delimited.write_rows(_rows(export), delimited.delimiter_for(own, export.container), own)
     if isinstance(data, GridMatrix) and isinstance(own, SheetTable):
         values = dict(zip(data.addresses(), data.integers(export.rounded), strict=True))
-        return updating.replaced(own, values, keep_styles=data.measure is None, dry=dry)
-    return composing.compose_rows(_rows(export), dry=dry)
+        return updating.replaced(own, values, keep_styles=data.measure is None)
+    return composing.compose_rows(_rows(export))

@@ -1,8 +1,9 @@
 """The format matrix, which is a shape: it is kept in a text table, a workbook or JSON."""
 
 from pathround.formats.matrices.entries import as_square
-from pathround.formats.matrices.grid import write_matrix
+from pathround.formats.matrices.grid import check_matrix, write_matrix
 from pathround.formats.matrices.services import JsonMatrix, read, write_json
+from pathround.formats.registry import GRIDS
 from pathround.formats.tables.export import Export
 from pathround.model.errors import InputError
 
@@ -10,8 +11,8 @@ __all__ = ["check_output", "read", "write"]
 
 
 def check_output(export: Export) -> None:
-    if export.container in ("csv", "tsv", "list", "xlsx"):
-        write_matrix(export, export.container, dry=True)
+    if export.container in GRIDS:
+        check_matrix(export)
     elif export.container != "json":
         raise InputError(f"a matrix cannot be kept in {export.container}; write .csv, .xlsx or .json")
     elif not isinstance(export.dataset, JsonMatrix):
@@ -19,4 +20,4 @@ def check_output(export: Export) -> None:
 
 
 def write(export: Export) -> bytes:
-    return write_json(export) if export.container == "json" else write_matrix(export, export.container)
+    return write_json(export) if export.container == "json" else write_matrix(export)

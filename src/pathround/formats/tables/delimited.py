@@ -156,7 +156,14 @@ def split_words(data: bytes) -> Grid:
 
 def check_table(export: Export, format: str) -> None:
     if delimiter_for(export.origin, format) == WHITESPACE:
-        write_table(export, format)
+        header, columns = export.table()
+        check_words([header, *columns])
+
+
+def check_words(parts: Iterable[Iterable[object]]) -> None:
+    """Raise unless a whitespace-separated list can hold these cells."""
+    if any("\n" in text for part in parts for text in map(cell_text, part)):
+        raise InputError("a cell has a line break, which a whitespace-separated list cannot hold; write .csv")
 
 
 def delimiter_for(origin: Table | None, format: str) -> str:
@@ -185,6 +192,4 @@ def write_rows(rows: Iterable[Iterable[object]], delimiter: str, origin: Table |
 
 
 def _word(text: str) -> str:
-    if "\n" in text:
-        raise InputError("a cell has a line break, which a whitespace-separated list cannot hold; write .csv")
     return text if re.fullmatch(r'[^\s"#%,;|][^\s",;|]*', text) else '"' + text.replace('"', '""') + '"'

@@ -72,10 +72,11 @@ class Rules:
         That changes no distance, so it raises no error in weak or distance mode. It can break any other rule but for
         maxima, and a minimum that all edges share.
         """
+        if self.metric is None or self.mode not in (Mode.WEAK, Mode.DISTANCE):
+            return self
         network, others = self._network, {rule: own for rule, own in self.stated.items() if rule is not self.metric}
         least = 0 if (network.tails == network.heads).any() or not network.edges else self.lower.min()
-        is_safe = all(rule.form is Form.LIMIT for rule in others) and (self.lower == least).all()
-        if self.metric is None or not is_safe or self.mode not in (Mode.WEAK, Mode.DISTANCE):
+        if any(rule.form is not Form.LIMIT for rule in others) or (self.lower != least).any():
             return self
         other = copy.copy(self)
         other.stated = others

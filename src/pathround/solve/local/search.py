@@ -68,16 +68,10 @@ class LocalSearch(Method):
 
     def steps(self) -> Iterator[int]:
         board, lead = self._board, 0
-        if self._problem.hubs is not None:
-            with suppress(TooCostly, TooManyZeroPaths):
-                for work in self._descend(self._problem.hubs):
-                    self._work += work
-                    yield work
-        elif self._problem.network.is_dense and self._problem.rules.mode is Mode.DISTANCE:
-            with suppress(TooManyZeroPaths):
-                for work in self._seek_lift():
-                    self._work += work
-                    yield work
+        with suppress(TooCostly, TooManyZeroPaths):
+            for work in self._opening():
+                self._work += work
+                yield work
         self._aim(self._bound)
         for work in self._slices():
             yield work
@@ -89,6 +83,14 @@ class LocalSearch(Method):
                 else:
                     lead -= (stretched := next(self._stretcher))
                     yield stretched
+
+    def _opening(self) -> Iterator[int]:
+        """Find a better place to start from, where the network has a way to."""
+        problem = self._problem
+        if problem.hubs is not None:
+            yield from self._descend(problem.hubs)
+        elif problem.network.is_dense and problem.rules.mode is Mode.DISTANCE:
+            yield from self._seek_lift()
 
     def _fork(self, aim: int) -> None:
         """A few rows can resist for long and then give way, so the search with plain weights must not be given up."""
