@@ -41,8 +41,8 @@ class Row(NamedTuple):
 class Verdict:
     error: Fraction
     broken: frozenset
-    """Among epsilon, weak, strong, relative, min_weight, max_weight, fixed, keep_total, symmetric, max_detour and
-    metric."""
+    """Among epsilon, weak, strong, relative, min_weight, max_weight, fixed, keep_total, symmetric, max_detour,
+    metric, max_distance, equal and ultrametric."""
     pairs: int
     changed_pairs: int
     """Pairs that lost a shortest path or, in strong mode, gained one."""
@@ -107,6 +107,9 @@ class Oracle:
         symmetric=False,
         max_detour=None,
         metric=False,
+        max_distance=None,
+        equal=None,
+        ultrametric=False,
         terminals=(),
     ):
         assert mode in MODES
@@ -123,6 +126,7 @@ class Oracle:
         groups = defaultdict(list)
         for edge, name in _by_edge(keep_total).items():
             groups[name].append(edge)
+        shared = _by_edge(self.weights if equal == "weight" else equal)
         self.rules = {
             "relative": [self.length_row(path) for path in self.lengths if relative is not None],
             "min_weight": [Row((edge,), low=min_weight) for edge in every],
@@ -135,6 +139,9 @@ class Oracle:
                 Row((a,), (b,), 0, 0) for a, b in combinations(every, 2) if symmetric and self.opposite(a, b)
             ],
             "metric": [Row(way, (edge,), 0) for edge in every if metric for way in self.ways_round(edge)],
+            "max_distance": [Row(path, high=max_distance) for path in self.lengths if max_distance is not None],
+            "equal": [Row((a,), (b,), 0, 0) for a, b in combinations(shared, 2) if shared[a] == shared[b]],
+            "ultrametric": list(self.level_rows()) if ultrametric else [],
         }
         """What each option demands beyond Definition 1."""
         self.keeps_routes = mode in ("weak", "strong")
@@ -145,6 +152,17 @@ class Oracle:
         """The other paths between an edge's ends. That of a self-loop has no edges."""
         u, v, _ = self.edges[edge]
         return [()] if u == v else [way for way in self.paths.get((u, v)) or self.paths[v, u] if way != (edge,)]
+
+    def level_rows(self):
+        """Any two ways from a root to a tip are equally long. Edges lead away from the roots, or else towards them."""
+        arcs = [(u, v) for u, v, _ in self.edges]
+        if len({v for _, v in arcs}) < len(arcs):
+            arcs = [(v, u) for u, v in arcs]
+        parents, children = {u for u, _ in arcs}, {v for _, v in arcs}
+        ways = [
+            (u, way) for (u, v), (way,) in simple_paths(arcs, True).items() if u not in children and v not in parents
+        ]
+        return (Row(*_apart(one, other), 0, 0) for (u, one), (v, other) in combinations(ways, 2) if u == v)
 
     def opposite(self, a, b):
         """Whether two edges are opposite arcs of equal weight."""
@@ -390,6 +408,22 @@ def random_tree(seed, *, edges=8):
     return _shuffled(rng, [(rng.randint(max(0, v - reach), v - 1), v) for v in range(1, count + 1)])
 
 
+def dated_tree(seed, *, edges=8):
+    """An ultrametric tree, or now and then two, with polytomies, chains and zeros; listed from the root or towards it."""
+    rng = random.Random(f"dated {seed}")
+    count, reach = rng.randint((edges + 1) // 2, edges), rng.choice((2, 3, edges))
+    parents = {v: rng.randint(max(0, v - reach), v - 1) for v in range(1, count + 1)}
+    if rng.random() < 0.1:
+        del parents[rng.choice(list(parents))]
+    ages = defaultdict(Fraction)
+    for v, gap in zip(reversed(parents), random_weights(rng, len(parents)), strict=True):
+        ages[parents[v]] = max(ages[parents[v]], ages[v] + gap)
+    rises = rng.random() < 0.3 and len(set(parents.values())) < len(parents)
+    network = [(*(u, v)[:: -1 if rises else 1], ages[u] - ages[v]) for v, u in parents.items()]
+    rng.shuffle(network)
+    return network
+
+
 def random_ring(seed, *, edges=8):
     """One cycle, in half of the cases with trees attached."""
     rng = random.Random(f"ring {seed}")
@@ -405,9 +439,11 @@ def _shuffled(rng, ends):
 
 
 RULES = ("relative", "min_weight", "max_weight", "fixed", "keep_total", "symmetric", "max_detour", "metric")
+RULES += ("max_distance", "equal")
+"""Those that suit any network. The shape "dated" brings `ultrametric` with it."""
 
 
-def random_rules(seed, edges, names=RULES):
+def random_rules(seed, edges, names=RULES, directed=False):
     """Options for the named rules, at unit 1. They often bite and may be infeasible, but are never bad input."""
     rng = random.Random(f"rules {seed}")
     near = [nearest(weight) for _, _, weight in edges]
@@ -423,19 +459,24 @@ def random_rules(seed, edges, names=RULES):
         "symmetric": True,
         "metric": True,
         "max_detour": rng.choice((0, 0, Fraction(1, 4), HALF, Fraction(1))),
+        "equal": rng.choice(("weight", *[[rng.choice(("a", "a", "b", None, None)) for _ in edges]] * 2)),
     }
+    if "max_distance" in names:
+        longest = max(Oracle(edges, directed=directed).distances.values(), default=0)
+        options["max_distance"] = max(0, nearest(longest) + rng.choice((-3, -1, -1, -1, 0, 0)))
     return {name: options[name] for name in names}
 
 
 def random_case(seed, shape, mode, rules=(), *, edges=8):
-    """A "tree", a "ring", a "network" or a "directed" one, and options for `Oracle`, `check` and `round_weights`."""
-    if shape in ("tree", "ring"):
-        network = (random_tree if shape == "tree" else random_ring)(seed, edges=edges)
+    """One of `SHAPES` or a "dated" tree, and options for `Oracle`, `check` and `round_weights`."""
+    if sparse := {"tree": random_tree, "ring": random_ring, "dated": dated_tree}.get(shape):
+        network = sparse(seed, edges=edges)
     else:
         network = random_network(seed, vertices=edges * 3 // 4, edges=edges, directed=shape == "directed")
     directed = shape == "directed" or (shape != "network" and seed % 5 == 4)
     names = [name for name in rules if directed or name != "symmetric"]
-    return network, {"mode": mode, "directed": directed, **random_rules(seed, network, names)}
+    own = {"ultrametric": True} if shape == "dated" else {}
+    return network, {"mode": mode, "directed": directed, **own, **random_rules(seed, network, names, directed)}
 
 
 def pinned_mesh(seed, *, directed=False):

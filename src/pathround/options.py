@@ -35,10 +35,13 @@ class RuleOptions(TypedDict, total=False):
 
     relative: Annotated[Number | None, _rule("R", "Keep each shortest path within a factor of 1+R, or one unit.")]
     max_detour: Annotated[Number | None, _rule("D", "No route chosen on the integers is over D units too long.")]
+    max_distance: Annotated[Number | None, _rule("K", "No shortest path's integers add up to more than K.")]
     fixed: Annotated[PerEdge | None, _rule("COLUMN", "A filled cell pins that edge's integer.")]
     min_weight: Annotated[Number, _rule("K", "The least integer allowed; 1 forbids zeros.", 0)]
     max_weight: Annotated[Number | None, _rule("K", "The greatest integer allowed.")]
     symmetric: Annotated[bool, _rule(None, "Opposite arcs of equal weight get equal integers.", False)]
+    equal: Annotated[PerEdge | None, _rule("COLUMN", "Edges that share a value, or a weight, get the same integer.")]
+    ultrametric: Annotated[bool, _rule(None, "A tree's tips stay equally far from its root.", False)]
     metric: Annotated[bool, _rule(None, "Keep the triangle inequality: no edge exceeds another way round.", False)]
     keep_total: Annotated[PerEdge | None, _rule("COLUMN", "Edges that share a value add up to their rounded total.")]
 

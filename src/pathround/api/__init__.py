@@ -9,6 +9,7 @@ from typing import Any, Unpack
 import numpy as np
 
 from pathround import formats
+from pathround.api.depths import depth_notes
 from pathround.api.fit import fit_notes
 from pathround.api.question import Question, read_mode, round_once, seconds
 from pathround.api.units import finest_unit, is_auto
@@ -36,9 +37,9 @@ def round_weights(graph: object, **options: Unpack[RoundOptions]) -> Result:
     but on forests and rings, so the result says whether it is proven best. Every rounding returned has been verified.
 
     `graph` is `(u, v, weight)` triples, a NetworkX graph, a data frame, a matrix, or what `read` returns. The unit
-    "auto" is the finest that fits under `max_weight`. With `epsilon`, the search stops at the first rounding below it,
-    or proves that there is none. In place of a column's name, a rule takes a value or None for each edge, or a mapping
-    by position. The mode "auto" gives a result in weak or in distance mode, and says why in `mode_reason`.
+    "auto" is the finest that fits under `max_weight` and `max_distance`. With `epsilon`, the search stops at the first
+    rounding below it, or proves that there is none. In place of a column's name, a rule takes a value or None for each
+    edge, or a mapping by position. The mode "auto" gives a result in weak or in distance mode; `mode_reason` says why.
     `executor` may also be a Dask client or a `concurrent.futures.Executor`. The time limit does not count
     compilation on first use, and None is no limit. With one worker, a run that ends before it is repeatable.
 
@@ -98,7 +99,12 @@ def check(
     question = Question(data, complete(CheckOptions, options), sum(integers))
     network, sources, limit = question.network, None, seconds(time_limit)
     rounded = np.array(integers, np.int64) if kind is None else network.baseline(kind)
-    doubts = [*data.warnings, *question.notes, *fit_notes(network, rounded)]
+    doubts = [
+        *data.warnings,
+        *question.notes,
+        *fit_notes(network, rounded),
+        *depth_notes(data, question.rules, rounded),
+    ]
     if size is not None and size < network.vertices:
         sources = np.random.default_rng(question.seed).choice(network.vertices, size, replace=False)
     with Monitor(options.get("progress")) as monitor, closing(question.team()) as team:

@@ -8,6 +8,7 @@ from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
 
+from pathround.api.depths import depth_notes
 from pathround.api.noise import noise_notes
 from pathround.audit.auditor import Auditor
 from pathround.audit.parallel.team import Team
@@ -92,5 +93,6 @@ def round_once(data: Dataset, options: Given) -> Result:
             run = Run(data, Auditor(question.network, question.rules, team), question.epsilon, monitor, limit)
             facts = run.result(question.choice, question.seed, question.workers, options["explain"])
     audit, nearest = (None if own is None else Audit(**vars(own)) for own in (facts.audit, facts.nearest))
-    notes, rules = (*facts.notes, *question.notes), question.keywords | {"mode": facts.mode}
+    notes = (*facts.notes, *question.notes, *depth_notes(data, question.rules, facts.weights))
+    rules = question.keywords | {"mode": facts.mode}
     return replace(Result(**vars(facts)), audit=audit, nearest=nearest, notes=notes, rules=rules)

@@ -7,14 +7,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse.csgraph import dijkstra
 
+from pathround.api.lengths import Lengths, logarithms
 from pathround.api.question import given_rules, read_mode, round_once, seconds
-from pathround.model.arrays import group_by
 from pathround.model.dataset import Dataset
 from pathround.model.errors import OptionError
-from pathround.model.network import for_scipy, split_terminals
 from pathround.model.numbers import Rationals, natural, positive
 from pathround.model.rules.rule import Given
 from pathround.model.terms import Mode, Status
@@ -25,6 +22,7 @@ from pathround.runtime.progress import Progress, UnitProgress
 
 _COARSE_RUNGS = ("1", "2", "5")
 _READABLE_RUNGS = ("1", "1.2", "1.5", "2", "2.5", "3", "4", "5", "6", "8")
+_CAPS = {"max_weight": "the maximum weight", "max_distance": "the maximum distance"}
 _DEFAULT_UNITS = 5
 _LEAST_SHARE = 0.05
 """Seconds that a unit gets even when those before it overran, which is enough for a small network."""
@@ -35,25 +33,32 @@ def is_auto(unit: object) -> bool:
 
 
 def finest_unit(dataset: Dataset, options: Given) -> Result:
-    """Round at the finest readable unit at which a rounding fits under `max_weight`; this is `unit="auto"`.
+    """Round at the finest readable unit at which a rounding fits under its caps; this is `unit="auto"`.
 
-    An edge needs room for the distance between its ends, which is less than its weight if it is on no shortest path.
+    Under `max_weight`, an edge needs room for the distance between its ends, which is less than its weight if it is on
+    no shortest path. Under `max_distance`, the greatest distance does.
     Without `epsilon`, the search starts where the nearest integer to every such distance fits: any finer unit
     could fit only by cutting lengths short. With `epsilon`, it starts where cutting them short stays within ε.
     """
-    if options["max_weight"] is None or (cap := natural(options["max_weight"], "the maximum weight")) < 1:
-        raise OptionError('the unit "auto" needs a maximum weight of 1 or more to fit the integers under')
+    caps = {name: natural(options[name], what) for name, what in _CAPS.items() if options[name] is not None}
+    if not min(caps.values(), default=0):
+        raise OptionError(
+            'the unit "auto" needs a maximum weight of 1 or more, or such a maximum distance, to fit the integers under'
+        )
     epsilon, explain = options["epsilon"], options["explain"]
-    room = cap + (Fraction(1, 2) if epsilon is None else positive(epsilon, "epsilon"))
+    spare = Fraction(1, 2) if epsilon is None else positive(epsilon, "epsilon")
     runs = Runs(dataset, {**options, "explain": False})
-    mode, _ = read_mode(options["mode"])
-    span = _widest_span(dataset, mode is Mode.OBLIVIOUS, runs.clock) or Fraction(cap)
+    lengths, clock = Lengths(dataset), Clock(runs.clock.limit / 4, runs.clock)
+    span = lengths.widest_span(read_mode(options["mode"])[0] is Mode.OBLIVIOUS, clock)
+    needs = {name: span if name == "max_weight" else lengths.longest(clock) for name in caps}
+    rungs = _rungs_above(max((needs[name] or caps[name]) / (caps[name] + spare) for name in caps), _READABLE_RUNGS)
     # Beyond twice the span every edge is nearest to 0, and such a rounding says nothing.
-    ladder = list(itertools.takewhile(lambda unit: unit <= 2 * span, _rungs_above(span / room, _READABLE_RUNGS)))
+    ladder = [next(rungs), *itertools.takewhile(lambda unit: unit <= 2 * (span or min(caps.values())), rungs)]
+    cap = f"cap{'s' * (len(caps) > 1)} of " + " and ".join(f"{most:,}" for most in caps.values())
     # If nothing mentions the unit, a rounding at one unit is a rounding at every other.
     if epsilon is None and not any(rule.follows_unit for rule in given_rules(dataset, options)):
         result = runs.at(ladder[0], runs.clock.remaining, explain=explain)
-        note = f"Unit {as_typed(ladder[0])} is the finest readable one that leaves room under the cap of {cap:,}."
+        note = f"Unit {as_typed(ladder[0])} is the finest readable one that leaves room under the {cap}."
         if result.status is Status.INFEASIBLE:
             note = "No other unit would help: the rules that clash do not depend on it."
     else:
@@ -61,7 +66,7 @@ def finest_unit(dataset: Dataset, options: Given) -> Result:
     return replace(result, seconds=runs.clock.seconds, notes=(*result.notes, note))
 
 
-def _climb(runs: "Runs", ladder: list[Fraction], cap: int, explain: bool) -> tuple[Result, str]:
+def _climb(runs: "Runs", ladder: list[Fraction], cap: str, explain: bool) -> tuple[Result, str]:
     """Try ever coarser units until one has a rounding. The sentence says what is known about the others."""
     tried: list[Result] = []
     for unit in ladder:
@@ -74,8 +79,8 @@ def _climb(runs: "Runs", ladder: list[Fraction], cap: int, explain: bool) -> tup
     first, last = as_typed(ladder[0]), as_typed(result.unit)
     if result.weights is not None:
         if undecided:
-            return result, f"Unit {last} fits the cap of {cap:,}. Finer ones may too: time ran out at {listed}."
-        note = f"Unit {last} is the finest readable one at which a rounding fits the cap of {cap:,}"
+            return result, f"Unit {last} fits the {cap}. Finer ones may too: time ran out at {listed}."
+        note = f"Unit {last} is the finest readable one at which a rounding fits the {cap}"
         return result, note + (f"; those from {first} up to it are proven to have none." if len(tried) > 1 else ".")
     if undecided:
         return undecided[0], f"No rounding was found at units from {first} to {last}; time ran out at {listed}."
@@ -113,51 +118,9 @@ def _rungs_above(floor: Fraction, rungs: tuple[str, ...]) -> Iterator[Fraction]:
 
 
 def default_units(weights: Rationals) -> list[Fraction]:
-    sizes = _logarithms(weights)
+    sizes = logarithms(weights)
     ranked = np.argsort(sizes)[np.count_nonzero(np.isinf(sizes)) :]
     median = weights[int(ranked[len(ranked) // 2])] if len(ranked) else Fraction(1)
     ladder = list(itertools.islice(_rungs_above(median / 100, _COARSE_RUNGS), 8))
     top = next(position for position, unit in enumerate(ladder) if unit >= median)
     return ladder[top + 1 - _DEFAULT_UNITS : top + 1]
-
-
-def _logarithms(weights: Rationals) -> NDArray[np.float64]:
-    """Decimal logarithms, with -inf for 0. Unlike floats, they exist for every weight that can be read."""
-    if weights.numerators.dtype == object or weights.denominators.dtype == object:
-        pairs = zip(weights.numerators.tolist(), weights.denominators.tolist(), strict=True)
-        return np.array([math.log10(top) - math.log10(bottom) if top else -math.inf for top, bottom in pairs])
-    with np.errstate(divide="ignore"):
-        return np.asarray(np.log10(weights.numerators / weights.denominators))
-
-
-def _widest_span(dataset: Dataset, only_shortest: bool, clock: Clock) -> Fraction:
-    """The greatest distance between the ends of an edge; with `only_shortest`, of an edge that is a shortest path.
-
-    Floats suffice, since this only chooses where a search starts, and every rounding is verified afterwards.
-    """
-    sizes = _logarithms(dataset.weights)
-    edges = np.flatnonzero(dataset.tails != dataset.heads)
-    if not np.isfinite(sizes[edges]).any():
-        return Fraction(0)
-    edges = edges[np.argsort(sizes[edges])]
-    names, heads, _ = split_terminals(dataset)
-    tails, heads, lengths = dataset.tails[edges], heads[edges], 10 ** (sizes[edges] - sizes[edges[-1]])
-    order = len(names)
-    _, lightest = np.unique(tails * order + heads, return_index=True)  # SciPy would add parallel edges up
-    graph = for_scipy(order, tails[lightest], heads[lightest], lengths[lightest])
-
-    starts, by_tail = group_by(tails, order)
-    span, swept = 0.0, set()
-    for edge in range(len(edges) - 1, -1, -1):
-        if lengths[edge] <= span or clock.seconds > clock.limit / 4:
-            span = max(span, lengths[edge])
-            break
-        if (tail := int(tails[edge])) not in swept:
-            swept.add(tail)
-            leaving = by_tail[starts[tail] : starts[tail + 1]]
-            reach = lengths[edge] * (1 + 1e-9)
-            distances = dijkstra(graph, directed=dataset.directed, indices=tail, limit=reach)[heads[leaving]]
-            if only_shortest:
-                distances = distances[distances >= lengths[leaving] * (1 - 1e-12)]
-            span = max(span, distances.max(initial=0))
-    return Fraction(f"{span:.12e}") * dataset.weights[int(edges[-1])]

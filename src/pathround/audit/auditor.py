@@ -8,11 +8,13 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
+from pathround.audit.extent import furthest, graph_of
+from pathround.audit.forest import heaviest_path, root_forest
 from pathround.audit.hubs.audit import Hubs
 from pathround.audit.parallel.team import Team
 from pathround.audit.paths.arcs import FAR, Arcs, arcs_of
 from pathround.audit.paths.hierarchy import Hierarchy, build_hierarchy
-from pathround.audit.paths.job import CHANGED, ERROR, OUTSIDE, REROUTED, SHORTFALL, TOO_LONG, TOO_SHORT, Job
+from pathround.audit.paths.job import CHANGED, ERROR, OUTSIDE, OVERRUN, REROUTED, SHORTFALL, TOO_LONG, TOO_SHORT, Job
 from pathround.audit.paths.labels import Labeller, Metric, label, new_labels
 from pathround.audit.paths.lanes import LANES
 from pathround.audit.paths.plain import Plain, plain_of
@@ -55,12 +57,13 @@ class Sweep:
 
     @property
     def within(self) -> bool:
-        """Whether every shortest path is within its tolerance."""
+        """Whether every shortest path is within its tolerance, the cap aside."""
         return not self.table[:, OUTSIDE].any()
 
     @property
-    def keeps_detours(self) -> bool:
-        return not self.table[:, TOO_LONG].any()
+    def keeps_limits(self) -> bool:
+        """Those on detours and on rounded lengths."""
+        return not self.table[:, [TOO_LONG, OVERRUN]].any()
 
     @property
     def keeps_routes(self) -> bool:
@@ -68,7 +71,7 @@ class Sweep:
 
     @property
     def faulty(self) -> Flags:
-        return np.asarray(self.table[:, [REROUTED, OUTSIDE, TOO_SHORT, TOO_LONG]].any(axis=1))
+        return np.asarray(self.table[:, [REROUTED, OUTSIDE, OVERRUN, TOO_SHORT, TOO_LONG]].any(axis=1))
 
 
 class Auditor:
@@ -216,6 +219,14 @@ class Auditor:
         if (arrival := self.network.arrivals[source]) != source:
             distances[arrival] = FAR
         return distances
+
+    def longest_ticks(self, clock: Clock) -> int:
+        """The exact length of some shortest path, which is the longest unless that is costly to find."""
+        if (network := self.network).is_forest:
+            return heaviest_path(root_forest(network), network.ticks)[0]
+        graph = graph_of(network.vertices, network.tails, network.heads, network.ticks.astype(np.float64))
+        distances = self.distances_from(furthest(graph, network.directed, network.arrivals, clock).source)
+        return int(distances[distances < FAR].max())
 
     @cached_property
     def _bare(self) -> Metric:

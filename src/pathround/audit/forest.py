@@ -58,7 +58,7 @@ def audit_forest(network: Network, weights: Ints, rooted: Rooted | None = None) 
     rooted = rooted or root_forest(network)
     errors = weights * network.unit_ticks - network.ticks
     error, start, apex, end = max(heaviest_path(rooted, errors), heaviest_path(rooted, -errors))
-    edges = _climb(rooted, start, apex) + _climb(rooted, end, apex)[::-1]
+    edges = edges_between(rooted, start, apex, end)
     pairs = _count_paths(rooted, np.ones((network.vertices, 2), np.int64)) // (1 if network.directed else 2)
     return ForestAudit(error, start, edges, pairs, heaviest_path(rooted, weights)[0])
 
@@ -68,6 +68,10 @@ def heaviest_path(rooted: Rooted, values: Ints) -> tuple[int, int, int, int]:
     best = np.zeros((len(rooted.parent), 4), np.int64)
     best[:, _FROM] = best[:, _TO] = np.arange(len(best))
     return _heaviest_path(rooted, values[rooted.edge[rooted.order]].astype(np.int64, copy=False), best)
+
+
+def edges_between(rooted: Rooted, start: int, apex: int, end: int) -> list[int]:
+    return _climb(rooted, start, apex) + _climb(rooted, end, apex)[::-1]
 
 
 def _climb(rooted: Rooted, vertex: int, apex: int) -> list[int]:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from pathround.audit.auditor import Auditor, Sweep
-from pathround.audit.forest import audit_forest
+from pathround.audit.forest import audit_forest, edges_between, heaviest_path, root_forest
 from pathround.audit.hubs.audit import Extreme
 from pathround.audit.hubs.effort import TooCostly
-from pathround.audit.paths.job import CHANGED, PAIRS, Job
-from pathround.audit.witnesses import Witnesses, route_of
+from pathround.audit.paths.job import CHANGED, OVERRUN, PAIRS, Job
+from pathround.audit.witnesses import Witnesses, overrun, route_of
 from pathround.model.arrays import Ints
 from pathround.model.network import Network, parts
 from pathround.model.numbers import about, counted, show
@@ -91,11 +91,15 @@ class Inquiry:
             self.sample, self._shown = sweep, None
 
     def label(self, clock: Clock) -> bool:
-        """After a sweep, find the exact error of the shortest paths. False if hub labels do not suit the network."""
+        """After a sweep, find the shortest paths' exact error, and any above a cap. False if labels do not suit."""
         if (hubs := self.auditor.hubs) is None:
             return False
         try:
             hubs.index(self._weights, clock, self._enter("labelling", _LABELLING_WORK * self._network.vertices))
+            if self.auditor.rules.is_capped:
+                longest = self._confirmed(hubs.overrun(self._weights, self.auditor.rules.cap, clock)[0], clock)
+                if longest.source is not None and self._pointed[-1].table[0, OVERRUN] != longest.ticks:
+                    raise AssertionError(f"the labels give {longest}, but a sweep does not")
             self._error = self._confirmed(hubs.error(self._weights, clock)[0], clock)
         except TooCostly:
             return False
@@ -175,7 +179,11 @@ class Inquiry:
             largest_difference=int(difference.max(initial=0)),
         )
         if self.is_forest:
-            forest = audit_forest(network, weights)
+            forest = audit_forest(network, weights, rooted := root_forest(network))
+            if forest.longest * network.unit_ticks > (rules := self.auditor.rules).cap:
+                _, *corners = heaviest_path(rooted, weights)
+                said = overrun(network, rules, weights, corners[0], edges_between(rooted, *corners))
+                audit = replace(audit, failures=(said,))
             path = route_of(network, weights, forest.start, forest.edges) if forest.error else None
             error, pairs = network.in_units(forest.error), int(forest.pairs)
             audit = replace(audit, error=error, worst_path=path, pairs=pairs, longest_distance=int(forest.longest))

@@ -13,10 +13,12 @@ from pathround.audit.paths.hierarchy import HIGH, LOW
 from pathround.audit.paths.job import Job
 from pathround.audit.paths.labels import Metric, label, new_labels, new_trail, trace
 from pathround.model.arrays import Ints
-from pathround.model.constraint import DETOUR, PATH, ROUTE, Constraint
+from pathround.model.constraint import CAP, DETOUR, PATH, ROUTE, Constraint
 from pathround.model.network import Network
 from pathround.model.results import AuditFacts, Route, RouteChange
+from pathround.model.rules import Rules
 from pathround.model.rules.rule import Form
+from pathround.model.tolerance import NO_CAP
 from pathround.runtime.clock import Clock
 
 
@@ -24,6 +26,12 @@ def route_of(network: Network, weights: Ints, start: int, edges: Sequence[int]) 
     steps = np.array(edges, np.int64)
     length = network.in_units(network.ticks[steps].sum())
     return Route(network.vertices_along(int(start), edges), tuple(steps.tolist()), length, int(weights[steps].sum()))
+
+
+def overrun(network: Network, rules: Rules, weights: Ints, start: int, edges: Sequence[int]) -> str:
+    """What is said of a shortest path that passes the cap."""
+    (rule,) = rules.of_form(Form.CAP)
+    return rule.failure(Constraint(CAP, tuple(edges), (), None, rule.value, int(start)), weights, network)
 
 
 class Witnesses:
@@ -41,6 +49,10 @@ class Witnesses:
         if table[:, found.OUTSIDE].any():
             rule = self._auditor.rules.of_form(Form.RELATIVE)[0]
             failures.append(rule.failure(self._broken(found.OUTSIDE, PATH), self._weights, network))
+        if table[:, found.OVERRUN].any():
+            source, target = self._pair(found.OVERRUN, found.OVERRUN_TO)
+            path = next(self._extremes(self._job.metric, source, target, (HIGH,)))
+            failures.append(overrun(network, self._auditor.rules, self._weights, source, path.edges))
         moved = int(table[:, found.MOVED].max(initial=0))
         return replace(
             audit,
@@ -98,5 +110,6 @@ class Witnesses:
     def _broken(self, figure: int, kind: str) -> Constraint:
         source = self._sweep.sources[self._sweep.table[:, figure].argmax()]
         job = self._job._replace(harvest=True, shortest=True, compares=False)
+        job = job._replace(tolerance=job.tolerance._replace(cap=NO_CAP))
         violated = self._auditor.run(job, np.array([source]), self._clock).violated
         return next(one for one in violated.each() if one.kind == kind)

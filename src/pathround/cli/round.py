@@ -27,7 +27,7 @@ def command(
 
     The error is the largest change in length, in units, over all shortest paths. With --epsilon, stop at the first
     rounding whose error is below it, or prove that there is none. Ctrl-C keeps the best rounding so far.
-    --unit auto fits the unit to --max-weight.
+    --unit auto fits the unit to --max-weight, --max-distance or both.
     """
     if output == "-" and as_json:
         raise OptionError("--json and -o - both need standard output; write the rounding to a file")

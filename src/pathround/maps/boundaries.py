@@ -5,9 +5,9 @@ import shapely
 from scipy.sparse import coo_array
 from scipy.spatial import KDTree, Voronoi
 
-from pathround.maps.geometry import EXTENT, Floats
+from pathround.maps.geometry import EXTENT
 from pathround.maps.sites import Sites
-from pathround.model.arrays import Flags
+from pathround.model.arrays import Flags, Floats
 
 _SWEEPS = 40
 _LEEWAY = 0.6

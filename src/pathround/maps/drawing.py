@@ -16,9 +16,10 @@ from matplotlib.transforms import Affine2D
 
 from pathround.maps import fonts, labels
 from pathround.maps.colours import BOUNDARY, INK, MUTED, PAPER, TRACK, ZONES
-from pathround.maps.geometry import EXTENT, Floats, gaps
+from pathround.maps.geometry import EXTENT, gaps
 from pathround.maps.lines import Line
 from pathround.maps.sheet import Sheet
+from pathround.model.arrays import Floats
 
 _POINTS = 8.5
 """The size of a name on a sheet of its own."""

@@ -8,8 +8,9 @@ import numpy as np
 import shapely
 
 from pathround.maps.colours import ZONES
-from pathround.maps.geometry import EXTENT, Floats
+from pathround.maps.geometry import EXTENT
 from pathround.maps.sheet import Sheet
+from pathround.model.arrays import Floats
 from pathround.model.errors import LimitError
 
 

@@ -1,10 +1,9 @@
 """The plane that maps are built in, and measures of how crowded it is."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
-Floats = NDArray[np.float64]
+from pathround.model.arrays import Floats
 
 EXTENT = 1000.0
 """Stations are scaled so that the longer side of their bounding box has this length."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from pathround.maps.geometry import Floats
+from pathround.model.arrays import Floats
 
 LEADING = 1.08
 """The height of a row of text, in ems."""

@@ -12,8 +12,8 @@ from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 from scipy.spatial.distance import cdist
 
-from pathround.maps.geometry import EXTENT, TOUCHING, Floats, fit, gaps, spacing
-from pathround.model.arrays import Ints
+from pathround.maps.geometry import EXTENT, TOUCHING, fit, gaps, spacing
+from pathround.model.arrays import Floats, Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import LimitError
 from pathround.model.network import for_scipy

@@ -8,8 +8,8 @@ import numpy as np
 import shapely
 from shapely.ops import substring
 
-from pathround.maps.geometry import TOUCHING, Floats, gaps, spacing
-from pathround.model.arrays import Ints
+from pathround.maps.geometry import TOUCHING, gaps, spacing
+from pathround.model.arrays import Floats, Ints
 from pathround.model.network import Network
 
 _BULGES = (0.05, 0.1, 0.15, 0.22, 0.3, 0.4)

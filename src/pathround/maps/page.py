@@ -12,8 +12,9 @@ import numpy as np
 import shapely
 
 from pathround.maps import colours, trips
-from pathround.maps.geometry import Floats, gaps, spacing
+from pathround.maps.geometry import gaps, spacing
 from pathround.maps.sheet import Sheet
+from pathround.model.arrays import Floats
 from pathround.model.numbers import counted
 
 _SCRIPTS = ("elements", "routes", "names", "camera", "view", "picker", "charts", "main")

@@ -11,8 +11,8 @@ from pyproj import CRS, Proj
 from pyproj.exceptions import ProjError
 
 from pathround.formats import read_nodes
-from pathround.maps.geometry import Floats
 from pathround.maps.layout import check_crossings, stress_layout
+from pathround.model.arrays import Floats
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.numbers import counted

@@ -11,11 +11,12 @@ import numpy as np
 from pathround.api.distance_table import unique_labels
 from pathround.maps import layout, trips
 from pathround.maps.colours import colour_zones
-from pathround.maps.geometry import EXTENT, TOUCHING, Floats, fit, spacing
+from pathround.maps.geometry import EXTENT, TOUCHING, fit, spacing
 from pathround.maps.lines import Line
 from pathround.maps.positions import Positions
 from pathround.maps.rounding import Rounding, unit_cycles
 from pathround.maps.zones import Plan, make_plan
+from pathround.model.arrays import Floats
 from pathround.model.numbers import counted
 from pathround.model.terms import Mode
 from pathround.report.text import as_typed, at_most

@@ -7,9 +7,9 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from pathround.maps.geometry import TOUCHING, Floats
+from pathround.maps.geometry import TOUCHING
 from pathround.maps.lines import Line
-from pathround.model.arrays import Ints
+from pathround.model.arrays import Floats, Ints
 
 _ROUNDS = 14
 _MOST_SITES = 150_000

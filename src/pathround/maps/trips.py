@@ -10,8 +10,7 @@ import numpy as np
 
 from pathround.api.distance_table import NO_ROUTE
 from pathround.audit.paths.arcs import arcs_of
-from pathround.maps.geometry import Floats
-from pathround.model.arrays import Ints
+from pathround.model.arrays import Floats, Ints
 from pathround.model.network import Network
 
 _WORST = 8

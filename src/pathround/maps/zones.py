@@ -10,10 +10,10 @@ import numpy as np
 import shapely
 
 from pathround.maps import boundaries
-from pathround.maps.geometry import EXTENT, Floats, spacing
+from pathround.maps.geometry import EXTENT, spacing
 from pathround.maps.lines import Line, lay_lines
 from pathround.maps.sites import Sites, sample
-from pathround.model.arrays import Ints
+from pathround.model.arrays import Floats, Ints
 from pathround.model.errors import LimitError
 from pathround.model.network import Network, parts
 

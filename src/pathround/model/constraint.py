@@ -12,6 +12,8 @@ DETOUR = "max_detour"
 """The kind that keeps a path `plus`, which is too long, from being chosen: the shortest path `minus` must beat it."""
 METRIC = "metric"
 """The kind that keeps the one edge `minus` from being longer than `plus`, another way between its ends."""
+CAP = "max_distance"
+"""The kind that keeps the sum over the shortest path `plus` under a cap. In a sweep, that is part of a tolerance."""
 
 Way = tuple[int, ...]
 """The edges of a path, in order."""
@@ -44,5 +46,5 @@ def shortest_paths(constraint: Constraint) -> tuple[tuple[int, Way], ...]:
 
     A method may assume nothing else about its edges. `solve/proof/premises.py` checks this before a proof counts.
     """
-    ways = {PATH: (constraint.plus,), ROUTE: (constraint.plus[:-1], constraint.minus)}.get(constraint.kind, ())
-    return (*((constraint.origin, way) for way in ways), *constraint.pieces)
+    ways = {PATH: (constraint.plus,), CAP: (constraint.plus,), ROUTE: (constraint.plus[:-1], constraint.minus)}
+    return (*((constraint.origin, way) for way in ways.get(constraint.kind, ())), *constraint.pieces)

@@ -66,10 +66,7 @@ class Network:
 
     @cached_property
     def arrivals(self) -> Ints:
-        """For each vertex, where trips to it end. The way from a terminal to its own copy is no trip."""
-        arrivals = np.arange(self.vertices)
-        arrivals[self.terminals] = arrivals[self.vertices - len(self.terminals) :]
-        return arrivals
+        return arrivals_of(self.vertices, self.terminals)
 
     @property
     def counts_as_given(self) -> dict[str, int]:
@@ -124,6 +121,13 @@ def split_terminals(data: Dataset) -> tuple[Sequence[Hashable], Ints, Ints]:
     arrivals[terminals] = count + np.arange(len(terminals))
     names = [*data.names, *(data.names[vertex] for vertex in terminals.tolist())]
     return names, np.where(links, arrivals[data.heads], data.heads), terminals
+
+
+def arrivals_of(count: int, terminals: Ints) -> Ints:
+    """For each vertex, where trips to it end. The way from a terminal to its own copy is no trip."""
+    arrivals = np.arange(count)
+    arrivals[terminals] = arrivals[count - len(terminals) :]
+    return arrivals
 
 
 def parts(count: int, tails: Ints, heads: Ints, connection: str = "weak") -> Ints:

@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from pathround.model.arrays import Flags, Ints
-from pathround.model.constraint import DETOUR, DISTANCE, METRIC, PATH, ROUTE, Constraint
+from pathround.model.constraint import CAP, DETOUR, DISTANCE, METRIC, PATH, ROUTE, Constraint
 
 UNLIMITED = 2**62
 """Stands for no limit, with either sign. Never multiply it by the unit."""
-KINDS = [PATH, ROUTE, DISTANCE, DETOUR, METRIC]
+KINDS = [PATH, ROUTE, DISTANCE, DETOUR, METRIC, CAP]
 """The column KIND is a position in this list, to which each rule adds its name."""
-IS_PATH, IS_ROUTE, IS_DISTANCE, IS_DETOUR, IS_METRIC = range(5)
+IS_PATH, IS_ROUTE, IS_DISTANCE, IS_DETOUR, IS_METRIC, IS_CAP = range(6)
 # The columns of `Constraints.table`. PLUS counts the edges that are added. LENGTH is the true distance, in ticks, that
 # a path or a distance is held to.
 KIND, SIZE, PLUS, LOW, HIGH, ORIGIN, LENGTH = COLUMNS = range(7)
+_Each = Ints | int
 
 
 class Constraints(NamedTuple):
@@ -26,7 +27,7 @@ class Constraints(NamedTuple):
 
     @staticmethod
     def of(
-        kind: str, edges: Ints, low: Ints | int | None, high: Ints | int | None, sizes: Ints | int = 1, minus: int = 0
+        kind: str, edges: Ints, low: _Each | None, high: _Each | None, sizes: _Each = 1, minus: _Each = 0
     ) -> "Constraints":
         """Cut `edges` into constraints of these `sizes`, each of which subtracts its last `minus` edges."""
         table = np.zeros((len(edges) // sizes if isinstance(sizes, int) else len(sizes), len(COLUMNS)), np.int64)

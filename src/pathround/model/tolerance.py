@@ -1,4 +1,4 @@
-"""How far a shortest path's length may move: an absolute bound, and the paper's relative one."""
+"""How far a shortest path's length may move: an absolute bound, the paper's relative one, and a cap."""
 
 from typing import NamedTuple
 
@@ -7,6 +7,8 @@ from pathround.runtime.compiled import kernel
 
 ANY_ERROR = MAX_ROUNDED_TICKS
 """A bound that every rounding meets."""
+NO_CAP = MAX_ROUNDED_TICKS
+"""A cap that every rounding meets."""
 
 
 class Tolerance(NamedTuple):
@@ -16,11 +18,13 @@ class Tolerance(NamedTuple):
     numerator: int
     denominator: int
     """The relative bound R, both parts below 2**31. A numerator of 0 means that there is none."""
+    cap: int = NO_CAP
+    """The greatest rounded length, in ticks."""
 
 
 @kernel
 def allowance(tolerance: Tolerance, length: int, upward: bool) -> int:
-    """The most ticks by which a path of this length may grow, or shrink.
+    """The most ticks by which a path of this length may grow, or shrink, the cap aside.
 
     The relative bound keeps it strictly between min(w / (1 + R), w - 1) and max(w * (1 + R), w + 1).
     """
@@ -44,4 +48,5 @@ def least_distance(tolerance: Tolerance, distance: int) -> int:
 def sum_range(tolerance: Tolerance, length: int) -> tuple[int, int]:
     """The least and the greatest integer that a shortest path of this length may round to."""
     least = -((allowance(tolerance, length, False) - length) // tolerance.unit)
-    return max(least, 0), (length + allowance(tolerance, length, True)) // tolerance.unit
+    most = length + allowance(tolerance, length, True)
+    return max(least, 0), (most if tolerance.cap == NO_CAP else min(most, tolerance.cap)) // tolerance.unit

@@ -77,15 +77,16 @@ class Attempt:
     def _solve_exactly(self, kind: type[Forest | Ring]) -> bool:
         """These methods work out their own error, so they post on a draft, and an audit has the last word."""
         draft = Board(None if self.board.goal is None else self.board.ceiling)
-        with suppress(Refused):
+        has_finished = False
+        with suppress(Refused):  # What it has found by then still counts.
             list(kind(self.problem, draft, self._means.exact).steps())
-            self.method, (weights, error, _) = kind.name, draft.outcome
-            audit = None if weights is None else self.audit(weights, Clock(parent=self._means.whole))
-            if audit is not None and audit.error * self.problem.network.unit_ticks != error:
-                raise AssertionError(f"the {self.method} method misjudged its own error")
-            self.board.post(draft.outcome)
-            return True
-        return False
+            has_finished = True
+        self.method, (weights, error, _) = kind.name, draft.outcome
+        audit = None if weights is None else self.audit(weights, Clock(parent=self._means.whole))
+        if audit is not None and audit.error * self.problem.network.unit_ticks != error:
+            raise AssertionError(f"the {self.method} method misjudged its own error")
+        self.board.post(draft.outcome)
+        return has_finished
 
     def audit(self, weights: Ints, clock: Clock, begin: Begin | None = None, rules: Rules | None = None) -> AuditFacts:
         """The full audit, apart from the search that made `weights`, which may have had fewer `rules`."""

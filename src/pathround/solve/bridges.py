@@ -17,8 +17,13 @@ _FEWEST_BRIDGES = 1000
 _EDGES_PER_CYCLE = 30
 
 
-def head_start(network: Network, rules: Rules, clock: Clock) -> tuple[Ints, int]:
-    """Values to start a search from, and a lower bound on the error."""
+def head_start(network: Network, rules: Rules, clock: Clock) -> tuple[Ints, int | None]:
+    """Values to start a search from, and a lower bound on the error, as in an `Outcome`."""
+    if rules.lineage is not None and network.is_forest:  # No step of a search leads from uneven tips to level ones.
+        from pathround.solve.tree.levels import solve_with_rules
+
+        weights, _, bound = solve_with_rules(network, rules, None, Clock(clock.remaining / 2, clock))
+        return network.baseline() if weights is None else weights, bound
     values, cycles = network.baseline(), network.edges - network.vertices + network.components
     if network.edges < max(_FEWEST_BRIDGES, _EDGES_PER_CYCLE * cycles) or len(network.terminals):
         return values, 0

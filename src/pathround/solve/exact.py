@@ -10,21 +10,23 @@ from pathround.solve.ring.shape import is_ring
 
 class Forest(Method):
     name, modes = "tree", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT, Form.DETOUR, Form.METRIC)  # A forest has no second route to take.
+    forms = (Form.LIMIT, Form.LEVEL, Form.CAP, Form.DETOUR, Form.METRIC)  # A forest has no second route to take.
 
     def steps(self) -> Iterator[int]:
         network, rules = self._problem.network, self._problem.rules
         if not network.is_forest:
             raise Refused("the network is not a forest")
-        from pathround.solve.tree.bisection import solve_forest
+        from pathround.solve.tree.levels import solve_with_rules
 
-        self._board.post(solve_forest(network, rules.lower, rules.upper, self._board.goal, self._clock))
+        self._board.post(solve_with_rules(network, rules, self._board.goal, self._clock))
+        if rules.is_capped and not self._board.settled and self._clock.remaining > 0:
+            raise Refused("under this cap, the sets outgrow their memory")
         yield 0
 
 
 class Ring(Method):
     name, modes = "ring", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT,)
+    forms = (Form.LIMIT, Form.CAP)
 
     def steps(self) -> Iterator[int]:
         if not is_ring(network := self._problem.network):

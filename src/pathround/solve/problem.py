@@ -14,11 +14,11 @@ from pathround.audit.auditor import Auditor, Sweep
 from pathround.audit.parallel.team import Team
 from pathround.audit.paths.job import Job
 from pathround.audit.paths.sweep import APART_ROUNDED
-from pathround.model.arrays import Flags, Ints
+from pathround.model.arrays import Flags, Floats, Ints
 from pathround.model.constraint import DETOUR
 from pathround.model.errors import LimitError
-from pathround.model.network import MAX_ROUNDED_TICKS, Network
-from pathround.model.packed import HIGH, PLUS, SIZE, Constraints
+from pathround.model.network import MAX_ROUNDED_TICKS, MAX_TICKS, Network
+from pathround.model.packed import HIGH, PLUS, SIZE, UNLIMITED, Constraints
 from pathround.model.terms import Mode, route_margin
 from pathround.model.tolerance import ANY_ERROR, Tolerance, sum_range
 from pathround.runtime.clock import Clock
@@ -53,7 +53,9 @@ class Problem:
 
     parameters = Parameters()
 
-    def __init__(self, auditor: Auditor, on_path: Flags, span: int, keep_idle: bool = False, par: int = 0) -> None:
+    def __init__(
+        self, auditor: Auditor, on_path: Flags, span: int, keep_idle: bool = False, par: int = 0, cut: int = 0
+    ) -> None:
         self.auditor, self.network, self.rules, self.on_path = auditor, auditor.network, auditor.rules, on_path
         self.twin, self.keeps_routes = self.rules.twin, route_margin(self.rules.mode) is not None
         # Where routes may change, an edge on no shortest path may be just what keeps a router off a long detour.
@@ -63,6 +65,8 @@ class Problem:
         """Roughly the longest distance, in ticks."""
         self.par = par
         """Nearest rounding's error. A rounding with a larger one is of little use, and a bound above it says why."""
+        self.cut = cut
+        """Ticks that the cap is known to take off some shortest path."""
         self.is_large = auditor.is_large
         on_lengths = not self.keeps_routes and not self.rules.need_all_pairs
         self.hubs = auditor.hubs if on_lengths else None
@@ -75,6 +79,22 @@ class Problem:
         if self.rules.metric is None:
             return self.network
         return replace(self.network, ticks=self.auditor.shortened_ticks(Clock()))
+
+    @cached_property
+    def _spans(self) -> tuple[Ints, Ints]:
+        """For each edge, the least and the greatest weight of a shortest path among it and its twins."""
+        ticks, edges = self.network.ticks, np.flatnonzero(self.on_path)
+        lightest, heaviest = np.full_like(ticks, MAX_TICKS), np.zeros_like(ticks)
+        np.minimum.at(lightest, self.twin[edges], ticks[edges])
+        np.maximum.at(heaviest, self.twin[edges], ticks[edges])
+        return lightest[self.twin], heaviest[self.twin]
+
+    @cached_property
+    def centres(self) -> Floats:
+        """What a search keeps each edge near, in ticks: the mean of its twins' ideals, or of those that are paths."""
+        counts = self.on_path | ~self.with_twins(np.flatnonzero(self.on_path))
+        totals, sizes = (np.bincount(self.twin, counts * one, len(counts)) for one in (self.ideal.ticks, 1))
+        return np.asarray(totals[self.twin] / sizes[self.twin])
 
     @cached_property
     def nearest(self) -> Ints:
@@ -95,7 +115,7 @@ class Problem:
         return lower, upper
 
     def keeping_idle(self) -> "Problem":
-        return Problem(self.auditor, self.on_path, self.span, True, self.par)
+        return Problem(self.auditor, self.on_path, self.span, True, self.par, self.cut)
 
     def with_twins(self, edges: Ints) -> Flags:
         return (np.bincount(self.twin[edges], minlength=len(self.twin)) > 0)[self.twin]
@@ -106,7 +126,10 @@ class Problem:
         _narrow(self.rules.tolerance(bound), self.network.ticks, self.on_path, self.twin, lower, upper)
         # What only the bound that stands for "any error" limits is unlimited.
         if bound >= ANY_ERROR and self.rules.relative is None:
-            upper = self._limits[1]
+            most = self.rules.cap // self.network.unit_ticks if self.rules.is_capped else UNLIMITED
+            upper = np.minimum(
+                self._limits[1], np.where(self.with_twins(np.flatnonzero(self.on_path)), most, UNLIMITED)
+            )
         return np.where(self.idle, np.maximum(lower, upper), lower)[self.twin], upper[self.twin]
 
     def edge_bound(self) -> int | None:
@@ -114,8 +137,9 @@ class Problem:
         lower, upper = self.domains(ANY_ERROR)
         if (lower > upper).any():
             return None
-        closest = np.clip(self.nearest, lower, upper)[self.on_path]
-        return int(np.abs(closest * self.network.unit_ticks - self.network.ticks[self.on_path]).max(initial=0))
+        unit, (lightest, heaviest) = self.network.unit_ticks, self._spans
+        closest = np.clip((lightest + heaviest + unit) // (2 * unit), lower, upper)[self.on_path] * unit
+        return int(np.maximum(closest - lightest[self.on_path], heaviest[self.on_path] - closest).max(initial=0))
 
     def examine(
         self,
@@ -142,7 +166,7 @@ class Problem:
         finding = Finding(sweep.violated, work + _REBUILDING * auditor.work(job) * job.swaps, sweep.faulty)
         if not job.swapped.exact:
             return finding._replace(hints=self._untying(job))
-        if whole and sweep.keeps_routes and sweep.keeps_detours and (self.rules.relative is None or sweep.within):
+        if whole and sweep.keeps_routes and sweep.keeps_limits and (self.rules.relative is None or sweep.within):
             return finding._replace(weights=self.completed(weights, sweep), error=sweep.error, changed=sweep.changed)
         return finding
 

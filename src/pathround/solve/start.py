@@ -66,11 +66,12 @@ class Start(ExitStack):
     def problem(self, mode: Mode, keep_idle: bool = False) -> Problem:
         span = (self._nearest.longest_distance + 1) * self.network.unit_ticks
         auditor = self._auditor if mode is self._nearest.mode else self._auditor.under(mode)
-        return Problem(auditor, self._on_path, span, keep_idle, self.nearest_error(mode))
+        return Problem(auditor, self._on_path, span, keep_idle, self.nearest_error(mode), self._cut)
 
     def attempt(self, mode: Mode, goal: int | None, ceiling: int = ANY_ERROR, seconds: float = math.inf) -> Attempt:
         """It has nearest rounding already, if that passes. It ends for good after `seconds`, or with the run's time."""
         board, means = Board(goal, ceiling), self.means
+        board.prove(self._cut)
         if self._nearest_suits(mode):
             board.offer(self.network.baseline(), self.nearest_error(mode), is_exact=self.nearest(mode).error_is_exact)
         search, exact = (Clock(seconds, clock) for clock in (means.search, means.exact))
@@ -78,6 +79,14 @@ class Start(ExitStack):
         attempt = Attempt(self.problem(mode), board, means, None if goal is None else self._epsilon)
         self.callback(attempt.close)
         return attempt
+
+    @cached_property
+    def _cut(self) -> int:
+        """Where nearest rounding meets the cap, that takes off too little to be worth a search."""
+        rules = self._auditor.rules
+        if not rules.is_capped or not self._inquiry.path_failures:
+            return 0
+        return max(self._auditor.longest_ticks(self.means.search) - rules.cap, 0)
 
     @cached_property
     def _on_path(self) -> Flags:

@@ -148,6 +148,18 @@ class Hubs:
         work += _ROW_WORK * (len(over.arcs) + len(under.arcs))
         return max(_extreme(index, over), _extreme(index, under), key=_ticks), Excess(Constraints.join(parts), work)
 
+    def overrun(self, weights: Ints, cap: int, clock: Clock, quest: Quest | None = None) -> tuple[Extreme, Excess]:
+        """The greatest rounded length of a shortest path, if that is above `cap` ticks; and constraints as above."""
+        (index, carried), unit = self.index(weights, clock), self._network.unit_ticks
+        found = Seeker(index.paths, carried.high, clock).seek((quest or Quest(0))._replace(floor=cap), self._work)
+        if not found.complete:
+            raise TooCostly
+        rows, total = _rows(index, found, weights, packed.IS_CAP)
+        rows.table[:, packed.LOW] = -packed.UNLIMITED
+        rows.table[:, packed.HIGH] = total - (found.table[:, pairs.SUM] - cap) // unit
+        work = len(index.paths.branches.arc) + 2 * found.steps + _ROW_WORK * len(found.arcs)
+        return _extreme(index, found), Excess(rows, work)
+
     def distance_error(self, weights: Ints, clock: Clock, on_progress: Reporter = None, below: int = 0) -> Extreme:
         """It takes labels on the integers. An upper bound is only returned if it settles whether this is `below`."""
         known = self._distances.get(_key(weights))

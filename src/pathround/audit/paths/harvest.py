@@ -54,7 +54,7 @@ def add_path(arcs: Arcs, metric: Metric, tolerance: Tolerance, count: int, short
     for step in range(count):
         length += metric.lengths[arcs.edge[path[step]]]
         rounded += metric.values[arcs.edge[path[step]]]
-        excess = abs(rounded - length) - allowance(tolerance, length, rounded > length)
+        excess = max(abs(rounded - length) - allowance(tolerance, length, rounded > length), rounded - tolerance.cap)
         if excess > worst:
             worst, size, kept = excess, step + 1, length
             if shortest:

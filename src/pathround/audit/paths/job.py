@@ -7,13 +7,15 @@ from pathround.audit.paths.plain import Plain
 from pathround.model.arrays import Ints
 from pathround.model.tolerance import Tolerance
 
-FIGURES = range(15)
+FIGURES = range(17)
 # Every job finds these. ERROR is that of the shortest paths, and WORST is the end of the worst.
 ERROR, WORST, OUTSIDE, REROUTED = FIGURES[:4]
 # How far the worst distance on the integers falls short; and whether a distance or a detour is beyond its limit.
 SHORTFALL, TOO_SHORT, TOO_LONG = FIGURES[4:7]
+# The greatest rounded length of a shortest path and its end, if that is above the cap.
+OVERRUN, OVERRUN_TO = FIGURES[7:9]
 # These come from a job that compares. One that bounds distances counts CHANGED too.
-PAIRS, CHANGED, CHANGED_TO, DETOUR, DETOUR_TO, LONGEST, MOVED, MOVED_TO = FIGURES[7:]
+PAIRS, CHANGED, CHANGED_TO, DETOUR, DETOUR_TO, LONGEST, MOVED, MOVED_TO = FIGURES[9:]
 NO_LIMIT = -1
 
 

@@ -14,13 +14,13 @@ from pathround.audit.paths.arcs import FAR, Arcs
 from pathround.audit.paths.chosen import check_detours, check_distances, compare
 from pathround.audit.paths.harvest import EDGES, LINES, Basket, add_path, add_route, has_room
 from pathround.audit.paths.hierarchy import HIGH, LOW
-from pathround.audit.paths.job import ERROR, FIGURES, NO_LIMIT, OUTSIDE, REROUTED, WORST, Job
+from pathround.audit.paths.job import ERROR, FIGURES, NO_LIMIT, OUTSIDE, OVERRUN, OVERRUN_TO, REROUTED, WORST, Job
 from pathround.audit.paths.labels import label, new_labels, new_trail, trace
 from pathround.audit.paths.lanes import LANES
 from pathround.audit.paths.plain import measure
 from pathround.model.arrays import Ints
 from pathround.model.packed import COLUMNS, Constraints
-from pathround.model.tolerance import allowance
+from pathround.model.tolerance import NO_CAP, allowance
 from pathround.runtime.compiled import as_bool, as_int, inner, kernel
 
 APART, APART_ROUNDED = range(2)  # The columns of `Findings.apart`.
@@ -43,7 +43,8 @@ class _Labels(NamedTuple):
 
 
 def sweep(arcs: Arcs, job: Job, sources: Ints) -> Findings:
-    most = (2 + (job.detour != NO_LIMIT)) * job.groups * len(sources) if job.harvest else 0
+    kinds = 2 + (job.detour != NO_LIMIT) + (job.tolerance.cap != NO_CAP)
+    most = kinds * job.groups * len(sources) if job.harvest else 0
     room = np.empty(2 * len(arcs.start) + min(128 * most, 2**22), np.int64)
     basket = Basket(np.empty((most, len(COLUMNS)), np.int64), room, np.zeros(2, np.int64), new_trail(arcs))
     table = np.zeros((len(sources), len(FIGURES)), np.int64)
@@ -78,6 +79,8 @@ def _sweep(arcs: Arcs, job: Job, sources: Ints, room: _Labels, table: Ints, apar
         for group in range(job.groups):
             targets = job.targets[group * count // job.groups : (group + 1) * count // job.groups]
             _check_lengths(arcs, job, batch, targets, labels, found, basket)
+            if job.tolerance.cap != NO_CAP:
+                _check_cap(arcs, job, batch, targets, labels, found, basket)
             if job.routes:
                 _check_routes(arcs, job, batch, targets, labels, beyond, found, basket)
             if job.distances:
@@ -129,6 +132,24 @@ def _check_lengths(arcs: Arcs, job: Job, batch: Ints, targets: Ints, labels: Int
                 ends = (batch[column], target)
                 count = trace(arcs, job.metric, labels, column, ends, total, as_int(-1), basket.trail)
                 add_path(arcs, job.metric, tolerance, count, job.shortest, basket)
+
+
+@inner
+def _check_cap(arcs: Arcs, job: Job, batch: Ints, targets: Ints, labels: Ints, found: Ints, basket: Basket) -> None:
+    node, longest, pick = job.metric.hierarchy.exit, v.splat(job.tolerance.cap), v.splat(-1)
+    for target in targets:
+        high = v.both(v.less(v.load(labels, 3 * node[target]), FAR), v.load(labels, 3 * node[target] + HIGH))
+        pick, longest = v.where(v.less(longest, high), target, pick), v.greatest(longest, high)
+    for column in range(len(batch)):
+        target, total = v.lane(pick, column), v.lane(longest, column)
+        if target >= 0:
+            if total > found[column, OVERRUN]:
+                found[column, OVERRUN], found[column, OVERRUN_TO] = total, target
+            if has_room(basket):
+                count = trace(
+                    arcs, job.metric, labels, column, (batch[column], target), total, as_int(-1), basket.trail
+                )
+                add_path(arcs, job.metric, job.tolerance, count, job.shortest, basket)
 
 
 @inner

@@ -4,11 +4,9 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from pathround.model.arrays import Floats
 from pathround.model.numbers import Rationals
-
-Floats = NDArray[np.float64]
 
 _EARTH, _PI = 6378.388, 3.141592
 """As TSPLIB has them."""

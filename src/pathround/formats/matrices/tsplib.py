@@ -12,12 +12,12 @@ from pathround.formats.common.columns import vocabulary
 from pathround.formats.common.document import WGS84
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import listed, quoted, spliced, to_utf8
-from pathround.formats.matrices.coordinates import MEASURES, Floats, as_decimals, degrees
+from pathround.formats.matrices.coordinates import MEASURES, as_decimals, degrees
 from pathround.formats.matrices.entries import Entries, Habits, MatrixFile, as_square, every_entry, fold
 from pathround.formats.tables.delimited import split_words, unix_lines
 from pathround.formats.tables.export import Export
 from pathround.formats.tables.nodes import finite
-from pathround.model.arrays import Ints
+from pathround.model.arrays import Floats, Ints
 from pathround.model.errors import InputError, OptionError
 
 _KEYWORD = re.compile(rb"(?im)^[ \t]*+(?:([A-Z_]+_SECTION|EOF)\b[ \t]*:?|([A-Z][A-Z_]*)[ \t]*:(.*))")

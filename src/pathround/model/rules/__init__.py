@@ -12,10 +12,10 @@ from pathround.model.network import MAX_ROUNDED_TICKS, MAX_TICKS, Network, parts
 from pathround.model.packed import HIGH, LOW, PLUS, SIZE, UNLIMITED, Constraints
 from pathround.model.rules.rule import Form, Rule
 from pathround.model.terms import Mode
-from pathround.model.tolerance import Tolerance
+from pathround.model.tolerance import NO_CAP, Tolerance
 
 _ON_ALL_PAIRS = (Form.RELATIVE, Form.DETOUR)
-_UNLISTED = (*_ON_ALL_PAIRS, Form.METRIC)
+_UNLISTED = (*_ON_ALL_PAIRS, Form.METRIC, Form.CAP)
 
 
 class Rules:
@@ -33,9 +33,12 @@ class Rules:
         """The rules that demand anything here, with their constraints."""
         self.relative: Fraction | None = min((rule.value for rule in self.of_form(Form.RELATIVE)), default=None)
         self.max_detour: Fraction | None = min((rule.value for rule in self.of_form(Form.DETOUR)), default=None)
+        self.cap: int = min([NO_CAP, *(rule.value * int(network.unit_ticks) for rule in self.of_form(Form.CAP))])
+        """In ticks."""
+        self.lineage = next((rule.lineage for rule in self.of_form(Form.LEVEL)), None)
         limits, ties, self.sums = (
-            Constraints.join([self.stated[rule] for rule in self.of_form(form)])
-            for form in (Form.LIMIT, Form.TIE, Form.SUM)
+            Constraints.join([self.stated[rule] for rule in self.of_form(*forms)])
+            for forms in ([Form.LIMIT], [Form.TIE], [Form.SUM, Form.LEVEL])
         )
         if (limits.table[:, [SIZE, PLUS]] != 1).any() or (ties.table[:, [SIZE, PLUS, LOW, HIGH]] != (2, 1, 0, 0)).any():
             raise AssertionError("a rule's constraints are not of the form that it declares")
@@ -70,13 +73,13 @@ class Rules:
         """Without the metric rule, where it can be met afterwards by shortening each edge to the distance of its ends.
 
         That changes no distance, so it raises no error in weak or distance mode. It can break any other rule but for
-        maxima, and a minimum that all edges share.
+        maxima, a cap, and a minimum that all edges share.
         """
         if self.metric is None or self.mode not in (Mode.WEAK, Mode.DISTANCE):
             return self
         network, others = self._network, {rule: own for rule, own in self.stated.items() if rule is not self.metric}
         least = 0 if (network.tails == network.heads).any() or not network.edges else self.lower.min()
-        if any(rule.form is not Form.LIMIT for rule in others) or (self.lower != least).any():
+        if any(rule.form not in (Form.LIMIT, Form.CAP) for rule in others) or (self.lower != least).any():
             return self
         other = copy.copy(self)
         other.stated = others
@@ -92,11 +95,16 @@ class Rules:
         """Whether some rule is about paths, so that only a sweep from every source can pass it."""
         return any(rule.form in _ON_ALL_PAIRS for rule in self.stated)
 
-    def of_form(self, form: Form) -> list[Rule]:
-        return [rule for rule in self.stated if rule.form is form]
+    @property
+    def is_capped(self) -> bool:
+        return self.cap < NO_CAP
+
+    def of_form(self, *forms: Form) -> list[Rule]:
+        return [rule for rule in self.stated if rule.form in forms]
 
     def tolerance(self, bound: int) -> Tolerance:
-        return Tolerance(int(self._network.unit_ticks), int(bound), *(self.relative or Fraction(0)).as_integer_ratio())
+        relative = (self.relative or Fraction(0)).as_integer_ratio()
+        return Tolerance(int(self._network.unit_ticks), int(bound), *relative, self.cap)
 
     def failures(self, weights: Ints) -> Iterator[str]:
         """One sentence for each rule whose listed constraints are broken. It names the first, and counts the others."""

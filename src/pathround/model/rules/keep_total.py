@@ -11,10 +11,10 @@ class KeepTotal(Rule):
     name, form = "keep_total", Form.SUM
 
     def validate(self, value: object, options: Given) -> dict[int, Hashable]:
-        cells = self.filled(self.data.column(value) if isinstance(value, str) else value)
+        cells = self.groups(value)
         for back in self.data.two_way.tolist():  # A two-way edge counts once.
             cells.pop(back, None)
-        return {edge: cell if isinstance(cell, Hashable) else str(cell) for edge, cell in cells.items()}
+        return cells
 
     def constraints(self, network: Network) -> Constraints:
         groups: dict[Hashable, list[int]] = {}

@@ -1,17 +1,20 @@
 """What a rule has to say about itself. docs/extending.md walks through a new one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from enum import Enum
 from numbers import Integral
 from typing import Any, ClassVar
+
+import numpy as np
 
 from pathround.model.arrays import Ints
 from pathround.model.constraint import Constraint
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
+from pathround.model.lineage import Lineage
 from pathround.model.network import Network
-from pathround.model.numbers import counted
+from pathround.model.numbers import alike, counted
 from pathround.model.packed import KINDS, Constraints
 
 __all__ = ["RULES", "Constraint", "Constraints", "EdgeName", "Form", "Given", "Ints", "Network", "Rule"]
@@ -28,6 +31,8 @@ class Form(Enum):
     LIMIT = "each is on one edge alone"
     TIE = "each makes two edges equal"
     SUM = "each is on any sum or difference of edges"
+    LEVEL = "each is a sum, and together they put all tips of the rule's lineage equally far from their root"
+    CAP = "none is listed; the rule's value limits the rounded length of every shortest path"
     RELATIVE = "none is listed; the rule's value narrows the tolerance of every shortest path"
     DETOUR = "none is listed; the rule's value limits the true length of every route that is chosen on the integers"
     METRIC = "none is listed; no edge is longer than another way between its ends"
@@ -43,6 +48,8 @@ class Rule(ABC):
     """False if integers that meet the rule at one unit meet it at all."""
     least_sum = 0
     """How much the rule may force the integers to add up to, which the grid must have room for."""
+    lineage: Lineage | None = None
+    """The rooted forest that a rule of the form `LEVEL` is about."""
 
     def __init_subclass__(cls) -> None:
         if cls.name not in KINDS:
@@ -85,6 +92,20 @@ class Rule(ABC):
             raise InputError(f"{name} has {len(cells)} values for {count} edges")
         by_edge = cells.items() if isinstance(cells, Mapping) else enumerate(cells)
         return {int(edge): cell for edge, cell in by_edge if not _blank(cell)}
+
+    def groups(self, value: object) -> dict[int, Hashable]:
+        """The same, or the cells of a column, in a form that edges can be grouped by."""
+        cells = self.filled(self.data.column(value) if isinstance(value, str) else value)
+        return {edge: cell if isinstance(cell, Hashable) else str(cell) for edge, cell in cells.items()}
+
+    def first_as_heavy(self, network: Network, keys: Ints) -> Ints:
+        """For each edge, the first that has the same key and the same weight. Float noise makes no difference."""
+        weights, first = self.data.weights, np.empty(network.edges, np.int64)
+        order = np.lexsort((weights.floats(), network.ticks, keys))
+        as_heavy = (np.diff(network.ticks[order]) == 0) | alike(weights.take(order[1:]), weights.take(order[:-1]))
+        is_first = np.append(True, (np.diff(keys[order]) != 0) | ~as_heavy)[: network.edges]
+        first[order] = np.minimum.reduceat(order, np.flatnonzero(is_first))[np.cumsum(is_first) - 1]
+        return first
 
 
 def _blank(cell: object) -> bool:

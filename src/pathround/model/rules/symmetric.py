@@ -3,7 +3,6 @@
 import numpy as np
 
 from pathround.model.errors import OptionError
-from pathround.model.numbers import alike
 from pathround.model.rules.rule import Constraint, Constraints, EdgeName, Form, Given, Ints, Network, Rule
 
 
@@ -20,16 +19,12 @@ class Symmetric(Rule):
         return Constraints.of(self.name, pairs.ravel(), 0, 0, sizes=2, minus=1)
 
     def pairs(self, network: Network) -> Ints:
-        """Each arc that is tied to an earlier one, and the first of those. Float noise makes no difference."""
-        tails, heads, weights = self.data.tails, self.data.heads, self.data.weights
-        ends = np.minimum(tails, heads) * network.vertices + np.maximum(tails, heads)
-        order, kind = np.lexsort((weights.floats(), network.ticks, ends)), np.empty(network.edges, np.int64)
-        as_heavy = (np.diff(network.ticks[order]) == 0) | alike(weights.take(order[1:]), weights.take(order[:-1]))
-        is_first = np.append(True, (np.diff(ends[order]) != 0) | ~as_heavy)[: network.edges]
-        first, kind[order] = np.minimum.reduceat(order, np.flatnonzero(is_first)), np.cumsum(is_first) - 1
-        both_ways = np.isin(kind, kind[tails < heads]) & np.isin(kind, kind[tails > heads])
-        later = np.flatnonzero(both_ways & (first[kind] != np.arange(network.edges)))
-        return np.column_stack([later, first[kind[later]]])
+        """Each arc that is tied to an earlier one, and the first of those."""
+        tails, heads = self.data.tails, self.data.heads
+        first = self.first_as_heavy(network, np.minimum(tails, heads) * network.vertices + np.maximum(tails, heads))
+        both_ways = np.isin(first, first[tails < heads]) & np.isin(first, first[tails > heads])
+        later = np.flatnonzero(both_ways & (first != np.arange(network.edges)))
+        return np.column_stack([later, first[later]])
 
     def failure(self, broken: Constraint, weights: Ints, network: Network) -> str:
         (edge,), (twin,), place = broken.plus, broken.minus, self.data.place

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from pathround.model.constraint import DETOUR, DISTANCE, PATH, ROUTE, Constraint, shortest_paths
+from pathround.model.constraint import CAP, DETOUR, DISTANCE, PATH, ROUTE, Constraint, shortest_paths
 from pathround.model.dataset import Dataset
 from pathround.model.numbers import show
 from pathround.model.results import Reason
 from pathround.model.rules.rule import Form
-from pathround.model.tolerance import ANY_ERROR, sum_range
+from pathround.model.tolerance import ANY_ERROR, NO_CAP, sum_range
 from pathround.solve.problem import Problem
 
 
@@ -43,19 +43,24 @@ class Reasons:
         found = [reason for edge in on_path for reason in self._path(int(tails[edge]), (edge,))]
         for own in self._problem.rules.stated.values():
             found += map(self._of_rule, own.touching(involved).each())
-        sums = {rule.name for rule in self._problem.rules.of_form(Form.SUM)}
+        sums = {rule.name for rule in self._problem.rules.of_form(Form.SUM, Form.LEVEL)}
         return sorted(found, key=lambda reason: -1 if reason.kind in sums else reason.plus[0])
 
     def _path(self, start: int, edges: tuple[int, ...]) -> Iterator[Reason]:
         rules = self._problem.rules
-        if self._bound >= ANY_ERROR and rules.relative is None:
-            return
         end = self._network.along(start, edges)[-1]
         if end < start and not self._network.directed:  # The same path reads the same, whichever end it was found from.
             start, edges = end, edges[::-1]
         length, tolerance = int(self._network.ticks[list(edges)].sum()), rules.tolerance(self._bound)
-        low, high = sum_range(tolerance, length)
+        _, capped = sum_range(tolerance, length)
+        low, high = sum_range(tolerance := tolerance._replace(cap=NO_CAP), length)
         vertices, units = self._network.vertices_along(start, edges), self._network.in_units(length)
+        if capped < high:
+            limit = Constraint(CAP, edges, (), None, capped, start)
+            text = f"{self._way(vertices)} {self._rules[CAP].demand(limit, self._name)}"
+            yield Reason(**vars(limit), text=text, paths=(vertices,))
+        if self._bound >= ANY_ERROR and rules.relative is None:
+            return
         if high < low:
             demand = "has no integer near enough"
         elif high > low + 1:

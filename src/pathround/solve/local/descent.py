@@ -8,19 +8,16 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pathround.audit.hubs.audit import Hubs
 from pathround.audit.hubs.effort import slices
-from pathround.model.arrays import Ints
+from pathround.model.arrays import Floats, Ints
 from pathround.model.packed import Constraints
 from pathround.model.terms import Mode
 from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import as_int, inner, kernel
 from pathround.solve.local.web import ABOVE, BASE, BELOW, STALE, Web, freshen, spoil, web_of
 from pathround.solve.problem import Finding, Problem
-
-Reals = NDArray[np.float64]
 
 _SLOTS = 8
 """The most edges that move together. The slot after them is for the other edges, and for the end of a path."""
@@ -35,7 +32,7 @@ class _Edges(NamedTuple):
     values: Ints
     lower: Ints
     upper: Ints
-    ideal: Reals
+    ideal: Floats
     slot: Ints
 
 
@@ -43,9 +40,9 @@ class _Vertex(NamedTuple):
     """What is gathered at one vertex. The last index is over or under."""
 
     edges: Ints
-    turns: Reals
+    turns: Floats
     """Symmetric, by two slots. The diagonal has all that passes through the edge."""
-    left: Reals
+    left: Floats
     """The same diagonal, after the steps that are being tried."""
     steps: Ints
     """Those (row 0), and the best so far (row 1)."""
@@ -59,7 +56,7 @@ class Descent:
         terms = np.append(problem.twin[index.edge], network.edges + np.arange(len(inside)))
         self._web = web_of(index.paths.branches, terms, clock)
         values, lower, upper = (np.append(own, np.zeros(len(inside), np.int64)) for own in (values, *domains))
-        ideal = np.append(network.ticks / network.unit_ticks, -inside)
+        ideal = np.append(problem.centres / network.unit_ticks, -inside)
         self._edges = _Edges(values, lower, upper, ideal, np.full(len(ideal), _SLOTS))
         self.values = values[: network.edges]
         self.error = self._error()
@@ -77,12 +74,16 @@ class Descent:
             for work in self._pass(nodes, rate, tuned.descent_pull * distances):
                 yield Finding(Constraints.join(), work)
             self.error, weights, nodes = self._error(), self.values[problem.twin], nodes[::-1]
-            if not distances and problem.screen(weights, self._clock) is None:
+            if not distances and problem.screen(weights, self._clock) is None and self._keeps_cap(weights):
                 yield Finding(Constraints.join(), 0, weights=problem.completed(weights), error=self.error)
             # Where work is slow, the clock shortens the plan, so that its last passes and their audit are not lost.
             spare = clock.remaining - 1.5 * self._hubs.build_seconds * distances
             left = int(min(left - 1, spare / max(clock.seconds - began, 1e-9)))
             sharpness *= (sharpest / sharpness) ** (1 / max(left, 2))
+
+    def _keeps_cap(self, weights: Ints) -> bool:
+        rules = self._problem.rules
+        return not rules.is_capped or self._hubs.overrun(weights, rules.cap, self._clock)[0].source is None
 
     def _error(self) -> int:
         return self._hubs.error(self.values[self._problem.twin], self._clock)[0].ticks

@@ -5,11 +5,13 @@ the next edge leaves every path through both as it was, and most progress comes 
 """
 
 import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from pathround.model.arrays import Flags, Ints, group_by
+from pathround.model.lineage import Lineage
 from pathround.solve.problem import Problem
 
 _MAX_DEGREE = 4
@@ -38,6 +40,9 @@ def moves_of(problem: Problem, free: Flags) -> Moves:
         members = twin[[edge for edge in one.plus if free[edge]]]
         kinds.append((np.stack([members[:-1], members[1:]], axis=1), (1, -1)))
 
+    if problem.rules.lineage is not None:
+        kinds += _forks(problem.rules.lineage, twin, free)
+
     edges = np.flatnonzero(free & (network.tails != network.heads))
     start, order = group_by(np.concatenate([network.heads[edges], network.tails[edges]]), network.vertices)
     around, degree = twin[np.concatenate([edges, edges])[order]], np.diff(start)
@@ -63,3 +68,15 @@ def moves_of(problem: Problem, free: Flags) -> Moves:
     touch_start, order = group_by(edge, network.edges)
     raising = 2 * np.repeat(np.arange(len(sizes)), sizes) + (sign < 0)
     return Moves(np.concatenate([[0], np.cumsum(sizes)]), edge, sign, touch_start, raising[order])
+
+
+def _forks(lineage: Lineage, twin: Ints, free: Flags) -> Iterator[tuple[Ints, tuple[int, ...]]]:
+    """Moving a vertex towards the root keeps the tips level. Siblings that are twins move as one."""
+    start, below = group_by(lineage.parent[lineage.below], len(lineage.parent))
+    by_signs: dict[tuple[int, ...], list[list[int]]] = {}
+    for vertex in np.flatnonzero(lineage.children).tolist():
+        longer = np.unique(twin[below[start[vertex] : start[vertex + 1]]]).tolist()
+        shorter = [twin.item(edge)] if (edge := lineage.edge[vertex]) >= 0 else []
+        if free[longer + shorter].all():
+            by_signs.setdefault((1,) * len(longer) + (-1,) * len(shorter), []).append(longer + shorter)
+    return ((np.array(table, np.int64), signs) for signs, table in by_signs.items())

@@ -62,7 +62,12 @@ class HubScout:
             return missed
         quest = Quest(bound, 0, tuned.hub_rows, float(tuned.spread) * problem.network.vertices, tuned.rows_each)
         worst, (violated, work) = hubs.error(weights, clock, quest)
+        if problem.rules.is_capped:
+            longest, (over, more) = hubs.overrun(weights, problem.rules.cap, clock, quest)
+            violated, work = Constraints.join([violated, over]), work + more
         self._cost = work
+        if problem.rules.is_capped and longest.source is not None:
+            return Finding(violated, work)
         if problem.rules.mode is not Mode.DISTANCE:
             return Finding(violated, work, weights=problem.completed(weights), error=worst.ticks)
         if self._measured is not None:

@@ -33,7 +33,7 @@ class LocalSearch(Method):
     """Finds roundings, and never ends. `budget` is about the work that the time limit allows."""
 
     name, modes = "local search", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE, Form.DETOUR, Form.METRIC)
+    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.LEVEL, Form.CAP, Form.RELATIVE, Form.DETOUR, Form.METRIC)
 
     def __init__(
         self, problem: Problem, board: Board, clock: Clock, rng: np.random.Generator, start: Ints, budget: float
@@ -60,6 +60,14 @@ class LocalSearch(Method):
         # In a dense network, rivals have more edges than shortest paths, so rounding up breaks few routes.
         self._lift = float(self._tuned.dense_lift) if network.is_dense and self._keeps_routes else 0.0
         start = problem.ideal.baseline(Baseline.CEIL) if self._lift else start
+        # A cap that cuts lengths short is easiest to meet by shrinking them all alike.
+        cap = problem.rules.cap
+        self._most_stretch = cap / (cap + problem.cut) if problem.cut else max(cap / problem.span, 1)
+        self._is_shrunk = problem.cut > times(self._tuned.first_aim, self._unit)
+        ideal = np.rint(self._ideal(self._bound)).astype(np.int64)
+        start = np.where(
+            self._is_shrunk | (np.abs(problem.centres - problem.ideal.ticks) > self._unit / 2), ideal, start
+        )
         self._position = Position.at(np.clip(start, lower, upper), lower, upper)
         self.heat, self._rng = self._position.heat, rng
         self._stretcher: Iterator[int] | None = None
@@ -87,6 +95,8 @@ class LocalSearch(Method):
     def _opening(self) -> Iterator[int]:
         """Find a better place to start from, where the network has a way to."""
         problem = self._problem
+        if self._is_shrunk:
+            return
         if problem.hubs is not None:
             yield from self._descend(problem.hubs)
         elif problem.network.is_dense and problem.rules.mode is Mode.DISTANCE:
@@ -233,7 +243,7 @@ class LocalSearch(Method):
         stretch = 1 + float(tuned.stretch) * max(bound - tuned.plain_aims * self._unit, 0) / self._problem.span
         if stretch > 1:
             stretch = min(stretch, max(self._unit / max(int(np.gcd.reduce(ticks)), 1), 1))  # All are integers there.
-        return ticks * (stretch / self._unit) + self._lift
+        return self._problem.centres * (min(stretch, self._most_stretch) / self._unit) + self._lift
 
     def _aim(self, bound: int, start: Ints | None = None) -> None:
         problem, pool, position = self._problem, self._pool, self._position

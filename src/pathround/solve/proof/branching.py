@@ -24,7 +24,7 @@ _WIDEST = 2**40
 
 class BranchAndBound(Decider):
     name, modes = "branch and bound", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE, Form.DETOUR, Form.METRIC)
+    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.LEVEL, Form.CAP, Form.RELATIVE, Form.DETOUR, Form.METRIC)
 
     def __init__(self, problem: Problem, board: Board, clock: Clock, bound: int, heat: Ints) -> None:
         super().__init__(problem, board, clock, bound, heat)

@@ -49,8 +49,8 @@ ZERO = Sum(0, 0, 0)
 class Encoding:
     """An incremental formula that is satisfiable if the constraints added so far can be met within the bound."""
 
-    def __init__(self, unit: int, bound: int, relative: Fraction | None) -> None:
-        self._unit, self._bound, self._relative = unit, bound, relative
+    def __init__(self, unit: int, bound: int, relative: Fraction | None, cap: int | None = None) -> None:
+        self._unit, self._bound, self._relative, self._cap = unit, bound, relative, cap
         self._solver = Solver(name="minisat22")  # On these formulas it beats CaDiCaL, and matches Glucose.
         self._add: Callable[[Iterable[int]], None] = self._solver.solver.add_clause
         self._literals = self._clauses = 0
@@ -151,7 +151,7 @@ class Encoding:
             units = Fraction(length, self._unit)
             least = max(least, min(units / (1 + self._relative), units - 1) // 1 + 1)
             most = min(most, -(-max(units * (1 + self._relative), units + 1) // 1) - 1)
-        return least, most
+        return least, most if self._cap is None else min(most, self._cap)
 
     def _new(self, low: int, high: int) -> Sum:
         if high - low > _MAX_PAIRS:

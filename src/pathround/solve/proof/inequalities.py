@@ -2,30 +2,36 @@
 
 It branches on the sum of a row as readily as on a single value. Near ties between routes confine the values to a thin
 cone about the true weights, and a sum in which that cone is thinner than 1 has few integers to try. A single value
-seldom does: in a directed network, a change at a vertex makes up for it and alters no route.
+seldom does: in a directed network, a change at a vertex makes up for it and alters no route. Where that does not
+end soon, the sums of lattice.py come first, which settle a clash by parity.
 """
 
 import heapq
 import itertools
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from pathround.model.arrays import Ints
+from pathround.model.arrays import Floats, Ints
 from pathround.model.packed import UNLIMITED
 from pathround.runtime.clock import Clock
 from pathround.solve.proof.decider import TooHard
-from pathround.solve.proof.linear import Floats, Limits, Relaxation
+from pathround.solve.proof.lattice import ROOMY, narrow_sums
+from pathround.solve.proof.linear import Limits, Relaxation
 from pathround.solve.proof.rows import Rows
 
 _MAX_SHAPED = 2_000
 """The most columns for which the cone's shape is worked out, which takes cubic time."""
 _TIE, _SOFTNESS, _ROUNDNESS = 1e5, 0.005, 0.3
 """In that shape: the weight of a tie, what is added to the slack of other rows, and the weight of each value."""
+_FRACTIONAL = 1e-5
 _NEAR = 2
 """Only a row with at most this much slack at the centre is branched on."""
+_FIRST_LOOK = 16
+"""The splits after which narrow sums are first looked for. They are again whenever that number has doubled."""
 
 
 class _Branch(NamedTuple):
@@ -47,6 +53,9 @@ class Inequalities:
         self._relaxation = Relaxation(self._base, self._offset)
         self._widths = np.ones(len(lower))
         self._order, self._open = itertools.count(1), [_Branch(0, 0)]
+        self._narrow, self._places = self._rows.matrix, dict[int, int]()
+        """Sums to branch on first, and the place of each that has become a row, where it demands nothing."""
+        self._splits, self._next_look = 0, _FIRST_LOOK
 
     @property
     def refuted(self) -> bool:
@@ -90,14 +99,42 @@ class Inequalities:
             # Diving finds solutions soonest, but need not end unless every value is bounded.
             bounded = (high[matrix.indices] < UNLIMITED).all()
             rank = branch.rank - 1 if bounded else float(np.abs(values - self._base).sum()) + len(branch.cuts) / 4
-            sides = self._split(change, Limits(low, high), matrix[broken].indices)
+            self._splits += 1
+            if self._splits == self._next_look:
+                self._look(change, low, clock)
+            sides = self._split_narrow(change) or self._split(change, Limits(low, high), matrix[broken].indices)
         heapq.heappop(self._open)
         for side in sides:
             heapq.heappush(self._open, _Branch(rank, next(self._order), (*branch.cuts, side)))
         return None
 
+    def _look(self, change: Floats, low: Ints, clock: Clock) -> None:
+        """Of a branch's limits, only the choices count, so that the sums serve the other branches too."""
+        (matrix, demand), width = self._rows, len(self._lower)
+        demand, columns = demand.copy(), np.unique(matrix.indices)
+        for place, choice in self._choices:
+            demand[place - width :][: len(choice.demand)] = low[place : place + len(choice.demand)]
+        singles = sparse.csr_array(sparse.identity(width, np.int64))[columns]
+        rows = sparse.csr_array(sparse.vstack([singles, -singles, matrix]))
+        slack = (
+            rows @ self._base - np.concatenate([self._lower[columns], -self._upper[columns], demand]) + rows @ change
+        )
+        is_roomy = bool(((self._upper - self._lower)[columns] > ROOMY).any())
+        self._narrow, work = narrow_sums(rows, slack, is_roomy, clock)
+        self._places, self._next_look = {}, 2 * self._next_look
+        self._relaxation.work += work
+
+    def _split_narrow(self, change: Floats) -> list[tuple[int, int, int]]:
+        changes = self._narrow @ change
+        for line in np.flatnonzero(np.abs(changes - np.rint(changes)) > _FRACTIONAL)[:1].tolist():
+            if line not in self._places:
+                self._places[line] = len(self._lower) + len(self._rows.demand)
+                self.add(Rows(self._narrow[[line]], np.array([-UNLIMITED])))
+            return _sides(self._places[line], int((self._narrow[[line]] @ self._base)[0]), changes[line])
+        return []
+
     def _split(self, change: Floats, limits: Limits, columns: Ints) -> list[tuple[int, int, int]]:
-        """Part the sum that is furthest from an integer, for the cone's width in it. The nearer side comes first.
+        """Part the sum that is furthest from an integer, for the cone's width in it.
 
         Of single values, only those in `columns` come into question.
         """
@@ -107,12 +144,12 @@ class Inequalities:
         changes = np.append(change, matrix @ change)[: len(self._widths)]
         distances = np.abs(changes - np.rint(changes))
         distances[:width] *= np.bincount(columns, minlength=width) > 0
-        place = int((distances * (1 - distances) * (distances > 1e-5) / self._widths).argmax())
-        split = int(np.append(self._base, matrix @ self._base)[place] + int(np.floor(changes[place])))
-        if distances[place] <= 1e-5 or not limits.low[place] <= split < limits.high[place]:
+        place = int((distances * (1 - distances) * (distances > _FRACTIONAL) / self._widths).argmax())
+        base = int(np.append(self._base, matrix @ self._base)[place])
+        is_inside = limits.low[place] <= base + math.floor(changes[place]) < limits.high[place]
+        if distances[place] <= _FRACTIONAL or not is_inside:
             raise TooHard
-        sides = [(place, -UNLIMITED, split), (place, split + 1, UNLIMITED)]
-        return sides if changes[place] % 1 <= 0.5 else sides[::-1]
+        return _sides(place, base, changes[place])
 
     def _measure(self) -> Floats:
         """How far each value and each row's sum ranges in Dikin's ellipsoid, which the rows inscribe at the centre."""
@@ -130,3 +167,10 @@ class Inequalities:
             widths[width + rows] = np.sqrt((part[rows] * (part[rows] @ spread)).sum(axis=1).clip(1e-12))
         self._relaxation.work += len(columns) ** 3 // 50 + part.nnz * len(columns) // 20
         return widths
+
+
+def _sides(place: int, base: int, change: float) -> list[tuple[int, int, int]]:
+    """The cuts on either side of a sum that is no integer, the nearer first."""
+    split = base + math.floor(change)
+    sides = [(place, -UNLIMITED, split), (place, split + 1, UNLIMITED)]
+    return sides if change % 1 <= 0.5 else sides[::-1]

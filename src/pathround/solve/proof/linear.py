@@ -11,12 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pathround.model.arrays import Flags, Ints
+from pathround.model.arrays import Flags, Floats, Ints
 from pathround.model.packed import UNLIMITED
 from pathround.runtime.clock import Clock
 from pathround.solve.proof.decider import TooHard
-
-Floats = NDArray[np.float64]
 
 _ITERATIONS = 1000
 """Of the simplex method, between two looks at the clock."""

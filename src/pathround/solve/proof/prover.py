@@ -67,7 +67,7 @@ class Prover:
         board, rules, tuned = self._board, self._problem.rules, self._problem.parameters
         ticks, unit = self._problem.network.ticks, self._problem.network.unit_ticks
         # Under other rules, a large enough multiple of the weights is a rounding.
-        capped = (rules.upper < UNLIMITED).any() or rules.lower[ticks == 0].any()
+        capped = rules.is_capped or (rules.upper < UNLIMITED).any() or rules.lower[ticks == 0].any()
         may_clash = capped or rules.sums or rules.relative is not None or (ticks != ticks[rules.twin]).any()
         may_clash = may_clash or rules.metric is not None
         effort, stride, spent = tuned.first_effort, times(tuned.first_stride, unit), 0

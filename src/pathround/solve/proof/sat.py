@@ -128,14 +128,15 @@ class Sat(Decider):
     """Edges that no constraint mentions keep their guess."""
 
     name, modes = "SAT", (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.RELATIVE, Form.DETOUR, Form.METRIC)
+    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.LEVEL, Form.CAP, Form.RELATIVE, Form.DETOUR, Form.METRIC)
 
     def __init__(self, problem: Problem, board: Board, clock: Clock, bound: int, heat: Ints, process: SatProcess):
         super().__init__(problem, board, clock, bound, heat)
         self._process, self._known, self._propagations = process, np.zeros(len(heat), bool), 0
         best = board.outcome.weights
         self._guess = np.clip(problem.nearest if best is None else best, self._lower, self._upper)
-        process.call("start", problem.network.unit_ticks, bound, problem.rules.relative)
+        unit, rules = problem.network.unit_ticks, problem.rules
+        process.call("start", unit, bound, rules.relative, rules.cap // unit if rules.is_capped else None)
 
     def _add(self, constraints: list[Constraint]) -> int:
         used = np.fromiter({edge for one in constraints for edge in one.edges}, np.int64)

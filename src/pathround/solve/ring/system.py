@@ -1,7 +1,7 @@
 """The roundings of a ring with a given total, as a system of difference constraints.
 
 The unknowns are the prefix sums X[0], ..., X[n - 1] of the integers, continued by X[i + n] = X[i] + total. Each limit
-on an edge, each bound on a path or a distance and each comparison of two routes then says X[j] ≤ X[i] + c for an
+on an edge, each bound or cap on a path or a distance and each comparison of two routes then says X[j] ≤ X[i] + c for an
 integer c. Bellman and Ford's method finds a solution or a negative cycle. Up to n² paths are bounded, but those into
 one place start on an arc that slides along the ring, so a queue of minima relaxes them all in a pass of linear time.
 """
@@ -13,6 +13,7 @@ import numpy as np
 from pathround.model.arrays import Ints
 from pathround.model.network import MAX_ROUNDED_TICKS
 from pathround.model.terms import Mode, route_margin
+from pathround.model.tolerance import NO_CAP
 from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import helper, kernel
 from pathround.solve.ring.shape import ALONE, FROM, TO, Unrolled
@@ -26,6 +27,7 @@ _PLACE, _LAP, _WHOLE, _REST, _EARLIEST, _RISE = range(6)
 _X, _PARENT, _COST, _SLOPE, _SEEN = range(5)
 
 _TICKS = ALONE + 1  # The length of a route.
+_MOST = TO + 1  # The cap on an arc.
 _STOP, _DRIFT = range(2)  # The columns of the queue.
 _SOLVED, _CYCLE, _UNFINISHED = range(3)
 
@@ -38,7 +40,7 @@ class Cut(NamedTuple):
 
 
 class RingSystem:
-    def __init__(self, ring: Unrolled, unit: int, mode: Mode, lower: Ints, upper: Ints) -> None:
+    def __init__(self, ring: Unrolled, unit: int, mode: Mode, lower: Ints, upper: Ints, cap: int) -> None:
         count = len(ring.edges)
         self._unit, self._start = unit, (ring.depth[:count] + unit // 2) // unit
         self.max_total = MAX_ROUNDED_TICKS // unit
@@ -59,6 +61,8 @@ class RingSystem:
         routes[:, ALONE] *= route_margin(mode) or 0
         # A route ends just short of the point opposite its start. In this order, one pass follows a chain of them.
         self._routes = routes[np.argsort(-(2 * ring.depth[routes[:, FROM]] % max(ring.depth[count], 1)), kind="stable")]
+        # No integer is negative, so a cap need only hold for the longest shortest path from each place.
+        self._capped = np.c_[laps[:count], ring.reach, np.full(count, cap // unit)][: count * (cap < NO_CAP)]
 
     def solve(self, total: int, bound: int | None, clock: Clock) -> Ints | Cut:
         """Integers in the ring's order that add up to `total`, with an error of at most `bound` ticks, or of any."""
@@ -68,7 +72,7 @@ class RingSystem:
         job = total, -1 if bound is None else bound, self._unit, self.max_total, self._distances
         while True:
             clock.check()
-            status, cost, slope = _relax(self._stops, self._routes, places, queue, job, passes)
+            status, cost, slope = _relax(self._stops, self._routes, self._capped, places, queue, job, passes)
             if status == _SOLVED:
                 return np.diff(places[:, _X], append=places[0, _X] + total)
             if status == _CYCLE:
@@ -87,7 +91,7 @@ def _lower(places: Ints, place: int, value: int, parent: int, cost: int, slope: 
 
 @kernel
 def _relax(
-    stops: Ints, routes: Ints, places: Ints, queue: Ints, job: tuple[int, int, int, int, int], passes: int
+    stops: Ints, routes: Ints, capped: Ints, places: Ints, queue: Ints, job: tuple[int, int, int, int, int], passes: int
 ) -> tuple[int, int, int]:
     total, bound, unit, no_limit, distances = job
     count, (bound_whole, bound_rest) = len(places), divmod(bound, unit)
@@ -124,6 +128,10 @@ def _relax(
                 most, slope = total + (bound - routes[route, _TICKS]) // unit, 2
             place = routes[route, TO] - lap * count
             changed |= _lower(places, place, places[parent, _X], parent, most - lap * total, slope - 2 * lap)
+        for arc in range(len(capped)):
+            parent, lap = capped[arc, FROM], int(capped[arc, TO] >= count)
+            place, most = capped[arc, TO] - lap * count, capped[arc, _MOST]
+            changed |= _lower(places, place, places[parent, _X], parent, most - lap * total, -2 * lap)
         if not changed:
             return _SOLVED, 0, 0
 

@@ -31,7 +31,7 @@ class _Search:
         self._unit, self._mode, self._clock = network.unit_ticks, rules.mode, clock
         self._lower, self._upper = rules.lower[ring.edges], rules.upper[ring.edges]
         self._nearest = network.baseline()[ring.edges]
-        self._system = RingSystem(ring, self._unit, self._mode, self._lower, self._upper)
+        self._system = RingSystem(ring, self._unit, self._mode, self._lower, self._upper, rules.cap)
         self._total = int(ring.depth[network.edges] + self._unit // 2) // self._unit
         self.outcome = Outcome(None, None, 0)
 

@@ -63,7 +63,7 @@ def retreat(steps: Ints, kept: Ints, arena: Ints, job: Job, state: Recovery, las
                 other = kept[operand, START], kept[operand, STOP]
                 outer = (-job.bound, job.bound) if kind == RESTRICT else window
                 bound = 2 * job.bound if kind == UNITE else job.bound
-                window, (windows[operand, A], windows[operand, B]) = _share(arena, below, other, bound, window, outer)
+                window, (windows[operand, A], windows[operand, B]) = share(arena, below, other, bound, window, outer)
         if not steps[begin, FLAGS] & FIRST:
             windows[begin - 1, A], windows[begin - 1, B] = window
         last, work = begin - 1, work + out - top + stop - start
@@ -93,7 +93,7 @@ def _first_from(arena: Ints, rows: Pair, a: int) -> int:
 
 
 @helper
-def _holds_one(arena: Ints, rows: Pair, low: int, high: int) -> bool:
+def holds_one(arena: Ints, rows: Pair, low: int, high: int) -> bool:
     row = _first_from(arena, rows, low)
     return row < rows[1] and arena[row, B] <= high
 
@@ -113,7 +113,7 @@ def _choose_weight(arena: Ints, rows: Pair, edge: tuple[int, int, int], unit: in
     """The integer nearest the edge's weight that moves some range into the window."""
     ticks, lower, upper = edge
     nearest = min(max((ticks + unit // 2) // unit, lower), upper)
-    if _holds_one(arena, rows, window[0] + ticks - nearest * unit, window[1] + ticks - nearest * unit):
+    if holds_one(arena, rows, window[0] + ticks - nearest * unit, window[1] + ticks - nearest * unit):
         return nearest
     best, distance = nearest, INFINITE
     for row in range(rows[0], rows[1]):
@@ -134,13 +134,13 @@ def _choose_width(arena: Ints, rows: Pair, bound: int, window: Pair) -> Pair:
 
 
 @helper
-def _share(arena: Ints, one: Pair, two: Pair, bound: int, window: Pair, outer: Pair) -> tuple[Pair, Pair]:
+def share(arena: Ints, one: Pair, two: Pair, bound: int, window: Pair, outer: Pair) -> tuple[Pair, Pair]:
     """Windows for two subtrees, within `window` and `outer`, that hold the paths between them to `bound`."""
     a2, b2 = -INFINITE, INFINITE
     for row in range(two[0], two[1]):
         a, b = arena[row, A], arena[row, B]
         better = outer[0] <= a and b <= outer[1] and max(-a, b) < max(-a2, b2)
-        if better and _holds_one(arena, one, max(window[0], -bound - a), min(window[1], bound - b)):
+        if better and holds_one(arena, one, max(window[0], -bound - a), min(window[1], bound - b)):
             a2, b2 = a, b
     a1, b1 = _most_central(arena, one, (max(window[0], -bound - a2), min(window[1], bound - b2)), as_int(INFINITE))
     # The bound is split as evenly as the two chosen ranges allow.
