@@ -22,6 +22,7 @@ MAX_TICKS = 2**60
 """Bound on all weights together plus one unit an edge."""
 MAX_ROUNDED_TICKS = 2**61
 """Bound on all rounded weights together, so that the sum of two path lengths still fits an int64."""
+TOO_LARGE = "the rules force integers too large for lengths to fit 62 bits; choose a coarser precision"
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,9 @@ UNCOMPARED = "The run ended before it could try to keep every route."
 TOO_LARGE = "Verifying that every route is kept takes all pairs, for which this network is too large in the time."
 NO_ROUTES = " Only keeping routes takes that long: the modes distance and oblivious are verified far sooner."
 ALL_ZERO = "Every edge is rounded to 0, so the integers tell no routes apart. Choose a finer unit."
+STRETCHED = (
+    "The error is many times nearest rounding's: at this unit, the rules were only met by changing lengths wholesale."
+)
 NEITHER = "No rounding meets the demands even where routes may change."
 
 
@@ -43,6 +46,12 @@ def shortfall(weak: Fraction | None, nearest: AuditFacts | None, passes: bool, d
     if weak is not None and distance >= weak:
         return f"{text}. {offer} did no better in a short search: {at_most(distance)}."
     return f"{text}. {offer} reached an error of {at_most(distance)} in a short search."
+
+
+def cost_of_rules(error: Fraction, nearest: AuditFacts) -> str:
+    """In place of `shortfall`, where it is proven that distance mode does no better."""
+    errors = f"{at_most(error)}, above nearest rounding's {at_most(nearest.error)}"
+    return f"Meeting the rules gave an error of {errors}, which breaks them. Letting routes change would not help."
 
 
 def _weak_outcome(error: Fraction | None, nearest: AuditFacts | None) -> str:

@@ -213,7 +213,9 @@ def _reasons(explanation: Explanation) -> Iterator[str]:
 def _advice(result: ResultFacts, spell: Spelling) -> str:
     ideas, more_time = [], f"more time ({spell('time_limit', _longer(result))})"
     keeps_routes = route_margin(result.mode) is not None
-    if result.status is Status.FEASIBLE and result.stopped == "time" and _worse_than_nearest(result):
+    if _is_cut_short(result):
+        ideas.append(f"{spell('unit', 'auto')}, as the true distances do not fit the maximum at this unit")
+    elif result.status is Status.FEASIBLE and result.stopped == "time" and _worse_than_nearest(result):
         ideas.append("a finer unit, where routes are easier to keep" if keeps_routes else "a finer unit")
         if result.nearest is not None and (result.lower_bound or 0) <= result.nearest.error:
             ideas.append(more_time)
@@ -239,6 +241,14 @@ def _advice(result: ResultFacts, spell: Spelling) -> str:
         return ""
     text = "; ".join(ideas[:-1]) + "; or " + ideas[-1] if len(ideas) > 1 else ideas[0]
     return f"{text}."
+
+
+def _is_cut_short(result: ResultFacts) -> bool:
+    """Whether the cap on distances alone forces a larger error than nearest rounding has."""
+    cap, nearest = result.rules.get("max_distance"), result.nearest
+    if not cap or nearest is None or result.status is Status.INFEASIBLE:
+        return False
+    return bool(nearest.longest_distance - cap > 2 * nearest.error + 1)
 
 
 def _worse_than_nearest(result: ResultFacts) -> bool:

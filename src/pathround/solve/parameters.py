@@ -67,6 +67,8 @@ class Parameters:
     patient_looks: tuple[int, int] = (400, 40)  # As `patient_sweeps`.
     measures: float = 1  # Distances are measured anew after at most this many times the cost of that in other work.
 
+    few_values: Share = Fraction(1, 10)  # With only so many integers to choose for each edge, SAT gains nothing.
+    listed_sums: int = 200  # With more broken sums than this, a region takes only those that touch it.
     first_region: int = 30  # The vertices among which the prover first seeks constraints.
     region_growth: Share = Fraction(1, 5)  # What a region gains when it can be satisfied.
     widest_for_sat: int = 16  # The most values that an edge may range over in SAT.

@@ -15,9 +15,9 @@ from pathround.audit.parallel.team import Team
 from pathround.audit.paths.job import Job
 from pathround.audit.paths.sweep import APART_ROUNDED
 from pathround.model.arrays import Flags, Floats, Ints
-from pathround.model.constraint import DETOUR
+from pathround.model.constraint import CAP, DETOUR
 from pathround.model.errors import LimitError
-from pathround.model.network import MAX_ROUNDED_TICKS, MAX_TICKS, Network
+from pathround.model.network import MAX_ROUNDED_TICKS, MAX_TICKS, TOO_LARGE, Network
 from pathround.model.packed import HIGH, PLUS, SIZE, UNLIMITED, Constraints
 from pathround.model.terms import Mode, route_margin
 from pathround.model.tolerance import ANY_ERROR, Tolerance, sum_range
@@ -45,7 +45,7 @@ class Finding(NamedTuple):
     changed: int = 0
     """In distance mode, the ordered pairs that lost a shortest path."""
     hints: Constraints = Constraints.join()
-    """What would make the detours computable, if they are not. No rounding has to meet these."""
+    """What would make the lengths fit the grid or the detours computable. No rounding has to meet these."""
 
 
 class Problem:
@@ -97,12 +97,24 @@ class Problem:
         return np.asarray(totals[self.twin] / sizes[self.twin])
 
     @cached_property
+    def most_stretch(self) -> float:
+        """About the largest factor on all weights that the cap and the grid have room for."""
+        cap, network = self.rules.cap, self.network
+        room = MAX_ROUNDED_TICKS / (int(network.ticks.sum()) + (network.edges + 1) * network.unit_ticks)
+        return cap / (cap + self.cut) if self.cut else max(min(cap / self.span, room), 1)
+
+    @cached_property
     def nearest(self) -> Ints:
         return self.ideal.baseline()
 
     @cached_property
     def idle(self) -> Flags:
         return ~self.with_twins(np.append(np.flatnonzero(self.on_path | self._keep_idle), self.rules.sums.edges))
+
+    @cached_property
+    def has_few_values(self) -> bool:
+        """Whether nearly all edges are tied to others, as on a grid."""
+        return len(np.unique(self.twin[~self.idle])) < self.parameters.few_values * np.count_nonzero(~self.idle)
 
     @cached_property
     def _limits(self) -> tuple[Ints, Ints]:
@@ -155,7 +167,7 @@ class Problem:
     ) -> Finding:
         """Sweep `values`, which lie within their domains, for constraints that they violate at `bound`."""
         auditor, weights = self.auditor, values[self.twin]
-        if (missed := self.screen(weights, clock)) is not None:
+        if (missed := self.screen(weights, clock, targets)) is not None:
             return missed
         job = auditor.job(weights, bound, clock)._replace(harvest=True, groups=groups, shortest=shortest)
         job = job if targets is None else job._replace(targets=targets)
@@ -170,12 +182,18 @@ class Problem:
             return finding._replace(weights=self.completed(weights, sweep), error=sweep.error, changed=sweep.changed)
         return finding
 
-    def screen(self, weights: Ints, clock: Clock) -> Finding | None:
-        """The finding, if it needs no sweep."""
+    def screen(self, weights: Ints, clock: Clock, region: Ints | None = None) -> Finding | None:
+        """The finding, if it needs no sweep. With a `region` of vertices, faults outside it may be passed over."""
         if self.rules.sums and (missed := self.rules.sums.violated_by(weights)):
-            return Finding(missed, len(missed.edges))
-        if weights[~self.idle].sum(dtype=float) * self.network.unit_ticks > MAX_ROUNDED_TICKS:
-            raise LimitError("the integers grow too large for lengths to fit 62 bits; choose a coarser precision")
+            if region is not None and len(missed.table) > self.parameters.listed_sums:
+                missed = missed.touching(np.isin(self.network.tails, region))
+            if missed:
+                return Finding(missed, len(missed.edges))
+        if weights[~self.idle].sum(dtype=float) > (room := MAX_ROUNDED_TICKS // self.network.unit_ticks):
+            if self._limits[0][self.twin].sum(dtype=float) > room:
+                raise LimitError(TOO_LARGE)
+            edges = np.flatnonzero(~self.idle)
+            return Finding(Constraints.join(), len(edges), hints=Constraints.of(CAP, edges, None, room, len(edges)))
         if self.rules.metric is not None and len((found := self.auditor.shortcuts(weights, clock)).too_long):
             rows = Constraints.pack(found.constraints(self.parameters.metric_rows))
             return Finding(rows, found.work + _ROW_WORK * len(rows.table))

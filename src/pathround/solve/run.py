@@ -195,10 +195,8 @@ class Run:
                 notes.append("The only rounding found sets every edge to 0, which tells no routes apart.")
                 weights = error = None
         if error is not None and nearest is not None and error > _STRETCHED * (nearest.error + 1):
-            notes.append(
-                "The error is many times nearest rounding's: at this unit, the rules were only met by changing lengths "
-                "wholesale. A finer unit should do far better."
-            )
+            is_cut = modes is not None and 2 * self._network.in_units(modes.current.problem.cut) > error
+            notes.append(f"{words.STRETCHED} A {'coarser' if is_cut else 'finer'} unit should do far better.")
         if weights is None:
             status = Status.INFEASIBLE if board.settled else Status.UNKNOWN
         else:
@@ -235,6 +233,9 @@ class Run:
         ticks = None if modes is None or modes.trial is None else modes.trial.error
         reached = None if ticks is None else self._network.in_units(ticks)
         passes = modes is not None and modes.start.nearest_passes(Mode.DISTANCE)
+        floor = 0 if modes is None or modes.trial is None else self._network.in_units(modes.trial.board.floor)
+        if error is not None and nearest is not None and not passes and error <= floor:
+            return Shortfall(words.cost_of_rules(error, nearest), reached)
         return Shortfall(words.shortfall(error, nearest, passes, reached), reached)
 
 

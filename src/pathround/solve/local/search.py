@@ -60,14 +60,10 @@ class LocalSearch(Method):
         # In a dense network, rivals have more edges than shortest paths, so rounding up breaks few routes.
         self._lift = float(self._tuned.dense_lift) if network.is_dense and self._keeps_routes else 0.0
         start = problem.ideal.baseline(Baseline.CEIL) if self._lift else start
-        # A cap that cuts lengths short is easiest to meet by shrinking them all alike.
-        cap = problem.rules.cap
-        self._most_stretch = cap / (cap + problem.cut) if problem.cut else max(cap / problem.span, 1)
+        # A cap that cuts lengths short is easiest to meet by shrinking them all alike. Unequal twins meet halfway.
         self._is_shrunk = problem.cut > times(self._tuned.first_aim, self._unit)
-        ideal = np.rint(self._ideal(self._bound)).astype(np.int64)
-        start = np.where(
-            self._is_shrunk | (np.abs(problem.centres - problem.ideal.ticks) > self._unit / 2), ideal, start
-        )
+        is_far = self._is_shrunk | (np.abs(problem.centres - problem.ideal.ticks) > self._unit / 2)
+        start = np.where(is_far, np.rint(self._ideal(self._bound)).astype(np.int64), start)
         self._position = Position.at(np.clip(start, lower, upper), lower, upper)
         self.heat, self._rng = self._position.heat, rng
         self._stretcher: Iterator[int] | None = None
@@ -243,7 +239,7 @@ class LocalSearch(Method):
         stretch = 1 + float(tuned.stretch) * max(bound - tuned.plain_aims * self._unit, 0) / self._problem.span
         if stretch > 1:
             stretch = min(stretch, max(self._unit / max(int(np.gcd.reduce(ticks)), 1), 1))  # All are integers there.
-        return self._problem.centres * (min(stretch, self._most_stretch) / self._unit) + self._lift
+        return self._problem.centres * (min(stretch, self._problem.most_stretch) / self._unit) + self._lift
 
     def _aim(self, bound: int, start: Ints | None = None) -> None:
         problem, pool, position = self._problem, self._pool, self._position

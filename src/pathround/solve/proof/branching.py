@@ -36,7 +36,7 @@ class BranchAndBound(Decider):
     def steps(self) -> Iterator[int]:
         problem = self._problem
         wide = min(ANY_ERROR, _WIDEST * problem.network.unit_ticks // 2)
-        if problem.keeps_routes and not problem.network.is_dense and self._bound < wide:
+        if problem.keeps_routes and not problem.network.is_dense and not problem.has_few_values and self._bound < wide:
             self._cone = list(cone(problem, self._outwards()[0], self._bound, self._clock))
             yield self._add(self._cone) + 4 * ENTRY_WORK * sum(len(one.edges) for one in self._cone)
         yield from super().steps()

@@ -96,7 +96,8 @@ class Decider(Method):
         """The vertices in the order in which they join the region, and how many it starts with."""
         network, heat, first = self._problem.network, self._heat.copy(), self._problem.parameters.first_region
         count = network.vertices
-        if count <= first or network.is_dense:  # There, any sweep costs as much as a whole one.
+        # In a dense network any sweep costs as much as a whole one. With few values, the longest paths decide.
+        if count <= first or network.is_dense or self._problem.has_few_values:
             return np.arange(count), count
         links = for_scipy(count, network.tails, network.heads, 1 / np.sqrt(heat + 1))
         hottest = int(network.tails[heat.argmax()])

@@ -71,6 +71,7 @@ class Prover:
         may_clash = capped or rules.sums or rules.relative is not None or (ticks != ticks[rules.twin]).any()
         may_clash = may_clash or rules.metric is not None
         effort, stride, spent = tuned.first_effort, times(tuned.first_stride, unit), 0
+        end = _End.NEEDLESS
         while not board.settled:
             if board.goal is not None:
                 yield from self._probe(board.ceiling, effort := times(tuned.goal_effort, effort))
@@ -81,6 +82,7 @@ class Prover:
                     continue
             floor, wanted = board.floor, board.wanted
             within_reach = floor + 2 * stride >= wanted and effort >= tuned.last_effort * spent
+            within_reach |= self._problem.has_few_values and wanted < ANY_ERROR and end is not _End.TIRED
             bound = wanted if within_reach else min(floor + stride, wanted)
             end, spent = yield from self._probe(bound, effort)
             # A refutation's cost grows steeply with the bound, so strides shorten as it rises.
@@ -98,7 +100,7 @@ class Prover:
         problem, task = self._problem, (self._problem, self._board, self._clock, bound, self._heat)
         lower, upper = problem.domains(bound)
         widest = (upper - lower)[problem.on_path].max(initial=0)
-        if self._process is not None and widest < problem.parameters.widest_for_sat:
+        if self._process is not None and widest < problem.parameters.widest_for_sat and not problem.has_few_values:
             try:
                 with suppress(TooWide):
                     return (yield from self._follow(Sat(*task, self._process), effort))

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from pathround.audit.forest import Rooted, heaviest_path, root_forest
+from pathround.audit.forest import Rooted, edges_between, heaviest_path, root_forest
 from pathround.model.arrays import Ints
 from pathround.model.errors import LimitError
 from pathround.model.lineage import Lineage
-from pathround.model.network import MAX_ROUNDED_TICKS, Network
+from pathround.model.network import MAX_ROUNDED_TICKS, TOO_LARGE, Network
 from pathround.model.rules import Rules
 from pathround.runtime.clock import Clock
 from pathround.solve.board import Outcome
@@ -34,7 +34,7 @@ def solve_with_rules(network: Network, rules: Rules, bound: int | None, clock: C
         )
         if not rules.is_capped or not network.edges:
             return plain
-        rooted = root_forest(network)
+        rooted = _centred(network)
         if plain.weights is not None and heaviest_path(rooted, plain.weights)[0] <= cap:
             return plain
         first, least = _shrunk(network, rules, rooted, cap), plain.lower_bound or 0
@@ -58,6 +58,15 @@ class _Search(Bisection):
         rules, unit = self._rules, self._network.unit_ticks
         steps = make_plan(self._network, self._rooted, rules.lower, rules.upper)
         return HeightSets(steps, unit, rules.cap // unit, rules.lineage is not None, self._clock, sample)
+
+
+def _centred(network: Network) -> Rooted:
+    """Rooted in the middle of its longest path, so that no long path turns where a rounded depth counts twice."""
+    rooted = root_forest(network)
+    length, *corners = heaviest_path(rooted, network.ticks)
+    edges = edges_between(rooted, *corners)
+    middle = np.abs(np.cumsum(np.append(0, network.ticks[edges])) - length // 2).argmin()
+    return root_forest(network, network.along(corners[0], edges[:middle])[-1])
 
 
 def _as_rooted(lineage: Lineage, directed: bool) -> Rooted:
@@ -96,7 +105,7 @@ def _level(network: Network, rules: Rules, lineage: Lineage, cap: int) -> Ints |
         heights[vertex] = min(max(heights[vertex], above - upper[own]), above - lower[own])
         weights[own] = above - heights[vertex]
     if sum(weights) * unit > MAX_ROUNDED_TICKS:
-        raise LimitError("the integers grow too large for lengths to fit 62 bits; choose a coarser precision")
+        raise LimitError(TOO_LARGE)
     return np.array(weights, np.int64)
 
 
