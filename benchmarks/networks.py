@@ -99,6 +99,24 @@ def feeder(vertices, seed=0):
     return _edges(ends, rng.uniform(0.5, 9, len(ends)))
 
 
+def octile(vertices):
+    """A square grid with straight and diagonal steps."""
+    cells = list(np.ndindex(*[round(vertices**0.5)] * 2))
+    known, steps = set(cells), ((0, 1), (1, 0), (1, 1), (1, -1))
+    ends = (((x, y), (x + dx, y + dy), (dx * dx + dy * dy) ** 0.5) for x, y in cells for dx, dy in steps)
+    return [edge for edge in ends if edge[1] in known]
+
+
+def dated(tips, seed=0, age=100, decimals=6):
+    """An ultrametric tree, from parent to child: lineages merge in random pairs at random times up to `age`."""
+    rng, edges, lineages = np.random.default_rng(seed), [], [(tip, 0.0) for tip in range(tips)]
+    for vertex, time in enumerate(np.sort(rng.random(tips - 1) ** 2 * age).tolist(), tips):
+        for child, born in (lineages.pop(rng.integers(len(lineages))) for _ in range(2)):
+            edges.append((vertex, child, round(time - born, decimals)))
+        lineages.append((vertex, time))
+    return edges
+
+
 def _points(count, rng):
     return rng.random((count, 2)) * 10 * math.sqrt(count)
 

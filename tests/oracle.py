@@ -409,7 +409,7 @@ def random_tree(seed, *, edges=8):
 
 
 def dated_tree(seed, *, edges=8):
-    """An ultrametric tree, or now and then two, with polytomies, chains and zeros; listed from the root or towards it."""
+    """An ultrametric tree, or now and then two, with polytomies, chains and zeros; listed either way round."""
     rng = random.Random(f"dated {seed}")
     count, reach = rng.randint((edges + 1) // 2, edges), rng.choice((2, 3, edges))
     parents = {v: rng.randint(max(0, v - reach), v - 1) for v in range(1, count + 1)}

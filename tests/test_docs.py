@@ -65,6 +65,14 @@ def test_the_docstring_of_scan_is_true():
     assert tuple(doctest.testmod(scan_units)) == (0, 1)
 
 
+def test_adding_the_error_beats_ceil_where_no_trip_may_be_rounded_down():
+    cities = pathround.read("examples/cities.csv")
+    result, ceil = pathround.round_weights(cities, unit=100), pathround.check(cities, baseline="ceil", unit=100)
+    assert result.audit.distance_error <= result.error
+    said = f"by up to {float(ceil.error)} units, and this by at most {float(2 * result.error)}."
+    assert said in (ROOT / "docs/concepts.md").read_text("utf-8")
+
+
 def keys_in(value):
     if isinstance(value, dict):
         return set(value).union(*map(keys_in, value.values()))

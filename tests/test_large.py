@@ -208,3 +208,26 @@ def test_errors_below_a_unit_together_prove_the_routes():
 def test_bremen_is_audited_as_found():
     audit = check(read(shared("large/bremen_time.gr.gz")), baseline="nearest", unit=1000, time_limit=AT_ONCE)
     assert (audit.vertices, audit.edges, audit.error) == (40_461, 86_475, Fraction("18.069"))
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_labels_hold_every_tied_path_to_a_cap(directed):
+    for seed in range(12):
+        edges, options = random_case(seed, "directed" if directed else "network", "oblivious", edges=10)
+        oracle = Oracle(edges, **options)
+        rounded = some_rounding(random.Random(seed), oracle.weights)
+        most = max(sum(rounded[edge] for edge in path) for path in oracle.lengths)
+        for cap in {most, max(most - 1, 0), 0}:
+            audit = check(edges, rounded, max_distance=cap, time_limit=AT_ONCE, **options)
+            assert (audit.proven, audit.valid) == (True, cap == most)
+            assert all(f"is rounded to {most:,}, above" in failure for failure in audit.failures)
+
+
+@pytest.mark.parametrize("mode", ["oblivious", "distance"])
+@pytest.mark.parametrize("cut", [1, 20])
+def test_a_search_on_labels_keeps_a_cap(mode, cut, monkeypatch):
+    cap = check(ROADS, baseline="nearest", unit="0.01").longest_distance // 500 - cut
+    result = round_weights(ROADS, unit=5, mode=mode, max_distance=cap, epsilon=cut + 4, workers=1)
+    monkeypatch.undo()
+    swept = check(ROADS, result.weights, **result.rules)
+    assert (swept.valid, swept.error) == (True, result.error)

@@ -39,7 +39,7 @@ def test_a_sweep_bounds_distances_and_gives_true_constraints(shape, directed):
             sweep = auditor.run(job, auditor.everyone, Clock())
             assert network.in_units(sweep.error) == audit.error
             assert sweep.changed == audit.changed_pairs * (1 if directed else 2)
-            assert sweep.keeps_detours == (audit.worst_detour <= 1)
+            assert sweep.keeps_limits == (audit.worst_detour <= 1)
             assert not sweep.violated.met_by(rounded).any()
             for one in sweep.violated.each():
                 first, *_, last = network.vertices_along(one.origin, one.plus)

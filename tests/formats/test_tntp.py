@@ -58,10 +58,10 @@ def test_faults_are_named(tmp_path, old, new, said):
 @pytest.mark.parametrize("mode", MODES)
 def test_zones_are_held_to_the_oracle(tmp_path, mode):
     mattered = 0
-    for seed in range(25):
+    for seed in range(35):
         arcs = [(u + 1, v + 1, weight) for u, v, weight in random_network(seed, vertices=5, edges=9, directed=True)]
-        first, rules = 2 + seed % 3, [[], ["symmetric"], ["metric"], ["max_detour"], ["min_weight"]][seed % 5]
-        options = {"mode": mode, **random_rules(seed, arcs, rules)}
+        first, rules = 2 + seed % 3, ("symmetric", "metric", "max_detour", "min_weight", "max_distance", "equal")
+        options = {"mode": mode, **random_rules(seed, arcs, rules[seed % 7 :][:1], directed=True)}
         data = read(tmp_path, network(arcs, first), "a.tntp")
         oracle = Oracle(arcs, directed=True, terminals=range(first), **options)
         result, least = pathround.round_weights(data, workers=1, **options), oracle.least_error()

@@ -72,9 +72,10 @@ def validate(method, edges, options):
 
 
 def cases(method, mode):
-    known = LIMITS if method in (Forest, Ring) else RULES
+    known = (*LIMITS, "max_distance") if method in (Forest, Ring) else RULES
     for seed in range(1000):
-        shape = {Forest: "tree", Ring: "ring"}.get(method, SHAPES[seed % 4])
+        shapes = {Forest: ("tree", "tree", "dated"), Ring: ("ring",)}.get(method, (*SHAPES, "dated", "network"))
+        shape = shapes[seed % len(shapes)]
         rules = [rule for place, rule in enumerate(known) if (seed + place) % 5 == 0]
         edges, options = random_case(seed, shape, mode, rules, edges=7)
         if method is Sat and "max_detour" in rules and mode not in ("weak", "strong"):
@@ -121,7 +122,7 @@ def test_a_rule_of_a_new_form_is_refused(method, monkeypatch):
 
 @pytest.mark.parametrize("method", [Forest, Ring])
 @pytest.mark.parametrize("rule", [{"keep_total": ["x", None]}, {"relative": 1}, {"symmetric": True}])
-def test_the_exact_methods_take_only_limits(method, rule):
+def test_the_exact_methods_refuse_ties_and_sums(method, rule):
     with pytest.raises(Refused, match=f"the rule {next(iter(rule))}"):
         run(method, problem_of([("a", "b", 1), ("b", "a", 1)], directed=True, **rule), 1)
 

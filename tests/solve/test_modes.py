@@ -86,7 +86,10 @@ def test_the_warning_is_true_where_both_modes_are_solved():
     assert result.error == Oracle(SMALL).least_error() > result.nearest.error
     assert result.shortfall.distance_mode_error == least
     assert str(result).count("mode='distance'") == 1
-    assert "which breaks the rules" in pathround.round_weights(SMALL[:2], min_weight=1).notes[0]
+    on_a_path = pathround.round_weights(SMALL[:2], min_weight=1).notes[0]
+    assert on_a_path.endswith("which breaks them. Letting routes change would not help.")
+    looped = pathround.round_weights([("a", "a", 0), *COSTLY], fixed={0: 1})
+    assert "which breaks the rules. --mode distance" in looped.notes[0]
     assert pathround.round_weights(SMALL, unit="0.05").shortfall is None
 
 

@@ -48,7 +48,7 @@ def finest_unit(dataset: Dataset, options: Given) -> Result:
     epsilon, explain = options["epsilon"], options["explain"]
     spare = Fraction(1, 2) if epsilon is None else positive(epsilon, "epsilon")
     runs = Runs(dataset, {**options, "explain": False})
-    lengths, clock = Lengths(dataset), Clock(runs.clock.limit / 4, runs.clock)
+    lengths, clock = Lengths(dataset), Clock(runs.clock.limit / 4)
     span = lengths.widest_span(read_mode(options["mode"])[0] is Mode.OBLIVIOUS, clock)
     needs = {name: span if name == "max_weight" else lengths.longest(clock) for name in caps}
     rungs = _rungs_above(max((needs[name] or caps[name]) / (caps[name] + spare) for name in caps), _READABLE_RUNGS)

@@ -23,7 +23,7 @@ from pathround.model.terms import Mode, route_margin
 from pathround.model.tolerance import ANY_ERROR, Tolerance, sum_range
 from pathround.runtime.clock import Clock
 from pathround.runtime.compiled import kernel
-from pathround.solve.parameters import Parameters
+from pathround.solve.parameters import Parameters, times
 
 _REBUILDING = 250
 """Limiting detours takes a new hierarchy for each sweep, which costs about as much as this many batches."""
@@ -114,7 +114,8 @@ class Problem:
     @cached_property
     def has_few_values(self) -> bool:
         """Whether nearly all edges are tied to others, as on a grid."""
-        return len(np.unique(self.twin[~self.idle])) < self.parameters.few_values * np.count_nonzero(~self.idle)
+        chosen = self.twin[~self.idle]
+        return len(np.unique(chosen)) < times(self.parameters.few_values, len(chosen))
 
     @cached_property
     def _limits(self) -> tuple[Ints, Ints]:

@@ -171,3 +171,10 @@ def test_the_way_back_to_a_terminal_supports_no_proof():
     data = replace(load([("z", "a", 1), ("a", "z", 1), ("a", "b", 1)], directed=True), terminals=np.array([0]))
     assert passes(problem_of(data), one(PATH, 0, (0, 2), (), 0, 9))
     assert not passes(problem_of(data), one(PATH, 0, (0, 1), (), 0, 9))
+
+
+def test_a_path_may_be_held_to_the_cap_and_to_nothing_lower():
+    assert not passes(problem_of(KITE), one(PATH, 0, (0, 1, 5), (), 2, 3))
+    assert passes(capped := problem_of(KITE, max_distance=3), one(PATH, 0, (0, 1, 5), (), 2, 3))
+    assert not passes(capped, one(PATH, 0, (0, 1, 5), (), 2, 2))
+    assert not passes(capped, one(PATH, 0, (4, 5), (), None, 3))

@@ -120,6 +120,8 @@ class Inequalities:
             rows @ self._base - np.concatenate([self._lower[columns], -self._upper[columns], demand]) + rows @ change
         )
         is_roomy = bool(((self._upper - self._lower)[columns] > ROOMY).any())
+        rows.data *= (self._lower < self._upper)[rows.indices]
+        rows.eliminate_zeros()
         self._narrow, work = narrow_sums(rows, slack, is_roomy, clock)
         self._places, self._next_look = {}, 2 * self._next_look
         self._relaxation.work += work

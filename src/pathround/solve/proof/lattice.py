@@ -5,6 +5,8 @@ Rows that hold each other in place span the directions without room, and a basis
 finitely many integers to try. Any sum of integers is safe to branch on, so a fault here could only cost a proof.
 """
 
+from collections import Counter
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -17,7 +19,7 @@ from pathround.runtime.clock import Clock
 ROOMY = 64
 """A limit that is further away than this leaves room."""
 _MOST_CELLS, _LARGEST, _LONGEST = 6_000_000, 2**20, 2.0
-"""In the table of rows and sums; the largest factor in a sum; and the seconds for a linear program."""
+"""In the table of rows; the largest factor in a sum; and the seconds for a linear program."""
 
 
 def narrow_sums(matrix: Any, slack: Floats, is_roomy: bool, clock: Clock) -> tuple[Any, int]:
@@ -27,13 +29,15 @@ def narrow_sums(matrix: Any, slack: Floats, is_roomy: bool, clock: Clock) -> tup
     """
     rows, work = np.zeros(0, np.int64), 0
     for reach in (1e-6, ROOMY)[: 1 + is_roomy]:
-        near = np.flatnonzero(slack <= reach)
+        near = np.flatnonzero((slack <= reach) & (np.diff(matrix.indptr) > 0))
         if 0 < (cells := len(near) * len(np.unique(matrix[near].indices))) <= _MOST_CELLS:
             rows = np.append(rows, np.setdiff1d(near[_held(matrix[near], clock)], rows))
             work += 500_000 + 4 * cells
     columns = np.unique(matrix[rows].indices)
-    basis = sparse.coo_array(_basis(matrix[rows][:, columns].toarray(), clock))
-    return sparse.csr_array((basis.data, (basis.row, columns[basis.col])), (basis.shape[0], matrix.shape[1])), work
+    basis = [*_basis(matrix[rows][:, columns].toarray(), clock)]
+    lines = [(line, column, factor) for line, own in enumerate(basis) for column, factor in own.items()]
+    line, column, factor = np.array(lines, np.int64).reshape(-1, 3).T
+    return sparse.csr_array((factor, (line, columns[column])), (len(basis), matrix.shape[1])), work
 
 
 def _held(matrix: Any, clock: Clock) -> Flags:
@@ -51,9 +55,12 @@ def _held(matrix: Any, clock: Clock) -> Flags:
     return np.asarray(rises.x[free:] < 0.5) if rises.status == 0 else np.zeros(count, bool)
 
 
-def _basis(rows: Ints, clock: Clock) -> Ints:
-    """Euclid's algorithm changes the variables until each row is a multiple of one, beside those found before."""
-    sums, found = np.eye(rows.shape[1], dtype=np.int64), list[int]()
+def _basis(rows: Ints, clock: Clock) -> Iterator[dict[int, int]]:
+    """Euclid's algorithm changes the variables until each row is a multiple of one, beside those found before.
+
+    Each variable is a sum of the first ones, with a factor for each.
+    """
+    sums = [Counter({column: 1}) for column in range(rows.shape[1])]
     for row in rows:
         clock.check()
         while len(present := np.flatnonzero(row)) > 1:
@@ -61,9 +68,9 @@ def _basis(rows: Ints, clock: Clock) -> Ints:
             others, changed = present[present != pivot], np.flatnonzero(rows[:, pivot])
             factors = row[others] // row[pivot]
             rows[np.ix_(changed, others)] -= np.outer(rows[changed, pivot], factors)
-            sums[pivot] += factors @ sums[others]
-            if max(np.abs(sums[pivot]).max(), np.abs(rows[np.ix_(changed, others)]).max()) > _LARGEST:
-                return sums[found]
-        found += present.tolist()
+            for other, factor in zip(others.tolist(), factors.tolist(), strict=True):
+                sums[pivot].update({column: factor * own for column, own in sums[other].items()})
+            if max(*map(abs, sums[pivot].values()), np.abs(rows[np.ix_(changed, others)]).max()) > _LARGEST:
+                return
+        yield from ({column: own for column, own in sums[last].items() if own} for last in present.tolist())
         rows[:, present] = 0
-    return sums[found]

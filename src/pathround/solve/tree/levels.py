@@ -18,29 +18,25 @@ from pathround.solve.tree.heights import HeightSets
 from pathround.solve.tree.plan import make_plan
 from pathround.solve.tree.ranges import INFINITE
 
-_NONE = Outcome(None, None, None)
 _SCALES = 40
 """Halvings in the search for the largest scale that fits a cap."""
 
 
 def solve_with_rules(network: Network, rules: Rules, bound: int | None, clock: Clock) -> Outcome:
     """As `solve_forest`, under the limits, the cap and the level tips of `rules`. It ignores their other forms."""
-    cap, least = rules.cap // network.unit_ticks, 0
-    if rules.lineage is not None:
-        rooted, first = _as_rooted(rules.lineage, network.directed), _level(network, rules, rules.lineage, cap)
-    else:
-        plain = solve_forest(
-            network, rules.lower, rules.upper, bound, Clock(clock.remaining / (1 + rules.is_capped), clock)
-        )
-        if not rules.is_capped or not network.edges:
-            return plain
-        rooted = _centred(network)
+    lineage, cap = rules.lineage, rules.cap // network.unit_ticks
+    if not network.edges or (lineage is None and not rules.is_capped):
+        return solve_forest(network, rules.lower, rules.upper, bound, clock)
+    rooted = _centred(network) if lineage is None else _as_rooted(lineage, network.directed)
+    least = max(heaviest_path(rooted, network.ticks)[0] - rules.cap, 0)
+    if lineage is None and least < 2 * network.unit_ticks:  # The best rounding without the cap may well fit it.
+        plain = solve_forest(network, rules.lower, rules.upper, bound, clock)
         if plain.weights is not None and heaviest_path(rooted, plain.weights)[0] <= cap:
             return plain
-        first, least = _shrunk(network, rules, rooted, cap), plain.lower_bound or 0
+        least = max(least, plain.lower_bound or 0)
+    first = _shrunk(network, rules, rooted, cap) if lineage is None else _level(network, rules, lineage, cap)
     if first is None:
-        return _NONE
-    least = max(least, heaviest_path(rooted, network.ticks)[0] - rules.cap)
+        return Outcome(None, None, None)
     return _Search(network, rules, rooted, first, least, clock).outcome(bound)
 
 
