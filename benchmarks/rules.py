@@ -33,8 +33,8 @@ def rounding(name, options):
 
 def run():
     def row(name, others, rule):
-        warm = ("dated-50" if name.startswith(("dated", "birds")) else "octile-16", others | rule)
-        ours, plain = (measure(rounding, name, options, warm=warm) for options in (others | rule, others))
+        small = "dated-50" if name.startswith(("dated", "birds")) else "octile-16"
+        ours, plain = (measure(rounding, name, own, warm=(small, own)) for own in (others | rule, others))
         flags = (", ".join(f"{key}={value}" for key, value in own.items()) or None for own in (others, rule))
         return name, *flags, *ours.value, seconds(ours.seconds), plain.value[0], ours.seconds / plain.seconds
 
