@@ -28,6 +28,19 @@ def test_the_weight_column_is_compared_as_numbers(column, tmp_path):
     assert run("round", path, "--json").json["error"] < 1
 
 
+@pytest.mark.parametrize("flag", ["--equal", "--keep-total"])
+@pytest.mark.parametrize(("other", "how"), [("Trunk", "letter case"), ("trunk.", "spaces or punctuation")])
+def test_groups_that_look_alike_stay_apart_with_a_note(flag, other, how, tmp_path):
+    (path := tmp_path / "line.csv").write_text(f"from,to,weight,part,rounded\na,b,1,trunk,1\nb,c,2,{other},2\n")
+    note = f"'trunk' and '{other}' differ only in {how}; they are different groups for {flag}."
+    for command in (["round"], ["round", "--unit", "auto", "--max-weight", "2"], ["check"], ["scan", "--units", "1"]):
+        ended = run(*command, path, flag, "part")
+        assert (ended.code, (ended.out + ended.err).count(note)) == (0, 1), command
+    assert run("round", path, flag, "part", "--json").json["error"] == 0
+    path.write_text(path.read_text().replace(f"{other},2", "branch,2"))
+    assert not any("differ only" in note for note in run("round", path, flag, "part", "--json").json["notes"])
+
+
 def test_any_other_column_is_compared_as_text(tmp_path):
     (path := tmp_path / "line.csv").write_text(
         "from,to,km,part,rounded\na,b,1,1.1,1\nb,c,2,1.10,2\nc,d,3,,3\nd,e,4,,4\n"

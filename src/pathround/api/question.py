@@ -12,6 +12,7 @@ from pathround.api.depths import depth_notes
 from pathround.api.noise import noise_notes
 from pathround.audit.auditor import Auditor
 from pathround.audit.parallel.team import Team
+from pathround.formats.common.spelling import look_alikes
 from pathround.model.dataset import Dataset
 from pathround.model.errors import OptionError
 from pathround.model.network import Network
@@ -20,7 +21,7 @@ from pathround.model.rules import Rules
 from pathround.model.rules.rule import RULES, Given, Rule
 from pathround.model.rules.symmetric import Symmetric
 from pathround.model.terms import Choice, Mode
-from pathround.options import RuleOptions, complete
+from pathround.options import RuleOptions, complete, flag_of
 from pathround.report.results import Audit, Result
 from pathround.runtime.monitor import Monitor
 
@@ -71,6 +72,8 @@ class Question:
         self.keywords = {"unit": unit, "mode": mode, "epsilon": self.epsilon, "precision": precision}
         self.keywords |= complete(RuleOptions, {rule.name: rule.value for rule in given})
         self.notes = [] if precision else noise_notes(data, self.network, self.rules)
+        for rule in given:
+            self.notes += look_alikes(rule.group_names, f"groups for {flag_of(rule.name)}")
 
     def team(self) -> Team:
         if isinstance(executor := self._executor, str) or hasattr(executor, "scatter"):

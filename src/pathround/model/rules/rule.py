@@ -1,7 +1,7 @@
 """What a rule has to say about itself. docs/extending.md walks through a new one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from enum import Enum
 from numbers import Integral
 from typing import Any, ClassVar
@@ -50,6 +50,8 @@ class Rule(ABC):
     """How much the rule may force the integers to add up to, which the grid must have room for."""
     lineage: Lineage | None = None
     """The rooted forest that a rule of the form `LEVEL` is about."""
+    group_names: Sequence[Hashable] = ()
+    """The distinct values that `groups` has seen. The user is told of two that look alike."""
 
     def __init_subclass__(cls) -> None:
         if cls.name not in KINDS:
@@ -96,7 +98,9 @@ class Rule(ABC):
     def groups(self, value: object) -> dict[int, Hashable]:
         """The same, or the cells of a column, in a form that edges can be grouped by."""
         cells = self.filled(self.data.column(value) if isinstance(value, str) else value)
-        return {edge: cell if isinstance(cell, Hashable) else str(cell) for edge, cell in cells.items()}
+        groups = {edge: cell if isinstance(cell, Hashable) else str(cell) for edge, cell in cells.items()}
+        self.group_names = list(dict.fromkeys(groups.values()))
+        return groups
 
     def first_as_heavy(self, network: Network, keys: Ints) -> Ints:
         """For each edge, the first that has the same key and the same weight. Float noise makes no difference."""
