@@ -14,7 +14,7 @@ from benchmarks.harness import shared
 
 
 def load(name):
-    """A public network such as "london", or a generated one such as "gabriel-300" (the number counts vertices)."""
+    """A public network such as "london", or a generated one such as "gabriel-300" (vertices, or for "dated" tips)."""
     kind, _, size = name.rpartition("-")
     generators = {
         "grid": grid,
@@ -23,6 +23,8 @@ def load(name):
         "tied": tied,
         "feeder": feeder,
         "road": road_like,
+        "octile": octile,
+        "dated": dated,
     }
     return generators[kind](int(size)) if kind in generators else public(name)
 

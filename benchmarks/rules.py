@@ -18,11 +18,7 @@ CASES = [
 
 
 def rounding(name, options):
-    kind, _, size = name.partition("-")
-    if name == "birds":
-        network = pathround.read(shared("raw/birds.newick"))
-    else:
-        network = getattr(networks, kind)(int(size)) if size else networks.load(name)
+    network = pathround.read(shared("raw/birds.newick")) if name == "birds" else networks.load(name)
 
     def call():
         result = pathround.round_weights(network, **options)

@@ -19,11 +19,11 @@ def look_alikes(names: Sequence[Hashable], things: str) -> list[str]:
     except TypeError:
         if str not in set(map(type, names)):
             return []
-        joined = "\0".join(map(text_of, names))
+        folded = _folded("\0".join(map(text_of, names)))
     else:
-        if _folded(joined) == joined:
+        if (folded := _folded(joined)) == joined:
             return []
-    if len(keys := _folded(joined).split("\0")) != len(names) or len(set(keys)) == len(keys):
+    if len(keys := folded.split("\0")) != len(names) or len(set(keys)) == len(keys):
         return []
     first: dict[str, Hashable] = {}
     twins = [(first[key], name) for key, name in zip(keys, names, strict=True) if first.setdefault(key, name) != name]
