@@ -23,6 +23,9 @@ class Option(NamedTuple):
     flags: str | None = None
 
 
+NEAR = 200
+"""Metres between stops of one name that are likely to be one station."""
+
 own, _rule, _run, _read = (functools.partial(Option, heading) for heading in (None, "Rules", "Running", "Reading"))
 _MODES = (
     "oblivious: bound the change in each shortest path. distance: and in each distance. weak: shortest paths stay "
@@ -74,7 +77,7 @@ class Explain(TypedDict, total=False):
 class GraphOptions(TypedDict, total=False):
     source: Annotated[str | int | None, _read("COLUMN", "Where each edge starts, by name or position.")]
     target: Annotated[str | int | None, _read("COLUMN", "Where each edge ends.")]
-    weight: Annotated[str | int | None, _read("COLUMN", "Each edge's true length.")]
+    weight: Annotated[str | int | None, _read("COLUMN", "Each edge's true length; for GTFS, minutes or km.")]
     directed: Annotated[bool, _read(None, "Edges lead from source to target only.", False)]
     undirected: Annotated[bool, _read(None, "Edges lead both ways, whatever their columns say.", False)]
     no_edge: Annotated[Number | None, _read("VALUE", "In a matrix, the value that means no edge, such as 0.")]
@@ -91,7 +94,7 @@ class FileOptions(GraphOptions, total=False):
     tree: Annotated[int | None, _read("N", "One of several Newick trees, from 1.")]
     route_types: Annotated[Iterable[str | int] | None, _read("T1,T2,...", "GTFS routes to keep, as subway,tram or 3.")]
     transfers: Annotated[bool, _read(None, "Also join GTFS stations by their transfer times.", False)]
-    join_stops: Annotated[bool, _read(None, "Make one station of nearby GTFS stops that share a name.", False)]
+    join_stops: Annotated[Number | None, _read("METRES", "Make one station of GTFS stops of one name, so near.")]
 
 
 class Shared(Promise, RuleOptions, Running): ...

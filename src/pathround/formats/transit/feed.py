@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -33,6 +33,33 @@ class Feed:
         if not feeds:
             raise InputError("there is no stop_times.txt in it, so it is not a GTFS feed")
         self._paths = {name.lower(): path for path, (folder, name) in parts.items() if folder == feeds[0]}
+        self._source, self._folder = source, feeds[0]
+
+    def has(self, name: str) -> bool:
+        return name in self._paths
+
+    def has_rows(self, name: str) -> bool:
+        """Many feeds carry files that have a header and nothing else."""
+        with registry.naming(name):
+            return self.has(name) and len(self._contents(self._paths[name]).strip(b"\0 \t\r\n").splitlines()) > 1
+
+    def files(self) -> dict[str, bytes]:
+        """All that it holds, byte for byte. A feed in a folder of its archive comes out of it, as GTFS demands."""
+        if not isinstance(self._source, bytes):
+            return {
+                Path(path).name: self._contents(path) for path in sorted(self._paths.values()) if Path(path).is_file()
+            }
+        archive, folder = Archive(self._source), f"{self._folder}/"
+        names = {name: name.replace("\\", "/") for name in archive.names}
+        # Where two names become one, the feed's own file is the later, and stays.
+        order = sorted(names, key=lambda name: names[name].startswith(folder))
+        return {names[name].removeprefix(folder): archive.read(name) for name in order if names[name][-1:] != "/"}
+
+    def _contents(self, path: str) -> bytes:
+        try:
+            return self._archive.read(path) if self._archive else Path(path).read_bytes()
+        except OSError as error:
+            raise InputError(f"{path} cannot be read ({error.strerror})") from None
 
     @contextmanager
     def table(self, name: str) -> Iterator[Table]:
@@ -49,6 +76,12 @@ def cells_in(table: Table, name: str, *, optional: bool = False) -> Cells:
     if optional and not columns.matching(table.header, name):
         return Cells(PADDING, *np.zeros((2, table.length), np.int64))
     return table.cells(columns.find(table.header, name))
+
+
+def texts_in(table: Table, needed: Iterable[str], optional: Iterable[str] = ()) -> Iterator[tuple[str, ...]]:
+    """The rows, with these columns."""
+    found = [*(cells_in(table, name) for name in needed), *(cells_in(table, name, optional=True) for name in optional)]
+    return zip(*(cells.tolist() for cells in found), strict=True)
 
 
 def has_any(table: Table, *names: str) -> Flags:

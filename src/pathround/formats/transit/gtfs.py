@@ -1,108 +1,203 @@
-"""GTFS feeds: stations, joined by the median running time in minutes."""
+"""GTFS feeds: stations, joined by the median running time in minutes or the median length in km."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from pathround.formats.common import limits
-from pathround.formats.common.document import WGS84, Document
+from pathround.formats.common.document import WGS84
 from pathround.formats.common.files import FilePath
-from pathround.formats.common.options import Options
+from pathround.formats.common.options import ROUNDED, Options, flag
 from pathround.formats.common.text import quoted
-from pathround.formats.tables.nodes import Nodes
-from pathround.formats.transit.feed import Feed, cells_in
-from pathround.formats.transit.runs import runs_in, walks_in
-from pathround.formats.transit.stations import NEAR, middle, namesakes, stations_in
+from pathround.formats.transit import routes as feed_routes
+from pathround.formats.transit.earth import in_space, metres_between
+from pathround.formats.transit.feed import Feed
+from pathround.formats.transit.links import Links, match_expresses, pool
+from pathround.formats.transit.published import products_in, published_in
+from pathround.formats.transit.routes import FeedRoute, Trip
+from pathround.formats.transit.runs import Runs, runs_in, walks_in
+from pathround.formats.transit.stations import Stops, middle, namesakes, stops_in
+from pathround.formats.transit.timetable import SEPARATOR, WALK, Timetable
+from pathround.formats.transit.track import Basis, Track
+from pathround.model.arrays import Ints
 from pathround.model.errors import InputError, OptionError
-from pathround.model.numbers import Rationals, counted
+from pathround.model.network import parts
+from pathround.model.numbers import Rationals, counted, non_negative
+from pathround.options import NEAR
 
-_ROUTE_TYPES = {
-    "tram": (0, *range(900, 1000)),
-    "subway": (1, *range(400, 405), 500, 600),
-    "rail": (2, *range(100, 200), 300),
-    "bus": (3, *range(200, 300), *range(700, 800)),
-    "ferry": (4, *range(1000, 1100), 1200),
-    "cable-tram": (5,),
-    "aerial-lift": (6, *range(1300, 1400)),
-    "funicular": (7, 1400),
-    "trolleybus": (11, 800),
-    "monorail": (12, 405),
-}
-"""Each basic type, then the extended types that refine it."""
+_WEIGHTS = {"minutes": "min", "min": "min", "km": "km"}
+_FARTHEST = 10**8
 
 
-def read(source: bytes | FilePath, options: Options) -> Document:
+def read(source: bytes | FilePath, options: Options) -> Timetable:
     feed = Feed(source, options["encoding"])
+    # A feed that `fares` wrote is read as it was then, as far as it tells.
+    products, reach = products_in(feed), _reach(options)
+    measure = _measure(options, "min" if products is None else products.measure)
+    if products is not None and reach is None:
+        reach = NEAR
     with feed.table("stops.txt") as table:
-        station_of, nodes = stations_in(table)
-    parents = {station for stop, station in station_of.items() if stop != station}
-    alike = namesakes((stop for stop, station in station_of.items() if stop == station and stop not in parents), nodes)
-    if options["join_stops"]:
-        for group in alike:
-            station_of |= dict.fromkeys(group, group[0])
-            nodes.positions[group[0]] = middle([nodes.positions[stop] for stop in group])
-    trips = None if options["route_types"] is None else _trips_of(feed, options["route_types"])
+        stops = stops_in(table)
+    station_of, joined = _join(stops, reach or 0)
     stations = list(dict.fromkeys(station_of.values()))
     number = {name: at for at, name in enumerate(stations)}
-    vertex_of = number | {stop: number[station] for stop, station in station_of.items()}
+    number_of = {name: number[station] for name, station in station_of.items()}
+    routes, trips = _routes_and_trips(feed, options)
     with feed.table("stop_times.txt") as table:
-        tails, heads, seconds = runs_in(table, vertex_of, trips, feed.warnings)
-    rides = len(tails)
+        wanted = None if options["route_types"] is None else trips
+        runs = runs_in(table, number_of, wanted, feed.warnings, timed=measure == "min")
+
+    tails, heads = runs.station[runs.starts], runs.station[runs.starts + 1]
+    lengths, basis = runs.seconds, np.zeros_like(tails)
+    if measure == "km" and len(tails):
+        lengths, basis = Track(feed, runs, trips, stops.points).measure()
     if options["transfers"]:
         with feed.table("transfers.txt") as table:
-            walks = walks_in(table, vertex_of, np.union1d(tails, heads), feed.warnings)
-        tails, heads, seconds = map(np.concatenate, zip((tails, heads, seconds), walks, strict=True))
+            starts, ends, walked = walks_in(table, number_of, np.union1d(tails, heads), feed.warnings, measure == "min")
+        if measure == "km":
+            walked = _as_the_crow_flies(stops, stations, starts, ends)
+        tails, heads, lengths = np.append(tails, starts), np.append(heads, ends), np.append(lengths, walked)
+        basis = np.append(basis, np.full(len(starts), Basis.STRAIGHT))
     if not options["directed"]:
         tails, heads = np.minimum(tails, heads), np.maximum(tails, heads)
+    links = pool(tails, heads, lengths, np.arange(len(tails)) >= len(runs.starts), basis, len(stations))
+    doubled, skipping = links.twice_median, dict[int, list[int]]()
+    if measure == "km":
+        doubled, skipping = match_expresses(links, links.basis != Basis.STRAIGHT, options["directed"])
 
-    on_foot = np.arange(len(tails)) >= rides
-    pairs = (on_foot * len(stations) + tails) * len(stations) + heads
-    order = np.lexsort((seconds, pairs))
-    _, firsts, counts = np.unique(pairs[order], return_index=True, return_counts=True)
-    limits.check_edges(len(firsts))
-    twice_median = seconds[order[firsts + (counts - 1) // 2]] + seconds[order[firsts + counts // 2]]
-    used, ends = np.unique(np.concatenate([tails[order[firsts]], heads[order[firsts]]]), return_inverse=True)
-    names = [stations[at] for at in used.tolist()]
-    return Document(
+    used, vertices = np.unique(np.concatenate([links.tails, links.heads]), return_inverse=True)
+    names, nodes = [stations[at] for at in used.tolist()], stops.nodes
+    vertex = {name: at for at, name in enumerate(names)}
+    positions = {**nodes.positions, **{group[0]: middle([nodes.positions[own] for own in group]) for group in joined}}
+    served_by = _served_by(links, runs, routes, trips)
+    counts = np.bincount(links.of_move[: len(runs.starts)], minlength=len(doubled)).tolist()
+    data = Timetable(
         names=names,
-        tails=ends[: len(firsts)].astype(np.int64),
-        heads=ends[len(firsts) :].astype(np.int64),
-        weights=Rationals(twice_median, np.full(len(firsts), 120, np.int64)),
+        tails=vertices[: len(doubled)].astype(np.int64),
+        heads=vertices[len(doubled) :].astype(np.int64),
+        weights=Rationals(doubled, np.full(len(doubled), 120 if measure == "min" else 2000, np.int64)),
         directed=options["directed"],
-        positions={name: nodes.positions[name] for name in names if name in nodes.positions},
+        positions={name: positions[name] for name in names if name in positions},
         crs=WGS84,
         labels={name: nodes.labels[name] for name in names if name in nodes.labels},
-        columns={"weight": "median minutes"},
-        warnings=(*feed.warnings, *_about_namesakes(alike, set(names), nodes)),
+        columns={"weight": "median minutes" if measure == "min" else "median km"},
         joined_by_name=False,
-        records=[{"trips": count} for count in np.where(on_foot[order[firsts]], 0, counts).tolist()],
+        records=[_record(count, own, bool(trips)) for count, own in zip(counts, served_by, strict=True)],
+        feed=feed,
+        stops=stops,
+        vertex_of={name: vertex[station] for name, station in station_of.items() if station in vertex},
+        short_measure=measure,
+        routes=routes,
+        served_by=served_by,
+        on_foot=links.on_foot,
+        skipping=skipping,
+        joined=[group[0] for group in joined if group[0] in vertex],
+        walks_left_out=not options["transfers"],
+        published=published_in(feed, products) if products is not None and products.measure == measure else None,
     )
+    said = [*_about_lengths(data, links), *(_about_namesakes(data, options) if reach is None else [])]
+    return replace(data, records=_with_integers(data), warnings=(*feed.warnings, *said))
 
 
-def _about_namesakes(groups: Iterable[list[str]], served: set[str], nodes: Nodes) -> list[str]:
-    if not (split := [group for group in groups if len(served.intersection(group)) > 1]):
+def _measure(options: Options, default: str) -> str:
+    if (weight := options["weight"]) is not None and str(weight).lower() not in _WEIGHTS:
+        raise OptionError(f"{flag(options, 'weight')} is {weight!r}, but a feed gives minutes or km")
+    return _WEIGHTS.get(str(weight).lower(), default)
+
+
+def _reach(options: Options) -> float | None:
+    """The metres within which namesakes are joined, if the user has said."""
+    if isinstance(given := options["join_stops"], bool):
+        return NEAR * given
+    return None if given is None else float(min(non_negative(given, "the distance for joining stops"), _FARTHEST))
+
+
+def _join(stops: Stops, metres: float) -> tuple[dict[str, str], list[list[str]]]:
+    """The vertex that each stop and station belongs to, and the groups of stations that became one."""
+    stations = dict.fromkeys(stops.station_of.values())
+    groups = namesakes(stations, stops.nodes, metres) if metres else []
+    first = {station: station for station in stations} | {own: group[0] for group in groups for own in group}
+    return first | {stop: first[station] for stop, station in stops.station_of.items()}, groups
+
+
+def _routes_and_trips(feed: Feed, options: Options) -> tuple[list[FeedRoute], dict[str, Trip]]:
+    """A timetable is a network without them, so a fault in them is an error only where routes are to be chosen."""
+    if options["route_types"] is not None:
+        kept = feed_routes.of_types(feed_routes.routes_in(feed), options["route_types"])
+        trips = feed_routes.trips_in(feed, kept)
+        return list(kept.values()), {name: trip for name, trip in trips.items() if trip.route.id in kept}
+    try:
+        routes = feed_routes.routes_in(feed) if feed.has_rows("routes.txt") else {}
+        return list(routes.values()), feed_routes.trips_in(feed, routes) if feed.has_rows("trips.txt") else {}
+    except InputError as error:
+        feed.warnings.append(f"Went on without routes and shapes, because of {error}.")
+        return [], {}
+
+
+def _as_the_crow_flies(stops: Stops, stations: Sequence[str], starts: Ints, ends: Ints) -> Ints:
+    walked = [stations[at] for at in np.append(starts, ends).tolist()]
+    if lost := [station for station in walked if station not in stops.points]:
+        raise InputError(f"stops.txt: {quoted(lost[0])} has no position, so the walk to it cannot be measured")
+    places = in_space([stops.points[station] for station in walked])
+    return np.asarray(np.rint(metres_between(places[: len(starts)], places[len(starts) :])), np.int64)
+
+
+def _served_by(links: Links, runs: Runs, routes: Sequence[FeedRoute], trips: dict[str, Trip]) -> list[list[FeedRoute]]:
+    listed = list(dict.fromkeys([*routes, *(trip.route for trip in trips.values())]))
+    number = {route.id: at for at, route in enumerate(listed)}
+    of_trip = np.array([number[trips[name].route.id] if name in trips else -1 for name in runs.trip_ids], np.int64)
+    route, found = of_trip[runs.trip[runs.starts]], [list[FeedRoute]() for _ in links.tails]
+    for key in np.unique((links.of_move[: len(route)] * len(listed) + route)[route >= 0]).tolist():
+        found[key // len(listed)].append(listed[key % len(listed)])
+    return found
+
+
+def _record(trips: int, routes: Sequence[FeedRoute], has_routes: bool) -> dict[str, object]:
+    """With its routes and their colours, a table that is saved from the feed can be drawn as the feed is."""
+    if not has_routes:
+        return {"trips": trips}
+    shown = {route.name: f"#{route.colour.lstrip('#')}" if route.colour else "" for route in routes}
+    colours = SEPARATOR.join(shown.values()) if any(shown.values()) else None
+    return {"trips": trips, "route": SEPARATOR.join(shown) if trips else WALK, "colour": colours}
+
+
+def _with_integers(data: Timetable) -> Sequence[dict[str, object]]:
+    """An edge's integer is the count that the feed's fares give between its ends."""
+    records = [dict(record) for record in data.records]
+    if data.published is not None:
+        area = {data.vertex_of.get(stop): own for stop, own in data.published.area_of.items()}
+        for record, tail, head in zip(records, data.tails.tolist(), data.heads.tolist(), strict=True):
+            record[ROUNDED] = data.published.counts.get((area.get(tail, ""), area.get(head, "")))
+    return records
+
+
+def _about_lengths(data: Timetable, links: Links) -> list[str]:
+    rides = int((~links.on_foot).sum())
+    if not len(straight := np.flatnonzero((links.basis == Basis.STRAIGHT) & ~links.on_foot)):
         return []
+    if len(straight) == rides:
+        return ["The km are in a straight line, as neither shape_dist_traveled nor shapes.txt gives the track."]
+    ends = (data.names[own[straight[0]]] for own in (data.tails, data.heads))
+    example = " to ".join(quoted(data.labels.get(name, name)) for name in ends)
     return [
-        f"At {counted(len(split), 'place')}, such as {quoted(nodes.labels[split[0][0]])}, stops without a "
-        f"parent_station share a name and lie within {NEAR} m. Each is a vertex; --join-stops makes them one station."
+        f"The km of {len(straight):,} of the {rides:,} links, such as {example}, are in a straight line, as neither "
+        "shape_dist_traveled nor shapes.txt gives the track there."
     ]
 
 
-def _trips_of(feed: Feed, route_types: Iterable[str | int]) -> set[str]:
-    wanted: set[str] = set()
-    text = route_types if isinstance(route_types, str) else ",".join(map(str, route_types))
-    for word in text.lower().replace("metro", "subway").split(","):
-        word = word.strip()
-        family = next((codes for name, codes in _ROUTE_TYPES.items() if word in (name, str(codes[0]))), None)
-        if family is None and not word.isdigit():
-            raise OptionError(f"{word!r} is not a route type; use a number or one of {', '.join(_ROUTE_TYPES)}")
-        wanted.update(map(str, family or [word]))
-    with feed.table("routes.txt") as table:
-        kinds = dict(zip(cells_in(table, "route_id").tolist(), cells_in(table, "route_type").tolist(), strict=True))
-    if wanted.isdisjoint(kinds.values()):
-        known = {str(code): name for name, codes in _ROUTE_TYPES.items() for code in codes}
-        present = ", ".join(f"{kind} ({known.get(kind, 'other')})" for kind in sorted(set(kinds.values()))[:30])
-        raise InputError(f"no route is of type {route_types}; the feed has {present}")
-    with feed.table("trips.txt") as table:
-        trips = zip(cells_in(table, "trip_id").tolist(), cells_in(table, "route_id").tolist(), strict=True)
-        return {trip for trip, route in trips if kinds.get(route) in wanted}
+def _about_namesakes(data: Timetable, options: Options) -> list[str]:
+    """Two parent stations are the feed's own word that they differ, which holds unless it breaks the network."""
+    parents = {station for stop, station in data.stops.station_of.items() if stop != station}
+    part = parts(len(data.names), data.tails, data.heads)
+    split = [
+        group
+        for group in namesakes(map(str, data.names), data.stops.nodes, NEAR)
+        if not parents.issuperset(group) or len({part[data.vertex_of[station]] for station in group}) > 1
+    ]
+    if not split:
+        return []
+    return [
+        f"At {counted(len(split), 'place')}, such as {quoted(data.labels[split[0][0]])}, stops share a name and lie "
+        f"within {NEAR} m, but have no parent_station in common. Each is a vertex; --join-stops {NEAR} makes them one "
+        "station."
+    ]

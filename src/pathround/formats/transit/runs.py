@@ -2,15 +2,15 @@
 
 import re
 from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pathround.formats.common.text import quoted
 from pathround.formats.tables.nodes import finite
 from pathround.formats.tables.table import Table
 from pathround.formats.transit.feed import cells_in, counts_in, decoded, has_any, is_code
-from pathround.model.arrays import Flags, Ints
+from pathround.model.arrays import Flags, Floats, Ints
 from pathround.model.errors import InputError
 from pathround.model.numbers import counted
 
@@ -21,12 +21,31 @@ _TIME = re.compile(r"([0-9]{1,3}):([0-5][0-9])(?::([0-5][0-9]))?")
 _DAY = 24 * 3600
 
 
+class Runs(NamedTuple):
+    """The calls at which passengers may board or alight, trip by trip and in order."""
+
+    trip_ids: list[str]
+    stop_ids: list[str]
+    trip: Ints
+    stop: Ints
+    station: Ints
+    travelled: Floats
+    """`shape_dist_traveled`, or NaN."""
+    starts: Ints
+    """The calls from which a run leads to the next."""
+    seconds: Ints
+    """For each run."""
+
+
 def _seconds(text: str) -> int | None:
     match = _TIME.fullmatch(text)
     return None if match is None else int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
 
 
-def runs_in(table: Table, station_of: Mapping[str, int], trips: Collection[str] | None, warnings: list[str]) -> Moves:
+def runs_in(
+    table: Table, station_of: Mapping[str, int], trips: Collection[str] | None, warnings: list[str], *, timed: bool
+) -> Runs:
+    """Unless the runs are to be `timed`, times may be missing or out of order."""
     trip_ids, trip = cells_in(table, "trip_id").factorize()
     windows = has_any(table, "start_pickup_drop_off_window", "end_pickup_drop_off_window")
     on_demand = windows | has_any(table, "location_id", "location_group_id")
@@ -41,7 +60,8 @@ def runs_in(table: Table, station_of: Mapping[str, int], trips: Collection[str] 
         raise InputError(f"{table.place(int(sequence.argmin()))}: stop_sequence is missing")
     fault = "is not a time such as 25:30:00"
     arrive, leave = (
-        decoded(table, f"{end}_time", _seconds, fault, optional=is_flex) for end in ("arrival", "departure")
+        decoded(table, f"{end}_time", _seconds, fault, optional=is_flex or not timed)
+        for end in ("arrival", "departure")
     )
     on_demand &= (station < 0) | ((arrive < 0) & (leave < 0))
 
@@ -69,12 +89,13 @@ def runs_in(table: Table, station_of: Mapping[str, int], trips: Collection[str] 
             "is a trip_id misspelt?"
         )
 
-    if (untimed := arrive < 0).any():
+    texts, codes = cells_in(table, "shape_dist_traveled", optional=True).take(rows).factorize()
+    travelled = np.array(list(map(finite, texts)), np.float64)[codes]
+    if timed and (untimed := arrive < 0).any():
         if (outer := untimed & ~(np.append(False, onward) & np.append(onward, False))).any():
             where = table.place(int(rows[outer.argmax()]))
             raise InputError(f"{where}: the time is missing, and the first and last stop of a trip need one")
-        travelled = cells_in(table, "shape_dist_traveled", optional=True).take(rows).tolist()
-        _interpolate(arrive, leave, untimed, np.array(list(map(finite, travelled)), np.float64))
+        _interpolate(arrive, leave, untimed, travelled)
         warnings.append(f"Interpolated {counted(int(untimed.sum()), 'missing time', 'missing times')}.")
 
     # A timing point where nobody may board or alight is no place to change.
@@ -83,16 +104,17 @@ def runs_in(table: Table, station_of: Mapping[str, int], trips: Collection[str] 
     onward = trip[1:] == trip[:-1]
     seconds = _elapsed(leave[:-1], arrive[1:])
     runs = onward & (station[1:] != station[:-1])
-    if (backward := runs & (seconds < 0)).any():
+    if (backward := runs & (seconds < 0) & timed).any():
         warnings.append(
             f"Left out {counted(int(backward.sum()), 'run')} with arrival before departure, starting at "
             f"{table.place(int(rows[backward.argmax() + 1]))} of stop_times.txt."
         )
-    runs &= ~backward
-    return station[:-1][runs], station[1:][runs], seconds[runs]
+    starts = np.flatnonzero(runs & ~backward)
+    stop_ids, stop = cells_in(table, "stop_id", optional=is_flex).take(rows).factorize()
+    return Runs(trip_ids, stop_ids, trip, stop, station, travelled[halts], starts, seconds[starts])
 
 
-def walks_in(table: Table, station_of: Mapping[str, int], served: Ints, warnings: list[str]) -> Moves:
+def walks_in(table: Table, station_of: Mapping[str, int], served: Ints, warnings: list[str], need_time: bool) -> Moves:
     """The changes between two served stations that hold for everyone, or else for some routes."""
     # Staying on board needs no stops. Extracts keep the transfers of stops that they lack, so neither is an error.
     on_board = is_code(table, "transfer_type", 4, 5)
@@ -104,6 +126,7 @@ def walks_in(table: Table, station_of: Mapping[str, int], served: Ints, warnings
     useful &= np.isin(tails, served) & np.isin(heads, served)
     seconds = counts_in(table, "min_transfer_time", optional=True)
     timed = seconds >= np.where(is_code(table, "transfer_type", 2), 0, 1)  # Elsewhere, 0 only fills the cell.
+    timed |= not need_time
     by_trip, by_route = (has_any(table, f"from_{kind}_id", f"to_{kind}_id") for kind in ("trip", "route"))
     pairs, usable = tails * len(station_of) + heads, useful & timed & ~by_trip
     kept = usable & ~(by_route & np.isin(pairs, pairs[usable & ~by_route]))
@@ -119,7 +142,7 @@ def _elapsed(start: Ints, end: Ints) -> Ints:
     return np.where(end - start < -_DAY // 2, end - start + _DAY, end - start)
 
 
-def _interpolate(arrive: Ints, leave: Ints, untimed: Flags, travelled: NDArray[np.float64]) -> None:
+def _interpolate(arrive: Ints, leave: Ints, untimed: Flags, travelled: Floats) -> None:
     """Fill in whole seconds: by distance where a gap has it throughout and in order, else evenly."""
     timed, at = np.flatnonzero(~untimed), np.flatnonzero(untimed)
     following = np.searchsorted(timed, at)

@@ -1,23 +1,35 @@
 """The stations that a feed's stops belong to."""
 
-import math
 from collections.abc import Iterable, Sequence
-from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from scipy.spatial import KDTree
 
 from pathround.formats.common.document import WGS84
 from pathround.formats.common.text import quoted
 from pathround.formats.tables.nodes import Nodes, is_geographic, point_of
 from pathround.formats.tables.table import Table
-from pathround.formats.transit.feed import cells_in
+from pathround.formats.transit.earth import in_space
+from pathround.formats.transit.feed import cells_in, is_code
 from pathround.model.errors import InputError
+from pathround.model.network import parts
 
-NEAR = 200
-"""Metres between stops of one name that are taken for one station."""
-_EARTH_RADIUS = 6_371_000
+Point = tuple[float, float]
 
 
-def stations_in(table: Table) -> tuple[dict[str, str], Nodes]:
-    """Each stop's station, and the stations' places and names."""
+class Stops(NamedTuple):
+    station_of: dict[str, str]
+    """By the feed's own word. A station need not have a row."""
+    nodes: Nodes
+    """The stations' places and names."""
+    points: dict[str, Point]
+    """Each stop's own place, or else its station's."""
+    boarded: list[str]
+    """The stops and stations that have a row, without entrances and other parts."""
+
+
+def stops_in(table: Table) -> Stops:
     ids = cells_in(table, "stop_id").tolist()
     parents, titles, xs, ys = (
         cells_in(table, name, optional=True).tolist()
@@ -26,6 +38,7 @@ def stations_in(table: Table) -> tuple[dict[str, str], Nodes]:
     parent_of = dict(zip(ids, parents, strict=True))
     station_of: dict[str, str] = {}
     members: dict[str, list[int]] = {}
+    points: dict[str, Point] = {}
     for row, stop in enumerate(ids):
         station = stop
         for _ in range(2):  # A boarding area lies on a platform, which lies in a station.
@@ -34,41 +47,41 @@ def stations_in(table: Table) -> tuple[dict[str, str], Nodes]:
             raise InputError(f"{table.place(row)}: the parents of {quoted(stop)} never end at a station")
         station_of[stop] = station
         members.setdefault(station, []).append(row)
+        if (point := point_of(xs[row], ys[row])) and is_geographic([point]):
+            points[stop] = point
 
     nodes = Nodes({}, WGS84, {})
     for station, rows in members.items():
         # Extracts of larger feeds often lack the stations' own rows. Their platforms then speak for them.
         rows = [row for row in rows if ids[row] == station] or rows
-        if points := [point for row in rows if (point := point_of(xs[row], ys[row])) and is_geographic([point])]:
-            nodes.positions[station] = middle(points)
+        if known := [points[ids[row]] for row in rows if ids[row] in points]:
+            nodes.positions[station] = middle(known)
         if titles[rows[0]]:
             nodes.labels[station] = titles[rows[0]]
-    return station_of, nodes
+    inherited = {stop: nodes.positions[own] for stop, own in station_of.items() if own in nodes.positions}
+    boarded = [stop for stop, is_part in zip(ids, is_code(table, "location_type", 2, 3, 4), strict=True) if not is_part]
+    return Stops(station_of, nodes, {**nodes.positions, **inherited, **points}, list(dict.fromkeys(boarded)))
 
 
-def middle(points: Sequence[tuple[float, float]]) -> tuple[float, float]:
+def middle(points: Sequence[Point]) -> Point:
     xs = [x + 360 * round((points[0][0] - x) / 360) for x, _ in points]  # on one side of the antimeridian
     return round(sum(xs) / len(points), 7), round(sum(y for _, y in points) / len(points), 7)
 
 
-def namesakes(stations: Iterable[str], nodes: Nodes) -> list[list[str]]:
-    """The groups of these stations that share a name, and of which each is near another."""
-    group: dict[str, list[str]] = {}
-    grid: dict[tuple[object, ...], list[tuple[str, list[float]]]] = {}
+def namesakes(stations: Iterable[str], nodes: Nodes, metres: float) -> list[list[str]]:
+    """The groups of these stations that share a name, and in which each is so near to another."""
+    by_name: dict[str, list[str]] = {}
     for station in stations:
-        if station not in nodes.positions or station not in nodes.labels:
-            continue
-        name, point = " ".join(nodes.labels[station].casefold().split()), _in_space(*nodes.positions[station])
-        cell, group[station] = [int(axis // NEAR) for axis in point], [station]
-        for near in product(*((at - 1, at, at + 1) for at in cell)):
-            for other, place in grid.get((name, *near), ()):
-                if group[other] is not group[station] and math.dist(point, place) <= NEAR:
-                    group[other] += (joining := group[station])
-                    group |= dict.fromkeys(joining, group[other])
-        grid.setdefault((name, *cell), []).append((station, point))
-    return [own for station, own in group.items() if len(own) > 1 and own[0] == station]
-
-
-def _in_space(lon: float, lat: float) -> list[float]:
-    x, y = math.radians(lon), math.radians(lat)
-    return [_EARTH_RADIUS * axis for axis in (math.cos(x) * math.cos(y), math.sin(x) * math.cos(y), math.sin(y))]
+        if station in nodes.positions and station in nodes.labels:
+            by_name.setdefault(" ".join(nodes.labels[station].casefold().split()), []).append(station)
+    shared = [(station, name) for name, own in enumerate(by_name.values()) if len(own) > 1 for station in own]
+    if not shared:
+        return []
+    # A fourth coordinate keeps different names apart.
+    apart = np.array([name for _, name in shared]) * (2.0 * metres + 1)
+    points = np.column_stack([in_space([nodes.positions[station] for station, _ in shared]), apart])
+    groups: dict[int, list[str]] = {}
+    near = KDTree(points).query_pairs(metres, output_type="ndarray")
+    for (station, _), group in zip(shared, parts(len(shared), *near.T).tolist(), strict=True):
+        groups.setdefault(group, []).append(station)
+    return [group for group in groups.values() if len(group) > 1]
