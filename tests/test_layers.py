@@ -15,7 +15,8 @@ LAYERS = (
     ("audit", "formats", "report"),
     ("solve",),
     ("api", "trees"),
-    ("scan_units", "hardness", "maps"),
+    ("scan_units", "hardness", "tariffs"),
+    ("maps",),
     ("cli", ""),
     ("__main__",),
 )

@@ -16,10 +16,11 @@ if TYPE_CHECKING:
     from pathround.report.results import Audit, Result
     from pathround.runtime.progress import Progress
     from pathround.scan_units import Scan, scan
+    from pathround.tariffs import Tariff, fares
 
 __all__ = ["Audit", "Dataset", "InputError", "LimitError", "Mode", "OptionError", "Progress", "Reduction", "Result"]
-__all__ += ["Scan", "Status", "ZoneMap"]
-__all__ += ["check", "read", "reduce_formula", "round_weights", "scan", "write", "zone_map"]
+__all__ += ["Scan", "Status", "Tariff", "ZoneMap"]
+__all__ += ["check", "fares", "read", "reduce_formula", "round_weights", "scan", "write", "zone_map"]
 
 # Names load on first use, so that `--help` never pays for NumPy and Numba.
 _HOMES = {
@@ -33,6 +34,7 @@ _HOMES = {
     "report.results": ("Audit", "Result"),
     "runtime.progress": ("Progress",),
     "scan_units": ("Scan", "scan"),
+    "tariffs": ("Tariff", "fares"),
 }
 
 

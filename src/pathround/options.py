@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Iterable, Mapping
+from os import PathLike
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, cast, get_type_hints
 
 from pathround.model.errors import OptionError
@@ -26,7 +27,10 @@ class Option(NamedTuple):
 NEAR = 200
 """Metres between stops of one name that are likely to be one station."""
 
-own, _rule, _run, _read = (functools.partial(Option, heading) for heading in (None, "Rules", "Running", "Reading"))
+own, _rule, _run, _read, _price = (
+    functools.partial(Option, heading) for heading in (None, "Rules", "Running", "Reading", "Prices")
+)
+_PriceList = str | PathLike[str] | Mapping[Any, Number]
 _MODES = (
     "oblivious: bound the change in each shortest path. distance: and in each distance. weak: shortest paths stay "
     "shortest. strong: and no others join them. auto: weak where that costs little, else distance."
@@ -74,27 +78,51 @@ class Explain(TypedDict, total=False):
     explain: Annotated[bool, own(None, "If no rounding exists, show demands that clash.", False)]
 
 
-class GraphOptions(TypedDict, total=False):
+class _Ends(TypedDict, total=False):
     source: Annotated[str | int | None, _read("COLUMN", "Where each edge starts, by name or position.")]
     target: Annotated[str | int | None, _read("COLUMN", "Where each edge ends.")]
+
+
+class _Weights(TypedDict, total=False):
     weight: Annotated[str | int | None, _read("COLUMN", "Each edge's true length; for GTFS, minutes or km.")]
     directed: Annotated[bool, _read(None, "Edges lead from source to target only.", False)]
     undirected: Annotated[bool, _read(None, "Edges lead both ways, whatever their columns say.", False)]
+
+
+class GraphOptions(_Ends, _Weights, total=False):
     no_edge: Annotated[Number | None, _read("VALUE", "In a matrix, the value that means no edge, such as 0.")]
 
 
-class FileOptions(GraphOptions, total=False):
+class _Files(TypedDict, total=False):
     format: Annotated[str | None, _read("NAME", "The input's format.", default_means="by extension")]
     skip_missing: Annotated[bool, _read(None, "Leave out rows that have no weight.", False)]
     decimal: Annotated[str | None, _read("MARK", "point or comma, where 1,234 is ambiguous.")]
     delimiter: Annotated[str | None, _read("CHAR", "Between cells, if not detected.")]
-    encoding: Annotated[str | None, _read("NAME", "Such as cp1250, if not detected.")]
     sheet: Annotated[str | int | None, _read("NAME", "A workbook's sheet, by name or position.")]
     layer: Annotated[str | int | None, _read("NAME", "A GeoPackage's layer, by name or position.")]
     tree: Annotated[int | None, _read("N", "One of several Newick trees, from 1.")]
+
+
+class FeedOptions(_Weights, total=False):
+    encoding: Annotated[str | None, _read("NAME", "Such as cp1250, if not detected.")]
     route_types: Annotated[Iterable[str | int] | None, _read("T1,T2,...", "GTFS routes to keep, as subway,tram or 3.")]
     transfers: Annotated[bool, _read(None, "Also join GTFS stations by their transfer times.", False)]
     join_stops: Annotated[Number | None, _read("METRES", "Make one station of GTFS stops of one name, so near.")]
+
+
+class FileOptions(GraphOptions, _Files, FeedOptions): ...
+
+
+class PriceOptions(TypedDict, total=False):
+    currency: Annotated[str | None, _price("CODE", "The prices' currency, such as EUR or USD.")]
+    base_fare: Annotated[Number | None, _price("P", "The price of a trip within one zone.")]
+    step_fare: Annotated[Number | None, _price("Q", "What each boundary adds to it.")]
+    prices: Annotated[_PriceList | None, _price("FILE", "Or a table with the columns count and price.")]
+
+
+class TariffOptions(TypedDict, total=False):
+    replace_fares: Annotated[bool, _price(None, "Replace the Fares v2 files that the feed has.", False)]
+    max_rules: Annotated[int, _price("N", "Refuse a tariff that needs more rules than this.", 1_000_000)]
 
 
 class Shared(Promise, RuleOptions, Running): ...
@@ -107,6 +135,12 @@ class ScanOptions(Limit, Explain, Shared, GraphOptions): ...
 
 
 class RoundOptions(Unit, ScanOptions): ...
+
+
+class MapOptions(CheckOptions, PriceOptions): ...
+
+
+class FareOptions(Unit, PriceOptions, TariffOptions, Limit, Shared, FeedOptions): ...
 
 
 @functools.cache

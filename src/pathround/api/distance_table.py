@@ -53,16 +53,29 @@ def write_table(path: FilePath, names: Sequence[str], counts_from: Callable[[int
             writer.writerow([names[start], *("" if each == NO_ROUTE else each for each in counts)])
 
 
-def write_distances(path: FilePath, data: Dataset, rounded: Sequence[int]) -> None:
-    """The table of the distances on the integers."""
-    values = np.array(rounded, np.int64)
-    network = Network.of(replace(data, weights=Rationals(values, np.ones_like(values))), Fraction(1))
-    auditor = Auditor(network, Rules(network), Team(1))
+class Distances:
+    """Exact distances, in the network's ticks."""
 
-    def counts_from(start: int) -> Ints:
-        distances = auditor.distances_from(start)[network.arrivals]
+    def __init__(self, network: Network) -> None:
+        self.network, self._auditor = network, Auditor(network, Rules(network), Team(1))
+
+    @classmethod
+    def on_integers(cls, data: Dataset, rounded: Sequence[int] | Ints) -> "Distances":
+        values = np.array(rounded, np.int64)
+        return cls(Network.of(replace(data, weights=Rationals(values, np.ones_like(values))), Fraction(1)))
+
+    def of(self, start: int) -> Ints:
+        """To each vertex, or `NO_ROUTE`."""
+        distances = self._auditor.distances_from(start)[self.network.arrivals]
         distances[start] = 0
         return np.where(distances < FAR, distances, NO_ROUTE)
 
+    def longest(self) -> Fraction:
+        """In units."""
+        return self.network.in_units(max(int(self.of(start).max()) for start in range(self.network.vertices)))
+
+
+def write_distances(path: FilePath, data: Dataset, rounded: Sequence[int] | Ints) -> None:
+    """The table of the distances on the integers."""
     labels = [data.labels.get(name) or str(name) for name in data.names]
-    write_table(path, unique_labels(data.names, labels), counts_from)
+    write_table(path, unique_labels(data.names, labels), Distances.on_integers(data, rounded).of)

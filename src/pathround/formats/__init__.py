@@ -17,6 +17,7 @@ from pathround.formats.objects.kinds import from_object
 from pathround.formats.outputs import prepare
 from pathround.formats.tables import nodes
 from pathround.formats.tables.export import Export
+from pathround.formats.tables.table import HeaderTest, Table
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.numbers import whole
@@ -80,13 +81,19 @@ def matched(rounded: Any, network: Dataset, no_edge: object = None) -> list[int]
     return integers_from(rounded if isinstance(rounded, Dataset) else load(rounded, no_edge=no_edge), network)
 
 
+def read_table(path: FilePath, what: str, is_header: HeaderTest) -> Table:
+    """A table that goes with a network, in any format."""
+    format, data, suffix = registry.open_input(path, None)
+    if not format.is_table:
+        raise InputError(f"{what} must be a table, not {format.name}")
+    table: Table = format.module.read_table(data, options_of({}, suffix), is_header)
+    return table
+
+
 def read_nodes(path: FilePath, names: Iterable[object] = ()) -> nodes.Nodes:
     """Read a table of `names` with `lon` and `lat`, or with `x` and `y`. A row without them gives no position."""
     with registry.naming(path):
-        format, data, suffix = registry.open_input(path, None)
-        if not format.is_table:
-            raise InputError(f"the nodes must be a table, not {format.name}")
-        table = format.module.read_table(data, options_of({}, suffix), lambda row: nodes.axes_in(row) is not None)
+        table = read_table(path, "the nodes", lambda row: nodes.axes_in(row) is not None)
         return nodes.from_table(table, set(map(str, names)))
 
 

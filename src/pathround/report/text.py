@@ -100,6 +100,8 @@ def _standing(result: ResultFacts) -> str:
     if result.status is Status.FEASIBLE:
         if result.stopped == "found" and result.epsilon is not None:
             return f"a verified {kind} with an error below {as_typed(result.epsilon)}, perhaps not the best"
+        if result.stopped == "found":
+            return f"a verified {kind}, chosen to suit zones and not for the least error{floor}"
         return f"a verified {kind}, not proven best; {ended}{floor}"
     if result.status is Status.UNKNOWN:
         return f"{ended} with neither {_a_rounding(result.mode)} nor a proof that none exists{floor}"

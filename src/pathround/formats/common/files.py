@@ -138,7 +138,8 @@ def output_kind(path: FilePath, kinds: Collection[str], what: str) -> str:
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in kinds:
         *others, last = (f".{each}" for each in kinds)
-        raise OptionError(f"{os.fspath(path)}: the name of {what} must end in {', '.join(others)} or {last}")
+        listed = f"{', '.join(others)} or " if others else ""
+        raise OptionError(f"{os.fspath(path)}: the name of {what} must end in {listed}{last}")
     check_writable(path)
     return kind
 

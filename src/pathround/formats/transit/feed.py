@@ -18,6 +18,8 @@ from pathround.formats.tables.table import Table, find_table
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
 
+_SECOND_ROW = re.compile(rb"[\s\0]*+[^\r\n]++[\s\0,]*+.")
+
 
 class Feed:
     def __init__(self, source: bytes | FilePath, encoding: str | None) -> None:
@@ -35,13 +37,10 @@ class Feed:
         self._paths = {name.lower(): path for path, (folder, name) in parts.items() if folder == feeds[0]}
         self._source, self._folder = source, feeds[0]
 
-    def has(self, name: str) -> bool:
-        return name in self._paths
-
     def has_rows(self, name: str) -> bool:
         """Many feeds carry files that have a header and nothing else."""
         with registry.naming(name):
-            return self.has(name) and len(self._contents(self._paths[name]).strip(b"\0 \t\r\n").splitlines()) > 1
+            return name in self._paths and _SECOND_ROW.match(self._contents(self._paths[name])) is not None
 
     def files(self) -> dict[str, bytes]:
         """All that it holds, byte for byte. A feed in a folder of its archive comes out of it, as GTFS demands."""

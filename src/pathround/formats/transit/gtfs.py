@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from fractions import Fraction
 
 import numpy as np
 
@@ -26,7 +27,7 @@ from pathround.model.numbers import Rationals, counted, non_negative
 from pathround.options import NEAR
 
 _WEIGHTS = {"minutes": "min", "min": "min", "km": "km"}
-_FARTHEST = 10**8
+_FARTHEST = Fraction(10**8)
 
 
 def read(source: bytes | FilePath, options: Options) -> Timetable:
@@ -68,7 +69,7 @@ def read(source: bytes | FilePath, options: Options) -> Timetable:
     used, vertices = np.unique(np.concatenate([links.tails, links.heads]), return_inverse=True)
     names, nodes = [stations[at] for at in used.tolist()], stops.nodes
     vertex = {name: at for at, name in enumerate(names)}
-    positions = {**nodes.positions, **{group[0]: middle([nodes.positions[own] for own in group]) for group in joined}}
+    positions = nodes.positions | {group[0]: middle([nodes.positions[own] for own in group]) for group in joined}
     served_by = _served_by(links, runs, routes, trips)
     counts = np.bincount(links.of_move[: len(runs.starts)], minlength=len(doubled)).tolist()
     data = Timetable(

@@ -60,7 +60,8 @@ def stops_in(table: Table) -> Stops:
             nodes.labels[station] = titles[rows[0]]
     inherited = {stop: nodes.positions[own] for stop, own in station_of.items() if own in nodes.positions}
     boarded = [stop for stop, is_part in zip(ids, is_code(table, "location_type", 2, 3, 4), strict=True) if not is_part]
-    return Stops(station_of, nodes, {**nodes.positions, **inherited, **points}, list(dict.fromkeys(boarded)))
+    points = {str(station): point for station, point in nodes.positions.items()} | inherited | points
+    return Stops(station_of, nodes, points, list(dict.fromkeys(boarded)))
 
 
 def middle(points: Sequence[Point]) -> Point:

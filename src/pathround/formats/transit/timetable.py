@@ -2,11 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
-from pathround.formats.common.document import Document
+from pathround.formats.common.document import WGS84, Document
 from pathround.formats.transit.earth import in_space, metres_between
 from pathround.formats.transit.feed import Feed
 from pathround.formats.transit.published import Published
@@ -44,19 +43,18 @@ class Timetable(Document):
     """Whether transfers.txt was not asked for."""
     published: Published | None
 
-    @cached_property
-    def complexes(self) -> Ints:
-        return complexes(self, self.on_foot)
-
 
 def complexes(data: Dataset, on_foot: Flags) -> Ints:
     """For each vertex, the first of those that short walks join it to."""
+    if not on_foot.any():
+        return np.arange(len(data.names))
     group = {vertex: [vertex] for vertex in range(len(data.names))}
-    places = in_space([data.positions.get(name, (np.nan, np.nan)) for name in data.names])
+    known = data.positions if data.crs == WGS84 else {}
+    places = in_space([known.get(name, (np.nan, np.nan)) for name in data.names])
     tails, heads = data.tails[on_foot], data.heads[on_foot]
     for walk in np.argsort(metres_between(places[tails], places[heads]), kind="stable").tolist():
         one, other = group[int(tails[walk])], group[int(heads[walk])]
-        if one is not other and metres_between(places[one][:, None], places[other]).max() <= _WIDEST_COMPLEX:
+        if one is not other and not (metres_between(places[one][:, None], places[other]) > _WIDEST_COMPLEX).any():
             one += other
             group |= dict.fromkeys(other, one)
     return np.array([min(own) for own in group.values()], np.int64)
