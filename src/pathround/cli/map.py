@@ -12,7 +12,7 @@ from pathround.cli.flags import Input, Json, Search, is_given
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import InputError, OptionError
 from pathround.model.terms import Choice
-from pathround.options import FileOptions, Option, Unit, own
+from pathround.options import FileOptions, Option, PriceOptions, Unit, own
 
 if TYPE_CHECKING:
     from pathround.model.dataset import Dataset
@@ -34,6 +34,10 @@ def command(
     title: Annotated[str, _drawing("TEXT", "The map's heading.", "Zone map")],
     measure: Annotated[str, _drawing("WORD", "What the weights are in, such as km or min.", "")],
     true_scale: Annotated[bool, _drawing(None, "Do not enlarge crowded areas.", False)],
+    colour: Annotated[
+        str | None, _drawing("COLUMN", "Each edge's colour.", None, "colour, if it exists", "--colour --color")
+    ],
+    pricing: PriceOptions,
     options: _Options,
     reading: FileOptions,
     as_json: Json,
@@ -42,39 +46,45 @@ def command(
     """Draw a zone map, on which the boundaries crossed give a trip's length.
 
     The network is rounded first. If it already has a column rounded, that is checked and drawn instead; give the
-    --unit that it was made for. Without --mode, distance mode steps in where weak mode does not beat nearest rounding.
+    --unit that it was made for. A feed that fares wrote is drawn with its zones and prices. Without --mode, distance mode steps in where weak mode does not beat nearest rounding.
     """
     if rounded is not None and afresh:
         raise OptionError("give --rounded or --afresh, not both")
     maps, files = output or [], [*(output or []), *([] if table is None else [table])]
-    _check_files(maps, table, path, nodes)
+    _check_files(maps, table, path, nodes, str(pricing["prices"] or ""))
+
+    from pathround.tariffs.prices import prices_of
+
+    prices = prices_of({**pricing, **options})
     dataset = terminal.load(path, reading)
 
-    from pathround import api
+    from pathround.api.zoning import round_for_zones
     from pathround.cli import summary
     from pathround.cli.progress import Display
-    from pathround.maps import ZoneMap, positions, rounding
-    from pathround.maps.sheet import Sheet
+    from pathround.maps import ZoneMap, rounding
+    from pathround.maps.brief import Brief, published_in, published_options
     from pathround.model.numbers import counted
     from pathround.report.results import Audit, Result
     from pathround.report.text import line
 
+    brief = Brief.of(dataset, nodes, None, colour, prices)
+    checking: dict[str, Any] = {key: value for key, value in options.items() if key not in ("time_limit", "executor")}
+    if rounded is None and not afresh and (published := published_in(dataset)) is not None:
+        brief = brief.as_published()
+        checking |= {key: value for key, value in published_options(published).items() if not is_given(context, key)}
     if rounded is None and not afresh and _has_rounding(dataset):
         rounded = "rounded"
-    rounding.check_size(dataset)
-    if rounded is None:
-        rounding.check_unit(dataset, options["unit"])
-    places = positions.locate(dataset, nodes, None)
+    if rounded is None or prices is not None:
+        brief.check_unit(checking["unit"])
 
     outcome: Audit | Result
     weights: list[int] | str | None
-    checking: dict[str, Any] = {key: value for key, value in options.items() if key not in ("time_limit", "executor")}
     with Display() as progress:
         if rounded is None:
             searching: dict[str, Any] = {**options, "progress": progress}
             if not is_given(context, "mode"):
                 searching["mode"] = Choice.FALLBACK
-            outcome = api.round_weights(dataset, **searching)
+            outcome = round_for_zones(dataset, brief.routes.on_foot, searching)
             weights, code = outcome.weights, terminal.exit_code(outcome)
         else:
             given = terminal.integers(rounded, dataset, reading)
@@ -84,17 +94,16 @@ def command(
     drawn, said = None, summary.output_lines("", found=False)
     if weights is not None:
         with terminal.uninterrupted():
-            verified = rounding.verify(dataset, weights, checking | {"unit": outcome.unit, "mode": outcome.mode})
+            checking |= {"unit": outcome.unit, "mode": outcome.mode}
             true_scale = true_scale or all(Path(file).suffix.lower() == ".geojson" for file in maps)
-            zones = ZoneMap(Sheet(verified, places, title, measure, true_scale))
+            zones = ZoneMap(sheet := brief.sheet(weights, checking, title, measure, true_scale))
             for file in maps:
                 zones.save(file)
             if table is not None:
                 zones.save_table(table)
-        if verified.mended and isinstance(outcome, Result):
-            outcome = replace(outcome, weights=zones.weights, error=verified.audit.error, audit=verified.audit)
-        elif verified.mended:
-            outcome = verified.audit
+        if sheet.rounding.mended or sheet.rounding.simplified:
+            facts: dict[str, Any] = {"weights": zones.weights, "error": zones.audit.error, "audit": zones.audit}
+            outcome = replace(outcome, **facts) if isinstance(outcome, Result) else zones.audit
         bridges = [list(map(str, ends)) for ends in zones.bridges]
         drawn = {"zones": zones.zones, "bridges": bridges, "notes": zones.notes}
         said = [line("Map", f"{counted(zones.zones, 'zone')}, {counted(len(zones.bridges), 'bridge')}.")]

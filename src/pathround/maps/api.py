@@ -14,8 +14,10 @@ from pathround.api.distance_table import write_table
 from pathround.formats.common.files import FilePath, atomic_path, output_kind
 from pathround.model.errors import InputError, OptionError, require
 from pathround.model.numbers import counted
-from pathround.options import CheckOptions, GraphOptions, complete, takes
+from pathround.options import GraphOptions, MapOptions, PriceOptions, complete, table, takes
 from pathround.report.results import Audit, Result
+from pathround.tariffs import Tariff
+from pathround.tariffs.prices import prices_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,7 +34,7 @@ def require_extra() -> None:
         require(package, "Drawing a map", "maps")
 
 
-@takes(CheckOptions, baseline=f"{_IN_FULL} baseline", sample=f"{_IN_FULL} sample")
+@takes(MapOptions, baseline=f"{_IN_FULL} baseline", sample=f"{_IN_FULL} sample")
 def zone_map(
     graph: object,
     weights: Iterable[object] | str | None = None,
@@ -42,14 +44,16 @@ def zone_map(
     title: str = "Zone map",
     measure: str = "",
     true_scale: bool = False,
-    **options: Unpack[CheckOptions],
+    colour: str | None = None,
+    **options: Unpack[MapOptions],
 ) -> ZoneMap:
     """Make a map on which each edge crosses as many zone boundaries as its rounded weight.
 
     The integers are audited first, so the map's legend never promises what does not hold. Needs the extra "maps".
 
     Args:
-        graph: What `round_weights` returned, with its own unit, mode and rules; or a network as `check` takes it.
+        graph: What `round_weights` returned, with its own unit, mode and rules; what `fares` returned, with its prices
+            too; or a network as `check` takes it.
         weights: For a network, its integers or the name of their column; "rounded" by default.
         nodes: Positions: the path of a table of names with lon and lat or x and y, or a mapping from name to a pair.
             By default those in the input itself, or else an automatic layout.
@@ -57,6 +61,7 @@ def zone_map(
         title: The map's heading.
         measure: What the weights are in, such as "km" or "min", for the legend.
         true_scale: Keep every station at its position. By default, crowded areas are enlarged.
+        colour: The column with each edge's colour, if it is not named colour or color.
 
     Raises:
         InputError: The integers fail the audit, a station has no position, or the network is too large to draw.
@@ -65,10 +70,13 @@ def zone_map(
     4
     """
     require_extra()
-    from pathround.maps import positions, rounding
-    from pathround.maps.sheet import Sheet
+    from pathround.maps.brief import Brief, published_in, published_options
 
-    given: dict[str, Any] = {**options}
+    given: dict[str, Any] = {name: value for name, value in options.items() if name not in table(PriceOptions)}
+    prices = prices_of(options)
+    if isinstance(graph, Tariff):
+        prices = prices or graph._draft.prices
+        graph = graph.result
     if isinstance(graph, Result):
         if weights is not None:
             raise OptionError("a result carries its own integers; give a result, or a network and its weights")
@@ -77,9 +85,12 @@ def zone_map(
         own = {name: getattr(graph, name) for name in ("unit", "mode", "epsilon", "relative")}
         weights, given = graph.weights, graph.rules | own | {"precision": graph.snapped_to} | given
         graph = graph.dataset
-    data = formats.load(graph, **given)
-    verified = rounding.verify(data, weights, given | complete(GraphOptions, {}))
-    return ZoneMap(Sheet(verified, positions.locate(data, nodes, crs), str(title), str(measure), true_scale))
+    brief = Brief.of(formats.load(graph, **given), nodes, crs, colour, prices)
+    if weights is None and (published := published_in(brief.data)) is not None:
+        brief, given = brief.as_published(), published_options(published) | given
+    elif prices is not None:
+        brief.check_unit(given.get("unit", 1))
+    return ZoneMap(brief.sheet(weights, given | complete(GraphOptions, {}), str(title), str(measure), true_scale))
 
 
 class ZoneMap:
@@ -106,13 +117,15 @@ class ZoneMap:
     @property
     def bridges(self) -> list[tuple[Hashable, Hashable]]:
         """The ends of each line that is drawn with a bridge."""
-        names = self._sheet.rounding.data.names
+        names = [self._sheet.rounding.data.names[members[0]] for members in self._sheet.diagram.members]
         return [(names[line.tail], names[line.head]) for line in self._sheet.plan.lines if line.spans]
 
     @property
     def notes(self) -> list[str]:
         """What was changed or worked around to make the map, and to print it if it has been saved."""
-        return self._sheet.notes() + self._print_notes
+        from pathround.maps import words
+
+        return words.notes(self._sheet) + self._print_notes
 
     def draw(self, ax: Axes | None = None) -> Axes:
         """Draw on a Matplotlib axis, leaving out names that do not fit; or on a new figure that has room for them."""
@@ -149,7 +162,8 @@ class ZoneMap:
         ax, unnamed = drawing.draw(sheet, None)
         if unnamed:
             self._print_notes.append(f"The printed sheet has no room for {counted(unnamed, 'name')}.")
-        if letters := fonts.missing_letters("".join([sheet.title, sheet.measure, *sheet.positions.labels])):
+        routes = (route.name + route.description for route in sheet.routes.listed)
+        if letters := fonts.missing_letters("".join([sheet.title, sheet.measure, *sheet.node_names, *routes])):
             self._print_notes.append(f"No font here has {letters[:20]}, which PNG and PDF will show as boxes.")
         return ax
 

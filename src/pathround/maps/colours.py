@@ -1,8 +1,14 @@
 """The map's colours, and a choice among them in which neighbouring zones differ."""
 
+import math
+import re
+from collections.abc import Collection, Iterator
+from itertools import cycle
+
 import networkx as nx
 import numpy as np
 import shapely
+from matplotlib.colors import CSS4_COLORS, to_hex, to_rgb
 
 from pathround.maps.zones import Plan
 
@@ -14,6 +20,41 @@ PAPER = "#ffffff"
 
 # Blue against yellow, and light against dark, are the contrasts that every common kind of colour blindness keeps.
 ZONES = ("#dfedf8", "#fcf3d6", "#c2dcf0", "#f3e0b0", "#fafaf8", "#a8c9e6", "#e7cb96", "#d3d2cf")
+_ROUTES = (
+    *("#d7263d", "#1769c2", "#1b9a50", "#f08a00", "#8a3fb5", "#00a3b4", "#8c5a2b", "#e85aa8"),
+    *("#7f8f12", "#24357f", "#e2b600", "#6b7780", "#8a1445", "#0b6657", "#ff7f66", "#7fa8f0"),
+)
+
+
+def read_colour(text: str) -> str | None:
+    """As `#rrggbb`, from six hexadecimal digits, `#rgb` or a name of CSS. Nothing else reaches a page."""
+    if re.fullmatch(r"#?[0-9a-f]{6}|#[0-9a-f]{3}", text := text.strip().lower()):
+        return to_hex(f"#{text.lstrip('#')}")
+    return to_hex(CSS4_COLORS[text]) if text in CSS4_COLORS else None
+
+
+def are_alike(colour: str, other: str) -> bool:
+    return math.dist(to_rgb(colour), to_rgb(other)) < 0.22
+
+
+def spare_colours(taken: Collection[str]) -> Iterator[str]:
+    """Colours for routes, without end, and unlike those taken while there are any such."""
+    unlike = [own for own in _ROUTES if not any(are_alike(own, other) for other in taken)]
+    return cycle(unlike or _ROUTES)
+
+
+def mixed(colour: str, other: str, share: float) -> str:
+    red, green, blue = ((1 - share) * a + share * b for a, b in zip(to_rgb(colour), to_rgb(other), strict=True))
+    return to_hex((red, green, blue))
+
+
+def is_light(colour: str) -> bool:
+    """Such a colour needs a rim to show on the zones, and dark text."""
+    return float(np.dot(to_rgb(colour), (0.299, 0.587, 0.114))) > 0.66
+
+
+def rim_of(colour: str) -> str:
+    return mixed(colour, INK, 0.4) if is_light(colour) else colour
 
 
 def colour_zones(plan: Plan) -> dict[int, int]:

@@ -1,7 +1,8 @@
 """The printed map, drawn with Matplotlib. Everything is laid out in ems of a station's name."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -10,15 +11,16 @@ import numpy as np
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import PathPatch
-from matplotlib.path import Path as Outline
 from matplotlib.transforms import Affine2D
 
 from pathround.maps import fonts, labels
-from pathround.maps.colours import BOUNDARY, INK, MUTED, PAPER, TRACK, ZONES
+from pathround.maps.colours import BOUNDARY, INK, PAPER, TRACK
 from pathround.maps.geometry import EXTENT, gaps
+from pathround.maps.legend import Legend
 from pathround.maps.lines import Line
+from pathround.maps.pen import BADGE_HEIGHT, Pen, badges_width
 from pathround.maps.sheet import Sheet
+from pathround.maps.strands import Strand
 from pathround.model.arrays import Floats
 
 _POINTS = 8.5
@@ -36,7 +38,7 @@ def draw(sheet: Sheet, ax: Axes | None, *, shown: bool = False) -> tuple[Axes, i
     if ax is None:
         em, placed = _roomy_labels(sheet)
         page = _Page(sheet, em, placed)
-        inches = (page.high - page.low) * _POINTS / 72
+        inches = page.size * _POINTS / 72
         if shown:
             from matplotlib import pyplot
         ax = (pyplot.figure if shown else Figure)(figsize=tuple(inches), facecolor=PAPER).add_axes((0, 0, 1, 1))
@@ -46,9 +48,9 @@ def draw(sheet: Sheet, ax: Axes | None, *, shown: bool = False) -> tuple[Axes, i
         west, south, east, north = sheet.plan.outline.bounds
         em = max(_first_em(sheet), _LEAST_POINTS * 1.3 * float((np.array([east - west, north - south]) / room).max()))
         page = _Page(sheet, em, _labels(sheet, em))
-        points = float((room / (page.high - page.low)).min())
-    page.paint(_Pen(ax, sheet, em, points, page.low, page.high))
-    return ax, len(sheet.plan.stations) - len(page.labels)
+        points = float((room / page.size).min())
+    page.paint(ax, points)
+    return ax, _wanted(sheet) - len(page.labels)
 
 
 def save(ax: Axes, path: Path, kind: str, title: str) -> None:
@@ -75,62 +77,43 @@ def _first_em(sheet: Sheet) -> float:
 
 
 def _labels(sheet: Sheet, em: float) -> list[labels.Label]:
-    lines = shapely.transform(np.array([line.path for line in sheet.plan.lines], object), lambda points: points / em)
-    names = [fonts.printable(name) for name in sheet.positions.labels]
+    lines = [
+        line.path.buffer(line.half_width, quad_segs=2) if line.half_width else line.path for line in sheet.plan.lines
+    ]
+    marks = shapely.points(sheet.plan.stations)
+    if sheet.strands is not None:
+        # Labels keep the distance that suits a small dot, so a symbol counts as that much smaller.
+        shapes = [
+            symbol._replace(radius=max(symbol.radius - 0.2 * em, em / 50)).shape for symbol in sheet.strands.symbols
+        ]
+        marks = shapely.convex_hull(
+            shapely.geometrycollections(shapes, indices=[own.node for own in sheet.strands.symbols])
+        )
+    marks, obstacles = (shapely.transform(np.array(own, object), lambda points: points / em) for own in (marks, lines))
+    below = [(badges_width(own), (BADGE_HEIGHT + 0.1) * bool(own)) for own in sheet.badges]
+    names = [fonts.printable(name) for name in sheet.node_names]
     names = [name if len(name) <= _LONGEST_NAME else name[: _LONGEST_NAME - 1] + "…" for name in names]
-    return labels.place(names, sheet.plan.stations / em, lines, sheet.by_importance, fonts.width)
+    return labels.place(names, below, marks, obstacles, sheet.by_importance, fonts.width)
+
+
+def _wanted(sheet: Sheet) -> int:
+    return sum(bool(fonts.printable(name).strip()) for name in sheet.node_names)
 
 
 def _roomy_labels(sheet: Sheet) -> tuple[float, list[labels.Label]]:
     """Enlarge the sheet until every name fits, nearly all of them right beside their station and clear of lines."""
-    em = _first_em(sheet)
-    wanted = sum(bool(fonts.printable(name).strip()) for name in sheet.positions.labels)
+    em, wanted = _first_em(sheet), _wanted(sheet)
+    # A name can be read over one dark line, but it hides too much of a bundle of colours.
+    covering = 1 if sheet.strands is None else 12
     while True:
         placed = _labels(sheet, em)
-        awkward = sum(label.covers_line or label.leader is not None for label in placed)
+        awkward = sum(covering if label.covers_line else label.leader is not None for label in placed)
         if em == _SMALLEST_EM or (len(placed) == wanted and awkward <= 1 + wanted / 12):
             return em, placed
-        em = max(em * 0.85, _SMALLEST_EM)
+        em = max(em * 0.9, _SMALLEST_EM)
 
 
-class _Pen:
-    """Draws in ems on an axis whose data coordinates are the projected ones."""
-
-    def __init__(self, ax: Axes, sheet: Sheet, em: float, points: float, low: Floats, high: Floats) -> None:
-        centre, scale = sheet.frame
-        to_data = Affine2D().scale(em / scale).translate(*centre)
-        (west, south), (east, north) = to_data.transform([low, high])
-        ax.set(xlim=(west, east), ylim=(south, north), aspect="equal")
-        ax.set_axis_off()
-        self.ax, self.points, self.transform = ax, points, to_data + ax.transData
-
-    def _add(self, outlines: list[Outline], **style: Any) -> None:
-        if outlines:
-            common = {"transform": self.transform, "clip_on": False, "joinstyle": "round", "snap": False}
-            self.ax.add_artist(PathPatch(Outline.make_compound_path(*outlines), **common, **style))
-
-    def fill(self, rings: Sequence[Floats], colour: str) -> None:
-        self._add([Outline(ring, closed=True) for ring in rings], facecolor=colour, linewidth=0)
-
-    def stroke(self, runs: Sequence[Floats], colour: str, width: float, cap: str = "round") -> None:
-        self._add([*map(Outline, runs)], fill=False, edgecolor=colour, linewidth=width * self.points, capstyle=cap)
-
-    def dots(self, centres: Floats, radius: float, rim: float) -> None:
-        circles = [Outline.circle(centre, radius) for centre in centres]
-        self._add(circles, facecolor=PAPER, edgecolor=INK, linewidth=rim * self.points)
-
-    def text(self, x: float, y: float, text: str, size: float = 1, colour: str = INK, **style: Any) -> None:
-        style |= {"parse_math": False, "usetex": False, "family": fonts.families(), "transform": self.transform}
-        self.ax.text(x, y, text, size=size * self.points, color=colour, va="baseline", **style)
-
-    def bridges(self, decks: Sequence[Floats], ticks: Sequence[Floats]) -> None:
-        self.stroke(decks, TRACK, 0.72, "butt")
-        self.stroke(decks, PAPER, 0.58, "butt")
-        self.stroke(decks, TRACK, 0.22)
-        self.stroke(ticks, INK, 0.12)
-
-
-def _across(line: Line, distances: Floats, em: float, shape: Sequence[tuple[float, float]]) -> Floats:
+def _across(line: Line, distances: Floats, em: float, shape: Sequence[tuple[float, float]] | Floats) -> Floats:
     """A small figure at each distance along a line. `shape` is in ems, forwards and to the left."""
     ahead = line.at((distances + em / 50).clip(0)) - line.at((distances - em / 50).clip(0))
     ahead /= np.hypot(*ahead.T)[:, None]
@@ -139,93 +122,91 @@ def _across(line: Line, distances: Floats, em: float, shape: Sequence[tuple[floa
 
 
 class _Page:
-    """The title above the map, and the legend below it."""
-
     def __init__(self, sheet: Sheet, em: float, placed: list[labels.Label]) -> None:
         self.sheet, self.em, self.labels = sheet, em, placed
         boxes = np.array([np.array(sheet.plan.outline.bounds) / em, *(label.box for label in placed)])
-        low, high = boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0)
-        self.size = size = max(1.0, float((high - low).max()) / 95)
-        """The size of the legend's text. It grows with the sheet, which is read from farther away."""
-        self.title = fonts.printable(sheet.title)
-        self.rule = fonts.printable(sheet.rule)
-        self.promise = [fonts.printable(sentence) for sentence in [*sheet.guarantee, sheet.caveat] if sentence]
-        self.keys = ["zone boundary", "station"]
-        if any(line.spans for line in sheet.plan.lines):
-            self.keys.append("bridge: count its ticks, not what lies below")
-        widths = [2.4 * fonts.width(self.title, True), 1.3 * fonts.width(self.rule), *map(fonts.width, self.promise)]
-        widths.append(sum(fonts.width(key) + 5.6 for key in self.keys))
-        spare = max(size * max(widths) - (high[0] - low[0]), 0) / 2
-        self.left, self.right, self.top, self.bottom = low[0] - spare, high[0] + spare, high[1], low[1]
-        self.low = np.array([self.left, self.bottom]) - size * np.array([2.5, 6.4 + 1.45 * len(self.promise)])
-        self.high = np.array([self.right, self.top]) + size * np.array([2.5, 7.8])
+        self.legend = Legend(sheet, boxes[:, :2].min(axis=0), boxes[:, 2:].max(axis=0))
+        self.size = self.legend.high - self.legend.low
 
-    def paint(self, pen: _Pen) -> None:
+    def paint(self, ax: Axes, points: float) -> None:
+        centre, scale = self.sheet.frame
+        pen = Pen(ax, Affine2D().scale(self.em / scale).translate(*centre), points, self.legend.low, self.legend.high)
         self._zones(pen)
         self._lines(pen)
         self._stations(pen)
-        self._legend(pen)
+        self.legend.paint(pen)
 
     def _runs(self, shapes: Any) -> list[Floats]:
         return [shapely.get_coordinates(shape) / self.em for shape in shapely.simplify(shapes, self.em / 100)]
 
-    def _zones(self, pen: _Pen) -> None:
+    def _zones(self, pen: Pen) -> None:
         plan = self.sheet.plan
-        for index, colour in enumerate(ZONES):
-            if regions := [region for zone, region in plan.regions.items() if self.sheet.colours[zone] == index]:
-                pen.fill(self._runs(shapely.get_rings(shapely.get_parts(shapely.orient_polygons(regions)))), colour)
+        for colour in sorted(set(self.sheet.fills.values())):
+            regions = [region for zone, region in plan.regions.items() if self.sheet.fills[zone] == colour]
+            pen.fill(self._runs(shapely.get_rings(shapely.get_parts(shapely.orient_polygons(regions)))), colour)
         # Boundaries give way to names, but never where a line crosses them.
         names = shapely.box(*(np.array([label.box for label in self.labels]).reshape(-1, 4) * self.em).T)
         cuts = shapely.points(np.vstack([line.at(line.cuts) for line in plan.lines]))
-        mask = shapely.union_all(names).difference(shapely.union_all(shapely.buffer(cuts, 0.6 * self.em, quad_segs=3)))
+        reach = np.repeat(
+            [0.6 * self.em + line.half_width for line in plan.lines], [len(line.cuts) for line in plan.lines]
+        )
+        mask = shapely.union_all(names).difference(shapely.union_all(shapely.buffer(cuts, reach, quad_segs=3)))
         curves = shapely.get_parts(
             shapely.multilinestrings([*plan.boundaries, *shapely.get_parts(plan.outline.boundary)]).difference(mask)
         )
-        pen.stroke(self._runs(curves), BOUNDARY, 0.07, "butt")
+        pen.stroke(self._runs(curves), BOUNDARY, 0.07 if self.sheet.strands is None else 0.1, "butt")
 
-    def _lines(self, pen: _Pen) -> None:
-        lines, em = self.sheet.plan.lines, self.em
-        pen.stroke(self._runs([line.path for line in lines]), TRACK, 0.22)
-        arrows = [_across(line, np.array([line.arrow]), em, _ARROW)[0] for line in lines if line.one_way]
-        for line in sorted((line for line in lines if line.spans), key=lambda line: line.path.length):
-            ticks = _across(line, line.cuts[line.on_bridge(line.cuts)], em, [(0, -0.6), (0, 0.6)])
-            pen.bridges([line.between(*span) / em for span in line.spans], list(ticks))
-        pen.fill(arrows, TRACK)
+    def _scaled(self, strands: Iterable[Strand]) -> list[Strand]:
+        return [Strand(colour, points / self.em) for colour, points in strands]
 
-    def _stations(self, pen: _Pen) -> None:
-        stations = self.sheet.plan.stations / self.em
+    def _lines(self, pen: Pen) -> None:
+        lines, em, strands = self.sheet.plan.lines, self.em, self.sheet.strands
+        width = 0.22 if strands is None else strands.width / em
+        if strands is None:
+            pen.stroke(self._runs([line.path for line in lines]), TRACK, width)
+        else:
+            pen.strands(self._scaled(chain(*strands.on_lines, strands.at_nodes)), width)
+            pen.walks(self._runs([line.path for line in lines if line.is_walk]), width)
+        for index, line in sorted(enumerate(lines), key=lambda pair: pair[1].path.length):
+            wide, decks = max(2 * line.half_width / em, width), [line.between(*span) / em for span in line.spans]
+            pen.decks(decks, wide, 0.22 if strands is None else 0.4 * width)
+            if strands is None:
+                pen.stroke(decks, TRACK, width)
+            elif line.is_walk:
+                pen.walks(decks, width)
+            else:
+                pen.strands(
+                    self._scaled(own for span in line.spans for own in strands.on_span(index, line, span)), width
+                )
+            if len(aloft := line.cuts[line.on_bridge(line.cuts)]):
+                pen.stroke(list(_across(line, aloft, em, [(0, -0.5 - wide / 2), (0, 0.5 + wide / 2)])), INK, 0.12)
+        arrows = (
+            _across(line, np.array([line.arrow]), em, np.array(_ARROW) * max(1, 2.2 * width))[0]
+            for line in lines
+            if line.one_way
+        )
+        pen.fill(list(arrows), TRACK)
+
+    def _stations(self, pen: Pen) -> None:
+        stations, strands = self.sheet.plan.stations / self.em, self.sheet.strands
         pen.stroke([np.array([stations[each.station], each.leader]) for each in self.labels if each.leader], INK, 0.05)
         veils = shapely.buffer([shapely.box(*each.box) for each in self.labels if each.covers_line], 0.1, quad_segs=2)
         pen.fill([shapely.get_coordinates(veil) for veil in veils], PAPER + "99")
-        junction = np.array(self.sheet.neighbours) > 2
-        pen.dots(stations[~junction], 0.25, 0.12)
-        pen.dots(stations[junction], 0.34, 0.15)
+        if strands is None:
+            junction = np.array(self.sheet.neighbours) > 2
+            pen.dots(stations[~junction], 0.25, 0.12)
+            pen.dots(stations[junction], 0.34, 0.15)
+        else:
+            width = strands.width / self.em
+            for kind, rim in ((False, 0.2), (True, 0.32)):
+                shapes = [symbol.shape for symbol in strands.symbols if symbol.is_interchange == kind]
+                pen.capsules([shapely.get_coordinates(shape) / self.em for shape in shapes], rim * width)
+            walks = [line.path for line in self.sheet.plan.lines if line.is_walk and not line.spans]
+            pen.walks(self._runs(walks), width, rim=False)
         for label in self.labels:
-            left, _, right, top = label.box
+            left, bottom, right, top = label.box
             x, align = {1: (left, "left"), 0: ((left + right) / 2, "center"), -1: (right, "right")}[label.side]
             for row, text in enumerate(label.rows):
                 pen.text(x, top - labels.LEADING * row - 0.85, text, ha=align, gid=f"station-{label.station}-{row}")
-
-    def _legend(self, pen: _Pen) -> None:
-        size, x = self.size, self.left
-        pen.text(x, self.top + 3.6 * size, self.title, 2.4 * size, weight="bold")
-        pen.text(x, self.top + 1.4 * size, self.rule, 1.3 * size, MUTED)
-        y = self.bottom - 1.2 * size
-        pen.stroke([np.array([[x, y], [self.right, y]])], BOUNDARY, 0.05 * size, "butt")
-        for row, sentence in enumerate(self.promise):
-            pen.text(x, y - (4.3 + 1.45 * row) * size, sentence, size, MUTED if row else INK)
-        for index, key in enumerate(self.keys):
-            middle = np.array([x + 1.5 * size, y - 1.7 * size])
-            track = middle + size * np.array([[-1.5, 0], [1.5, 0]])
-            if index == 0:
-                for side, colour in ((-1.5, ZONES[2]), (1.5, ZONES[1])):
-                    corners = [[0, -0.7], [side, -0.7], [side, 0.7], [0, 0.7], [0, -0.7]]
-                    pen.fill([middle + size * np.array(corners)], colour)
-                pen.stroke([middle + size * np.array([[0, -0.7], [0, 0.7]])], BOUNDARY, 0.075, "butt")
-            pen.stroke([track], TRACK, 0.22, "butt")
-            if index == 1:
-                pen.dots(middle[None], 0.34, 0.15)
-            if index == 2:
-                pen.bridges([middle + (track - middle) * 0.6], [middle + np.array([[0, -0.6], [0, 0.6]])])
-            pen.text(x + 3.6 * size, middle[1] - 0.35 * size, key, size)
-            x += (fonts.width(key) + 5.6) * size
+            routes = self.sheet.badges[label.station]
+            pen.badges(x - badges_width(routes) * (1 - label.side) / 2, bottom + BADGE_HEIGHT / 2, routes)

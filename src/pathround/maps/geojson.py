@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pathround.maps.colours import ZONES
-from pathround.maps.geometry import EXTENT
+from pathround.maps.geometry import EXTENT, TOUCHING
 from pathround.maps.sheet import Sheet
 from pathround.model.arrays import Floats
 from pathround.model.errors import LimitError
@@ -42,33 +41,49 @@ def _features(sheet: Sheet) -> Iterator[dict[str, Any]]:
             if not (np.abs(np.diff(back(shapely.get_coordinates(ring))[:, 0])) < 90).all():
                 raise LimitError("the zones reach over a pole or round the globe, which GeoJSON's polygons cannot show")
 
-    stations = back(plan.stations)
+    # The stations of a complex are a hair apart, so that the walks between them are valid lines.
+    diagram, nudges = sheet.diagram, np.zeros((len(data.names), 2))
+    for members in diagram.members:
+        turns = np.arange(len(members)) * 2 * np.pi / len(members)
+        nudges[members] = np.column_stack([np.cos(turns), np.sin(turns)]) * TOUCHING / 2 * (len(members) > 1)
+    stations, in_place = (
+        back(plan.stations[diagram.node_of] + nudges),
+        ~sheet.moved[diagram.node_of] & ~nudges.any(axis=1),
+    )
     given = positions.given.copy()
     if geographic:
         given[:, 0] += 360 * np.round((stations[:, 0] - given[:, 0]) / 360)
-    stations[~sheet.moved] = given[~sheet.moved]
+    stations[in_place] = given[in_place]
     names = [name if type(name) in (str, int) else str(name) for name in data.names]
 
     for zone, region in plan.regions.items():
         shape = shapely.orient_polygons(convert(region))
-        yield _feature(shape, kind="zone", zone=zone, fill=ZONES[sheet.colours[zone]])
+        yield _feature(shape, kind="zone", zone=zone, fill=sheet.fills[zone])
 
-    line_of = {edge: line for line in plan.lines for edge in line.edges}
     for edge, (tail, head) in enumerate(zip(data.tails.tolist(), data.heads.tolist(), strict=True)):
-        line = line_of[edge]
-        points = back(shapely.get_coordinates(shapely.segmentize(line.path, EXTENT / 200) if geographic else line.path))
-        points[[0, -1]] = stations[[line.tail, line.head]]
+        points, course = [stations[[tail]]], diagram.courses[edge]
+        for index, forward in course:
+            path = plan.lines[index].path
+            run = back(shapely.get_coordinates(shapely.segmentize(path, EXTENT / 200) if geographic else path))
+            points.append(run[:: 1 if forward else -1][1:])
+        listed = [sheet.routes.listed[route] for route in sheet.routes.of_edge[edge]]
         yield _feature(
-            shapely.LineString(points if line.tail == tail else points[::-1]),
+            shapely.LineString(np.vstack([np.vstack(points)[: -1 if course else None], stations[[head]]])),
             kind="edge",
             source=names[tail],
             target=names[head],
             weight=float(data.weights[edge]),
-            rounded=line.boundaries,
-            bridge=bool(line.spans),
+            rounded=int(sheet.rounding.weights[edge]),
+            bridge=any(plan.lines[index].spans for index, _ in course),
+            **(
+                {"routes": [own.name for own in listed], "colours": [own.colour for own in listed]}
+                if sheet.routes.listed
+                else {}
+            ),
         )
 
-    for name, label, point, zone in zip(names, positions.labels, stations, plan.station_zone.tolist(), strict=True):
+    zones = plan.station_zone[diagram.node_of].tolist()
+    for name, label, point, zone in zip(names, positions.labels, stations, zones, strict=True):
         yield _feature(shapely.Point(point), kind="station", name=name, label=label, zone=zone)
 
 

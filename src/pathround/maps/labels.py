@@ -1,7 +1,9 @@
 """Placing names beside stations, so that none covers another name or a station, and few cover a line."""
 
 import math
+import re
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +16,7 @@ LEADING = 1.08
 
 _SIDES = (1, 0, 0), (-1, 0, 0.15), (0, 1, 0.3), (0, -1, 0.35), (1, 1, 0.4), (1, -1, 0.45), (-1, 1, 0.5), (-1, -1, 0.55)
 """Directions from a station, with the cost of each."""
-_REACHES = ((0.62, 0), (0.9, 0.6), (1.25, 1.8), (2.0, 5.1), (3.0, 6))
+_REACHES = ((0.62, 0), (0.9, 0.6), (1.25, 1.8), (2.0, 5.1), (3.0, 6), (4.5, 7))
 """Distances from a station in ems, with the cost of each. A name beyond `_NEAR` needs a leader line."""
 _NEAR = 1.5
 _OMITTED = 50
@@ -34,12 +36,20 @@ class Label(NamedTuple):
 
 
 def place(
-    names: Sequence[str], stations: Floats, lines: np.ndarray, order: Sequence[int], width: Callable[[str], float]
+    names: Sequence[str],
+    below: Sequence[tuple[float, float]],
+    marks: np.ndarray,
+    lines: np.ndarray,
+    order: Sequence[int],
+    width: Callable[[str], float],
 ) -> list[Label]:
-    """Label as many stations as fit, those early in `order` first. All lengths are in ems."""
-    labels, costs = [], []
+    """Label as many stations as fit, those early in `order` first. All lengths are in ems.
+
+    `marks` are the stations' shapes, and `below` is the width and the height of what goes under each name.
+    """
+    labels, costs, stations = [], [], shapely.get_coordinates(shapely.centroid(marks))
     for station, name in enumerate(names):
-        for label, cost in _candidates(station, name, stations[station].tolist(), width):
+        for label, cost in _candidates(station, name, below[station], shapely.get_coordinates(marks[station]), width):
             labels.append(label)
             costs.append(cost)
     if not labels:
@@ -47,7 +57,7 @@ def place(
     owner = np.array([label.station for label in labels])
     bounds = np.array([label.box for label in labels])
     boxes = shapely.box(*bounds.T)
-    cost = np.array(costs) + _obstruction(boxes, owner, stations, lines)
+    cost = np.array(costs) + _obstruction(boxes, owner, marks, lines)
     # A leader line keeps other names out of its way too.
     led = np.array([label.leader is not None for label in labels])
     bounds[led, :2] = np.minimum(bounds[led, :2], stations[owner[led]])
@@ -59,13 +69,18 @@ def place(
 
 
 def _candidates(
-    station: int, name: str, at: list[float], width: Callable[[str], float]
+    station: int, name: str, below: tuple[float, float], mark: Floats, width: Callable[[str], float]
 ) -> Iterator[tuple[Label, float]]:
+    low, top = mark.min(axis=0), mark.max(axis=0)
+    ways = np.array([side[:2] for side in _SIDES])
+    # Straight out from the middle of a side, or else from the point that reaches farthest.
+    farthest, middles = mark[(mark @ ways.T).argmax(axis=0)], (low + top + ways * (top - low)) / 2
+    starts = np.where(ways.prod(axis=1, keepdims=True) != 0, farthest, middles)
     for rows in _wrappings(name):
-        wide, high = max(map(width, rows)), LEADING * len(rows)
+        wide, high = max(below[0], *map(width, rows)), LEADING * len(rows) + below[1]
         shape_cost = 0.5 * (len(rows) - 1) + 0.25 * max(wide - 8, 0)
         for reach, reach_cost in _REACHES:
-            for across, up, side_cost in _SIDES:
+            for (across, up, side_cost), at in zip(_SIDES, starts.tolist(), strict=True):
                 step = reach / math.hypot(across, up)
                 x, y = at[0] + across * step, at[1] + up * step
                 left, bottom = x + (across - 1) * wide / 2, y + (up - 1) * high / 2
@@ -75,22 +90,26 @@ def _candidates(
 
 
 def _wrappings(name: str) -> Iterator[tuple[str, ...]]:
+    """Several names in one are broken only between them, and "Town, Street" at its comma."""
     name = " ".join(name.split())
     if name:
         yield (name,)
-    breaks = [at + 1 for at, letter in enumerate(name[:-3]) if letter in " /-" and at > 2 and name[at + 1] not in " /-"]
-    if breaks and len(name) > 9:
-        at = min(breaks, key=lambda at: abs(2 * at - 1 - len(name)))
-        yield name[:at].rstrip(), name[at:]
+    breaks = [match.end() for match in re.finditer(" / |, ", name) if match.end() > 3]
+    if not breaks:
+        breaks = [at + 1 for at, own in enumerate(name[:-3]) if own in " /-" and at > 2 and name[at + 1] not in " /-"]
+    for rows in range(2, 2 + (len(name) > 9) + (len(name) > 30) + (len(name) > 50)):
+        wanted = np.arange(1, rows) * len(name) / rows + 0.5
+        cuts = sorted({breaks[np.abs(np.array(breaks) - at).argmin()] for at in wanted}) if breaks else []
+        if len(cuts) == rows - 1:
+            yield tuple(name[start:end].rstrip() for start, end in pairwise([0, *cuts, len(name)]))
 
 
-def _obstruction(boxes: np.ndarray, owner: np.ndarray, stations: Floats, lines: np.ndarray) -> Floats:
+def _obstruction(boxes: np.ndarray, owner: np.ndarray, dots: np.ndarray, lines: np.ndarray) -> Floats:
     """The cost of what lies under or near each box; infinite over a station."""
     cost = np.zeros(len(boxes))
     tree = shapely.STRtree(boxes)
     np.add.at(cost, tree.query(lines, "dwithin", 0.2)[1], 1.5)
     np.add.at(cost, tree.query(lines, "intersects")[1], 6)
-    dots = shapely.points(stations)
     station, box = tree.query(dots, "dwithin", _NEAR + 0.3)
     box, station = box[station != owner[box]], station[station != owner[box]]
     distance = shapely.distance(boxes[box], dots[station])

@@ -1,31 +1,42 @@
-"""The course of each edge on the map: straight, curved to keep clear of others, or over a bridge."""
+"""The course of each edge on the map: straight, curved to keep clear of others, or beside a stopping line."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from shapely.ops import substring
 
-from pathround.maps.geometry import TOUCHING, gaps, spacing
-from pathround.model.arrays import Floats, Ints
-from pathround.model.network import Network
+from pathround.maps.geometry import BEZIER, gaps, offset, rounded_off
+from pathround.model.arrays import Floats
 
 _BULGES = (0.05, 0.1, 0.15, 0.22, 0.3, 0.4)
-_ALONG = np.linspace(0, 1, 33)[:, None]
-_BEZIER = np.hstack([math.comb(3, k) * _ALONG**k * (1 - _ALONG) ** (3 - k) for k in range(4)])
+_GAPS = (0.3, 0.45, 0.7)
+"""Between an express and the line that it runs beside, in spacings."""
+
+
+class Step(NamedTuple):
+    line: int
+    forward: bool
 
 
 @dataclass(eq=False)
 class Line:
-    """The edges that join two stations and have the same integer, drawn as one."""
+    """A stretch between two nodes, on which all its edges cross the same boundaries."""
 
     tail: int
     head: int
     boundaries: int
     edges: list[int] = field(default_factory=list)
     one_way: bool = False
+    is_walk: bool = False
+    beside: Sequence[Step] = ()
+    """For an express with a count of its own, the stopping line."""
+    colours: frozenset[str] = frozenset()
+    half_width: float = 0
+    """Of its bundle of strands; 0 on a map in one colour."""
     path: shapely.LineString = None
     curved: bool = False
     spans: list[tuple[float, float]] = field(default_factory=list)
@@ -55,36 +66,19 @@ class Line:
     def lift(self) -> None:
         """Make all of it a bridge, which carries its own marks for the boundaries."""
         self.spans = [(0.0, self.path.length)]
-        self.cuts = _evenly(self.boundaries) * self.path.length
+        self.cuts = evenly(self.boundaries) * self.path.length
 
 
-def lay_lines(network: Network, weights: Ints, points: Floats) -> list[Line]:
-    """Route and cut every edge."""
-    lines = _bundle(network, weights)
-    typical = spacing(points)
+def evenly(cuts: int) -> Floats:
+    return (np.arange(cuts) + 0.5) / max(cuts, 1)
+
+
+def lay_lines(lines: list[Line], points: Floats, typical: float) -> None:
+    """Give each line its path."""
     _Router(lines, points, typical).route()
-    _span_crossings(lines, points, typical / 9)
-    underpasses: dict[Line, list[float]] = {line: [] for line in lines}
-    for upper in lines:
-        for lower in upper.crosses:
-            met = shapely.get_coordinates(_without_ends(upper.path).intersection(_without_ends(lower.path)))
-            underpasses[lower] += shapely.line_locate_point(lower.path, shapely.points(met)).tolist()
-    for line in lines:
-        _cut(line, underpasses[line], typical)
-    return lines
 
 
-def _bundle(network: Network, weights: Ints) -> list[Line]:
-    lines: dict[tuple[int, int, int], Line] = {}
-    for edge, (tail, head, weight) in enumerate(np.column_stack([network.tails, network.heads, weights]).tolist()):
-        key = min(tail, head), max(tail, head), weight
-        line = lines.setdefault(key, Line(tail, head, weight, one_way=network.directed))
-        line.edges.append(edge)
-        line.one_way &= line.tail == tail
-    return list(lines.values())
-
-
-def _without_ends(path: shapely.LineString) -> shapely.LineString:
+def without_ends(path: shapely.LineString) -> shapely.LineString:
     """A path that stops just short of its stations, and so does not touch the others that meet there."""
     points = shapely.get_coordinates(path)
     points[[0, -1]] += 1e-4 * (points[[1, -2]] - points[[0, -1]])
@@ -107,11 +101,12 @@ class _Router:
         for index in order:
             self._lay(index)
         for index in order:
-            if self.lines[index].curved:
+            if self.lines[index].curved or self.lines[index].beside:
                 self._lay(index)
 
-    def _reach(self, line: Line) -> float:
-        return math.dist(self.points[line.tail], self.points[line.head]) or math.inf
+    def _reach(self, line: Line) -> tuple[bool, float]:
+        direct = math.dist(self.points[line.tail], self.points[line.head]) or math.inf
+        return bool(line.beside), direct
 
     def _lay(self, index: int) -> None:
         line, least = self.lines[index], math.inf
@@ -120,8 +115,8 @@ class _Router:
             if bend >= least:
                 break
             if (cost := bend + self._trouble(line, path)) < least:
-                least, line.path, line.curved = cost, path, bend > 0
-        self.laid[index], self.boxes[index] = _without_ends(line.path), line.path.bounds
+                least, line.path, line.curved = cost, path, bend > 0 and not line.beside
+        self.laid[index], self.boxes[index] = without_ends(line.path), line.path.bounds
 
     def _courses(self, line: Line) -> Iterator[tuple[float, shapely.LineString]]:
         """Candidates with their own cost, cheapest first."""
@@ -131,7 +126,10 @@ class _Router:
                 for turn in np.arange(12) * math.pi / 6:
                     arms = [[math.cos(turn + side), math.sin(turn + side)] for side in (-0.6, 0.6)]
                     controls = np.vstack([start, start + size * self.typical * np.array(arms), start])
-                    yield 0.1 / size, shapely.LineString(_BEZIER @ controls)
+                    yield 0.1 / size, shapely.LineString(BEZIER @ controls)
+            return
+        if line.beside and (courses := list(self._beside(line))):
+            yield from courses
             return
         yield 0, shapely.LineString([start, end])
         along = end - start
@@ -139,7 +137,22 @@ class _Router:
             for side in (1, -1):
                 out = side * bulge / 0.75 * np.array([-along[1], along[0]])
                 controls = np.array([start, start + along / 5 + out, end - along / 5 + out, end])
-                yield 0.15 + 2 * bulge, shapely.LineString(_BEZIER @ controls)
+                yield 0.15 + 2 * bulge, shapely.LineString(BEZIER @ controls)
+
+    def _beside(self, line: Line) -> Iterator[tuple[float, shapely.LineString]]:
+        """Courses that leave the stopping line at once, keep their distance from it, and come back at the end."""
+        others = [self.lines[index] for index, _ in line.beside]
+        runs = [shapely.get_coordinates(self.lines[index].path)[:: 1 if way else -1] for index, way in line.beside]
+        ends = self.points[[line.tail, line.head]]
+        base = shapely.LineString(np.vstack([ends[:1], *runs, ends[1:]])).simplify(self.typical / 12)
+        for gap in _GAPS:
+            apart = gap * self.typical + line.half_width + max(other.half_width for other in others)
+            ramp = min(1.3 * apart, base.length / 2.2)
+            level = shapely.get_coordinates(substring(base, ramp, base.length - ramp))
+            for side in (1, -1):
+                course = rounded_off(np.vstack([ends[:1], offset(level, side * apart), ends[1:]]), apart)
+                if (path := shapely.LineString(course)).is_simple:
+                    yield gap, path
 
     def _trouble(self, line: Line, path: shapely.LineString) -> float:
         near = self.stations.query(path, "dwithin", 0.3 * self.typical)
@@ -149,58 +162,9 @@ class _Router:
         room = 0.15 * min(self.typical, path.length)
         box = np.array(path.bounds)
         others = self.laid[((self.boxes[:, :2] <= box[2:] + room) & (self.boxes[:, 2:] >= box[:2] - room)).all(axis=1)]
-        met = shapely.intersection(others, _without_ends(path))
+        met = shapely.intersection(others, without_ends(path))
         crossings = np.where(shapely.length(met) > 0, 5, shapely.get_num_coordinates(met)).sum()
         probes = shapely.line_interpolate_point(path, [[0.3], [0.5], [0.7]], normalized=True)
         alongside = (1 - shapely.distance(probes, others) / room).clip(0).mean(axis=0).sum()
-        return float(1.2 * crossings + 3 * grazing.sum() + 2 * alongside)
-
-
-def _span_crossings(lines: list[Line], points: Floats, clearance: float) -> None:
-    """Carry the longer of two lines that meet over the shorter, and any line over a station in its way."""
-    trimmed = np.array([_without_ends(line.path) for line in lines], object)
-    tree = shapely.STRtree(trimmed)
-    for upper, lower in tree.query(trimmed, "intersects").T.tolist():
-        if (lines[upper].path.length, upper) > (lines[lower].path.length, lower):
-            _span(lines[upper], trimmed[lower], clearance)
-            lines[upper].crosses.append(lines[lower])
-    stations = shapely.points(points)
-    for station, index in tree.query(stations, "dwithin", TOUCHING / 2).T.tolist():
-        if station not in (lines[index].tail, lines[index].head):
-            _span(lines[index], stations[station], clearance)
-
-
-def _span(line: Line, obstacle: shapely.Geometry, clearance: float) -> None:
-    # A bridge should land before the line's own stations, unless the obstacle starts at one of them.
-    from_ends = shapely.distance(shapely.get_point(line.path, [0, -1]), obstacle)
-    clearance = min([clearance, *(0.6 * from_ends[from_ends > line.path.length * 2e-4 + TOUCHING])])
-    spans = list(line.spans)
-    for part in shapely.get_parts(shapely.line_merge(line.path.intersection(obstacle.buffer(clearance)))):
-        if part.dwithin(obstacle, TOUCHING / 2):
-            along = shapely.line_locate_point(line.path, shapely.points(part.coords))
-            spans.append((float(along.min()), float(along.max())))
-    line.spans = []
-    for start, end in sorted(spans):
-        if line.spans and start < line.spans[-1][1] + 2 * clearance:
-            line.spans[-1] = line.spans[-1][0], max(end, line.spans[-1][1])
-        else:
-            line.spans.append((start, end))
-
-
-def _evenly(cuts: int) -> Floats:
-    return (np.arange(cuts) + 0.5) / max(cuts, 1)
-
-
-def _cut(line: Line, underpasses: list[float], typical: float) -> None:
-    """Space the boundaries evenly over the line, but away from bridges, which would hide them."""
-    length = line.path.length
-    everything = sorted([*line.spans, *((at, at) for at in underpasses)])
-    for shunned, margin in ((everything, typical / 3), (everything, typical / 6), (line.spans, length / 20)):
-        starts = np.maximum.accumulate([0, *(end + margin for _, end in shunned)])
-        sizes = (np.array([*(start - margin for start, _ in shunned), length]) - starts).clip(0)
-        if sizes.sum() >= length / 4:
-            along = _evenly(line.boundaries) * sizes.sum()
-            part = np.searchsorted(sizes.cumsum(), along)
-            line.cuts = starts[part] + along - (sizes.cumsum() - sizes)[part]
-            return
-    line.lift()
+        # Routes in their own colours are easy to follow across each other.
+        return float((0.45 if line.half_width else 1.2) * crossings + 3 * grazing.sum() + 2 * alongside)

@@ -1,42 +1,34 @@
 """All that a map shows, ready for any medium."""
 
-import math
 from collections import Counter
-from dataclasses import dataclass
-from fractions import Fraction
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from pathround.api.distance_table import unique_labels
-from pathround.maps import layout, trips
-from pathround.maps.colours import colour_zones
+from pathround.maps import layout, names, schematic, trips
+from pathround.maps.colours import PAPER, ZONES, colour_zones, mixed
+from pathround.maps.diagram import Diagram, middles
 from pathround.maps.geometry import EXTENT, TOUCHING, fit, spacing
-from pathround.maps.lines import Line
 from pathround.maps.positions import Positions
-from pathround.maps.rounding import Rounding, unit_cycles
+from pathround.maps.rounding import Rounding
+from pathround.maps.routes import Route, Routes
+from pathround.maps.strands import Strands, lay_strands
 from pathround.maps.zones import Plan, make_plan
 from pathround.model.arrays import Floats
-from pathround.model.numbers import counted
-from pathround.model.terms import Mode
-from pathround.report.text import as_typed, at_most
-
-_LISTED = 4
-
-ROUTES = {
-    Mode.WEAK: "No other route crosses fewer boundaries than the shortest.",
-    Mode.STRONG: "Every longer route crosses more boundaries than the shortest.",
-    Mode.DISTANCE: "A longer route may cross fewer boundaries, but the least count is off by no more than that.",
-    Mode.OBLIVIOUS: "A longer route may cross fewer boundaries than the shortest.",
-}
+from pathround.tariffs.prices import Prices
 
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """The geometry and the words of one map. Each part is worked out when it is first needed."""
+    """The geometry of one map. Each part is worked out when it is first needed."""
 
     rounding: Rounding
     positions: Positions
+    routes: Routes
+    diagram: Diagram
+    prices: Prices | None
     title: str
     measure: str
     true_scale: bool
@@ -49,39 +41,83 @@ class Sheet:
     @cached_property
     def _placed(self) -> tuple[Floats, bool, np.ndarray]:
         centre, scale = self.frame
-        points = (self.positions.projected() - centre) * scale
-        parted = layout.part(points, 4 * TOUCHING, max(min(spacing(points), EXTENT / 25) / 8, 8 * TOUCHING))
-        moved = (parted != points).any(axis=1)
+        points, ends = middles((self.positions.projected() - centre) * scale, self.diagram.node_of), self.diagram.ends
+        start = layout.part(points, 4 * TOUCHING, max(min(spacing(points), EXTENT / 25) / 8, 8 * TOUCHING))
+        moved = (start != points).any(axis=1)
         if self.true_scale:
-            return parted, False, moved
-        points, enlarged = layout.enlarge_dense_areas(parted, self.rounding.data.tails, self.rounding.data.heads)
+            return start, False, moved
+        points, enlarged = layout.enlarge_dense_areas(start, *ends.T)
         room = min(spacing(points), EXTENT / 25)
         parted = layout.part(points, 0.45 * room, 0.55 * room)
+        if self.routes.listed:
+            return schematic.tidy(parted, start, ends), True, moved
         return parted, enlarged, moved if enlarged else moved | (parted != points).any(axis=1)
 
     @property
+    def is_distorted(self) -> bool:
+        return self._placed[1]
+
+    @property
     def moved(self) -> np.ndarray:
-        """Flags the stations that were pushed away from a neighbour."""
+        """Flags the nodes that were pushed away from a neighbour."""
         return self._placed[2]
 
     @cached_property
-    def plan(self) -> Plan:
-        return make_plan(self.rounding.network, self.rounding.weights, self._placed[0])
+    def _strand_width(self) -> float:
+        """0 on a map in one colour, whose lines are as thin as each medium likes."""
+        if not self.routes.listed:
+            return 0
+        widest = max(len(self.routes.colours_on(line.edges)) for line in self.diagram.lines)
+        return min(spacing(self._placed[0]) / max(8.5, min(1.6 * widest, 20)), EXTENT / 170)
 
     @cached_property
-    def colours(self) -> dict[int, int]:
-        return colour_zones(self.plan)
+    def plan(self) -> Plan:
+        lines = []
+        for line in self.diagram.lines:
+            colours = frozenset(self.routes.colours_on(line.edges))
+            half_width = max(len(colours), 1) * self._strand_width / 2
+            lines.append(replace(line, colours=colours, half_width=half_width, spans=[], crosses=[]))
+        return make_plan(lines, self._placed[0])
+
+    @cached_property
+    def strands(self) -> Strands | None:
+        if not self.routes.listed:
+            return None
+        data, diagram = self.rounding.data, self.diagram
+        halting: list[list[int]] = [[] for _ in diagram.members]
+        for edge, ends in enumerate(diagram.node_of[np.column_stack([data.tails, data.heads])].tolist()):
+            for node in ends:
+                halting[node].append(edge)
+        stopping = [self.routes.colours_on(edges) for edges in halting]
+        return lay_strands(self.plan, self._strand_width, stopping, self._interchanges(stopping))
+
+    def _interchanges(self, stopping: list[set[str]]) -> list[bool]:
+        """Where colours meet or part, and wherever one can walk on."""
+        around: list[set[frozenset[str]]] = [set() for _ in stopping]
+        for line in self.plan.lines:
+            for node in (line.tail, line.head):
+                around[node].add(line.colours & stopping[node])
+        return [
+            len(members) > 1 or (len(own) > 1 and len(colours) > 1) or frozenset() in own
+            for members, own, colours in zip(self.diagram.members, around, stopping, strict=True)
+        ]
+
+    @cached_property
+    def fills(self) -> dict[int, str]:
+        """Each zone's colour. Under coloured routes they are paler."""
+        shades = [mixed(colour, PAPER, 0.3 if self.routes.listed else 0) for colour in ZONES]
+        return {zone: shades[index] for zone, index in colour_zones(self.plan).items()}
 
     @cached_property
     def trips(self) -> trips.Trips:
-        return trips.all_trips(self.rounding.network, self.rounding.weights)
+        return trips.all_trips(self.rounding.network, self.rounding.weights, cheapest=self.prices is not None)
 
     @cached_property
     def neighbours(self) -> list[int]:
-        """How many other stations each one is joined to."""
-        pairs = {frozenset((line.tail, line.head)) for line in self.plan.lines if line.tail != line.head}
-        tally = Counter(station for pair in pairs for station in pair)
-        return [tally[station] for station in range(self.rounding.network.vertices)]
+        """How many other nodes each one is joined to."""
+        pairs = {frozenset((line.tail, line.head)) for line in self.diagram.lines if line.tail != line.head}
+        tally = Counter(node for pair in pairs for node in pair)
+        return [tally[node] for node in range(self.diagram.nodes)]
 
     @cached_property
     def by_importance(self) -> list[int]:
@@ -89,73 +125,18 @@ class Sheet:
         return sorted(range(len(self.neighbours)), key=lambda s: -{1: 3.5}.get(self.neighbours[s], self.neighbours[s]))
 
     @cached_property
+    def node_names(self) -> list[str]:
+        data, traffic = self.rounding.data, [0] * len(self.positions.labels)
+        for routes, tail, head in zip(self.routes.of_edge, data.tails.tolist(), data.heads.tolist(), strict=True):
+            traffic[tail] += len(routes)
+            traffic[head] += len(routes)
+        return names.node_names(self.diagram, self.positions.labels, traffic)
+
+    @cached_property
+    def badges(self) -> list[list[Route]]:
+        return names.badges(self.diagram, self.routes)
+
+    @cached_property
     def unique_names(self) -> list[str]:
+        """For each vertex."""
         return unique_labels(self.rounding.data.names, self.positions.labels)
-
-    def _length(self, number: str) -> str:
-        return f"{number}\N{NO-BREAK SPACE}{self.measure}".strip()
-
-    @property
-    def rule(self) -> str:
-        """How to read the map."""
-        unit = self._length(as_typed(self.rounding.audit.unit))
-        return f"Count the boundaries that you cross. Each stands for {'' if self.measure else 'a length of '}{unit}."
-
-    @property
-    def guarantee(self) -> list[str]:
-        audit = self.rounding.audit
-        if not audit.error:
-            return ["Along every shortest route, the count gives the length exactly.", ROUTES[audit.mode]]
-        error = self.error_words(audit.error)
-        return [f"Along every shortest route, the count is off by at most {error}.", ROUTES[audit.mode]]
-
-    def error_words(self, error: Fraction) -> str:
-        unit = self.rounding.audit.unit
-        hundredths = Fraction(math.ceil(100 * error), 100)
-        words = f"{at_most(hundredths)} {'boundary' if hundredths == 1 else 'boundaries'}"
-        return words if unit == 1 and not self.measure else f"{words} ({self._length(at_most(error * unit))})"
-
-    @property
-    def caveat(self) -> str:
-        """What a reader should know about the positions."""
-        if self.positions.automatic:
-            return "Schematic: the positions are not geographic."
-        return "Not to scale: dense areas are enlarged." if self._placed[1] else ""
-
-    def notes(self) -> list[str]:
-        """Whatever was changed or worked around to make the map."""
-        rounding, lines = self.rounding, self.plan.lines
-        line_of = {edge: line for line in lines for edge in line.edges}
-        cycles = {line_of[edge]: None for edge in unit_cycles(rounding.network, rounding.weights).tolist()}
-        listings = {
-            "Changed from 1 to 0 or 2, as no cycle may cross just one boundary; the guarantee was checked again": [
-                f"{self._name(line_of[edge])} is now {rounding.weights[edge]}" for edge in rounding.mended
-            ],
-            "Drawn as bridges, as they close a cycle of weight 1 and must keep their integer": [
-                self._name(line) for line in cycles
-            ],
-            "Drawn with a bridge, where lines cross or overlap with no station": [
-                self._name(line) + (f" over {self._name(line.crosses[0])}" if line.crosses else "")
-                for line in lines
-                if line.spans and line not in cycles
-            ],
-            "Curved, to keep clear of other lines and stations": [
-                self._name(line) for line in lines if line.curved and line.tail != line.head
-            ],
-            "Moved a little, to tell them from a neighbour": [self.unique_names[s] for s in np.flatnonzero(self.moved)],
-        }
-        notes = [_listing(heading, items) for heading, items in listings.items() if items]
-        if self.positions.automatic:
-            notes.append("The input has no positions, so the stations were laid out automatically.")
-        if rounding.audit.error > 3 * rounding.nearest.error + 3 and rounding.audit.mode is not Mode.STRONG:
-            unit = as_typed(rounding.audit.unit)
-            notes.append(f"The error is far above nearest rounding's. Were the integers made for unit {unit}?")
-        return notes
-
-    def _name(self, line: Line) -> str:
-        return f"{self.unique_names[line.tail]} – {self.unique_names[line.head]}"
-
-
-def _listing(heading: str, items: list[str]) -> str:
-    more = f"; and {counted(len(items) - _LISTED, 'other')}" if len(items) > _LISTED else ""
-    return f"{heading}: {'; '.join(items[:_LISTED])}{more}."

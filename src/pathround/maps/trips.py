@@ -1,15 +1,17 @@
 """Every trip between two stations: its count of boundaries and its error.
 
-A trip takes a truly shortest route, and among several the one that crosses the fewest boundaries.
+A trip takes a truly shortest route, and among several the one that crosses the fewest boundaries. On a map with fares
+it counts the fewest boundaries on any route, as a tariff does. That differs only where routes may change.
 """
 
 import heapq
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from pathround.api.distance_table import NO_ROUTE
-from pathround.audit.paths.arcs import arcs_of
+from pathround.audit.paths.arcs import Arcs, arcs_of
 from pathround.model.arrays import Floats, Ints
 from pathround.model.network import Network
 
@@ -39,25 +41,32 @@ class Histogram(NamedTuple):
     nearest: list[int]
 
 
-def all_trips(network: Network, weights: Ints) -> Trips:
+def all_trips(network: Network, weights: Ints, *, cheapest: bool = False) -> Trips:
     """One search from each station, in exact integers. At a map's size, compiling a kernel would take longer."""
     size, arcs = network.vertices, arcs_of(network)
     costs = np.column_stack([network.ticks, weights, network.baseline()]).tolist()
     # The three costs of an edge are the digits of one long integer, so that they add up and compare in order.
     packed = [ticks << 128 | ours << 64 | nearest for ticks, ours, nearest in costs]
-    leaving: list[list[tuple[int, int]]] = [[] for _ in range(size)]
-    for tail, head, edge in zip(arcs.tail.tolist(), arcs.head.tolist(), arcs.edge.tolist(), strict=True):
-        leaving[tail].append((head, packed[edge]))
+    leaving, *alone = (_leaving(size, arcs, own) for own in [packed, *list(zip(*costs, strict=True))[1:]])
 
     counted, error, nearest_error = np.empty((size, size), np.int64), np.empty((size, size)), np.empty((size, size))
     for start in range(size):
         digits = b"".join(total.to_bytes(24, "big", signed=True) for total in _search(leaving, start))
         ticks, ours, nearest = np.frombuffer(digits, ">i8").reshape(size, 3).T
+        if cheapest:
+            ours, nearest = (np.array(_search(own, start)) for own in alone)
         counted[start] = ours
         moved = np.array([ours, nearest]) * network.unit_ticks - ticks
         error[start], nearest_error[start] = moved / network.unit_ticks
     distinct = ~np.eye(size, dtype=bool) if network.directed else ~np.tri(size, dtype=bool)
     return Trips(counted, error, nearest_error, distinct & (counted != NO_ROUTE))
+
+
+def _leaving(size: int, arcs: Arcs, costs: Sequence[int]) -> list[list[tuple[int, int]]]:
+    leaving: list[list[tuple[int, int]]] = [[] for _ in range(size)]
+    for tail, head, edge in zip(arcs.tail.tolist(), arcs.head.tolist(), arcs.edge.tolist(), strict=True):
+        leaving[tail].append((head, costs[edge]))
+    return leaving
 
 
 def _search(leaving: list[list[tuple[int, int]]], start: int) -> list[int]:

@@ -10,12 +10,13 @@ import numpy as np
 import shapely
 
 from pathround.maps import boundaries
+from pathround.maps.cuts import cut_lines
 from pathround.maps.geometry import EXTENT, spacing
 from pathround.maps.lines import Line, lay_lines
 from pathround.maps.sites import Sites, sample
 from pathround.model.arrays import Floats, Ints
 from pathround.model.errors import LimitError
-from pathround.model.network import Network, parts
+from pathround.model.network import parts
 
 _MOST_SAMPLES = 40_000
 
@@ -25,6 +26,7 @@ class Plan:
     """A map's geometry."""
 
     stations: Floats
+    """The diagram's nodes."""
     station_zone: Ints
     lines: list[Line]
     pieces: list[Ints]
@@ -35,23 +37,12 @@ class Plan:
     outline: shapely.Geometry
 
 
-def station_zones(network: Network, weights: Ints) -> Ints:
-    """Number the groups of stations that edges of rounded weight 0 join."""
-    free = weights == 0
-    return parts(network.vertices, network.tails[free], network.heads[free])
-
-
-def make_plan(network: Network, weights: Ints, stations: Floats) -> Plan:
-    """Lay the lines and draw the zones around them."""
-    lines = lay_lines(network, weights, stations)
-    station_zone = station_zones(network, weights)
-    pieces, zones = [], int(station_zone.max()) + 1
-    for line in lines:
-        inner = np.arange(zones, zones := zones + max(line.boundaries - 1, 0))
-        ends = station_zone[[line.tail, line.head]]
-        pieces.append(np.concatenate([ends[:1], inner, ends[1:]])[: line.boundaries + 1])
-        if line.boundaries == 1 and ends[0] == ends[1]:
-            line.lift()  # On the ground, one zone would lie on both sides of its boundary.
+def make_plan(lines: list[Line], stations: Floats) -> Plan:
+    """Lay the lines between the stations, and draw the zones around them."""
+    free = np.array([(line.tail, line.head) for line in lines if not line.boundaries], np.int64).reshape(-1, 2)
+    station_zone = parts(len(stations), *free.T)
+    lay_lines(lines, stations, spacing(stations))
+    pieces = cut_lines(lines, stations, station_zone, spacing(stations))
 
     paths = np.array([line.path for line in lines], object)
     shapes = np.concatenate([paths, shapely.points(stations)])

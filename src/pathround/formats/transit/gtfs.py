@@ -17,7 +17,7 @@ from pathround.formats.transit.links import Links, match_expresses, pool
 from pathround.formats.transit.published import products_in, published_in
 from pathround.formats.transit.routes import FeedRoute, Trip
 from pathround.formats.transit.runs import Runs, runs_in, walks_in
-from pathround.formats.transit.stations import Stops, middle, namesakes, stops_in
+from pathround.formats.transit.stations import Stops, joining_test, middle, namesakes, stops_in
 from pathround.formats.transit.timetable import SEPARATOR, WALK, Timetable
 from pathround.formats.transit.track import Basis, Track
 from pathround.model.arrays import Ints
@@ -39,7 +39,7 @@ def read(source: bytes | FilePath, options: Options) -> Timetable:
         reach = NEAR
     with feed.table("stops.txt") as table:
         stops = stops_in(table)
-    station_of, joined = _join(stops, reach or 0)
+    station_of, joined = _join(feed, stops, reach or 0)
     stations = list(dict.fromkeys(station_of.values()))
     number = {name: at for at, name in enumerate(stations)}
     number_of = {name: number[station] for name, station in station_of.items()}
@@ -96,8 +96,8 @@ def read(source: bytes | FilePath, options: Options) -> Timetable:
         walks_left_out=not options["transfers"],
         published=published_in(feed, products) if products is not None and products.measure == measure else None,
     )
-    said = [*_about_lengths(data, links), *(_about_namesakes(data, options) if reach is None else [])]
-    return replace(data, records=_with_integers(data), warnings=(*feed.warnings, *said))
+    said = [*_about_lengths(data, links), *(_about_namesakes(data) if reach is None else [])]
+    return replace(data, records=_with_integers(data), warnings=tuple(dict.fromkeys([*feed.warnings, *said])))
 
 
 def _measure(options: Options, default: str) -> str:
@@ -113,10 +113,10 @@ def _reach(options: Options) -> float | None:
     return None if given is None else float(min(non_negative(given, "the distance for joining stops"), _FARTHEST))
 
 
-def _join(stops: Stops, metres: float) -> tuple[dict[str, str], list[list[str]]]:
+def _join(feed: Feed, stops: Stops, metres: float) -> tuple[dict[str, str], list[list[str]]]:
     """The vertex that each stop and station belongs to, and the groups of stations that became one."""
     stations = dict.fromkeys(stops.station_of.values())
-    groups = namesakes(stations, stops.nodes, metres) if metres else []
+    groups = namesakes(stations, stops.nodes, metres, joining_test(feed, stops)) if metres else []
     first = {station: station for station in stations} | {own: group[0] for group in groups for own in group}
     return first | {stop: first[station] for stop, station in stops.station_of.items()}, groups
 
@@ -186,13 +186,13 @@ def _about_lengths(data: Timetable, links: Links) -> list[str]:
     ]
 
 
-def _about_namesakes(data: Timetable, options: Options) -> list[str]:
+def _about_namesakes(data: Timetable) -> list[str]:
     """Two parent stations are the feed's own word that they differ, which holds unless it breaks the network."""
-    parents = {station for stop, station in data.stops.station_of.items() if stop != station}
+    parents = data.stops.parents
     part = parts(len(data.names), data.tails, data.heads)
     split = [
         group
-        for group in namesakes(map(str, data.names), data.stops.nodes, NEAR)
+        for group in namesakes(map(str, data.names), data.stops.nodes, NEAR, joining_test(data.feed, data.stops))
         if not parents.issuperset(group) or len({part[data.vertex_of[station]] for station in group}) > 1
     ]
     if not split:

@@ -1,6 +1,7 @@
 """The stations that a feed's stops belong to."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from pathround.formats.common.text import quoted
 from pathround.formats.tables.nodes import Nodes, is_geographic, point_of
 from pathround.formats.tables.table import Table
 from pathround.formats.transit.earth import in_space
-from pathround.formats.transit.feed import cells_in, is_code
+from pathround.formats.transit.feed import Feed, cells_in, is_code, texts_in
 from pathround.model.errors import InputError
 from pathround.model.network import parts
 
@@ -27,6 +28,10 @@ class Stops(NamedTuple):
     """Each stop's own place, or else its station's."""
     boarded: list[str]
     """The stops and stations that have a row, without entrances and other parts."""
+
+    @property
+    def parents(self) -> set[str]:
+        return {station for stop, station in self.station_of.items() if stop != station}
 
 
 def stops_in(table: Table) -> Stops:
@@ -64,12 +69,28 @@ def stops_in(table: Table) -> Stops:
     return Stops(station_of, nodes, points, list(dict.fromkeys(boarded)))
 
 
+def joining_test(feed: Feed, stops: Stops) -> Callable[[str, str], bool]:
+    """Whether two nearby namesakes may be one station.
+
+    A feed that has parent stations, and lists the transfers between them, has said which belong together. Two lines
+    may each have a station named after one street, a block apart, with no way between them.
+    """
+    parents, linked = stops.parents, set[frozenset[str | None]]()
+    with suppress(InputError), feed.table("transfers.txt") as table:
+        for *ends, kind in texts_in(table, ["from_stop_id", "to_stop_id"], ["transfer_type"]):
+            if len(pair := frozenset(map(stops.station_of.get, ends))) == 2 and pair <= parents and kind != "3":
+                linked.add(pair)
+    return lambda one, other: not linked or not {one, other} <= parents or frozenset((one, other)) in linked
+
+
 def middle(points: Sequence[Point]) -> Point:
     xs = [x + 360 * round((points[0][0] - x) / 360) for x, _ in points]  # on one side of the antimeridian
     return round(sum(xs) / len(points), 7), round(sum(y for _, y in points) / len(points), 7)
 
 
-def namesakes(stations: Iterable[str], nodes: Nodes, metres: float) -> list[list[str]]:
+def namesakes(
+    stations: Iterable[str], nodes: Nodes, metres: float, may_join: Callable[[str, str], bool]
+) -> list[list[str]]:
     """The groups of these stations that share a name, and in which each is so near to another."""
     by_name: dict[str, list[str]] = {}
     for station in stations:
@@ -83,6 +104,7 @@ def namesakes(stations: Iterable[str], nodes: Nodes, metres: float) -> list[list
     points = np.column_stack([in_space([nodes.positions[station] for station, _ in shared]), apart])
     groups: dict[int, list[str]] = {}
     near = KDTree(points).query_pairs(metres, output_type="ndarray")
+    near = near[np.array([may_join(shared[one][0], shared[other][0]) for one, other in near.tolist()], bool)]
     for (station, _), group in zip(shared, parts(len(shared), *near.T).tolist(), strict=True):
         groups.setdefault(group, []).append(station)
     return [group for group in groups.values() if len(group) > 1]

@@ -5,6 +5,7 @@ const routes = new Routes(data);
 const ends = [null, null];
 const nameOf = (station) => data.stations[station].name;
 const measured = (number) => `${number}\u00a0${data.measure}`.trim();
+const figureFor = (count) => data.fares?.byCount[count] ?? String(count);
 const paragraph = (text) => html("p", {}, text);
 
 // On the map, the first pick is the start and the second the end; the third starts anew.
@@ -34,7 +35,8 @@ function choose(from, to) {
   else if (picked.length === 1) showReach(picked[0]);
   else {
     view.set({ picked });
-    byId("answer").replaceChildren(paragraph("Pick a station to see how far away every zone is, or two to see a trip."));
+    const reach = data.fares ? "the fare to every other" : "how far away every zone is";
+    byId("answer").replaceChildren(paragraph(`Pick a station to see ${reach}, or two to see a trip.`));
   }
 }
 
@@ -49,13 +51,15 @@ function showTrip(from, to) {
     html(
       "div",
       { class: "figures" },
+      data.fares ? figure("fare", `${figureFor(trip.count)}\u00a0${data.fares.currency}`, "fare") : "",
       figure("counted", String(trip.count), trip.count === 1 ? "boundary crossed" : "boundaries crossed"),
       figure("length", measured(decimal(trip.length * data.unit)), "true length"),
     ),
     paragraph(`The count stands for ${measured(decimal(trip.count * data.unit))}, which is ${verdict}.`),
   );
   const stop = ({ station, count }) => html("li", {}, data.stations[station].label, html("b", {}, String(count)));
-  byId("stops").replaceChildren(...trip.stops.map(stop));
+  const key = (own) => own && `${own.count} ${nameOf(own.station)}`;
+  byId("stops").replaceChildren(...trip.stops.filter((own, k) => key(own) !== key(trip.stops[k - 1])).map(stop));
 }
 
 function showReach(start) {
@@ -63,12 +67,13 @@ function showReach(start) {
   const counts = routes.zoneCounts(best);
   const most = Math.max(1, ...counts.values());
   const shade = (zone) => (counts.has(zone) ? rampColour(counts.get(zone) / most) : "#eceeef");
-  view.set({ picked: [start], counts: best.map((route) => route?.count), shade });
+  view.set({ picked: [start], counts: best.map((route) => route && figureFor(route.count)), shade });
+  const shown = data.fares ? `Fares in ${data.fares.currency}` : "Boundaries crossed";
   const ramp = `background: linear-gradient(to right, ${RAMP.map((colour) => `rgb(${colour})`)})`;
   byId("answer").replaceChildren(
-    paragraph(`Boundaries crossed from ${nameOf(start)}. Pick a second station to see the trip.`),
+    paragraph(`${shown} from ${nameOf(start)}. Pick a second station to see the trip.`),
     html("div", { class: "ramp", style: ramp }),
-    html("div", { class: "ramp-ends" }, html("span", {}, "0"), html("span", {}, String(most))),
+    html("div", { class: "ramp-ends" }, ...[0, most].map((count) => html("span", {}, figureFor(count)))),
     best.includes(null) ? paragraph("No route leads to the grey zones.") : "",
   );
 }
@@ -86,6 +91,7 @@ const worstTrips = data.worst.map((trip) => {
 });
 byId("worst").append(...worstTrips.map(({ button }) => html("li", {}, button)));
 if (!worstTrips.length) byId("worst").append(html("li", {}, "None: every count is exact."));
+fillLegend(data);
 byId("histogram").append(...histograms(data.histogram));
 
 const actions = {

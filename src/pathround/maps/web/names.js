@@ -37,8 +37,16 @@ class Occupancy {
     }
   }
 
-  polyline(points, value) {
-    for (let k = 1; k < points.length; k++) this.segment(points[k - 1], points[k], value);
+  polyline(points, value, halfWidth = 0) {
+    const lanes = Math.round(halfWidth / CELL);
+    for (let k = 1; k < points.length; k++) {
+      const [[x0, y0], [x1, y1]] = [points[k - 1], points[k]];
+      const step = CELL / (Math.hypot(x1 - x0, y1 - y0) || 1);
+      for (let lane = -lanes; lane <= lanes; lane++) {
+        const [right, down] = [(y0 - y1) * step * lane, (x1 - x0) * step * lane];
+        this.segment([x0 + right, y0 + down], [x1 + right, y1 + down], value);
+      }
+    }
   }
 
   segment([x0, y0], [x1, y1], value) {
@@ -87,7 +95,8 @@ class Names {
   }
 
   static wrappings(text) {
-    const spaces = [...text.matchAll(/ /g)].map((match) => match.index).filter((at) => at > 2 && at < text.length - 4);
+    const breaks = / \/ |, /.test(text) ? /(?<= \/|,) /g : / /g;
+    const spaces = [...text.matchAll(breaks)].map((match) => match.index).filter((at) => at > 2 && at < text.length - 4);
     if (!spaces.length) return [[text]];
     const at = spaces.reduce((a, b) => (Math.abs(2 * a - text.length) <= Math.abs(2 * b - text.length) ? a : b));
     return [[text], [text.slice(0, at), text.slice(at + 1)]];

@@ -34,6 +34,7 @@ class Picker {
     const rank = (name) => (name === query ? 0 : name.startsWith(query) ? 1 : name.includes(` ${query}`) ? 2 : 3);
     this.matches = this.folded
       .flatMap((name, station) => (query.split(/\s+/).every((word) => name.includes(word)) ? { name, station } : []))
+      .filter(({ station }) => this.stations[station].listed)
       .sort((a, b) => rank(a.name) - rank(b.name) || a.name.localeCompare(b.name, "en", { numeric: true }))
       .slice(0, 8)
       .map((match) => match.station);

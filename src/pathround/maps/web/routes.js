@@ -4,18 +4,19 @@ class Routes {
   constructor(data) {
     this.data = data;
     this.arcs = data.stations.map(() => []);
-    for (const line of data.lines) {
-      for (const [tail, ticks] of line.edges) {
-        const head = line.tail + line.head - tail;
-        this.arcs[tail].push({ from: tail, to: head, ticks: BigInt(ticks), line });
-        if (!data.directed) this.arcs[head].push({ from: head, to: tail, ticks: BigInt(ticks), line });
-      }
+    for (const [tail, head, ticks, course] of data.edges) {
+      const steps = course.map(([line, forward]) => ({ line: data.lines[line], forward }));
+      const arc = { ticks: BigInt(ticks), count: steps.reduce((sum, { line }) => sum + line.cuts.length, 0) };
+      this.arcs[tail].push({ ...arc, from: tail, to: head, steps });
+      const back = steps.map(({ line, forward }) => ({ line, forward: !forward })).reverse();
+      if (!data.directed) this.arcs[head].push({ ...arc, from: head, to: tail, steps: back });
     }
   }
 
   // For each station, its shortest route from `start`, with the fewest boundaries among ties; null if there is none.
-  from(start) {
-    const before = (a, b) => a.ticks < b.ticks || (a.ticks === b.ticks && a.count < b.count);
+  // A fare is for the fewest boundaries on any route, so where there are fares those come first.
+  from(start, [first, second] = this.data.fares ? ["count", "ticks"] : ["ticks", "count"]) {
+    const before = (a, b) => a[first] < b[first] || (a[first] === b[first] && a[second] < b[second]);
     const best = this.data.stations.map(() => null);
     best[start] = { ticks: 0n, count: 0, arc: null };
     const open = new Set([start]);
@@ -24,7 +25,7 @@ class Routes {
       for (const other of open) if (station === null || before(best[other], best[station])) station = other;
       open.delete(station);
       for (const arc of this.arcs[station]) {
-        const via = { ticks: best[station].ticks + arc.ticks, count: best[station].count + arc.line.cuts.length, arc };
+        const via = { ticks: best[station].ticks + arc.ticks, count: best[station].count + arc.count, arc };
         if (!best[arc.to] || before(via, best[arc.to])) {
           best[arc.to] = via;
           open.add(arc.to);
@@ -40,13 +41,14 @@ class Routes {
     if (!best[end]) return null;
     const arcs = [];
     for (let arc = best[end].arc; arc; arc = best[arc.from].arc) arcs.unshift(arc);
-    const along = (arc, list) => (arc.from === arc.line.tail ? list : [...list].reverse());
+    const steps = arcs.flatMap((arc) => arc.steps);
+    const along = (part) => steps.flatMap(({ line, forward }) => (forward ? line[part] : [...line[part]].reverse()));
     return {
       count: best[end].count,
-      length: Number(best[end].ticks) / Number(this.data.unitTicks),
+      length: Number(this.from(start, ["ticks", "count"])[end].ticks) / Number(this.data.unitTicks),
       stops: [start, ...arcs.map((arc) => arc.to)].map((station) => ({ station, count: best[station].count })),
-      points: arcs.flatMap((arc) => along(arc, arc.line.points)),
-      cuts: arcs.flatMap((arc) => along(arc, arc.line.cuts)),
+      points: along("points"),
+      cuts: along("cuts"),
     };
   }
 
@@ -56,13 +58,14 @@ class Routes {
     const offer = (zone, count) => counts.set(zone, Math.min(count, counts.get(zone) ?? Infinity));
     best.forEach((route, station) => {
       if (!route) return;
-      offer(this.data.stations[station].zone, route.count);
-      for (const { line } of this.arcs[station]) {
-        const last = line.zones.length - 1;
-        for (let piece = 1; piece < last; piece++) {
-          if (station === line.tail) offer(line.zones[piece], route.count + piece);
-          if (station === line.head) offer(line.zones[last - piece], route.count + piece);
-        }
+      offer(this.data.nodes[this.data.stations[station].node].zone, route.count);
+    });
+    // A zone with a station has that station's count, whatever passes through it.
+    const settled = new Set(counts.keys());
+    best.forEach((route, station) => {
+      for (const { steps } of route ? this.arcs[station] : []) {
+        const zones = steps.flatMap(({ line, forward }) => (forward ? line.zones : [...line.zones].reverse()).slice(1));
+        zones.slice(0, -1).forEach((zone, k) => settled.has(zone) || offer(zone, route.count + k + 1));
       }
     });
     return counts;

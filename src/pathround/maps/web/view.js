@@ -10,39 +10,36 @@ class View {
     this.counts = null;
     this.zones = data.zones.map((zone) => svg("path", { d: zone.path, fill: zone.fill }));
     this.zones.forEach((zone) => byId("zones").append(zone));
-    this.dots = data.stations.map((station) => svg("circle", { class: "dot" }, svg("title", {}, station.name)));
+    const names = data.nodes.map(({ station }) => data.stations[station].name);
+    this.dots = names.map((name) => svg("circle", { class: "dot" }, svg("title", {}, name)));
     byId("dots").append(...this.dots);
     byId("boundaries").setAttribute("d", data.boundaries);
-    byId("tracks").setAttribute("d", data.lines.map((line) => polyline(line.points)).join(""));
-    for (const line of data.lines.filter((line) => line.decks.length)) {
-      const d = line.decks.map(polyline).join("");
-      byId("bridges").append(...["parapet", "deck", "track"].map((part) => svg("path", { class: part, d })));
-      byId("bridge-key").hidden = false;
-    }
+    drawTracks(data);
 
     const tapped = (point, pointer) => {
-      const station = this.stationAt(point, pointer === "mouse" ? 14 : 26);
-      if (station !== null) onPick(station);
+      const node = this.nodeAt(point, pointer === "mouse" ? 14 : 26);
+      if (node !== null) onPick(data.nodes[node].station);
     };
-    this.camera = new Camera(this.map, data.box, 900 / data.spacing, () => this.redrawSoon(), tapped);
+    const closest = (data.strands ? 180 : 900) / data.spacing;
+    this.camera = new Camera(this.map, data.box, closest, () => this.redrawSoon(), tapped);
     this.map.addEventListener("pointermove", (event) => {
-      this.map.classList.toggle("over", this.stationAt(this.camera.pointOf(event), 14) !== null);
+      this.map.classList.toggle("over", this.nodeAt(this.camera.pointOf(event), 14) !== null);
     });
   }
 
-  stationAt([x, y], reach) {
+  nodeAt([x, y], reach) {
     let found = null;
-    this.data.stations.forEach((station, index) => {
-      const at = this.camera.toScreen(station.at);
+    this.data.nodes.forEach((node, index) => {
+      const at = this.camera.toScreen(node.at);
       const distance = Math.hypot(at[0] - x, at[1] - y);
       if (distance < reach) [found, reach] = [index, distance];
     });
     return found;
   }
 
-  // `counts` holds a number for each station that is reached, and `shade` gives a zone's colour.
+  // `counts` holds what to write after the name of each station that is reached, and `shade` gives a zone's colour.
   set({ picked, trip = null, counts = null, shade = null }) {
-    Object.assign(this, { picked, trip, counts });
+    Object.assign(this, { picked: picked.map((station) => this.data.stations[station].node), trip, counts });
     this.data.zones.forEach((zone, index) => this.zones[index].setAttribute("fill", shade ? shade(zone.id) : zone.fill));
     for (const id of ["route", "route-casing"]) byId(id).setAttribute("d", polyline(trip?.points ?? []));
     this.map.classList.toggle("routed", trip !== null);
@@ -50,7 +47,7 @@ class View {
   }
 
   reveal() {
-    const points = [...(this.trip?.points ?? []), ...this.picked.map((station) => this.data.stations[station].at)];
+    const points = [...(this.trip?.points ?? []), ...this.picked.map((node) => this.data.nodes[node].at)];
     if (this.trip) this.camera.show(points, 70 / this.data.spacing);
     else if (!points.every((point) => this.camera.sees(point, 8))) this.camera.show(points, this.camera.scale);
     this.redraw();
@@ -69,10 +66,12 @@ class View {
     const track = clamp(0.5 + spacing / 20, 0.8, 2.6);
     byId("world").setAttribute("transform", `translate(${screen([0, 0])}) scale(${camera.scale})`);
     this.map.style.setProperty("--track-width", `${track}px`);
+    // Strands scale with the map, on which their places were checked, but never fade from sight.
+    if (data.strands) this.map.style.setProperty("--strand", Math.max(data.strands.width, 1.5 / camera.scale));
     this.drawTicksAndArrows(track);
 
     const occupancy = new Occupancy(camera.width, camera.height);
-    for (const line of data.lines) occupancy.polyline(line.points.map(screen), LINE);
+    for (const line of data.lines) occupancy.polyline(line.points.map(screen), LINE, (line.width * camera.scale) / 2);
     if (this.trip) occupancy.polyline(this.trip.points.map(screen), TAKEN);
     const take = ([x, y], radius) => occupancy.mark([x - radius, y - radius, x + radius, y + radius], TAKEN);
     for (const { offsetLeft: x, offsetTop: y, offsetWidth, offsetHeight } of document.querySelectorAll(".zoom, .caveat")) {
@@ -80,17 +79,20 @@ class View {
     }
     this.drawMarks(take);
 
-    const stops = new Set(this.trip?.stops.map((stop) => stop.station));
+    const stops = new Set(this.trip?.stops.map((stop) => data.stations[stop.station].node));
     const wishes = [];
-    for (const station of new Set([...this.picked, ...stops, ...data.byImportance])) {
-      const { label, at, junction } = data.stations[station];
-      const role = this.picked.includes(station) ? "stop end" : stops.has(station) ? "stop" : "";
-      const radius = role === "stop end" ? 7.5 : track * (junction ? 1.75 : 1.3) + (role ? 0.6 : 0);
+    for (const node of new Set([...this.picked, ...stops, ...data.byImportance])) {
+      const { at, junction, reach, station } = data.nodes[node];
+      const role = this.picked.includes(node) ? "stop end" : stops.has(node) ? "stop" : "";
+      const label = data.nodes[node].label || (role === "stop end" ? data.stations[station].label : "");
+      const r = role === "stop end" ? 7.5 : track * (junction ? 1.75 : 1.3) + (role ? 0.6 : 0);
+      const radius = Math.max(r, 0.85 * reach * camera.scale);
       const [cx, cy] = screen(at);
-      filled(this.dots[station], { cx, cy, r: radius, class: `dot ${role}` }, []);
+      filled(this.dots[node], { cx, cy, r, class: `dot ${role}` }, []);
       if (!camera.sees(at)) continue;
       take([cx, cy], radius * 0.7);
       occupancy.station([cx, cy]);
+      if (!label) continue;
       const count = role ? null : this.counts?.[station];
       const size = role === "stop end" ? 14 : spacing < 22 ? 10 : spacing < 45 ? 11 : 13;
       wishes.push({ station, text: count == null ? label : `${label}\u00a0·\u00a0${count}`, at: [cx, cy], radius, size, role, junction });
@@ -106,7 +108,10 @@ class View {
       const [cos, sin] = [Math.cos(angle) * track, Math.sin(angle) * track];
       return polyline(shape.map(([ahead, aside]) => [x + ahead * cos - aside * sin, y + ahead * sin + aside * cos]));
     };
-    const ticks = this.data.lines.flatMap((line) => line.ticks.map((tick) => figure(...tick, [[0, -3], [0, 3]])));
+    const ticks = this.data.lines.flatMap((line) => {
+      const reach = 3 + (line.width * this.camera.scale) / 2 / track;
+      return line.ticks.map((tick) => figure(...tick, [[0, -reach], [0, reach]]));
+    });
     const arrows = this.data.lines.flatMap((line) =>
       line.arrow ? figure(...line.arrow, [[2.2, 0], [-1.5, 1.8], [-0.6, 0], [-1.5, -1.8]]) : [],
     );
@@ -117,7 +122,7 @@ class View {
   // Number the boundaries along the trip. Where numbers would cover each other or an end, a plain dot stands in.
   drawMarks(take) {
     const cuts = (this.trip?.cuts ?? []).map((cut) => this.camera.toScreen(cut));
-    const numbered = this.picked.map((station) => this.camera.toScreen(this.data.stations[station].at));
+    const numbered = this.picked.map((node) => this.camera.toScreen(this.data.nodes[node].at));
     const marks = cuts.map((_, k) => {
       const number = cuts.length - k;
       const [x, y] = cuts[number - 1];
