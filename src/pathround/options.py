@@ -107,7 +107,7 @@ class FeedOptions(_Weights, total=False):
     encoding: Annotated[str | None, _read("NAME", "Such as cp1250, if not detected.")]
     route_types: Annotated[Iterable[str | int] | None, _read("T1,T2,...", "GTFS routes to keep, as subway,tram or 3.")]
     transfers: Annotated[bool, _read(None, "Also join GTFS stations by their transfer times.", False)]
-    join_stops: Annotated[Number | None, _read("METRES", "Make one station of GTFS stops of one name, so near.")]
+    join_stops: Annotated[Number | None, _read("METRES", "Join GTFS stops of one name within this distance.")]
 
 
 class FileOptions(GraphOptions, _Files, FeedOptions): ...
@@ -118,6 +118,10 @@ class PriceOptions(TypedDict, total=False):
     base_fare: Annotated[Number | None, _price("P", "The price of a trip within one zone.")]
     step_fare: Annotated[Number | None, _price("Q", "What each boundary adds to it.")]
     prices: Annotated[_PriceList | None, _price("FILE", "Or a table with the columns count and price.")]
+
+
+class Zoning(TypedDict, total=False):
+    count_walks: Annotated[bool, _rule(None, "Let walks within a station complex cross boundaries.", False)]
 
 
 class TariffOptions(TypedDict, total=False):
@@ -140,7 +144,7 @@ class RoundOptions(Unit, ScanOptions): ...
 class MapOptions(CheckOptions, PriceOptions): ...
 
 
-class FareOptions(Unit, PriceOptions, TariffOptions, Limit, Shared, FeedOptions): ...
+class FareOptions(Unit, PriceOptions, TariffOptions, Limit, Shared, Zoning, FeedOptions): ...
 
 
 @functools.cache

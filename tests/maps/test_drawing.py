@@ -11,6 +11,7 @@ from pyproj import Geod
 import pathround
 from pathround.formats import read_nodes
 from pathround.maps import drawing
+from pathround.maps.colours import ZONES
 from tests.maps.networks import exact_map, planar
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -82,7 +83,7 @@ def test_png_and_pdf(small, tmp_path):
     with Image.open(tmp_path / "map.PNG") as picture:
         common = sorted(picture.convert("RGB").getcolors(2**20), reverse=True)[:3]
         assert picture.width > 1500
-    assert {"#" + bytes(colour).hex() for _, colour in common} == {"#ffffff", *drawing.ZONES[:2]}
+    assert {"#" + bytes(colour).hex() for _, colour in common} == {"#ffffff", *ZONES[:2]}
     assert b"/FontFile2" in (tmp_path / "map.pdf").read_bytes()
 
 

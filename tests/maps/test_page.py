@@ -1,11 +1,12 @@
 """The web page, in a real browser, from local files."""
 
 import shutil
-from itertools import combinations
+from itertools import combinations, permutations
 
 import pytest
 
 import pathround
+from tests.tariffs.feeds import LINEAR, feed_at, feed_files
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
@@ -196,3 +197,22 @@ def test_crowded_names_never_overlap_and_one_way_lines_hold(browser, tmp_path):
         expect(page.locator("#counted")).to_have_text("3")
         page.click("#swap")
         expect(page.locator("#answer")).to_contain_text("No route")
+
+
+def test_a_tariff_shows_its_routes_and_the_fares_of_its_feed(browser, tmp_path):
+    stops = {f"s{k}": (f"Stop {k}", k, k % 2 / 9) for k in range(5)} | {"w": ("Stop 4", 4.3, 0), "z": (ODD, 4, 3)}
+    lines = {"1": [(f"s{k}", 3 * k) for k in range(5)], ODD: [("s0", 0), ("s4", 7)], "2": [("w", 0), ("z", 6)]}
+    tariff = pathround.fares(
+        feed_at(tmp_path, feed_files(stops, lines, [("s4", "w", 1)])), unit=3, transfers=True, **LINEAR
+    )
+    pathround.zone_map(tariff).save(tmp_path / "map.html")
+    for page in visit(browser, tmp_path / "map.html", viewport={"width": 360, "height": 740}):
+        expect(page.locator("#routes li")).to_have_text(["1", ODD, "2"])
+        expect(page.locator("#fares dd").first).to_have_text("1.50")
+        assert (page.evaluate("document.documentElement.scrollWidth"), page.locator("script").count()) == (360, 2)
+        page.fill("#from", "Stop 4")
+        expect(page.locator("#from-list li")).to_have_text(["Stop 4"])
+        for start, end in permutations(["s0", "s1", "s3", "w", "z"], 2):
+            page.evaluate("(ends) => choose(...ends)", [list(stops).index(stop) for stop in (start, end)])
+            assert page.inner_text("#fare") == f"{tariff.price(start, end)}\xa0EUR"
+            assert page.locator(".mark").count() == int(page.inner_text("#counted"))

@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 import pathround
+from pathround.maps import words
 from pathround.maps.colours import ZONES
 from tests.maps.networks import assert_promise, crossings, exact_map, features, planar
 from tests.shared_data import shared
@@ -54,7 +55,7 @@ def test_an_enlarged_centre_keeps_the_promise_and_gains_room():
     edges = [((ring, arm), (ring + 1, arm), ring % 3) for ring in range(7) for arm in range(6)]
     edges += [((0, arm), (0, (arm + 1) % 6), 1) for arm in range(6)]
     true, enlarged = (exact_map(edges, nodes, true_scale=choice)._sheet for choice in (True, False))
-    assert (true.caveat, enlarged.caveat) == ("", "Not to scale: dense areas are enlarged.")
+    assert (words.caveat(true), words.caveat(enlarged)) == ("", "Not to scale: dense areas are enlarged.")
     assert enlarged.plan.lines[-1].path.length > 2 * true.plan.lines[-1].path.length
     regions = np.array(list(enlarged.plan.regions.values()))
     assert [crossings(line.path, regions) for line in enlarged.plan.lines] == [edge[2] for edge in edges]
@@ -78,13 +79,12 @@ def test_one_of_two_crossing_lines_is_a_bridge_and_is_reported(tmp_path):
     assert shapely.distance(shapely.points(lower.at(lower.cuts)), upper.path).min() > (end - start) / 2
 
 
-def test_an_express_line_curves_round_the_station_that_it_skips(tmp_path):
+def test_an_edge_through_a_station_shares_the_line_if_it_has_the_same_count(tmp_path):
     zones = exact_map([("a", "b", 1), ("b", "c", 1), ("a", "c", 2)], {"a": (0, 0), "b": (1, 0), "c": (2, 0)})
     found = features(zones, tmp_path)
     assert_promise(found)
-    assert zones.bridges == []
-    assert found["edge"][2][1].distance(shapely.Point(1, 0)) > 0.1
-    assert any(note.startswith("Curved") and "a – c" in note for note in zones.notes)
+    assert (zones.zones, zones.bridges, zones.notes) == (3, [], [])
+    assert found["edge"][2][1].distance(shapely.Point(1, 0)) < 1e-9
 
 
 def test_parallel_edges_share_a_line_only_if_they_share_an_integer(tmp_path):

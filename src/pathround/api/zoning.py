@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -13,19 +14,21 @@ from pathround.formats.transit.timetable import Timetable, complexes
 from pathround.model.arrays import Flags
 from pathround.model.dataset import Dataset
 from pathround.model.numbers import counted, natural
-from pathround.model.terms import Status
+from pathround.model.terms import Mode, Status
 from pathround.report.results import Result
 from pathround.report.text import as_length
 
-_TOLERABLE = 1
-"""The units of error that it is worth to have every complex in one zone."""
-
 
 def round_for_zones(data: Dataset, on_foot: Flags, options: Mapping[str, Any]) -> Result:
-    """As `round_weights`. Where there are complexes, half of the time goes to a search that keeps each in one zone."""
-    group = complexes(data, on_foot)
+    """As `round_weights`. Where there are complexes, half of the time goes to a search that keeps each in one zone.
+
+    Its rounding is taken as long as it beats nearest rounding. The status and the bound remain those of the question
+    that was asked, in which walks are free to count.
+    """
+    group, options = complexes(data, on_foot), dict(options)
     inside = np.flatnonzero(on_foot & (group[data.tails] == group[data.heads])).tolist()
-    if not inside or options["fixed"] is not None or natural(options["min_weight"], "the minimum weight"):
+    has_rules = options["fixed"] is not None or natural(options["min_weight"], "the minimum weight")
+    if options.pop("count_walks") or has_rules or not inside:
         return _evened(api.round_weights(data, **options))
 
     limit = seconds(options["time_limit"])
@@ -34,7 +37,8 @@ def round_for_zones(data: Dataset, on_foot: Flags, options: Mapping[str, Any]) -
     if free.stopped == "interrupt" or free.status is Status.INFEASIBLE or (is_whole and free.stopped != "time"):
         return _evened(free)
     left = limit if limit == math.inf else max(limit - free.seconds, limit / 4)
-    pinning = {"unit": free.unit, "mode": free.mode, "fixed": dict.fromkeys(inside, 0), "time_limit": left}
+    mode = free.mode if free.mode is Mode.DISTANCE else options["mode"]
+    pinning = {"unit": free.unit, "mode": mode, "fixed": dict.fromkeys(inside, 0), "time_limit": left}
     try:
         held = api.round_weights(data, **{**options, **pinning, "explain": False})
     except KeyboardInterrupt:
@@ -42,15 +46,20 @@ def round_for_zones(data: Dataset, on_foot: Flags, options: Mapping[str, Any]) -
     free = replace(free, seconds=free.seconds + held.seconds)
     if held.weights is None or held.error is None:
         return _evened(free)
-    if free.error is None or held.error <= free.error:
-        return _evened(_instead(free, held.weights))
-    if is_whole or held.error > free.error + _TOLERABLE or (free.nearest and held.error > free.nearest.overall_error):
-        return _evened(free)
-    note = (
-        f"The {counted(len(inside), 'walk')} within station complexes count 0, so that each complex lies in one zone. "
-        f"The error includes that; without it, round found {as_length(free.error, free.unit)}."
-    )
-    return _evened(_instead(replace(free, notes=(*free.notes, note)), held.weights))
+    if free.error is not None and held.error > free.error:
+        if is_whole or held.nearest is None or held.error > held.nearest.overall_error:
+            return _evened(free)
+        note = (
+            f"The {counted(len(inside), 'walk')} within station complexes count 0, so that each complex lies in one "
+            f"zone. The error includes that; with --count-walks it is {as_length(free.error, free.unit)}."
+        )
+        free = replace(free, notes=(*free.notes, note))
+    if held.mode is not free.mode:  # A bound on weak roundings does not hold for these.
+        changed: dict[str, Any] = {
+            name: getattr(held, name) for name in ("mode", "mode_reason", "nearest", "shortfall")
+        }
+        free = replace(free, lower_bound=Fraction(0), rules=free.rules | {"mode": held.mode}, **changed)
+    return _evened(_instead(free, held.weights))
 
 
 def _evened(result: Result) -> Result:
@@ -74,4 +83,8 @@ def _instead(result: Result, weights: list[int]) -> Result:
     status = Status.OPTIMAL if audit.error == result.lower_bound and audit.error_is_exact else Status.FEASIBLE
     stopped = "proof" if status is Status.OPTIMAL else "found" if result.stopped == "proof" else result.stopped
     facts: dict[str, Any] = {"status": status, "stopped": stopped, "error_is_exact": audit.error_is_exact}
+    if result.shortfall is not None and result.nearest is not None and audit.error <= result.nearest.error:
+        result = replace(
+            result, shortfall=None, notes=tuple(own for own in result.notes if own != result.shortfall.text)
+        )
     return replace(result, weights=weights, error=audit.error, audit=audit, **facts)

@@ -9,10 +9,10 @@ from pathround.cli import terminal
 from pathround.cli.flags import Json, Search, is_given
 from pathround.model.errors import OptionError
 from pathround.model.terms import Choice
-from pathround.options import NEAR, FeedOptions, PriceOptions, TariffOptions, Unit, flag_of, own
+from pathround.options import NEAR, FeedOptions, PriceOptions, TariffOptions, Unit, Zoning, flag_of, own
 
 
-class _Options(Unit, PriceOptions, TariffOptions, Search, FeedOptions): ...
+class _Options(Unit, PriceOptions, TariffOptions, Search, Zoning, FeedOptions): ...
 
 
 def command(

@@ -12,7 +12,7 @@ from pathround.cli.flags import Input, Json, Search, is_given
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import InputError, OptionError
 from pathround.model.terms import Choice
-from pathround.options import FileOptions, Option, PriceOptions, Unit, own
+from pathround.options import FileOptions, Option, PriceOptions, Unit, Zoning, own
 
 if TYPE_CHECKING:
     from pathround.model.dataset import Dataset
@@ -34,11 +34,10 @@ def command(
     title: Annotated[str, _drawing("TEXT", "The map's heading.", "Zone map")],
     measure: Annotated[str, _drawing("WORD", "What the weights are in, such as km or min.", "")],
     true_scale: Annotated[bool, _drawing(None, "Do not enlarge crowded areas.", False)],
-    colour: Annotated[
-        str | None, _drawing("COLUMN", "Each edge's colour.", None, "colour, if it exists", "--colour --color")
-    ],
+    colour_column: Annotated[str | None, _drawing("COLUMN", "Each edge's colour.", None, "colour or color")],
     pricing: PriceOptions,
     options: _Options,
+    zoning: Zoning,
     reading: FileOptions,
     as_json: Json,
     context: typer.Context,
@@ -46,7 +45,8 @@ def command(
     """Draw a zone map, on which the boundaries crossed give a trip's length.
 
     The network is rounded first. If it already has a column rounded, that is checked and drawn instead; give the
-    --unit that it was made for. A feed that fares wrote is drawn with its zones and prices. Without --mode, distance mode steps in where weak mode does not beat nearest rounding.
+    --unit that it was made for. A feed that "pathround fares" wrote is drawn with its own zones and prices. Without
+    --mode, distance mode steps in where weak mode does not beat nearest rounding.
     """
     if rounded is not None and afresh:
         raise OptionError("give --rounded or --afresh, not both")
@@ -67,7 +67,7 @@ def command(
     from pathround.report.results import Audit, Result
     from pathround.report.text import line
 
-    brief = Brief.of(dataset, nodes, None, colour, prices)
+    brief = Brief.of(dataset, nodes, None, colour_column, prices)
     checking: dict[str, Any] = {key: value for key, value in options.items() if key not in ("time_limit", "executor")}
     if rounded is None and not afresh and (published := published_in(dataset)) is not None:
         brief = brief.as_published()
@@ -81,7 +81,7 @@ def command(
     weights: list[int] | str | None
     with Display() as progress:
         if rounded is None:
-            searching: dict[str, Any] = {**options, "progress": progress}
+            searching: dict[str, Any] = {**options, **zoning, "progress": progress}
             if not is_given(context, "mode"):
                 searching["mode"] = Choice.FALLBACK
             outcome = round_for_zones(dataset, brief.routes.on_foot, searching)

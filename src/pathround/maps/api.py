@@ -44,7 +44,7 @@ def zone_map(
     title: str = "Zone map",
     measure: str = "",
     true_scale: bool = False,
-    colour: str | None = None,
+    colour_column: str | None = None,
     **options: Unpack[MapOptions],
 ) -> ZoneMap:
     """Make a map on which each edge crosses as many zone boundaries as its rounded weight.
@@ -61,7 +61,7 @@ def zone_map(
         title: The map's heading.
         measure: What the weights are in, such as "km" or "min", for the legend.
         true_scale: Keep every station at its position. By default, crowded areas are enlarged.
-        colour: The column with each edge's colour, if it is not named colour or color.
+        colour_column: The column with each edge's colour, if it is not named colour or color.
 
     Raises:
         InputError: The integers fail the audit, a station has no position, or the network is too large to draw.
@@ -85,7 +85,7 @@ def zone_map(
         own = {name: getattr(graph, name) for name in ("unit", "mode", "epsilon", "relative")}
         weights, given = graph.weights, graph.rules | own | {"precision": graph.snapped_to} | given
         graph = graph.dataset
-    brief = Brief.of(formats.load(graph, **given), nodes, crs, colour, prices)
+    brief = Brief.of(formats.load(graph, **given), nodes, crs, colour_column, prices)
     if weights is None and (published := published_in(brief.data)) is not None:
         brief, given = brief.as_published(), published_options(published) | given
     elif prices is not None:

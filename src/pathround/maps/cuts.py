@@ -21,7 +21,7 @@ def cut_lines(lines: list[Line], points: Floats, node_zone: Ints, typical: float
     for line in lines:
         beside = _zones_beside(line, pieces)
         ends = node_zone[[line.tail, line.head]]
-        if (kept := _kept(beside, line.boundaries, *ends.tolist())) is not None:
+        if (kept := _kept(beside, line.boundaries)) is not None:
             shared[line] = kept
             pieces.append(np.array(beside)[kept])
         else:
@@ -44,19 +44,17 @@ def cut_lines(lines: list[Line], points: Floats, node_zone: Ints, typical: float
 
 
 def _zones_beside(line: Line, pieces: Sequence[Ints]) -> list[int]:
-    """Those along the lines that an express runs beside. Empty if those have a gap."""
+    """Those along the lines that an express runs beside."""
     zones: list[int] = []
     for index, forward in line.beside:
         own = pieces[index][:: 1 if forward else -1].tolist()
-        if zones and zones[-1] != own[0]:
-            return []
         zones += own[bool(zones) :]
     return zones
 
 
-def _kept(zones: Sequence[int], boundaries: int, first: int, last: int) -> list[int] | None:
+def _kept(zones: Sequence[int], boundaries: int) -> list[int] | None:
     """Which of the stopping line's zones a faster express passes through too."""
-    if not 0 < boundaries < len(zones) or (zones[0], zones[-1]) != (first, last):
+    if not 0 < boundaries < len(zones):
         return None
     kept: list[int] = np.rint(np.linspace(0, len(zones) - 1, boundaries + 1)).astype(int).tolist()
     return kept if all(zones[a] != zones[b] for a, b in pairwise(kept)) else None

@@ -39,6 +39,11 @@ class Diagram:
             found[node].append(vertex)
         return found
 
+    @cached_property
+    def group_of(self) -> Ints:
+        """For each node, the number of its complex."""
+        return np.unique(self.complex_of[[own[0] for own in self.members]], return_inverse=True)[1].astype(np.int64)
+
     @property
     def ends(self) -> Ints:
         """Those of the lines that have a course of their own."""
@@ -72,7 +77,7 @@ def make_diagram(
         passed = {*complex_of[data.tails[row]].tolist(), *complex_of[data.heads[row]].tolist()}
         corridor = set(node_of[np.isin(complex_of, list(passed))].tolist())
         if not drawn.follow(edge, corridor):
-            drawn.add(edge, beside=[step for other in row for step in drawn.courses[other]])
+            drawn.add(edge, beside=[step.line for other in row for step in drawn.courses[other]])
     return Diagram(node_of, complex_of, drawn.lines, drawn.courses)
 
 
@@ -87,12 +92,12 @@ class _Lines:
     def is_inside(self, edge: int) -> bool:
         return self.tails[edge] == self.heads[edge] and not self.weights[edge]
 
-    def add(self, edge: int, *, is_walk: bool = False, beside: Sequence[Step] = ()) -> None:
+    def add(self, edge: int, *, is_walk: bool = False, beside: Sequence[int] = ()) -> None:
         tail, head, weight = self.tails[edge], self.heads[edge], self.weights[edge]
         if (key := (min(tail, head), max(tail, head), weight, is_walk)) not in self._known:
             self._known[key] = index = len(self.lines)
-            beside = self._in_order(tail, head, [step.line for step in beside])
-            self.lines.append(Line(tail, head, weight, one_way=self.directed, is_walk=is_walk, beside=beside))
+            steps = self._in_order(tail, head, beside)
+            self.lines.append(Line(tail, head, weight, one_way=self.directed, is_walk=is_walk, beside=steps))
             self._leaving[tail].append(Step(index, True))
             self._leaving[head].append(Step(index, False))
         self._run(edge, [Step(self._known[key], self.lines[self._known[key]].tail == tail)])
@@ -120,13 +125,12 @@ class _Lines:
             self.lines[index].edges.append(edge)
             self.lines[index].one_way &= forward
 
-    def _in_order(self, tail: int, head: int, lines: list[int]) -> list[Step]:
-        """The lines as steps from the tail. They may have gaps, where they meet at different nodes of a complex."""
+    def _in_order(self, tail: int, head: int, lines: Sequence[int]) -> list[Step]:
+        """The lines as steps from tail to head. None if they have a gap, between two nodes of one complex."""
         steps = []
-        for index, following in zip(lines, [*lines[1:], None], strict=False):
-            line = self.lines[index]
-            onward = {head} if following is None else {self.lines[following].tail, self.lines[following].head}
-            forward = line.tail == tail or (line.head != tail and line.tail not in onward)
-            steps.append(Step(index, forward))
-            tail = line.head if forward else line.tail
-        return steps
+        for index in lines:
+            if tail not in ((line := self.lines[index]).tail, line.head):
+                return []
+            steps.append(Step(index, line.tail == tail))
+            tail = line.tail + line.head - tail
+        return steps if tail == head else []

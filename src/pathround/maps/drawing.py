@@ -104,7 +104,7 @@ def _roomy_labels(sheet: Sheet) -> tuple[float, list[labels.Label]]:
     """Enlarge the sheet until every name fits, nearly all of them right beside their station and clear of lines."""
     em, wanted = _first_em(sheet), _wanted(sheet)
     # A name can be read over one dark line, but it hides too much of a bundle of colours.
-    covering = 1 if sheet.strands is None else 12
+    covering = 1 if sheet.strands is None else 7
     while True:
         placed = _labels(sheet, em)
         awkward = sum(covering if label.covers_line else label.leader is not None for label in placed)

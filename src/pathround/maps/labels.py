@@ -16,7 +16,7 @@ LEADING = 1.08
 
 _SIDES = (1, 0, 0), (-1, 0, 0.15), (0, 1, 0.3), (0, -1, 0.35), (1, 1, 0.4), (1, -1, 0.45), (-1, 1, 0.5), (-1, -1, 0.55)
 """Directions from a station, with the cost of each."""
-_REACHES = ((0.62, 0), (0.9, 0.6), (1.25, 1.8), (2.0, 5.1), (3.0, 6), (4.5, 7))
+_REACHES = ((0.62, 0), (0.9, 0.6), (1.25, 1.8), (2.0, 5.1), (3.0, 6), (4.5, 7), (6.5, 8.5))
 """Distances from a station in ems, with the cost of each. A name beyond `_NEAR` needs a leader line."""
 _NEAR = 1.5
 _OMITTED = 50
@@ -90,18 +90,21 @@ def _candidates(
 
 
 def _wrappings(name: str) -> Iterator[tuple[str, ...]]:
-    """Several names in one are broken only between them, and "Town, Street" at its comma."""
+    """Several names in one are best broken between them, and "Town, Street" at its comma."""
     name = " ".join(name.split())
     if name:
         yield (name,)
-    breaks = [match.end() for match in re.finditer(" / |, ", name) if match.end() > 3]
-    if not breaks:
-        breaks = [at + 1 for at, own in enumerate(name[:-3]) if own in " /-" and at > 2 and name[at + 1] not in " /-"]
-    for rows in range(2, 2 + (len(name) > 9) + (len(name) > 30) + (len(name) > 50)):
+    natural = [match.end() for match in re.finditer(" / |, ", name) if match.end() > 3]
+    others = [at + 1 for at, own in enumerate(name[:-3]) if own in " /-" and at > 2 and name[at + 1] not in " /-"]
+    for rows in range(2, 2 + (len(name) > 9) + (len(name) > 26) + (len(name) > 44)):
         wanted = np.arange(1, rows) * len(name) / rows + 0.5
-        cuts = sorted({breaks[np.abs(np.array(breaks) - at).argmin()] for at in wanted}) if breaks else []
+        cuts = set(natural) if len(natural) < rows else set()
+        breaks = [at for at in (others if len(natural) < rows else natural) if at not in cuts]
+        for goal in sorted(wanted, key=lambda goal: -min((abs(goal - at) for at in natural), default=0)):
+            if breaks and len(cuts) < rows - 1:
+                cuts.add(breaks[np.abs(np.array(breaks) - goal).argmin()])
         if len(cuts) == rows - 1:
-            yield tuple(name[start:end].rstrip() for start, end in pairwise([0, *cuts, len(name)]))
+            yield tuple(name[start:end].rstrip() for start, end in pairwise([0, *sorted(cuts), len(name)]))
 
 
 def _obstruction(boxes: np.ndarray, owner: np.ndarray, dots: np.ndarray, lines: np.ndarray) -> Floats:
@@ -109,7 +112,8 @@ def _obstruction(boxes: np.ndarray, owner: np.ndarray, dots: np.ndarray, lines: 
     cost = np.zeros(len(boxes))
     tree = shapely.STRtree(boxes)
     np.add.at(cost, tree.query(lines, "dwithin", 0.2)[1], 1.5)
-    np.add.at(cost, tree.query(lines, "intersects")[1], 6)
+    line, box = tree.query(lines, "intersects")
+    np.add.at(cost, box, np.where(shapely.area(lines)[line] > 0, 12, 6))  # A bundle of colours has more to hide.
     station, box = tree.query(dots, "dwithin", _NEAR + 0.3)
     box, station = box[station != owner[box]], station[station != owner[box]]
     distance = shapely.distance(boxes[box], dots[station])

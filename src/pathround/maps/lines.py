@@ -137,14 +137,14 @@ class _Router:
             for side in (1, -1):
                 out = side * bulge / 0.75 * np.array([-along[1], along[0]])
                 controls = np.array([start, start + along / 5 + out, end - along / 5 + out, end])
-                yield 0.15 + 2 * bulge, shapely.LineString(BEZIER @ controls)
+                yield 0.15 + (4 if line.half_width else 2) * bulge, shapely.LineString(BEZIER @ controls)
 
     def _beside(self, line: Line) -> Iterator[tuple[float, shapely.LineString]]:
         """Courses that leave the stopping line at once, keep their distance from it, and come back at the end."""
         others = [self.lines[index] for index, _ in line.beside]
         runs = [shapely.get_coordinates(self.lines[index].path)[:: 1 if way else -1] for index, way in line.beside]
         ends = self.points[[line.tail, line.head]]
-        base = shapely.LineString(np.vstack([ends[:1], *runs, ends[1:]])).simplify(self.typical / 12)
+        base = shapely.LineString(np.vstack(runs)).simplify(self.typical / 12)
         for gap in _GAPS:
             apart = gap * self.typical + line.half_width + max(other.half_width for other in others)
             ramp = min(1.3 * apart, base.length / 2.2)

@@ -1,6 +1,7 @@
 """The routes that run on each edge, and their colours: from a feed, or from a table's columns."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
@@ -54,7 +55,7 @@ def routes_of(data: Dataset, colour_column: str | None = None) -> Routes:
         ]
         return _coloured(given, data.on_foot, order)
 
-    titles = {columns.run_together(title): title for title in data.attributes()} if isinstance(data, Document) else {}
+    titles = {columns.run_together(title): title for title in _columns_of(data)}
     name_column = next((titles[word] for word in _NAME_COLUMNS if word in titles), None)
     chosen = colour_column or next((titles[word] for word in _COLOUR_COLUMNS if word in titles), None)
     names, colours = (_texts(data, column) for column in (name_column, chosen))
@@ -74,6 +75,15 @@ def routes_of(data: Dataset, colour_column: str | None = None) -> Routes:
     if not has_colours and not 0 < len({route.name for own in given for route in own} - {""}) <= _MOST_UNCOLOURED:
         return Routes([], [()] * len(given), on_foot)
     return _coloured(given, on_foot, {})
+
+
+def _columns_of(data: Dataset) -> Iterator[str]:
+    """Those with a name that could be meant, and that can be read."""
+    for title in data.attributes() if isinstance(data, Document) else ():
+        if columns.run_together(title) in (*_NAME_COLUMNS, *_COLOUR_COLUMNS):
+            with suppress(InputError):
+                data.column(title)
+                yield title
 
 
 def _texts(data: Dataset, column: str | None) -> list[str]:

@@ -15,7 +15,7 @@ from pathround.maps.geometry import EXTENT, TOUCHING, fit, spacing
 from pathround.model.arrays import Floats, Ints
 
 _ROUNDS = 70
-_SLACK = 0.55
+_SLACK = 0.4
 """How far, in spacings, a line may be moved to make it straight."""
 _BEARING, _LENGTH, _ANCHOR, _ROOM = 3.0, 0.5, 0.05, 2.0
 """How firmly each wish is held."""
@@ -54,6 +54,21 @@ def tidy(points: Floats, start: Floats, ends: Ints) -> Floats:
         points = _without_new_crossings(points, move, ends)
     centre, scale = fit(points)
     return np.asarray((points - centre) * scale)
+
+
+def fan_out(middles: Floats, group: Ints, true: Floats, ends: Ints) -> Floats:
+    """Put the nodes of each complex on a small circle about its middle, each towards the lines that it serves."""
+    points, pull = middles[group], _unit(true - np.array([true[group == own].mean(axis=0) for own in group])) / 2
+    for tail, head in (ends.T, ends.T[::-1]):
+        np.add.at(pull, tail, _unit(points[head] - points[tail]))
+    angles = np.arctan2(pull[:, 1], pull[:, 0])
+    for own in np.flatnonzero(np.bincount(group) > 1):
+        nodes = np.flatnonzero(group == own)
+        nodes, even = nodes[np.argsort(angles[nodes])], np.arange(len(nodes)) * math.tau / len(nodes)
+        turned = np.exp(1j * (even + np.angle(np.exp(1j * (angles[nodes] - even)).sum())))
+        radius = min(0.13 * len(nodes) + 0.03, 0.6) * min(spacing(middles), EXTENT / 12)
+        points[nodes] += radius * np.column_stack([turned.real, turned.imag])
+    return np.asarray(points)
 
 
 def _rows(count: int, nodes: Ints, shares: Floats, directions: Floats) -> coo_array:

@@ -46,11 +46,16 @@ class Sheet:
         moved = (start != points).any(axis=1)
         if self.true_scale:
             return start, False, moved
-        points, enlarged = layout.enlarge_dense_areas(start, *ends.T)
+        group = self.diagram.group_of if self.routes.listed else np.arange(len(start))
+        points, enlarged = layout.enlarge_dense_areas(middles(start, group), *group[ends].T)
         room = min(spacing(points), EXTENT / 25)
         parted = layout.part(points, 0.45 * room, 0.55 * room)
         if self.routes.listed:
-            return schematic.tidy(parted, start, ends), True, moved
+            return (
+                schematic.fan_out(schematic.tidy(parted, middles(start, group), group[ends]), group, start, ends),
+                True,
+                moved,
+            )
         return parted, enlarged, moved if enlarged else moved | (parted != points).any(axis=1)
 
     @property
@@ -68,7 +73,7 @@ class Sheet:
         if not self.routes.listed:
             return 0
         widest = max(len(self.routes.colours_on(line.edges)) for line in self.diagram.lines)
-        return min(spacing(self._placed[0]) / max(8.5, min(1.6 * widest, 20)), EXTENT / 170)
+        return min(spacing(self._placed[0]) / max(8.5, min(1.6 * widest, 20)), EXTENT / 135)
 
     @cached_property
     def plan(self) -> Plan:

@@ -14,7 +14,7 @@ from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
 from pathround.model.network import Network
 from pathround.model.numbers import counted
-from pathround.model.terms import Choice
+from pathround.model.terms import Choice, Mode
 from pathround.options import FareOptions, complete, takes
 from pathround.report import text
 from pathround.report.objects import number
@@ -23,6 +23,8 @@ from pathround.tariffs.areas import Areas
 from pathround.tariffs.charges import Charges, Worst, charges, splitting
 from pathround.tariffs.draft import Draft
 from pathround.tariffs.files import fare_files
+
+_ANOTHER_MODE = "--mode distance. A fare rests on the distance alone, and letting routes change may bring it closer."
 
 
 @takes(FareOptions)
@@ -154,7 +156,13 @@ class Tariff:
             ),
             text.line("Splitting", split),
             *(text.line("Note", note) for note in self.notes),
+            *([text.line("Try", _ANOTHER_MODE)] if self._could_be_closer else []),
         ]
+
+    @property
+    def _could_be_closer(self) -> bool:
+        """Keeping routes is cheap on most networks, whose error then stays near 2 units."""
+        return self.result.mode is Mode.WEAK and (self.result.error or 0) > 3 and self.result.stopped == "time"
 
     def __str__(self) -> str:
         return "\n".join(self._lines())

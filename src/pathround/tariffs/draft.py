@@ -21,7 +21,7 @@ from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.network import Network
 from pathround.model.numbers import counted, natural, positive
-from pathround.options import NEAR, FileOptions, GraphOptions, RoundOptions, complete
+from pathround.options import NEAR, FileOptions, GraphOptions, RoundOptions, Zoning, complete
 from pathround.report.results import Result
 from pathround.tariffs.areas import check_rules
 from pathround.tariffs.files import VERSION_1, VERSION_2, Networks
@@ -34,6 +34,7 @@ class Draft:
         if (prices := prices_of(options)) is None:
             raise OptionError("give --currency, and --prices FILE or both --base-fare and --step-fare")
         self.prices, self._options = prices, complete(RoundOptions, options) | complete(GraphOptions, {})
+        self._options |= complete(Zoning, options)
         self.data = data = _timetable(feed, options)
         with registry.naming(feed if not isinstance(feed, Dataset) else data.path or "the feed"):
             old = [name for name in VERSION_2 if data.feed.has_rows(name)]
@@ -86,8 +87,8 @@ def _about_stations(data: Timetable) -> list[str]:
     notes = []
     if data.joined:
         notes.append(
-            f"At {counted(len(data.joined), 'place')}, such as {quoted(data.labels[data.joined[0]])}, nearby stops of "
-            "one name were taken for one station; --join-stops 0 keeps them apart."
+            f"Nearby stops of one name were joined into {counted(len(data.joined), 'station')}, starting with "
+            f"{quoted(data.labels[data.joined[0]])}; --join-stops 0 keeps them apart."
         )
     if data.walks_left_out and data.feed.has_rows("transfers.txt"):
         with suppress(InputError), data.feed.table("transfers.txt") as table:

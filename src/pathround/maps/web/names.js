@@ -106,10 +106,10 @@ class Names {
   place(wishes, occupancy) {
     const texts = [];
     const boxes = [];
-    for (const { station, text, at, radius, size, role, junction } of wishes) {
+    for (const { station, text, at, radius, size, role, patience } of wishes) {
       const end = role.includes("end");
       const leading = Math.ceil(size * 1.15);
-      let best = { cost: end ? Infinity : role || junction ? 13 : 5 };
+      let best = { cost: end ? Infinity : patience };
       for (const rows of Names.wrappings(text)) {
         const width = Math.max(...rows.map((row) => this.width(row, size, end)));
         const height = leading * rows.length;

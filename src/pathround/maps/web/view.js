@@ -39,7 +39,8 @@ class View {
 
   // `counts` holds what to write after the name of each station that is reached, and `shade` gives a zone's colour.
   set({ picked, trip = null, counts = null, shade = null }) {
-    Object.assign(this, { picked: picked.map((station) => this.data.stations[station].node), trip, counts });
+    const stations = picked.map((station) => this.data.stations[station]);
+    Object.assign(this, { picked: stations.map((own) => own.node), pickedNames: stations.map((own) => own.label), trip, counts });
     this.data.zones.forEach((zone, index) => this.zones[index].setAttribute("fill", shade ? shade(zone.id) : zone.fill));
     for (const id of ["route", "route-casing"]) byId(id).setAttribute("d", polyline(trip?.points ?? []));
     this.map.classList.toggle("routed", trip !== null);
@@ -67,7 +68,7 @@ class View {
     byId("world").setAttribute("transform", `translate(${screen([0, 0])}) scale(${camera.scale})`);
     this.map.style.setProperty("--track-width", `${track}px`);
     // Strands scale with the map, on which their places were checked, but never fade from sight.
-    if (data.strands) this.map.style.setProperty("--strand", Math.max(data.strands.width, 1.5 / camera.scale));
+    if (data.strands) this.map.style.setProperty("--strand", Math.max(data.strands.width, 1.8 / camera.scale));
     this.drawTicksAndArrows(track);
 
     const occupancy = new Occupancy(camera.width, camera.height);
@@ -84,7 +85,7 @@ class View {
     for (const node of new Set([...this.picked, ...stops, ...data.byImportance])) {
       const { at, junction, reach, station } = data.nodes[node];
       const role = this.picked.includes(node) ? "stop end" : stops.has(node) ? "stop" : "";
-      const label = data.nodes[node].label || (role === "stop end" ? data.stations[station].label : "");
+      const label = role === "stop end" ? this.pickedNames[this.picked.indexOf(node)] : data.nodes[node].label;
       const r = role === "stop end" ? 7.5 : track * (junction ? 1.75 : 1.3) + (role ? 0.6 : 0);
       const radius = Math.max(r, 0.85 * reach * camera.scale);
       const [cx, cy] = screen(at);
@@ -95,7 +96,9 @@ class View {
       if (!label) continue;
       const count = role ? null : this.counts?.[station];
       const size = role === "stop end" ? 14 : spacing < 22 ? 10 : spacing < 45 ? 11 : 13;
-      wishes.push({ station, text: count == null ? label : `${label}\u00a0·\u00a0${count}`, at: [cx, cy], radius, size, role, junction });
+      // How much line a name may cover. Once there is room, an interchange is named whatever its lines' width.
+      const patience = data.strands && spacing > 26 ? (junction ? 3 : 0.4) * spacing : role || junction ? 13 : 5;
+      wishes.push({ station, text: count == null ? label : `${label}\u00a0·\u00a0${count}`, at: [cx, cy], radius, size, role, patience });
     }
     this.names.place(wishes, occupancy);
   }

@@ -1,0 +1,176 @@
+"""Maps of transit networks: colours, expresses, complexes and fares."""
+
+import json
+import random
+from itertools import pairwise
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+import shapely
+
+import pathround
+from pathround import InputError
+from pathround.maps import drawing
+from tests.cli.running import run
+from tests.formats.support import read
+from tests.maps.networks import assert_promise, crossings, features, read_features
+from tests.maps.test_drawing import assert_apart, name_boxes
+from tests.shared_data import shared
+from tests.tariffs.feeds import LINEAR, feed_at, feed_files, text_of
+
+ROW = {name: (at, 0.1 * (at % 2)) for at, name in enumerate("abcde")}
+
+
+def table_map(folder, rows, nodes, header="source target weight line colour", **options):
+    """Its weights are integers already."""
+    data = read(folder, text_of(header, rows), directed=options.pop("directed", False))
+    return pathround.zone_map(data, [row[2] for row in rows], nodes=nodes, **options)
+
+
+def assert_strands_count(zones):
+    """On the printed geometry, each colour crosses what its line does, and no boundary at a node."""
+    plan, strands = zones._sheet.plan, zones._sheet.strands
+    regions = np.array(list(plan.regions.values()))
+    for line, own in zip(plan.lines, strands.on_lines, strict=True):
+        assert {strand.colour for strand in own} == line.colours
+        for strand in own if not line.spans else ():
+            assert crossings(shapely.LineString(strand.points), regions) == line.boundaries
+    for strand in strands.at_nodes:
+        assert not shapely.crosses(shapely.LineString(strand.points), plan.boundaries).any()
+
+
+def random_lines(seed):
+    """Routes that wander over a grid, some with an express, and walks between stations in almost one place."""
+    rng, rows, nodes = random.Random(seed), [], {}
+    for line in "pqrst":
+        path, count = [(rng.randrange(3), rng.randrange(4))], {}
+        for _ in range(4):
+            path.append((path[-1][0] + rng.choice([0, 1, 1]), path[-1][1] + rng.choice([-1, 0, 1])))
+        names = [f"{x}/{y}{line * (rng.random() < 0.15)}" for x, y in path]
+        nodes |= {name: (x + 0.02 * name[-1].isalpha(), y) for name, (x, y) in zip(names, path, strict=True)}
+        for ends in pairwise(names):
+            count[ends] = random.Random(f"{seed}{sorted(ends)}").choice([0, 1, 1, 2])
+            rows.append((*ends, count[ends], line, ""))
+        if rng.random() < 0.6:
+            rows.append(
+                (names[0], names[3], max(sum(list(count.values())[:3]) - rng.choice([0, 0, 1, 2]), 0), line, "")
+            )
+    rows += [
+        (own, own[:-1], rng.choice([0, 0, 1]), "walk", "") for own in nodes if own[-1].isalpha() and own[:-1] in nodes
+    ]
+    return rows, nodes
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_random_routes_keep_the_promise_on_every_strand(tmp_path, seed):
+    zones = table_map(tmp_path, *random_lines(seed), directed=seed % 4 == 3)
+    assert_strands_count(zones)
+    assert_promise(features(zones, tmp_path))
+
+
+def test_routes_lie_side_by_side_and_part_without_crossing(tmp_path):
+    nodes = {"a": (0, 0), "b": (1, 0), "c": (2, 0), "n": (3, 1), "s": (3, -1), "w": (-1, 1), "v": (-1, -1)}
+    for north, south in (("red", "blue"), ("blue", "red")):
+        rows = [(*ends, 1, own, own) for own, way in ((north, "wabcn"), (south, "scbav")) for ends in pairwise(way)]
+        strands = table_map(tmp_path, rows, nodes)._sheet.strands
+        every = [*strands.at_nodes, *(strand for own in strands.on_lines for strand in own)]
+        red, blue = (shapely.MultiLineString([run for of, run in every if of == own]) for own in ("#ff0000", "#0000ff"))
+        assert red.distance(blue) == pytest.approx(strands.width, rel=0.25)
+        assert sum(symbol.is_interchange for symbol in strands.symbols) == 2
+
+
+@pytest.mark.parametrize(("count", "shared_track"), [(4, True), (6, True), (3, False), (2, False)])
+def test_an_express_runs_along_its_line_and_adds_no_zone(tmp_path, count, shared_track):
+    rows = [(*ends, 1, "local", "green") for ends in pairwise(ROW)] + [("a", "e", count, "express", "purple")]
+    zones = table_map(tmp_path, rows, ROW)
+    found = features(zones, tmp_path)
+    assert_promise(found)
+    assert_strands_count(zones)
+    *local, express = (line for _, line in found["edge"])
+    apart = express.hausdorff_distance(shapely.union_all(local))
+    assert (zones.zones, zones.bridges, zones.weights[-1]) == (5, [], min(count, 4))
+    assert apart == 0 if shared_track else 0 < apart < 0.6
+    assert len(zones._sheet.strands.symbols) == 5
+
+
+@pytest.mark.parametrize(("walk", "nodes"), [(0, 5), (1, 6)])
+def test_a_complex_has_one_name_and_one_symbol_for_each_of_its_zones(tmp_path, walk, nodes):
+    rows = [
+        ("w", "Cross", 1, "x", ""),
+        ("Cross", "e", 1, "x", ""),
+        ("n", "cross", 1, "y", ""),
+        ("cross", "s", 1, "y", ""),
+    ]
+    places = {"w": (-1, 0), "e": (1, 0), "n": (0, 1), "s": (0, -1), "Cross": (0, 0), "cross": (0.01, 0.01)}
+    zones = table_map(tmp_path, [*rows, ("Cross", "cross", walk, "walk", "")], places)
+    assert (len(zones._sheet.strands.symbols), zones._repr_svg_().lower().count(">cross<")) == (nodes, 1)
+    assert (">walk: count" in zones._repr_svg_()) == bool(walk)
+    assert_promise(features(zones, tmp_path))
+
+
+def test_the_search_keeps_a_complex_in_one_zone_and_says_what_that_costs(tmp_path):
+    stops = {f"{line}{k}": (f"{line}{k}", *at) for k in range(6) for line, at in (("p", (k, 0)), ("q", (5.1, k)))}
+    lines = {line: [(f"{line}{k}", 7 * k) for k in range(6)] for line in "pq"}
+    command = (
+        "map",
+        feed_at(tmp_path, feed_files(stops, lines, [("p5", "q0", 5)])),
+        "--transfers",
+        "--unit",
+        5,
+        "--json",
+    )
+    held, free = (
+        run(*command, *more, "-o", tmp_path / f"{len(more)}.geojson").json for more in ([], ["--count-walks"])
+    )
+    assert [read_features(tmp_path / f"{k}.geojson")["edge"][-1][0]["rounded"] for k in (0, 1)] == [0, 1]
+    assert (held["status"], free["status"], held["lower_bound"]) == ("feasible", "optimal", free["error"])
+    assert free["error"] < held["error"] < held["nearest"]["error"]
+    assert (held["nearest_breaks"], "with --count-walks it is" in held["notes"][-1]) == ([], True)
+
+
+def test_the_legend_has_each_route_in_its_colour_and_the_fares(tmp_path):
+    odd = "</text><b>$x$ & co"
+    rows = [("a", "b", 1, odd, "E2231A"), ("b", "c", 2, "7", "url(evil)"), ("c", "d", 1, "", "")]
+    zones = table_map(tmp_path, rows, ROW, currency="JPY", prices={0: 150, 1: 150, 2: 200, "3+": 260})
+    texts = [element.text for element in ElementTree.fromstring(zones._repr_svg_()).iterfind(".//{*}text")]
+    assert {odd, "7", "0–1", "150", "3–4", "260"} <= set(texts)
+    assert ("#e2231a" in zones._repr_svg_(), "evil" in zones._repr_svg_()) == (True, False)
+    assert [note.split()[0] for note in zones.notes] == ["Ignored", "Chose"]
+    assert features(zones, tmp_path)["edge"][0][0]["routes"] == [odd]
+    with pytest.raises(InputError, match=r"row 3: 'url\(evil\)' is not a colour"):
+        table_map(tmp_path, rows, ROW, "source target weight line paint", colour_column="paint")
+
+
+def test_a_line_list_and_a_table_saved_from_a_feed_keep_their_colours(tmp_path):
+    data = read(tmp_path, "line,color,station,km\nMain,red,a,0\n,,b,1\n,,c,2\nSpur,#00f,b,0\n,,d,1\n")
+    drawn = features(pathround.zone_map(data, [1, 1, 1]), tmp_path)["edge"]
+    assert [edge["colours"] for edge, _ in drawn] == [["#ff0000"], ["#ff0000"], ["#0000ff"]]
+
+    files = feed_files({"a": ("Ash", 0, 0), "b": ("Box", 1, 0)}, {line: [("a", 0), ("b", 2)] for line in "pq"})
+    files["routes.txt"] = "route_id,route_short_name,route_color\np,P,001122\nq,Q,334455\n"
+    pathround.write(pathround.read(feed_at(tmp_path, files)), [2], tmp_path / "saved.csv")
+    ((edge, _),) = features(pathround.zone_map(pathround.read(tmp_path / "saved.csv")), tmp_path)["edge"]
+    assert (edge["routes"], edge["colours"]) == (["P", "Q"], ["#001122", "#334455"])
+
+
+def test_with_fares_a_trip_counts_the_fewest_boundaries_on_any_route(tmp_path):
+    edges, counts = [("a", "b", 2.4), ("b", "c", 2.4), ("a", "c", 4.9)], []
+    for prices in ({}, LINEAR):
+        pathround.zone_map(edges, [2, 3, 4], mode="distance", **prices).save_table(tmp_path / "table.csv")
+        counts.append((tmp_path / "table.csv").read_text().splitlines()[1])
+    assert counts == ["a,0,2,5", "a,0,2,4"]
+
+
+def test_new_york_has_one_times_square_few_bridges_and_room_for_every_name(tmp_path):
+    feed = shared("raw/nyc-subway-gtfs.zip")
+    tariff = pathround.fares(feed, unit=5, transfers=True, join_stops=0, mode="distance", epsilon="2.6", **LINEAR)
+    zones = pathround.zone_map(tariff)
+    ax, unnamed = drawing.draw(zones._sheet, None)
+    assert (unnamed, sum("Times Sq" in text.get_text() for text in ax.texts)) == (0, 1)
+    assert_apart(name_boxes(ax))
+    assert_strands_count(zones)
+    found = features(zones, tmp_path)
+    assert_promise(found)
+    assert len(zones.bridges) <= 41
+    assert json.dumps([edge["colours"] for edge, _ in found["edge"]]).count("#ee352e") > 50
