@@ -62,7 +62,7 @@ def random_lines(seed):
     return rows, nodes
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", [*range(9), 78, 252])
 def test_random_routes_keep_the_promise_on_every_strand(tmp_path, seed):
     zones = table_map(tmp_path, *random_lines(seed), directed=seed % 4 == 3)
     assert_strands_count(zones)

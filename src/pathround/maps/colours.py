@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator
-from itertools import cycle
+from collections.abc import Collection, Sequence
 
 import networkx as nx
 import numpy as np
@@ -37,10 +36,10 @@ def are_alike(colour: str, other: str) -> bool:
     return math.dist(to_rgb(colour), to_rgb(other)) < 0.22
 
 
-def spare_colours(taken: Collection[str]) -> Iterator[str]:
-    """Colours for routes, without end, and unlike those taken while there are any such."""
+def spare_colours(taken: Collection[str]) -> Sequence[str]:
+    """Colours for routes, unlike those taken if there are any such."""
     unlike = [own for own in _ROUTES if not any(are_alike(own, other) for other in taken)]
-    return cycle(unlike or _ROUTES)
+    return unlike or _ROUTES
 
 
 def mixed(colour: str, other: str, share: float) -> str:

@@ -62,6 +62,10 @@ def make_diagram(
     """`expresses` has the shorter ones first."""
     free = on_foot & (weights == 0) & (complex_of[data.tails] == complex_of[data.heads])
     node_of = parts(len(data.names), data.tails[free], data.heads[free])
+    # An edge that crosses boundaries needs its ends apart.
+    looped = (weights > 0) & (node_of[data.tails] == node_of[data.heads]) & (data.tails != data.heads)
+    free &= ~np.isin(node_of[data.tails], node_of[data.tails[looped]])
+    node_of = parts(len(data.names), data.tails[free], data.heads[free])
     if not (node_of[data.tails] != node_of[data.heads]).any():
         node_of = np.arange(len(data.names))  # The walks are all that there is to draw.
     drawn = _Lines(node_of[data.tails].tolist(), node_of[data.heads].tolist(), weights.tolist(), data.directed)

@@ -110,7 +110,7 @@ def _roomy_labels(sheet: Sheet) -> tuple[float, list[labels.Label]]:
         awkward = sum(covering if label.covers_line else label.leader is not None for label in placed)
         if em == _SMALLEST_EM or (len(placed) == wanted and awkward <= 1 + wanted / 12):
             return em, placed
-        em = max(em * 0.9, _SMALLEST_EM)
+        em = max(em * (0.9 if awkward < wanted / 3 else 0.78), _SMALLEST_EM)
 
 
 def _across(line: Line, distances: Floats, em: float, shape: Sequence[tuple[float, float]] | Floats) -> Floats:

@@ -1,5 +1,6 @@
 """The routes that run on each edge, and their colours: from a feed, or from a table's columns."""
 
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -59,7 +60,7 @@ def routes_of(data: Dataset, colour_column: str | None = None) -> Routes:
     name_column = next((titles[word] for word in _NAME_COLUMNS if word in titles), None)
     chosen = colour_column or next((titles[word] for word in _COLOUR_COLUMNS if word in titles), None)
     names, colours = (_texts(data, column) for column in (name_column, chosen))
-    on_foot = np.array([name.casefold() in (WALK, "transfer") for name in names], bool)
+    on_foot = np.array([name.casefold() in (WALK, "transfer") for name in names], bool) & (data.tails != data.heads)
     given = [
         [
             Route(name.strip(), "", colour.strip())
@@ -111,7 +112,13 @@ def _coloured(given: Sequence[Sequence[Route]], on_foot: Flags, order: dict[str,
     read = {route: read_colour(route.colour) for route in distinct}
     by_name = {route.name: colour for route, colour in reversed(read.items()) if colour}
     lacking = list(dict.fromkeys(route.name for route in distinct if route.name not in by_name))
-    by_name |= zip(lacking, spare_colours(set(filter(None, read.values()))), strict=False)
+    spare, beside = spare_colours(set(filter(None, read.values()))), defaultdict[str, set[str]](set)
+    for routes in given:
+        for route in routes:
+            beside[route.name].update(other.name for other in routes)
+    for name in lacking:  # Where colours must repeat, two routes on one line should still differ.
+        near, used = {by_name.get(other) for other in beside[name]}, Counter(by_name.values())
+        by_name[name] = min((own in near, used[own], at, own) for at, own in enumerate(spare))[-1]
     listed: dict[tuple[str, str], Route] = {}
     keys = {route: (route.name, colour or by_name[route.name]) for route, colour in read.items()}
     for route, key in keys.items():

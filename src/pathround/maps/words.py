@@ -38,7 +38,8 @@ def rule(sheet: Sheet) -> str:
     """How to read the map."""
     unit = _length(sheet, as_typed(sheet.rounding.audit.unit))
     purpose = "" if sheet.prices is None else " to find your fare"
-    return f"Count the boundaries that you cross{purpose}. Each stands for {'' if sheet.measure else 'a length of '}{unit}."
+    kind = "" if sheet.measure else "a length of "
+    return f"Count the boundaries that you cross{purpose}. Each stands for {kind}{unit}."
 
 
 def guarantee(sheet: Sheet) -> list[str]:
@@ -116,7 +117,7 @@ def notes(sheet: Sheet) -> list[str]:
         "Changed from 1 to 0 or 2, as no cycle may cross just one boundary; the guarantee was checked again": changes(
             rounding.mended
         ),
-        "Changed to the count of the line beside them, which alters no distance; the guarantee was checked again": changes(
+        "Changed to the count of the line beside them, which alters no distance; this was audited again": changes(
             rounding.simplified
         ),
         "Drawn as bridges, as they close a cycle of weight 1 and must keep their integer": list(map(name, cycles)),
