@@ -15,7 +15,8 @@ from tests.cli.running import run
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = {
-    name: (ROOT / name).read_text("utf-8") for name in ("README.md", "docs/cli.md", "docs/python.md", "docs/recipes.md")
+    name: (ROOT / name).read_text("utf-8")
+    for name in ("README.md", *(f"docs/{page}.md" for page in ("cli", "python", "recipes", "fares")))
 }
 
 
@@ -93,9 +94,9 @@ def test_every_json_key_is_documented():
     assert set(re.findall(r"`(\w+)`", " ".join(re.findall(r"^\|([^|]*)", reference, re.MULTILINE)))) <= printed
 
 
-@pytest.mark.parametrize("name", ["round", "check", "scan", "reduce"])
+@pytest.mark.parametrize("name", ["round", "check", "scan", "map", "fares", "reduce"])
 def test_every_option_is_documented(name):
-    manual = PAGES["docs/cli.md"] + (ROOT / "docs/formats.md").read_text("utf-8")
+    manual = "".join((ROOT / f"docs/{page}.md").read_text("utf-8") for page in ("cli", "formats", "maps", "fares"))
     options = {flag for option in typer.main.get_command(app).commands[name].params for flag in option.opts}
     assert {flag for flag in options if flag.startswith("-")} <= set(re.findall(r"`(-[\w-]+)", manual))
 

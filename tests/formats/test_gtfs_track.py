@@ -132,8 +132,9 @@ def test_refusals(tmp_path, changes, message):
 
 
 def test_routes_that_cannot_be_read_do_not_stop_a_feed(tmp_path):
-    dataset = feed(tmp_path, {"t": "AB"}, files={"routes.txt": "name,kind\nred,1\n"})
-    assert "Went on without routes and shapes, because of routes.txt" in dataset.warnings[0]
+    dataset = feed(tmp_path, {"t": "ABCD"}, {"t": TRACK}, files={"routes.txt": "route_id;route_type\nt;1\n"})
+    assert "without the routes' names and colours, because of routes.txt" in warning(dataset)
+    assert lengths(dataset) == ALONG
 
 
 @pytest.mark.parametrize(

@@ -35,7 +35,8 @@ class Networks:
     def __init__(self, data: Timetable) -> None:
         every = routes_in(data.feed)
         used = {route.id for routes in data.served_by for route in routes}
-        self.routes = [route for route in every.values() if route in data.routes or route.id in used]
+        kept = used | {route.id for route in data.routes}
+        self.routes = [route for route in every.values() if route.id in kept]
         if not used & every.keys():
             raise InputError("no trip in trips.txt runs on a route of routes.txt, so fares would apply to nothing")
         with data.feed.table("routes.txt") as table:
@@ -47,7 +48,7 @@ class Networks:
         self.notes: list[str] = []
         if self.are_own:
             return
-        others = [route for route in every.values() if route not in self.routes]
+        others = [route for route in every.values() if route.id not in kept]
         blank = sum(not route.network for route in self.routes)
         if blank or (len(self.ids) > 1 and not others):
             self.matched = [""]

@@ -97,6 +97,8 @@ def read(source: bytes | FilePath, options: Options) -> Timetable:
         published=published_in(feed, products) if products is not None and products.measure == measure else None,
     )
     said = [*_about_lengths(data, links), *(_about_namesakes(data) if reach is None else [])]
+    if products is not None and products.measure != measure:
+        said.append(f"The feed's fares were made in {products.measure}, so they give no integers for {measure}.")
     return replace(data, records=_with_integers(data), warnings=tuple(dict.fromkeys([*feed.warnings, *said])))
 
 
@@ -127,12 +129,16 @@ def _routes_and_trips(feed: Feed, options: Options) -> tuple[list[FeedRoute], di
         kept = feed_routes.of_types(feed_routes.routes_in(feed), options["route_types"])
         trips = feed_routes.trips_in(feed, kept)
         return list(kept.values()), {name: trip for name, trip in trips.items() if trip.route.id in kept}
+    routes, trips = dict[str, FeedRoute](), dict[str, Trip]()
     try:
         routes = feed_routes.routes_in(feed) if feed.has_rows("routes.txt") else {}
-        return list(routes.values()), feed_routes.trips_in(feed, routes) if feed.has_rows("trips.txt") else {}
+    except InputError as error:
+        feed.warnings.append(f"Went on without the routes' names and colours, because of {error}.")
+    try:
+        trips = feed_routes.trips_in(feed, routes) if feed.has_rows("trips.txt") else {}
     except InputError as error:
         feed.warnings.append(f"Went on without routes and shapes, because of {error}.")
-        return [], {}
+    return list(routes.values()), trips
 
 
 def _as_the_crow_flies(stops: Stops, stations: Sequence[str], starts: Ints, ends: Ints) -> Ints:
