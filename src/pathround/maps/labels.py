@@ -63,7 +63,9 @@ def place(
     bounds[led, :2] = np.minimum(bounds[led, :2], stations[owner[led]])
     bounds[led, 2:] = np.maximum(bounds[led, 2:], stations[owner[led]])
     # Names side by side need more of a gap than names above one another, or they read as one.
-    chosen = _choose(bounds + np.array([-0.25, -0.08, 0.25, 0.08]), owner, cost, order)
+    # One of several rows needs more above and below too.
+    gap = np.array([(0.25, 0.08 if len(label.rows) == 1 else 0.45) for label in labels])
+    chosen = _choose(bounds + np.hstack([-gap, gap]), owner, cost, order)
     covering = set(shapely.STRtree(lines).query(boxes[chosen], "intersects")[0].tolist())
     return [labels[index]._replace(covers_line=position in covering) for position, index in enumerate(chosen)]
 

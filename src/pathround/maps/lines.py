@@ -159,7 +159,7 @@ class _Router:
         near = near[(near != line.tail) & (near != line.head)]
         grazing = (1 - shapely.distance(self.stations.geometries[near], path) / self.room[near]).clip(0)
 
-        room = 0.15 * min(self.typical, path.length)
+        room = 0.15 * min(self.typical, path.length) + 2 * line.half_width
         box = np.array(path.bounds)
         others = self.laid[((self.boxes[:, :2] <= box[2:] + room) & (self.boxes[:, 2:] >= box[:2] - room)).all(axis=1)]
         met = shapely.intersection(others, without_ends(path))

@@ -203,8 +203,9 @@ def _about_namesakes(data: Timetable) -> list[str]:
     ]
     if not split:
         return []
+    has_walks = data.walks_left_out and parents.issuperset(split[0]) and data.feed.has_rows("transfers.txt")
     return [
         f"At {counted(len(split), 'place')}, such as {quoted(data.labels[split[0][0]])}, stops share a name and lie "
         f"within {NEAR} m, but have no parent_station in common. Each is a vertex; --join-stops {NEAR} makes them one "
-        "station."
+        f"station{', and --transfers adds the walks that the feed lists' * has_walks}."
     ]

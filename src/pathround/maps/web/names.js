@@ -120,7 +120,7 @@ class Names {
           const box = [left, top, left + width, top + height];
           // A name stays on its side while it can, or it would jump about as the map moves.
           const liking = (this.lastSide.get(station) === side ? -1 : 0.15 * side) + 1.5 * (rows.length - 1);
-          let cost = occupancy.cost(box, end) + liking;
+          let cost = occupancy.cost(box, end) + liking + Math.max(width - 14 * size, 0) / 40;
           if (cost < best.cost) cost += 4 * occupancy.rivals(box, at);
           const clash = end && boxes.some(([l, t, r, b]) => l < box[2] && left < r && t < box[3] && top < b);
           if (cost < best.cost && !clash) best = { cost, box, rows, across, side };
