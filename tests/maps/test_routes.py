@@ -17,7 +17,7 @@ from tests.formats.support import read
 from tests.maps.networks import assert_promise, crossings, features, read_features
 from tests.maps.test_drawing import assert_apart, name_boxes
 from tests.shared_data import shared
-from tests.tariffs.feeds import LINEAR, feed_at, feed_files, text_of
+from tests.tariffs.feeds import LINEAR, feed_at, feed_files, random_town, text_of
 
 ROW = {name: (at, 0.1 * (at % 2)) for at, name in enumerate("abcde")}
 
@@ -92,6 +92,19 @@ def test_an_express_runs_along_its_line_and_adds_no_zone(tmp_path, count, shared
     assert (zones.zones, zones.bridges, zones.weights[-1]) == (5, [], min(count, 4))
     assert apart == 0 if shared_track else 0 < apart < 0.6
     assert len(zones._sheet.strands.symbols) == 5
+
+
+@pytest.mark.parametrize("seed", [872, 1127])
+def test_expresses_beside_one_line_keep_apart_or_take_a_bridge(tmp_path, seed):
+    """In these towns several expresses bend round the same stations. A boundary squeezed between two would zigzag."""
+    data = pathround.read(feed_at(tmp_path, random_town(seed)[0]))
+    weights = [int(data.weights[edge]) for edge in range(len(data.tails))]
+    for true_scale in (False, True):
+        zones = pathround.zone_map(data, weights, true_scale=true_scale)
+        assert sum(bool(line.beside) for line in zones._sheet.plan.lines) > 1
+        assert shapely.get_num_coordinates(zones._sheet.plan.boundaries).sum() < 5000
+        assert_strands_count(zones)
+    assert_promise(features(zones, tmp_path))
 
 
 @pytest.mark.parametrize(("walk", "nodes"), [(0, 5), (1, 6)])

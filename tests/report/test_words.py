@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from pathround import Audit, Mode, Result, Status, formats
-from pathround.maps import sheet
+from pathround.maps import words
 from pathround.model.results import Route, RouteChange
 from pathround.report import text as report
 
@@ -108,4 +108,4 @@ def test_names_stay_text_in_a_notebook():
 
 
 def test_every_mode_has_its_words():
-    assert set(report.PROMISES) == set(sheet.ROUTES) == set(Mode)
+    assert set(report.PROMISES) == set(words.ROUTES) == set(Mode)

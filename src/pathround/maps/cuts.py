@@ -92,6 +92,12 @@ def _span_crossings(lines: list[Line], pieces: list[Ints], pins: Pins, points: F
         if is_longer and not _cross_level(lines[upper], pieces[upper], lines[lower], pieces[lower], pins, typical):
             _span(lines[upper], trimmed[lower], typical / 9 + lines[lower].half_width)
             lines[upper].crosses.append(lines[lower])
+    # Two expresses beside one line may take all but the same course, and no boundary would fit between them.
+    for upper, lower in tree.query(trimmed, "dwithin", typical / 100).T.tolist():
+        if lines[upper].beside and upper > lower:
+            grazing = shapely.get_parts(shapely.line_merge(trimmed[upper] & trimmed[lower].buffer(typical / 100)))
+            for part in grazing[shapely.length(grazing) > typical / 8]:
+                _span(lines[upper], part, typical / 9)
     stations = shapely.points(points)
     for station, index in tree.query(stations, "dwithin", TOUCHING / 2).T.tolist():
         if station not in (lines[index].tail, lines[index].head):

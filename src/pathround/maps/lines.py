@@ -13,7 +13,7 @@ from pathround.maps.geometry import BEZIER, gaps, offset, rounded_off
 from pathround.model.arrays import Floats
 
 _BULGES = (0.05, 0.1, 0.15, 0.22, 0.3, 0.4)
-_GAPS = (0.3, 0.45, 0.7)
+_GAPS = (0.3, 0.45, 0.7, 1.0)
 """Between an express and the line that it runs beside, in spacings."""
 
 
@@ -164,6 +164,8 @@ class _Router:
         others = self.laid[((self.boxes[:, :2] <= box[2:] + room) & (self.boxes[:, 2:] >= box[:2] - room)).all(axis=1)]
         met = shapely.intersection(others, without_ends(path))
         crossings = np.where(shapely.length(met) > 0, 5, shapely.get_num_coordinates(met)).sum()
+        if line.beside:  # Two expresses beside one line may take all but the same course, and no boundary fits between.
+            crossings += 5 * (shapely.length(shapely.intersection(others, path.buffer(room / 10))) > 2 * room).sum()
         probes = shapely.line_interpolate_point(path, [[0.3], [0.5], [0.7]], normalized=True)
         alongside = (1 - shapely.distance(probes, others) / room).clip(0).mean(axis=0).sum()
         # Routes in their own colours are easy to follow across each other.

@@ -87,7 +87,7 @@ def _counts(line: Line, strand: Strand, boundaries: shapely.STRtree) -> bool:
     path = shapely.linestrings(strand.points)
     met = shapely.get_coordinates(shapely.intersection(boundaries.geometries[boundaries.query(path)], path))
     along = shapely.line_locate_point(line.path, shapely.points(met))
-    return bool((~line.on_bridge(along)).sum() == (~line.on_bridge(line.cuts)).sum())
+    return bool(path.is_simple and (~line.on_bridge(along)).sum() == (~line.on_bridge(line.cuts)).sum())
 
 
 def _capsule(node: int, points: Floats, width: float, is_interchange: bool) -> Symbol:

@@ -22,7 +22,7 @@ _KEYS = {
     "walk": "walk: count its boundaries too",
     "bridge": "bridge: count its ticks, not what lies below",
 }
-_ROUTES = {
+ROUTES = {
     Mode.WEAK: "No other route crosses fewer boundaries than the shortest.",
     Mode.STRONG: "Every longer route crosses more boundaries than the shortest.",
     Mode.DISTANCE: "A longer route may cross fewer boundaries, but the least count is off by no more than that.",
@@ -45,9 +45,9 @@ def rule(sheet: Sheet) -> str:
 def guarantee(sheet: Sheet) -> list[str]:
     audit = sheet.rounding.audit
     if not audit.error:
-        return ["Along every shortest route, the count gives the length exactly.", _ROUTES[audit.mode]]
+        return ["Along every shortest route, the count gives the length exactly.", ROUTES[audit.mode]]
     error = _error(sheet, audit.error)
-    return [f"Along every shortest route, the count is off by at most {error}.", _ROUTES[audit.mode]]
+    return [f"Along every shortest route, the count is off by at most {error}.", ROUTES[audit.mode]]
 
 
 def comparison(sheet: Sheet) -> str:
