@@ -1,5 +1,6 @@
 import csv
 import io
+import pickle
 import statistics
 import zipfile
 from collections import defaultdict
@@ -28,6 +29,12 @@ def test_stations_are_joined_by_median_minutes(tmp_path):
     assert dataset.labels == {"A": "Alder", "B": "Birch", "C": "Cedar"}
     assert dataset.column("trips") == [3, 1, 1]
     assert edges(feed(tmp_path, directed=True)) == exactly(("A", "B", 6), EDGES[1], ("B", "A", 3), EDGES[2])
+
+
+def test_a_feed_can_be_sent_to_another_process(tmp_path):
+    dataset = feed(tmp_path)
+    again = pickle.loads(pickle.dumps(dataset))
+    assert (edges(again), again.feed.files()) == (EDGES, dataset.feed.files())
 
 
 def test_a_folder_or_a_folder_in_a_zip(tmp_path):

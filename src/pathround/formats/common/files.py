@@ -86,7 +86,11 @@ class Archive:
         with foreign_errors("the zip archive"):
             self._zip = zipfile.ZipFile(io.BytesIO(data))
         self.names = self._zip.namelist()
-        self._unpacked = 0
+        self._data, self._unpacked = data, 0
+
+    def __reduce__(self) -> tuple[type["Archive"], tuple[bytes]]:
+        """A feed's dataset holds its archive, and an open zip file can be neither pickled nor copied."""
+        return Archive, (self._data,)
 
     def read(self, name: str) -> bytes:
         size = self._zip.getinfo(name).file_size
