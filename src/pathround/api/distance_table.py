@@ -42,6 +42,10 @@ def unique_labels(names: Sequence[object], labels: Sequence[str]) -> list[str]:
     return [label if tally[label] == 1 else f"{label} ({name})" for label, name in zip(labels, names, strict=True)]
 
 
+def shown_names(data: Dataset) -> list[str]:
+    return unique_labels(data.names, [data.labels.get(name) or str(name) for name in data.names])
+
+
 def write_table(path: FilePath, names: Sequence[str], counts_from: Callable[[int], Ints]) -> None:
     """A row for each start and a column for each end, by name. A cell is empty where there is `NO_ROUTE`."""
     delimiter, order = delimiter_of(path), sorted(range(len(names)), key=lambda vertex: names[vertex].casefold())
@@ -77,5 +81,4 @@ class Distances:
 
 def write_distances(path: FilePath, data: Dataset, rounded: Sequence[int] | Ints) -> None:
     """The table of the distances on the integers."""
-    labels = [data.labels.get(name) or str(name) for name in data.names]
-    write_table(path, unique_labels(data.names, labels), Distances.on_integers(data, rounded).of)
+    write_table(path, shown_names(data), Distances.on_integers(data, rounded).of)

@@ -15,7 +15,7 @@ from pathround.model.arrays import Flags
 from pathround.model.dataset import Dataset
 from pathround.model.numbers import counted, natural
 from pathround.model.terms import Mode, Status
-from pathround.report.results import Result
+from pathround.report.results import Audit, Result
 from pathround.report.text import as_length
 
 
@@ -59,7 +59,7 @@ def round_for_zones(data: Dataset, on_foot: Flags, options: Mapping[str, Any]) -
             name: getattr(held, name) for name in ("mode", "mode_reason", "nearest", "shortfall")
         }
         free = replace(free, lower_bound=Fraction(0), rules=free.rules | {"mode": held.mode}, **changed)
-    return _evened(_instead(free, held.weights))
+    return _evened(_instead(free, held.weights, api.check(data, held.weights, **free.rules)))
 
 
 def _evened(result: Result) -> Result:
@@ -73,12 +73,11 @@ def _evened(result: Result) -> Result:
         return result
     audit = api.check(result.dataset, weights, **result.rules)
     is_sound = audit.valid and result.error is not None and audit.error <= result.error
-    return _instead(result, weights) if is_sound else result
+    return _instead(result, weights, audit) if is_sound else result
 
 
-def _instead(result: Result, weights: list[int]) -> Result:
+def _instead(result: Result, weights: list[int], audit: Audit) -> Result:
     """Other integers for the same question. The bound still holds, so they are optimal only if they meet it."""
-    audit = api.check(result.dataset, weights, **result.rules)
     assert audit.valid, audit.failures
     status = Status.OPTIMAL if audit.error == result.lower_bound and audit.error_is_exact else Status.FEASIBLE
     stopped = "proof" if status is Status.OPTIMAL else "found" if result.stopped == "proof" else result.stopped

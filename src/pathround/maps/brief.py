@@ -11,8 +11,9 @@ from pathround.api.units import is_auto
 from pathround.formats.transit.published import Published
 from pathround.formats.transit.timetable import Timetable, complexes
 from pathround.maps import rounding
-from pathround.maps.diagram import make_diagram, middles
+from pathround.maps.diagram import make_diagram
 from pathround.maps.expresses import find_expresses
+from pathround.maps.geometry import middles
 from pathround.maps.positions import NodeSource, Positions, locate
 from pathround.maps.routes import Routes, routes_of
 from pathround.maps.sheet import Sheet

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from pathround.maps.lines import Line, Step
-from pathround.model.arrays import Flags, Floats, Ints
+from pathround.model.arrays import Flags, Ints
 from pathround.model.dataset import Dataset
 from pathround.model.network import parts
 
@@ -50,12 +50,6 @@ class Diagram:
         return np.array([(line.tail, line.head) for line in self.lines if not line.beside], np.int64).reshape(-1, 2)
 
 
-def middles(points: Floats, group: Ints) -> Floats:
-    """By the number of each group, the mean of its points."""
-    sums = np.column_stack([np.bincount(group, axis) for axis in points.T])
-    return np.asarray(sums / np.bincount(group).clip(1)[:, None])
-
-
 def make_diagram(
     data: Dataset, weights: Ints, on_foot: Flags, complex_of: Ints, expresses: Mapping[int, Sequence[int]]
 ) -> Diagram:
@@ -74,7 +68,7 @@ def make_diagram(
         if data.tails[edge] == data.heads[edge] or not drawn.is_inside(edge):
             drawn.add(edge)
     for edge in sorted(np.flatnonzero(on_foot).tolist(), key=lambda edge: weights[edge]):
-        within = node_of[complex_of == complex_of[data.tails[edge]]] if drawn.lines else node_of[:0]
+        within = node_of[complex_of == complex_of[data.tails[edge]]]
         if not drawn.is_inside(edge) and not drawn.follow(edge, set(within.tolist()), walks_only=True):
             drawn.add(edge, is_walk=True)
     for edge, row in expresses.items():
@@ -130,7 +124,7 @@ class _Lines:
             self.lines[index].one_way &= forward
 
     def _in_order(self, tail: int, head: int, lines: Sequence[int]) -> list[Step]:
-        """The lines as steps from tail to head. None if they have a gap, between two nodes of one complex."""
+        """The lines as steps from tail to head. Empty if they have a gap, between two nodes of one complex."""
         steps = []
         for index in lines:
             if tail not in ((line := self.lines[index]).tail, line.head):

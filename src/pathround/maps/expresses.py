@@ -28,6 +28,7 @@ def find_expresses(data: Dataset, routes: Routes, group: Ints, points: Floats) -
     leaving: dict[int, list[tuple[int, int]]] = defaultdict(list)
     same_track = data.skipping if isinstance(data, Timetable) else {}
     found, palette = {}, set[str]().union(*colours)
+    alike = {colour: {other for other in palette if are_alike(colour, other)} for colour in palette}
 
     def leeway(express: int, kin: set[str], other: int) -> float:
         if other in same_track.get(express, ()):
@@ -37,7 +38,7 @@ def find_expresses(data: Dataset, routes: Routes, group: Ints, points: Floats) -
     for edge in sorted(range(len(tails)), key=reach.__getitem__):
         if routes.on_foot[edge] or not reach[edge]:
             continue
-        kin = {colour for colour in palette if any(are_alike(colour, own) for own in colours[edge])}
+        kin = set[str]().union(*(alike[own] for own in colours[edge]))
         row = _row_between(tails[edge], heads[edge], leaving, places, reach, partial(leeway, edge, kin))
         if row and (lengths is None or abs(lengths[row].sum() - lengths[edge]) <= _ELSEWHERE * lengths[edge]):
             found[edge] = row

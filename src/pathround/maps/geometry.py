@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.spatial import KDTree
 
-from pathround.model.arrays import Floats
+from pathround.model.arrays import Floats, Ints
 
 EXTENT = 1000.0
 """Stations are scaled so that the longer side of their bounding box has this length."""
@@ -33,6 +33,12 @@ def fit(points: Floats) -> tuple[Floats, float]:
     """The centre and the scale with which `(points - centre) * scale` has the standard extent."""
     low, high = points.min(axis=0), points.max(axis=0)
     return (low + high) / 2, EXTENT / (float((high - low).max()) or 1.0)
+
+
+def middles(points: Floats, group: Ints) -> Floats:
+    """By the number of each group, the mean of its points."""
+    sums = np.column_stack([np.bincount(group, axis) for axis in points.T])
+    return np.asarray(sums / np.bincount(group).clip(1)[:, None])
 
 
 def offset(points: Floats, left: float) -> Floats:

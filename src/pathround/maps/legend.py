@@ -111,8 +111,8 @@ class Legend:
 
     def _key_rows(self) -> Iterator[Block]:
         rows: list[list[tuple[float, str]]] = [[]]
-        x = 0.0
-        for key, text in words.symbols(self._sheet).items():
+        x, symbols = 0.0, words.symbols(self._sheet)
+        for key, text in symbols.items():
             if x and x + fonts.width(text) + 3.6 > self._width:
                 rows.append([])
                 x = 0
@@ -122,7 +122,7 @@ class Legend:
         def draw(row: list[tuple[float, str]], pen: Pen, top: float) -> None:
             for x, key in row:
                 self._key(pen, key, np.array([self._x(x + 1.5), top - self._size]))
-                self._text(pen, x + 3.6, top - self._size, words.symbols(self._sheet)[key])
+                self._text(pen, x + 3.6, top - self._size, symbols[key])
 
         yield from ((2.2, partial(draw, row)) for row in rows)
 

@@ -57,12 +57,12 @@ class Pen:
         style |= {"parse_math": False, "usetex": False, "family": fonts.families(), "transform": self.transform}
         self.ax.text(x, y, text, size=size * self.points, color=colour, va="baseline", **style)
 
-    def strands(self, strands: Sequence[Strand], width: float, cap: str = "round") -> None:
+    def strands(self, strands: Sequence[Strand], width: float) -> None:
         for colour in dict.fromkeys(strand.colour for strand in strands):
             runs = [strand.points for strand in strands if strand.colour == colour]
-            self.stroke(runs, rim_of(colour), 0.92 * width, cap)
+            self.stroke(runs, rim_of(colour), 0.92 * width)
             if is_light(colour):
-                self.stroke(runs, colour, 0.76 * width, cap)
+                self.stroke(runs, colour, 0.76 * width)
 
     def walks(self, runs: Sequence[Floats], width: float, *, rim: bool = True) -> None:
         if rim:

@@ -11,7 +11,7 @@ from scipy.sparse import coo_array, eye_array, vstack
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
-from pathround.maps.geometry import EXTENT, TOUCHING, fit, spacing
+from pathround.maps.geometry import EXTENT, TOUCHING, fit, middles, spacing
 from pathround.model.arrays import Floats, Ints
 
 _ROUNDS = 70
@@ -56,9 +56,9 @@ def tidy(points: Floats, start: Floats, ends: Ints) -> Floats:
     return np.asarray((points - centre) * scale)
 
 
-def fan_out(middles: Floats, group: Ints, true: Floats, ends: Ints) -> Floats:
+def fan_out(centres: Floats, group: Ints, true: Floats, ends: Ints) -> Floats:
     """Put the nodes of each complex on a small circle about its middle, each towards the lines that it serves."""
-    points, pull = middles[group], _unit(true - np.array([true[group == own].mean(axis=0) for own in group])) / 2
+    points, pull = centres[group], _unit(true - middles(true, group)[group]) / 2
     for tail, head in (ends.T, ends.T[::-1]):
         np.add.at(pull, tail, _unit(points[head] - points[tail]))
     angles = np.arctan2(pull[:, 1], pull[:, 0])
@@ -66,7 +66,7 @@ def fan_out(middles: Floats, group: Ints, true: Floats, ends: Ints) -> Floats:
         nodes = np.flatnonzero(group == own)
         nodes, even = nodes[np.argsort(angles[nodes])], np.arange(len(nodes)) * math.tau / len(nodes)
         turned = np.exp(1j * (even + np.angle(np.exp(1j * (angles[nodes] - even)).sum())))
-        radius = min(0.13 * len(nodes) + 0.03, 0.6) * min(spacing(middles), EXTENT / 12)
+        radius = min(0.13 * len(nodes) + 0.03, 0.6) * min(spacing(centres), EXTENT / 12)
         points[nodes] += radius * np.column_stack([turned.real, turned.imag])
     return np.asarray(points)
 

@@ -9,8 +9,8 @@ import numpy as np
 from pathround.api.distance_table import unique_labels
 from pathround.maps import layout, names, schematic, trips
 from pathround.maps.colours import PAPER, ZONES, colour_zones, mixed
-from pathround.maps.diagram import Diagram, middles
-from pathround.maps.geometry import EXTENT, TOUCHING, fit, spacing
+from pathround.maps.diagram import Diagram
+from pathround.maps.geometry import EXTENT, TOUCHING, fit, middles, spacing
 from pathround.maps.positions import Positions
 from pathround.maps.rounding import Rounding
 from pathround.maps.routes import Route, Routes
@@ -47,15 +47,12 @@ class Sheet:
         if self.true_scale:
             return start, False, moved
         group = self.diagram.group_of if self.routes.listed else np.arange(len(start))
-        points, enlarged = layout.enlarge_dense_areas(middles(start, group), *group[ends].T)
+        true, links = middles(start, group), group[ends]
+        points, enlarged = layout.enlarge_dense_areas(true, *links.T)
         room = min(spacing(points), EXTENT / 25)
         parted = layout.part(points, 0.45 * room, 0.55 * room)
         if self.routes.listed:
-            return (
-                schematic.fan_out(schematic.tidy(parted, middles(start, group), group[ends]), group, start, ends),
-                True,
-                moved,
-            )
+            return schematic.fan_out(schematic.tidy(parted, true, links), group, start, ends), True, moved
         return parted, enlarged, moved if enlarged else moved | (parted != points).any(axis=1)
 
     @property

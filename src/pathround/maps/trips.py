@@ -47,7 +47,8 @@ def all_trips(network: Network, weights: Ints, *, cheapest: bool = False) -> Tri
     costs = np.column_stack([network.ticks, weights, network.baseline()]).tolist()
     # The three costs of an edge are the digits of one long integer, so that they add up and compare in order.
     packed = [ticks << 128 | ours << 64 | nearest for ticks, ours, nearest in costs]
-    leaving, *alone = (_leaving(size, arcs, own) for own in [packed, *list(zip(*costs, strict=True))[1:]])
+    leaving = _leaving(size, arcs, packed)
+    alone = [_leaving(size, arcs, own.tolist()) for own in (weights, network.baseline())] if cheapest else []
 
     counted, error, nearest_error = np.empty((size, size), np.int64), np.empty((size, size)), np.empty((size, size))
     for start in range(size):

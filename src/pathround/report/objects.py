@@ -22,7 +22,7 @@ def result_dict(result: ResultFacts) -> Json:
     return {
         "status": result.status.value,
         **_common(result),
-        **_both("lower_bound", result.lower_bound),
+        **both("lower_bound", result.lower_bound),
         "seconds": round(result.seconds, 3),
         "stopped": result.stopped,
         "method": result.method,
@@ -36,7 +36,7 @@ def result_dict(result: ResultFacts) -> Json:
         and {"valid": nearest.valid, "proven": nearest.proven, **_error(nearest), **_figures(nearest)},
         "nearest_breaks": list(result.nearest_breaks),
         "mode_reason": result.mode_reason,
-        **_both("distance_mode_error", None if result.shortfall is None else result.shortfall.distance_mode_error),
+        **both("distance_mode_error", None if result.shortfall is None else result.shortfall.distance_mode_error),
         "explanation": result.explanation and _explanation(result.explanation),
     }
 
@@ -48,14 +48,14 @@ def number(value: Fraction | None) -> float | None:
     return round(value) if value.denominator == 1 or abs(value) > 2**53 else float(value)
 
 
-def _both(key: str, value: Fraction | None) -> Json:
+def both(key: str, value: Fraction | None) -> Json:
     return {key: number(value), f"{key}_exact": None if value is None else str(value)}
 
 
 def _error(report: AuditFacts | ResultFacts) -> Json:
     measured = None if report.error is None else report.error * report.unit
     return {
-        **_both("error", report.error),
+        **both("error", report.error),
         "error_in_measure": number(measured),
         "error_is_exact": report.error_is_exact,
     }
@@ -64,7 +64,7 @@ def _error(report: AuditFacts | ResultFacts) -> Json:
 def _common(report: AuditFacts | ResultFacts) -> Json:
     return {
         "mode": report.mode.value,
-        **_both("unit", report.unit),
+        **both("unit", report.unit),
         "epsilon": number(report.epsilon),
         "relative": number(report.relative),
         "max_detour": number(report.max_detour),
@@ -88,9 +88,9 @@ def _figures(audit: AuditFacts) -> Json:
         "estimated": list(audit.estimated),
         "pairs": audit.pairs,
         "changed_pairs": audit.changed_pairs,
-        **_both("distance_error", audit.distance_error),
+        **both("distance_error", audit.distance_error),
         "distance_error_is_exact": audit.distance_error_is_exact,
-        **_both("worst_detour", audit.worst_detour),
+        **both("worst_detour", audit.worst_detour),
         "detour_is_exact": audit.detour_is_exact,
         **_size(audit.largest_weight),
         "longest_distance": audit.longest_distance,
@@ -109,7 +109,7 @@ def _name(vertex: Hashable) -> str | int:
 
 def _route(route: Route) -> Json:
     path = {"vertices": [_name(vertex) for vertex in route.vertices], "edges": list(route.edges)}
-    return {**path, **_both("length", route.length), "rounded": route.rounded}
+    return {**path, **both("length", route.length), "rounded": route.rounded}
 
 
 def _change(change: RouteChange) -> Json:

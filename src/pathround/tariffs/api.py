@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from pathround.api.distance_table import NO_ROUTE, Distances, unique_labels, write_distances
+from pathround.api.distance_table import NO_ROUTE, Distances, shown_names, write_distances
 from pathround.formats.common.files import FilePath, atomic_path, zipped
 from pathround.formats.common.text import quoted
 from pathround.model.dataset import Dataset
@@ -17,7 +17,7 @@ from pathround.model.numbers import counted
 from pathround.model.terms import Choice, Mode
 from pathround.options import FareOptions, complete, takes
 from pathround.report import text
-from pathround.report.objects import number
+from pathround.report.objects import both
 from pathround.report.results import Result
 from pathround.tariffs.areas import Areas
 from pathround.tariffs.charges import Charges, Worst, charges, splitting
@@ -52,7 +52,7 @@ class Tariff:
         self.result = result
         """The rounding that the fares rest on."""
         self._draft, self._weights, data = draft, np.array(result.weights, np.int64), draft.data
-        self._names = unique_labels(data.names, [data.labels.get(name) or str(name) for name in data.names])
+        self._names = shown_names(data)
         self._areas = Areas.of(data, self._weights, draft.most_rules)
         network = Network.of(data, result.unit, result.snapped_to)
         draft.prices.check_count(self._greatest)
@@ -125,7 +125,7 @@ class Tariff:
 
     def _worst_dict(self, key: str, worst: Worst) -> dict[str, Any]:
         trip = [self._draft.data.names[vertex] for vertex in worst.trip] or None
-        return {key: number(self._in_money(worst)), f"{key}_exact": str(self._in_money(worst)), f"{key}_trip": trip}
+        return both(key, self._in_money(worst)) | {f"{key}_trip": trip}
 
     def _lines(self) -> list[str]:
         prices, names = self._draft.prices, self._names

@@ -7,10 +7,11 @@ import numpy as np
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from pathround.api.distance_table import NO_ROUTE, Distances
+from pathround.audit.extent import graph_of
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import LimitError
-from pathround.model.network import for_scipy, parts
+from pathround.model.network import parts
 
 _ADVICE = "choose a coarser --unit or fewer --route-types, or raise --max-rules"
 
@@ -24,7 +25,7 @@ class Areas:
     """The distance on the integers from each area to each, or `NO_ROUTE`."""
 
     @classmethod
-    def of(cls, data: Dataset, weights: Ints, most_rules: float = np.inf) -> "Areas":
+    def of(cls, data: Dataset, weights: Ints, most_rules: int) -> "Areas":
         free = weights == 0
         area = parts(len(data.names), data.tails[free], data.heads[free], "strong" if data.directed else "weak")
         firsts = np.sort(np.unique(area, return_index=True)[1])
@@ -47,9 +48,8 @@ def check_rules(data: Dataset, unit: Fraction, never_free: bool, most_rules: int
     size, links = len(data.names), data.tails != data.heads
     shares = np.array([min(data.weights[edge] / unit, Fraction(1)) for edge in range(len(links))], np.float64)
     shares = shares.clip(float(never_free))
-    order = np.flatnonzero(links)[np.argsort(shares[links], kind="stable")]
-    ends, lightest = np.unique(np.sort(np.column_stack([data.tails, data.heads])[order]), axis=0, return_index=True)
-    tree = minimum_spanning_tree(for_scipy(size, ends[:, 0], ends[:, 1], 1 + shares[order][lightest])).tocoo()
+    # Each is 1 too long, as SciPy takes a length of 0 for no edge.
+    tree = minimum_spanning_tree(graph_of(size, data.tails[links], data.heads[links], 1 + shares[links])).tocoo()
     part = parts(size, data.tails, data.heads)
     areas = np.rint(1 + np.bincount(part[tree.row], tree.data - 1, int(part.max()) + 1))
     if (rules := int((areas**2).sum())) > most_rules:

@@ -14,8 +14,9 @@ from pathround.formats.common.cells import PADDING, Cells
 from pathround.formats.common.files import Archive, FilePath, read_bytes
 from pathround.formats.common.text import quoted, to_utf8
 from pathround.formats.tables.delimited import split, unix_lines
+from pathround.formats.tables.nodes import finite
 from pathround.formats.tables.table import Table, find_table
-from pathround.model.arrays import Flags, Ints
+from pathround.model.arrays import Flags, Floats, Ints
 from pathround.model.errors import InputError
 
 _SECOND_ROW = re.compile(rb"[\s\0]*+[^\r\n]++[\s\0,]*+.")
@@ -99,6 +100,12 @@ def decoded(
         at = values.index(None)
         raise InputError(f"{table.place(int((codes == at).argmax()))}: {name} {quoted(texts[at])} {fault}")
     return np.array(values, np.int64)[codes]
+
+
+def floats_of(cells: Cells) -> Floats:
+    """NaN for what is no finite number."""
+    texts, codes = cells.factorize()
+    return np.array(list(map(finite, texts)), np.float64)[codes]
 
 
 def counts_in(table: Table, name: str, *, optional: bool = False) -> Ints:

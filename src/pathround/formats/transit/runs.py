@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pathround.formats.common.cells import Cells
 from pathround.formats.common.text import quoted
-from pathround.formats.tables.nodes import finite
 from pathround.formats.tables.table import Table
-from pathround.formats.transit.feed import cells_in, counts_in, decoded, has_any, is_code
+from pathround.formats.transit.feed import cells_in, counts_in, decoded, floats_of, has_any, is_code
 from pathround.model.arrays import Flags, Floats, Ints
 from pathround.model.errors import InputError
 from pathround.model.numbers import counted
@@ -25,12 +25,11 @@ class Runs(NamedTuple):
     """The calls at which passengers may board or alight, trip by trip and in order."""
 
     trip_ids: list[str]
-    stop_ids: list[str]
     trip: Ints
-    stop: Ints
     station: Ints
-    travelled: Floats
-    """`shape_dist_traveled`, or NaN."""
+    stops: Cells
+    travelled: Cells
+    """`stop_id` and `shape_dist_traveled` stay text, as minutes need neither."""
     starts: Ints
     """The calls from which a run leads to the next."""
     seconds: Ints
@@ -89,13 +88,12 @@ def runs_in(
             "is a trip_id misspelt?"
         )
 
-    texts, codes = cells_in(table, "shape_dist_traveled", optional=True).take(rows).factorize()
-    travelled = np.array(list(map(finite, texts)), np.float64)[codes]
+    travelled = cells_in(table, "shape_dist_traveled", optional=True)
     if timed and (untimed := arrive < 0).any():
         if (outer := untimed & ~(np.append(False, onward) & np.append(onward, False))).any():
             where = table.place(int(rows[outer.argmax()]))
             raise InputError(f"{where}: the time is missing, and the first and last stop of a trip need one")
-        _interpolate(arrive, leave, untimed, travelled)
+        _interpolate(arrive, leave, untimed, floats_of(travelled.take(rows)))
         warnings.append(f"Interpolated {counted(int(untimed.sum()), 'missing time', 'missing times')}.")
 
     # A timing point where nobody may board or alight is no place to change.
@@ -110,8 +108,8 @@ def runs_in(
             f"{table.place(int(rows[backward.argmax() + 1]))} of stop_times.txt."
         )
     starts = np.flatnonzero(runs & ~backward)
-    stop_ids, stop = cells_in(table, "stop_id", optional=is_flex).take(rows).factorize()
-    return Runs(trip_ids, stop_ids, trip, stop, station, travelled[halts], starts, seconds[starts])
+    stops = cells_in(table, "stop_id", optional=is_flex).take(rows)
+    return Runs(trip_ids, trip, station, stops, travelled.take(rows), starts, seconds[starts])
 
 
 def walks_in(table: Table, station_of: Mapping[str, int], served: Ints, warnings: list[str], need_time: bool) -> Moves:

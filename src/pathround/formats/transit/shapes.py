@@ -3,10 +3,9 @@
 import numpy as np
 
 from pathround.formats.common.text import quoted
-from pathround.formats.tables.nodes import finite
 from pathround.formats.tables.table import Table
 from pathround.formats.transit.earth import in_space, metres_between
-from pathround.formats.transit.feed import cells_in, counts_in
+from pathround.formats.transit.feed import cells_in, counts_in, floats_of
 from pathround.model.arrays import Floats
 from pathround.model.errors import InputError
 
@@ -30,11 +29,10 @@ def shapes_in(table: Table) -> dict[str, Floats]:
 
 
 def _degrees(table: Table, name: str, most: int) -> Floats:
-    texts, codes = cells_in(table, name).factorize()
-    values = np.array(list(map(finite, texts)), np.float64)[codes]
+    values = floats_of(cells := cells_in(table, name))
     if (wrong := ~(np.abs(values) <= most)).any():
         row = int(wrong.argmax())
-        raise InputError(f"{table.place(row)}: {name} {quoted(texts[codes[row]])} is not a number of degrees")
+        raise InputError(f"{table.place(row)}: {name} {quoted(cells[row])} is not a number of degrees")
     return values
 
 

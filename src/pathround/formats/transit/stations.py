@@ -9,14 +9,13 @@ from scipy.spatial import KDTree
 
 from pathround.formats.common.document import WGS84
 from pathround.formats.common.text import quoted
+from pathround.formats.geo.geodesy import Point
 from pathround.formats.tables.nodes import Nodes, is_geographic, point_of
 from pathround.formats.tables.table import Table
 from pathround.formats.transit.earth import in_space
 from pathround.formats.transit.feed import Feed, cells_in, is_code, texts_in
 from pathround.model.errors import InputError
 from pathround.model.network import parts
-
-Point = tuple[float, float]
 
 
 class Stops(NamedTuple):

@@ -7,12 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from pathround.formats.common.text import quoted
+from pathround.formats.geo.geodesy import Point
 from pathround.formats.transit.earth import in_space, metres_between
-from pathround.formats.transit.feed import Feed
+from pathround.formats.transit.feed import Feed, floats_of
 from pathround.formats.transit.routes import Trip
 from pathround.formats.transit.runs import Runs
 from pathround.formats.transit.shapes import shapes_in, steps_along
-from pathround.formats.transit.stations import Point
 from pathround.model.arrays import Flags, Floats, Ints
 from pathround.model.errors import InputError
 
@@ -36,8 +36,9 @@ class Track:
     def __init__(self, feed: Feed, runs: Runs, trips: Mapping[str, Trip], points: Mapping[str, Point]) -> None:
         self._feed, self._runs = feed, runs
         self._trips = [trips.get(name) for name in runs.trip_ids]
-        self._places = in_space([points.get(stop, (np.nan, np.nan)) for stop in runs.stop_ids])
-        self._straight = metres_between(*(self._places[runs.stop[runs.starts + end]] for end in (0, 1)))
+        self._stop_ids, self._stop = runs.stops.factorize()
+        self._places = in_space([points.get(stop, (np.nan, np.nan)) for stop in self._stop_ids])
+        self._straight = metres_between(*(self._places[self._stop[runs.starts + end]] for end in (0, 1)))
 
     def measure(self) -> tuple[Ints, Ints]:
         """Each run's whole metres, and their `Basis`."""
@@ -47,8 +48,8 @@ class Track:
         left = ~self._is_credible(metres)
         metres[left], basis[left] = self._straight[left], Basis.STRAIGHT
         if (unknown := np.isnan(metres)).any():
-            ends = self._runs.stop[self._runs.starts[unknown.argmax()] + np.arange(2)]
-            stop = self._runs.stop_ids[ends[np.isnan(self._places[ends, 0]).argmax()]]
+            ends = self._stop[self._runs.starts[unknown.argmax()] + np.arange(2)]
+            stop = self._stop_ids[ends[np.isnan(self._places[ends, 0]).argmax()]]
             raise InputError(f"stops.txt: {quoted(stop)} has no position, so the km to it cannot be measured")
         return np.rint(metres).astype(np.int64), basis
 
@@ -58,9 +59,9 @@ class Track:
 
     def _stated(self) -> Floats:
         """A feed that was merged from several may have a measure for each agency."""
-        runs = self._runs
+        runs, travelled = self._runs, floats_of(self._runs.travelled)
         with np.errstate(over="ignore"):
-            steps = runs.travelled[runs.starts + 1] - runs.travelled[runs.starts]
+            steps = travelled[runs.starts + 1] - travelled[runs.starts]
         agencies, agency = np.unique([trip.route.agency if trip else "" for trip in self._trips], return_inverse=True)
         agency, found = agency[runs.trip[runs.starts]], list[str | None]()
         for own in range(len(agencies)):
@@ -106,7 +107,7 @@ class Track:
         for number in np.unique(runs.trip[runs.starts[which]]).tolist():
             if (trip := self._trips[number]) is None or not trip.shape or trip.shape not in self._shapes:
                 continue
-            stops = runs.stop[firsts[number] : firsts[number + 1]]
+            stops = self._stop[firsts[number] : firsts[number + 1]]
             if (key := (trip.shape, stops.tobytes())) not in measured:
                 measured[key] = steps_along(self._shapes[trip.shape], np.nan_to_num(self._places[stops]))
             steps[firsts[number] : firsts[number + 1] - 1] = measured[key]

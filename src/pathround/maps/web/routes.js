@@ -43,9 +43,10 @@ class Routes {
     for (let arc = best[end].arc; arc; arc = best[arc.from].arc) arcs.unshift(arc);
     const steps = arcs.flatMap((arc) => arc.steps);
     const along = (part) => steps.flatMap(({ line, forward }) => (forward ? line[part] : [...line[part]].reverse()));
+    const shortest = this.data.fares ? this.from(start, ["ticks", "count"]) : best;
     return {
       count: best[end].count,
-      length: Number(this.from(start, ["ticks", "count"])[end].ticks) / Number(this.data.unitTicks),
+      length: Number(shortest[end].ticks) / Number(this.data.unitTicks),
       stops: [start, ...arcs.map((arc) => arc.to)].map((station) => ({ station, count: best[station].count })),
       points: along("points"),
       cuts: along("cuts"),
