@@ -4,7 +4,11 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 DEMO := build/demo
 
-.PHONY: demo test lint bench clean
+# Pip, Matplotlib and Chromium would otherwise keep their caches in the home folder.
+export XDG_CACHE_HOME ?= $(CURDIR)/build/cache
+export MPLCONFIGDIR ?= $(CURDIR)/build/cache/matplotlib
+
+.PHONY: demo test test-routers lint bench clean
 
 demo: $(VENV)/installed-maps
 	@mkdir -p $(DEMO)
@@ -14,6 +18,10 @@ demo: $(VENV)/installed-maps
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+# Makes network namespaces, so it needs root, and Debian's bird2 and iproute2.
+test-routers: $(VENV)/installed-dev
+	$(BIN)/python -m pytest -m routers tests/routers $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

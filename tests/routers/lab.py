@@ -34,7 +34,7 @@ _INTERFACE = 'interface "link{link}" {{ type ptp; cost {cost}; hello 1; dead 20;
 
 def _program(name):
     found = shutil.which(name, path=os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin", "/sbin"]))
-    return found or pytest.skip(f"{name} is not installed; Debian has it in bird2 or iproute2")
+    return found or pytest.fail(f"{name} is not installed; Debian has it in bird2 or iproute2")
 
 
 def _run(*command):
@@ -47,7 +47,7 @@ class Lab(ExitStack):
     def __init__(self, folder):
         super().__init__()
         if not hasattr(os, "geteuid") or os.geteuid() != 0:
-            pytest.skip("making network namespaces needs root")
+            pytest.fail("making network namespaces needs root")
         self.ip, self._bird, self._birdc = map(_program, ("ip", "bird", "birdc"))
         self._folder, self._prefix = folder, f"pathround-{secrets.token_hex(4)}"
         self.spaces, self.processes = {}, []

@@ -13,6 +13,8 @@ import pytest
 from tests.cli.running import run
 from tests.routers.lab import Lab
 
+pytestmark = pytest.mark.routers
+
 BACKBONE = Path(__file__).resolve().parents[2] / "examples/backbone.csv"
 RECIPE = "--weight delay_ms --mode strong --min-weight 1 --max-weight 63 --unit auto"
 

@@ -1,3 +1,3 @@
 """The clock, progress, and the compiling of kernels."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
