@@ -33,6 +33,7 @@ _LARGE, _LABELLED = 1_000_000, 10_000_000
 _SWEEP_WORK = 10
 """For each arc and each batch of sources."""
 _SOURCE_WORK = 50
+_SORTING_WORK = 60
 """For each arc."""
 
 
@@ -86,6 +87,8 @@ class Auditor:
         """Roughly that of a sweep from all sources that compares routes."""
         self.source_work = _SOURCE_WORK * network.edges * (2 - network.directed)
         """The same from one source, without elimination."""
+        self.sorting_work = _SORTING_WORK * network.edges * (2 - network.directed)
+        """The least that it takes to put the arcs in order, which comes first and cannot be interrupted."""
         self.is_large = network.vertices * network.edges > _LARGE
         self.hubs = None
         """Hub labels, if they may be quicker than sweeps."""
@@ -148,10 +151,12 @@ class Auditor:
     def job(self, weights: Ints, bound: int, clock: Clock, *, compares: bool = False, eliminate: bool = True) -> Job:
         """A job that judges every path and collects nothing. To `eliminate` pays only over a few dozen sources."""
         unit, margin, detour = self.network.unit_ticks, route_margin(self.rules.mode), self.rules.detour_ticks
+        clock.check()
         metric = self._labeller.metric(self._labeller.knots.carry_integers(weights, unit), clock, eliminate)
         targets, unused = np.argsort(metric.hierarchy.exit), Plain(metric.hierarchy, np.zeros(0, np.int64))
         job = Job(metric, self.rules.tolerance(bound), margin is not None, margin == 1, targets, metric, unused)
         if compares or detour is not None:
+            clock.check()
             rounded = Labeller(self.arcs, metric.values)
             job = job._replace(swapped=rounded.metric(rounded.knots.carry(self.network.ticks), clock, eliminate))
         if compares:  # The comparison has the worst distance and detour, and if it is exact, every changed route.

@@ -86,6 +86,8 @@ class Network:
     @property
     def is_forest(self) -> bool:
         """Whether there is no cycle, self-loop or parallel edge, with directions ignored; and no terminal."""
+        if self.edges > self.vertices:
+            return False
         return self.edges == self.vertices - self.components and not len(self.terminals)
 
     def in_units(self, ticks: int) -> Fraction:
@@ -151,7 +153,7 @@ def _to_ticks(
         return fitted
 
     # The estimate may be a digit too fine, never too coarse; the exact test decides.
-    whole_parts = sum((weights.numerators // weights.denominators).tolist())
+    whole_parts = _exact_sum(weights.numerators // weights.denominators)
     span = whole_parts + units * unit
     step = Fraction(10) ** (math.floor(math.log10(span.numerator) - math.log10(span.denominator * MAX_TICKS)))
     while step <= unit:
@@ -159,6 +161,11 @@ def _to_ticks(
             return fitted
         step *= 10
     raise LimitError(f"at unit {show(unit)}, lengths do not fit 62 bits; choose a coarser unit or one of fewer digits")
+
+
+def _exact_sum(values: NDArray[Any]) -> int:
+    """The halves are added up apart, as the sum may not fit an int64."""
+    return (int((values >> 32).sum()) << 32) + int((values & (2**32 - 1)).sum())
 
 
 def _common_step(weights: Rationals) -> Fraction | None:
@@ -179,7 +186,7 @@ def _on_grid(
     ratio = unit / step
     shared = math.gcd(int(np.gcd.reduce(steps)) * ratio.denominator, ratio.numerator)
     unit_ticks = ratio.numerator // shared
-    if sum(steps.tolist()) * ratio.denominator // shared + units * unit_ticks > MAX_TICKS:
+    if _exact_sum(steps) * ratio.denominator // shared + units * unit_ticks > MAX_TICKS:
         return None
     # `shared` divides the ratio's numerator, so it is coprime to the denominator and divides every count of steps.
     ticks = steps // shared * ratio.denominator if steps.any() else steps

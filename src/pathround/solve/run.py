@@ -115,6 +115,8 @@ class Run:
         clock, begin = self._until(allowed), partial(monitor.pace, on_estimate=compare)
         inquiry = Inquiry(self._auditor, self._network.baseline(), listed=False, begin=begin)
         try:
+            if self._network.is_dense and self._auditor.sorting_work > clock.remaining * SECOND:
+                raise Stopped
             in_passing(inquiry, clock, means.figures, distances=distances)
             if self._auditor.rules.metric is not None:
                 self._notes += shortened_notes(self._data, self._network, self._auditor.shortened_ticks(clock))

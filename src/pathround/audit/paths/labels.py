@@ -48,6 +48,7 @@ class Labeller:
                 hierarchy = build_hierarchy(self.knots.split(carried.paired), clock, eliminate)
                 self._built[eliminate] = carried.paired.tobytes(), hierarchy
             hierarchy = self._built[eliminate][1]
+        clock.check()
         costs = customise(hierarchy, carried.low, carried.high)
         onward = carried.values[self._arcs.edge]
         _least_onward(self._arcs.tail, onward)

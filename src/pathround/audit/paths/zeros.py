@@ -5,6 +5,9 @@ Each of its vertices is split into an entry and an exit. Arcs from entries to ex
 with the least and the greatest sum that those carry. The result has no zero cycle, and the same shortest simple paths.
 """
 
+import itertools
+import math
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +24,8 @@ MAX_PAIRS = 1_000_000
 """The pairs of vertices in all enumerated knots together."""
 
 _SMALL = 16  # These always get an arc a pair, so that the split graph rarely changes from one rounding to the next.
+_CROWDED = next(degree for degree in itertools.count(1) if math.factorial(degree) > MAX_STEPS)
+"""Among vertices that each lead to so many others of them, more than `MAX_STEPS` simple paths start at any one."""
 
 
 class TooManyZeroPaths(LimitError):
@@ -81,6 +86,20 @@ class Knots:
         """Those of the first arcs of `split`. The arcs after them lie inside knots."""
         return self._arcs.edge[self._outer]
 
+    @cached_property
+    def _crowded(self) -> Flags:
+        """The knots that surely have too many paths. In a dense knot, counting up to the limit would take seconds."""
+        count = len(self._members)
+        tails = self._position[self._arcs.tail[self._inner]]
+        heads = self._position[self._arcs.head[self._inner]]
+        tails, heads = np.divmod(np.unique(tails * count + heads), count)
+        while True:
+            has_enough = np.bincount(tails, minlength=count) >= _CROWDED
+            kept = has_enough[tails] & has_enough[heads]
+            if kept.all():
+                return np.bincount(self._knot[tails], minlength=len(self._sizes)) > 0
+            tails, heads = tails[kept], heads[kept]
+
     def vertices(self, paired: Flags) -> Ints:
         """For each node of `split`, its vertex. A hub has the first of its knot."""
         return np.concatenate([np.arange(self._vertices), self._members, self._members[self._start[:-1][~paired]]])
@@ -96,6 +115,8 @@ class Knots:
         offset = np.concatenate([[0], np.cumsum(np.where(paired, sizes**2, 0))])
         low, high = np.zeros((2, offset[-1]), np.int64)
         done = loaded & paired
+        if done.any():
+            done &= ~self._crowded
         if done.any():
             heads = self._position[self._arcs.head[self._inner]]
             _enumerate_paths(self._start, self._inner_start, heads, values[edges], offset, done, low, high)

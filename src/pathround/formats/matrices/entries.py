@@ -134,8 +134,14 @@ def _pair_up(
         raise InputError(f"{place(order[repeats[0] + 1])} repeats the entry of {place(order[repeats[0]])}")
     if options["directed"] or not len(rows):
         return alone, options["directed"], []
-    mirror = order[np.searchsorted(keys[order], columns * size + rows).clip(max=len(keys) - 1)]
-    has_mirror = keys[mirror] == columns * size + rows
+    mirror_keys = columns * size + rows
+    if size * size <= 4 * len(keys):  # A dense matrix is looked up, which is far quicker than searching.
+        entry_at = np.zeros(size * size, np.int64)
+        entry_at[keys] = alone
+        mirror = entry_at[mirror_keys]
+    else:
+        mirror = order[np.searchsorted(keys[order], mirror_keys).clip(max=len(keys) - 1)]
+    has_mirror = keys[mirror] == mirror_keys
     matches = has_mirror & alike(values, values.take(mirror))
     if matches.all():
         noisy = np.flatnonzero(values.floats() != values.floats()[mirror])
