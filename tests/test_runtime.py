@@ -6,8 +6,10 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import pathround
-from pathround.runtime.compiled import KERNEL_PARTS
+from pathround.runtime.cache import KERNEL_PARTS
 from tests.test_layers import MODULES, imported, part
 
 CALLEE = "from pathround.runtime.compiled import helper\n@helper\ndef callee():\n    return {}\n"
@@ -60,3 +62,40 @@ result = pathround.round_weights(edges, workers=1, time_limit=None)
 print(result.status.value, result.notes, len(answers) > 1)
 """
     assert python(tmp_path, code) == "optimal () True"
+
+
+KERNEL = """
+import logging, sys
+from pathround.runtime.compiled import kernel
+logging.basicConfig(stream=sys.stdout, format="%(message)s")
+logging.StreamHandler.terminator = " "
+@kernel
+def answer():
+    return 42
+"""
+
+
+def run_a_kernel(folder):
+    if not (folder / "own.py").exists():
+        (folder / "own.py").write_text(KERNEL)
+    return python(folder, "import own; print(own.answer())", NUMBA_CACHE_DIR=str(folder / "cache"))
+
+
+@pytest.mark.parametrize(("pattern", "cut"), [("*.nbi", True), ("*.nbc", True), ("*.nbc", False)])
+def test_a_damaged_cache_is_compiled_again_and_said_to_be(tmp_path, pattern, cut):
+    assert run_a_kernel(tmp_path) == "42"
+    (file,) = tmp_path.rglob(pattern)
+    contents = file.read_bytes()
+    half = len(contents) // 2
+    file.write_bytes(contents[:half] if cut else contents[:half] + b"damage" + contents[half + 6 :])
+    assert run_a_kernel(tmp_path) == "The cache of compiled kernels is damaged, so they are compiled again. 42"
+    assert run_a_kernel(tmp_path) == "42"
+
+
+def test_a_cache_that_cannot_be_written_only_costs_time(tmp_path):
+    run_a_kernel(tmp_path)
+    (file,) = tmp_path.rglob("*.nbc")
+    file.unlink()
+    file.mkdir()  # Permissions would not stop root.
+    said = run_a_kernel(tmp_path)
+    assert ("cannot be written" in said, said.split()[-1]) == (True, "42")

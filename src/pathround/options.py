@@ -125,7 +125,7 @@ class Zoning(TypedDict, total=False):
 
 
 class TariffOptions(TypedDict, total=False):
-    replace_fares: Annotated[bool, _price(None, "Replace the Fares v2 files that the feed has.", False)]
+    replace_fares: Annotated[bool, _price(None, "Replace the Fares v2 that the priced routes have.", False)]
     max_rules: Annotated[int, _price("N", "Refuse a tariff that needs more rules than this.", 1_000_000)]
 
 

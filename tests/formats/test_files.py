@@ -9,7 +9,7 @@ import pytest
 import pathround
 from pathround import InputError, LimitError, formats
 from pathround.formats.common import limits
-from pathround.formats.common.files import atomic_path
+from pathround.formats.common.writing import atomic_path
 from pathround.model.errors import MissingExtraError
 from tests.formats.support import FEED, edges, integers, read, saved, written, zipped
 from tests.shared_data import shared

@@ -62,6 +62,28 @@ def test_each_agency_may_have_its_own_measure(tmp_path):
     assert "in metres or miles, by agency" in warning(dataset)
 
 
+@pytest.mark.parametrize("sizes", [(1000, 1), (1, 1, 1, 1000), (1609.344, 1000), (1000, 1000, 1609.344), (0.3048, 1)])
+def test_each_trip_may_have_its_own_measure(tmp_path, sizes):
+    stops = {f"{stop}{at}": (lon + at, lat) for at in range(len(sizes)) for stop, (lon, lat) in STOPS.items()}
+    trips = {f"t{at}": {f"{stop}{at}": post for stop, post in posts(size).items()} for at, size in enumerate(sizes)}
+    one_agency = {"routes.txt": text_of("route_id", [[trip] for trip in trips])}
+    dataset = feed(tmp_path, trips, stops=stops, files=one_agency)
+    assert lengths(dataset) == ALONG * len(sizes)
+    assert ", by trip: 't" in warning(dataset)
+
+
+def test_one_winding_run_is_not_taken_for_another_measure(tmp_path):
+    trips = {"t": posts(1609.344), "u": {"A": 0, "D": 1.7 * km(STOPS["A"], STOPS["D"]) / 1.609344}}
+    dataset = feed(tmp_path, trips, files={"routes.txt": "route_id\nt\nu\n"})
+    assert lengths(dataset) == [ALONG[0], 1.7 * km(STOPS["A"], STOPS["D"]), *ALONG[1:]]
+
+
+def test_a_measure_that_changes_within_a_trip_is_not_believed(tmp_path):
+    dataset = feed(tmp_path, {"t": posts(1000) | {"D": posts(1)["D"]}}, {"t": TRACK})
+    assert lengths(dataset) == ALONG
+    assert "1 run of over ten times the straight line" in dataset.warnings[1]
+
+
 def test_a_shape_tells_winding_miles_from_km(tmp_path):
     shape = [STOPS["A"], (8.01, 50.009), STOPS["B"]]
     assert lengths(feed(tmp_path, {"t": {"A": 0, "B": km(*shape) / 1.609344}}, {"t": shape})) == [km(*shape)]

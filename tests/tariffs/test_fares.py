@@ -93,7 +93,7 @@ def test_a_journey_with_changes_is_one_ticket(tmp_path):
 
     tariff, planner = published(tmp_path)
     assert (tariff.price("a", "e"), planner.journey(*legs)) == (None, Decimal("2.75") + Decimal("2.50"))
-    assert "walks between 1 pair of stations" in tariff.notes[1]
+    assert "walks between 1 pair of stations" in tariff.notes[-1]
     tariff, planner = published(tmp_path, join_stops=0)
     assert (tariff.price("a", "c"), planner.journey(*legs[:2])) == (None, Decimal("2.00") + Decimal("2.25"))
     with pytest.raises(InputError, match="'z' is not the stop_id"):

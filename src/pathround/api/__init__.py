@@ -10,20 +10,22 @@ import numpy as np
 
 from pathround import formats
 from pathround.api.depths import depth_notes
+from pathround.api.fare_audit import audit_fares
 from pathround.api.fit import fit_notes
 from pathround.api.question import Question, read_mode, round_once, seconds
 from pathround.api.units import finest_unit, is_auto
 from pathround.audit.auditor import Auditor
 from pathround.audit.plans import from_sample, in_time
 from pathround.audit.verdict import Inquiry
+from pathround.formats.transit.timetable import Timetable
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
-from pathround.model.numbers import natural, one_of, whole
+from pathround.model.numbers import natural, one_of, positive, whole
 from pathround.model.results import AuditFacts
 from pathround.model.terms import Baseline, Mode
 from pathround.options import CheckOptions, RoundOptions, complete, takes
 from pathround.report.results import Audit, Interrupted, Result
-from pathround.report.text import findings
+from pathround.report.text import as_typed, findings
 from pathround.runtime.clock import Clock, Stopped
 from pathround.runtime.monitor import Monitor
 from pathround.runtime.progress import Stage
@@ -71,6 +73,7 @@ def check(
 
     In full, it takes about the time of two shortest-path searches from every vertex, or linear time on a forest.
     Options mean what they do in `round_weights`; without `epsilon`, the error is only reported.
+    A feed that `fares` wrote is judged at its own unit by default, and its rules and prices are audited too.
 
     Args:
         weights: The integers, in the order of the edges; the name of their column, "rounded" by default; or a matrix
@@ -93,6 +96,13 @@ def check(
         raise OptionError("the mode auto chooses what to search for; to check integers, give weak or distance")
     kind = None if baseline is None else one_of(Baseline, baseline, "the baseline")
     size, data = None if sample is None else natural(sample, "the sample", 1), formats.load(graph, **options)
+    fare_failures, fare_notes = list[str](), list[str]()
+    is_of_the_feed = weights is None or (isinstance(weights, str) and weights.lower() == "rounded")
+    if is_of_the_feed and isinstance(data, Timetable) and (tariff := data.published) is not None:
+        if kind is None:
+            data, weights, fare_failures, fare_notes = audit_fares(data, tariff)
+        if positive(options.setdefault("unit", tariff.unit), "the unit") != tariff.unit:
+            fare_notes.append(f"The feed's fares were made at a unit of {as_typed(tariff.unit)} {tariff.measure}.")
     if isinstance(weights, Dataset) or len(getattr(weights, "shape", ())) == 2:
         weights = formats.matched(weights, data, options.get("no_edge"))
     integers = [] if kind is not None else _integers(data, "rounded" if weights is None else weights)
@@ -101,6 +111,7 @@ def check(
     rounded = np.array(integers, np.int64) if kind is None else network.baseline(kind)
     doubts = [
         *data.warnings,
+        *fare_notes,
         *question.notes,
         *fit_notes(network, rounded),
         *depth_notes(data, question.rules, rounded),
@@ -117,7 +128,10 @@ def check(
                     monitor.tell(finding)
 
         def latest(*notes: str) -> Audit:
-            return replace(Audit(**vars(known[-1])), notes=(*doubts, *auditor.notes, *notes))
+            audit = replace(Audit(**vars(known[-1]) | question.origin), notes=(*doubts, *auditor.notes, *notes))
+            if fare_failures:
+                return replace(audit, valid=False, proven=True, failures=(*fare_failures, *audit.failures))
+            return audit
 
         def begin(stage: Stage, expected: float) -> Callable[[float], None]:
             return monitor.pace(stage, expected, until=limit if stage in ("preparing", "auditing") else math.inf)
@@ -130,7 +144,7 @@ def check(
                 from_sample(inquiry, sources, clock, monitor.clock, learn)
         except (Stopped, KeyboardInterrupt):
             raise Interrupted(latest("Interrupted; this is what was known.") if known else None) from None
-    return latest()
+    return replace(latest(), _is_verdict=True)
 
 
 def _integers(data: Dataset, weights: Iterable[object] | str) -> list[int]:

@@ -11,7 +11,8 @@ import numpy as np
 from pathround.audit.auditor import Auditor
 from pathround.audit.parallel.team import Team
 from pathround.audit.paths.arcs import FAR
-from pathround.formats.common.files import FilePath, atomic_path, output_kind
+from pathround.formats.common.files import FilePath
+from pathround.formats.common.writing import atomic_path, output_kind
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import LimitError

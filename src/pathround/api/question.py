@@ -7,6 +7,7 @@ from contextlib import closing
 from dataclasses import replace
 from fractions import Fraction
 from importlib import import_module
+from typing import Any
 
 from pathround.api.depths import depth_notes
 from pathround.api.noise import noise_notes
@@ -63,6 +64,8 @@ class Question:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
         workers = cores if options["workers"] is None else natural(options["workers"], "the number of workers", 1)
         self.seed, self.workers = natural(options["seed"], "the seed"), min(workers, _MAX_WORKERS)
+        self.origin: dict[str, Any] = {"seed": self.seed, "input_sha256": data.sha256}
+        """What a report states so that its run can be repeated."""
         unit, (mode, self.choice) = positive(options["unit"], "the unit"), read_mode(options["mode"])
         self.epsilon = None if options["epsilon"] is None else positive(options["epsilon"], "epsilon")
         precision = None if options["precision"] is None else positive(options["precision"], "the precision")
@@ -95,7 +98,8 @@ def round_once(data: Dataset, options: Given) -> Result:
         with closing(question.team()) as team:
             run = Run(data, Auditor(question.network, question.rules, team), question.epsilon, monitor, limit)
             facts = run.result(question.choice, question.seed, question.workers, options["explain"])
-    audit, nearest = (None if own is None else Audit(**vars(own)) for own in (facts.audit, facts.nearest))
+    origin = question.origin
+    audit, nearest = (None if own is None else Audit(**vars(own) | origin) for own in (facts.audit, facts.nearest))
     notes = (*facts.notes, *question.notes, *depth_notes(data, question.rules, facts.weights))
     rules = question.keywords | {"mode": facts.mode}
-    return replace(Result(**vars(facts)), audit=audit, nearest=nearest, notes=notes, rules=rules)
+    return replace(Result(**vars(facts) | origin), audit=audit, nearest=nearest, notes=notes, rules=rules)

@@ -86,4 +86,4 @@ def _instead(result: Result, weights: list[int], audit: Audit) -> Result:
         result = replace(
             result, shortfall=None, notes=tuple(own for own in result.notes if own != result.shortfall.text)
         )
-    return replace(result, weights=weights, error=audit.error, audit=audit, **facts)
+    return replace(result, weights=weights, error=audit.error, audit=replace(audit, _is_verdict=False), **facts)

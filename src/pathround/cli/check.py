@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from pathround.cli import terminal
-from pathround.cli.flags import Input, Json
+from pathround.cli.flags import Input, Json, is_given
 from pathround.cli.terminal import ExitCode
 from pathround.model.errors import OptionError
 from pathround.model.terms import Baseline
@@ -24,13 +24,17 @@ def command(
     options: _Options,
     reading: FileOptions,
     as_json: Json,
+    context: typer.Context,
 ) -> None:
     """Audit a rounding over all pairs and all ties.
 
     Names the path with the worst error, and a route that changed. Without --epsilon, the error is only reported.
+    A feed that "pathround fares" wrote is judged at its own unit, with its rules and prices.
     """
     if rounded is not None and baseline is not None:
         raise OptionError("give --rounded or --baseline, not both")
+    if not is_given(context, "unit"):  # A feed with fares has its own.
+        del options["unit"]
     dataset = terminal.load(path, reading)
 
     from pathround import api

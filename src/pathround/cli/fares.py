@@ -30,20 +30,21 @@ def command(
     """
     if output is None:
         raise OptionError("say where the feed goes, such as -o tariff.zip")
-    terminal.spare_inputs([output, table], [path, str(options["prices"] or "")])
 
     from pathround.api.distance_table import check_size, delimiter_of
     from pathround.cli import summary
     from pathround.cli.progress import Display
+    from pathround.formats.common.sources import spare_inputs
     from pathround.options import FareOptions, complete
     from pathround.report.text import line
     from pathround.tariffs import Tariff
     from pathround.tariffs.draft import Draft
 
+    spare_inputs([output, table], [path, str(options["prices"] or "")])
     draft = Draft(
         path, complete(FareOptions, options | ({} if is_given(context, "mode") else {"mode": Choice.FALLBACK}))
     )
-    for warning in draft.data.warnings:
+    for warning in (*draft.data.warnings, *draft.doubts):
         terminal.warn(warning)
     draft.check_output(output)
     if table is not None:
@@ -54,15 +55,17 @@ def command(
 
     with terminal.uninterrupted():
         tariff = None if result.weights is None else Tariff(draft, result)
-        if tariff is not None:
-            tariff.save(output)
-            if table is not None:
-                tariff.save_table(table)
+        with terminal.saving() as notes:
+            if tariff is not None:
+                tariff.save(output)
+                if table is not None:
+                    tariff.save_table(table)
         if as_json:
             written = {"fares": tariff and tariff.to_dict(), "output": tariff and output, "table": tariff and table}
-            terminal.print_json(result.to_dict() | summary.read_dict(path, draft.data) | written)
+            report = terminal.with_notes(result.to_dict(), notes)
+            terminal.print_json(report | summary.read_dict(path, draft.data) | written)
         else:
-            said = [*summary.lines(path, draft.data, result), *(tariff._lines() if tariff else [])]
+            said = [*summary.lines(path, draft.data, result), *(tariff._lines(draft.doubts) if tariff else [])]
             said += summary.output_lines(output, table, found=tariff is not None)
             terminal.say([*said, *([line("Map", _map_command(output, {**options}))] if tariff else [])])
     raise typer.Exit(terminal.exit_code(result))

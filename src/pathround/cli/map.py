@@ -51,18 +51,21 @@ def command(
     if rounded is not None and afresh:
         raise OptionError("give --rounded or --afresh, not both")
     maps, files = output or [], [*(output or []), *([] if table is None else [table])]
-    _check_files(maps, table, path, nodes, str(pricing["prices"] or ""))
+    _check_files(maps, table, path, nodes, str(pricing["prices"] or ""), rounded)
 
     from pathround.tariffs.prices import prices_of
 
     prices = prices_of({**pricing, **options})
+    for warning in () if prices is None else prices.warnings:
+        terminal.warn(warning)
     dataset = terminal.load(path, reading)
 
     from pathround.api.zoning import round_for_zones
     from pathround.cli import summary
     from pathround.cli.progress import Display
+    from pathround.formats.transit.timetable import published_in
     from pathround.maps import ZoneMap, rounding
-    from pathround.maps.brief import Brief, published_in, published_options
+    from pathround.maps.brief import Brief, published_options
     from pathround.model.numbers import counted
     from pathround.report.results import Audit, Result
     from pathround.report.text import line
@@ -92,8 +95,9 @@ def command(
             weights, code = (given, ExitCode.YES) if outcome.valid else (None, ExitCode.NO)
 
     drawn, said = None, summary.output_lines("", found=False)
+    notes: list[str] = []
     if weights is not None:
-        with terminal.uninterrupted():
+        with terminal.uninterrupted(), terminal.saving() as notes:
             checking |= {"unit": outcome.unit, "mode": outcome.mode}
             true_scale = true_scale or all(Path(file).suffix.lower() == ".geojson" for file in maps)
             zones = ZoneMap(sheet := brief.sheet(weights, checking, title, measure, true_scale))
@@ -111,7 +115,7 @@ def command(
 
     if as_json:
         written = {"map": drawn, "output": files if drawn else []}
-        terminal.print_json(outcome.to_dict() | summary.read_dict(path, dataset) | written)
+        terminal.print_json(terminal.with_notes(outcome.to_dict(), notes) | summary.read_dict(path, dataset) | written)
     else:
         terminal.say([*summary.lines(path, dataset, outcome), *said])
     raise typer.Exit(code)
@@ -120,7 +124,8 @@ def command(
 def _check_files(maps: list[str], table: str | None, *read: str | None) -> None:
     """Fail before the search, not after it."""
     from pathround.api.distance_table import delimiter_of
-    from pathround.formats.common.files import output_kind
+    from pathround.formats.common.sources import spare_inputs
+    from pathround.formats.common.writing import output_kind
     from pathround.maps.api import MAP_KINDS, require_extra
 
     if not maps and table is None:
@@ -130,7 +135,7 @@ def _check_files(maps: list[str], table: str | None, *read: str | None) -> None:
         output_kind(path, MAP_KINDS, "a map")
     if table is not None:
         delimiter_of(table)
-    terminal.spare_inputs([*maps, table], read)
+    spare_inputs([*maps, table], read)
 
 
 def _has_rounding(dataset: "Dataset") -> bool:

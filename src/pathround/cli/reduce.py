@@ -24,13 +24,16 @@ def command(
     if decode is not None and (assignment is not None or output is not None):
         raise OptionError("--decode only prints an assignment; give it without --assignment and -o")
 
+    from pathround.formats.common.sources import spare_inputs
     from pathround.hardness import table
     from pathround.hardness.cnf import parse_literals
     from pathround.hardness.reduction import reduce_formula
     from pathround.model.numbers import counted
+    from pathround.report.objects import origin
     from pathround.report.text import line
 
     if output is not None:
+        spare_inputs([output], [formula])
         table.check_output(output)
     graph = reduce_formula(formula, nonagon=nonagon)
     for warning in graph.warnings:
@@ -57,6 +60,6 @@ def command(
         lines.append(line("Output", "Not saved; add -o FILE, such as -o graph.csv, to keep the graph."))
 
     if as_json:
-        terminal.print_json(report | {"assignment": literals, "output": output})
+        terminal.print_json(report | {"assignment": literals, "output": output} | origin(None, graph.sha256))
     else:
         terminal.say(lines, stderr=output == "-")

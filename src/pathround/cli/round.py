@@ -33,16 +33,17 @@ def command(
         raise OptionError("--json and -o - both need standard output; write the rounding to a file")
     if output is None and output_format is not None:
         raise OptionError("--output-format needs -o")
-    terminal.spare_inputs([table], [path])
     if table is not None and output is not None and os.path.realpath(table) == os.path.realpath(output):
         raise OptionError("-o and --table name the same file")
-    dataset = terminal.load(path, reading)
 
     from pathround import api, formats
     from pathround.api import distance_table
     from pathround.cli import summary
     from pathround.cli.progress import Display
+    from pathround.formats.common.sources import spare_inputs
 
+    spare_inputs([table], [path])
+    dataset = terminal.load(path, reading)
     if output is not None:
         formats.check_output(dataset, output, output_format)
     if table is not None:
@@ -53,13 +54,16 @@ def command(
 
     with terminal.uninterrupted():
         found = result.weights is not None
-        if result.weights is not None and output is not None:
-            formats.write(dataset, result.weights, output, output_format)
-        if result.weights is not None and table is not None:
-            distance_table.write_distances(table, dataset, result.weights)
+        with terminal.saving() as notes:
+            if result.weights is not None and output is not None:
+                formats.write(dataset, result.weights, output, output_format)
+            if result.weights is not None and table is not None:
+                distance_table.write_distances(table, dataset, result.weights)
         if as_json:
             written = {"output": output if found else None, "table": table if found else None}
-            terminal.print_json(result.to_dict() | summary.read_dict(path, dataset) | written)
+            terminal.print_json(
+                terminal.with_notes(result.to_dict(), notes) | summary.read_dict(path, dataset) | written
+            )
         else:
             saved = summary.output_lines(output, table, found=found)
             terminal.say([*summary.lines(path, dataset, result), *saved], stderr=output == "-")

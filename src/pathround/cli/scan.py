@@ -31,7 +31,7 @@ def command(
 
     One time limit is shared among the units. Nearest rounding is shown beside each.
     """
-    axes = None if plot is None else _prepare_plot(plot)
+    axes = None if plot is None else _prepare_plot(plot, path)
     dataset = terminal.load(path, reading)
 
     from pathround.cli import summary
@@ -60,13 +60,15 @@ def _plot_format(path: str) -> str:
     return Path(path).suffix.lower().lstrip(".")
 
 
-def _prepare_plot(path: str) -> "Axes":
+def _prepare_plot(path: str, source: str) -> "Axes":
     """Fail before the search, not after it, if the plot cannot be made."""
-    from pathround.formats.common.files import check_writable
+    from pathround.formats.common.sources import spare_inputs
+    from pathround.formats.common.writing import check_writable
     from pathround.report.scan import new_axes
 
     if _plot_format(path) not in _PLOT_FORMATS:
         raise OptionError(f"{path}: a plot's name must end in .svg, .png or .pdf")
+    spare_inputs([path], [source])
     check_writable(path)
     return new_axes(shown=False)
 
@@ -74,7 +76,7 @@ def _prepare_plot(path: str) -> "Axes":
 def _save_plot(found: "Scan", axes: "Axes", path: str) -> None:
     from matplotlib.figure import Figure
 
-    from pathround.formats.common.files import atomic_path
+    from pathround.formats.common.writing import atomic_path
 
     figure = found.plot(axes).figure
     assert isinstance(figure, Figure)

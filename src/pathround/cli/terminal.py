@@ -2,6 +2,7 @@
 
 import functools
 import json
+import logging
 import os
 import re
 import signal
@@ -9,6 +10,7 @@ import sys
 import textwrap
 import threading
 import traceback
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from enum import IntEnum
@@ -16,7 +18,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
-from pathround.model.errors import InputError, MissingExtraError, OptionError
+from pathround.model.errors import Caution, InputError, MissingExtraError
 from pathround.model.terms import Status
 from pathround.options import FileOptions
 
@@ -94,11 +96,22 @@ def integers(rounded: str, dataset: "Dataset", options: FileOptions) -> str | li
     return rounded
 
 
-def spare_inputs(written: Iterable[str | None], read: Iterable[str | None]) -> None:
-    inputs = set(map(os.path.realpath, filter(None, read)))
-    for path in filter(None, written):
-        if os.path.realpath(path) in inputs:
-            raise OptionError(f"{path} is an input; writing there would destroy it")
+@contextmanager
+def saving() -> Iterator[list[str]]:
+    """The outputs of the block appear together. What their writers have to say is shown, and joins the list."""
+    from pathround.formats.common.writing import together
+
+    notes: list[str] = []
+    with warnings.catch_warnings(record=True) as caught, together():
+        warnings.simplefilter("always", Caution)
+        yield notes
+    notes += dict.fromkeys(str(warning.message) for warning in caught if warning.category is Caution)
+    for note in notes:
+        warn(note)
+
+
+def with_notes(report: dict[str, Any], notes: Iterable[str]) -> dict[str, Any]:
+    return report | {"notes": [*report["notes"], *notes]}
 
 
 def print_json(report: dict[str, Any]) -> None:
@@ -126,17 +139,37 @@ def uninterrupted() -> Iterator[None]:
         restore()
 
 
+class _Warner(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(record.getMessage())
+
+
+@contextmanager
+def _showing_the_log() -> Iterator[None]:
+    logger, handler = logging.getLogger("pathround"), _Warner(logging.WARNING)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
 def reporting_errors(command: Callable[..., None]) -> Callable[..., None]:
     """Turn what a command raises into one message and an exit code."""
 
     @functools.wraps(command)
     def guarded(**values: Any) -> None:
+        written: list[str] = []
         try:
-            return command(**values)
+            from pathround.formats.common.writing import recording
+
+            with recording(written), _showing_the_log():
+                return command(**values)
         except (typer.Exit, typer.BadParameter):
             raise
         except KeyboardInterrupt:
-            code, message = ExitCode.INTERRUPTED, "Interrupted; nothing was written."
+            outcome = f"wrote {', '.join(written)}" if written else "nothing was written"
+            code, message = ExitCode.INTERRUPTED, f"Interrupted; {outcome}."
         except BrokenPipeError:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())  # or the flush at exit fails again
             raise typer.Exit(ExitCode.CLOSED_PIPE) from None

@@ -8,10 +8,12 @@ from typing import Any, Unpack
 
 from pathround.formats import registry
 from pathround.formats.common.document import Document
-from pathround.formats.common.files import FilePath, atomic_path, write_together
+from pathround.formats.common.files import FilePath
 from pathround.formats.common.options import options_of
 from pathround.formats.common.review import reviewed
+from pathround.formats.common.sources import absolute
 from pathround.formats.common.terminals import with_terminals
+from pathround.formats.common.writing import atomic_path, write_with_sidecars
 from pathround.formats.inputs import read_document
 from pathround.formats.objects.kinds import from_object
 from pathround.formats.outputs import prepare
@@ -19,7 +21,7 @@ from pathround.formats.tables import nodes
 from pathround.formats.tables.export import Export
 from pathround.formats.tables.table import HeaderTest, Table
 from pathround.model.dataset import Dataset
-from pathround.model.errors import InputError, OptionError
+from pathround.model.errors import InputError, OptionError, caution
 from pathround.model.numbers import whole
 from pathround.options import FileOptions, takes
 
@@ -56,12 +58,12 @@ def read(path: FilePath, **options: Unpack[FileOptions]) -> Dataset:
         if len(delimiter.encode(errors="replace")) != 1 or not delimiter.isascii() or delimiter in '"\r\n\0':
             raise OptionError(f"the delimiter must be one ASCII character, tab or space, not {delimiter!r}")
     with registry.naming(path):
-        chosen, data, suffix = registry.open_input(path, options.get("format"))
-        given = options_of(options, suffix, os.fspath(path))
-        dataset = read_document(chosen, data, given)
+        opened = registry.open_input(path, options.get("format"))
+        given = options_of(options, opened.suffix, os.fspath(path))
+        dataset = read_document(opened.format, opened.data, given)
         if not len(dataset.tails):
             raise InputError("the network is empty: it has no edges")
-        return reviewed(replace(with_terminals(dataset), path=os.path.realpath(path)), given)
+        return reviewed(replace(with_terminals(dataset), path=absolute(path), sha256=opened.sha256), given)
 
 
 def read_rounded(path: FilePath, network: Dataset, options: FileOptions) -> list[int]:
@@ -83,7 +85,7 @@ def matched(rounded: Any, network: Dataset, no_edge: object = None) -> list[int]
 
 def read_table(path: FilePath, what: str, is_header: HeaderTest) -> Table:
     """A table that goes with a network, in any format."""
-    format, data, suffix = registry.open_input(path, None)
+    format, data, suffix, _ = registry.open_input(path, None)
     if not format.is_table:
         raise InputError(f"{what} must be a table, not {format.name}")
     table: Table = format.module.read_table(data, options_of({}, suffix), is_header)
@@ -112,7 +114,8 @@ def write(network: Any, weights: Iterable[int] | None, path: FilePath, format: s
         format: As for `read`, but for gtfs; or plain-newick, which has no comments. By default the extension decides.
 
     In its own format a file keeps all that it held. What is written reads back, and `check` finds the integers.
-    A matrix has only the integers, so `check` takes it beside the original.
+    A matrix has only the integers, so `check` takes it beside the original. The input itself is replaced only where
+    nothing of it is lost. A `UserWarning` tells of anything that the file's next reader should know.
     """
     dataset = load(network)
     if weights is None:
@@ -120,11 +123,12 @@ def write(network: Any, weights: Iterable[int] | None, path: FilePath, format: s
     rounded = [value if type(value) is int and value >= 0 else whole(value, "a rounded weight") for value in weights]
     if len(rounded) != len(dataset.tails):
         raise InputError(f"there are {len(rounded):,} integers for {len(dataset.tails):,} edges")
-    data = prepare(Export(dataset, rounded), path, format)()
+    export = Export(dataset, rounded)
+    data = prepare(export, path, format)()
     if isinstance(data, dict):
-        write_together(path, data)
-        return
-    if os.fspath(path).lower().endswith(".gz"):
-        data = gzip.compress(data, 6, mtime=0)
-    with atomic_path(path) as temporary:
-        temporary.write_bytes(data)
+        write_with_sidecars(path, data)
+    else:
+        with atomic_path(path) as temporary:
+            temporary.write_bytes(gzip.compress(data, 6, mtime=0) if os.fspath(path).lower().endswith(".gz") else data)
+    for note in export.notes:
+        caution(note)

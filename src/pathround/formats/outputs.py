@@ -8,7 +8,9 @@ from functools import partial
 from pathround.formats import registry
 from pathround.formats.common import columns
 from pathround.formats.common.document import Document
-from pathround.formats.common.files import STANDARD, FilePath, check_writable
+from pathround.formats.common.files import STANDARD, FilePath
+from pathround.formats.common.sources import is_same_file, spare_inputs
+from pathround.formats.common.writing import check_writable
 from pathround.formats.registry import FORMATS, GRIDS, Format
 from pathround.formats.tables.export import Export
 from pathround.formats.tables.lines import LineList
@@ -21,14 +23,18 @@ Contents = bytes | dict[str, bytes | None]
 
 _BINARY = {"xlsx": "csv", "parquet": "csv", "gpkg": "geojson", "shapefile": "geojson"}
 """What takes their place on standard output."""
+_ONLY_INTEGERS = ("plain-newick", "matrix", "tsplib", "mtx")
 
 
 def prepare(export: Export, path: FilePath, name: str | None) -> Callable[[], Contents]:
     """Raise whatever stands in the way of writing, and return the function that makes the contents."""
     dataset = export.dataset
     check_writable(path)
+    in_place = dataset.path is not None and is_same_file(path, dataset.path)
+    if not in_place:
+        spare_inputs([path], [dataset.path])
     chosen, container = _format_for(dataset, path, name)
-    export = replace(export, container=container)
+    export = replace(export, container=container, in_place=in_place)
     try:
         if chosen.name == "gtfs":
             raise InputError("GTFS is only read; save the result as .csv, .graphml or .geojson")
@@ -36,11 +42,8 @@ def prepare(export: Export, path: FilePath, name: str | None) -> Callable[[], Co
             raise InputError("the column 'rounded' is part of the network and would be replaced; rename it first")
         if chosen.is_bare and len(dataset.terminals):
             raise InputError(f"{chosen.name} cannot say that no path passes through some vertices; write .tntp or .csv")
-        if isinstance(dataset, Document) and dataset.path == os.path.realpath(path):
-            is_lossy = chosen.name in ("plain-newick", "matrix", "tsplib", "mtx")
-            is_lossy |= dataset.format in ("xlsx", "gpkg") and dataset.format != chosen.name
-            if is_lossy and os.fspath(path) != STANDARD:
-                raise InputError(f"that is the input, of which {chosen.name} keeps only a part; choose another name")
+        if in_place and (loss := _lost_in_place(dataset, chosen)) is not None:
+            raise InputError(f"that is the input, {loss}; choose another name")
         if not (export.origin and export.origin.is_file and chosen.is_table):
             export.check_names()
         if chosen.is_table:
@@ -55,10 +58,23 @@ def prepare(export: Export, path: FilePath, name: str | None) -> Callable[[], Co
         raise type(error)(f"cannot write {path}: {error}") from None
 
 
+def _lost_in_place(dataset: Dataset, chosen: Format) -> str | None:
+    """What the input would lose if the output took its place, as the end of a sentence."""
+    if (
+        not isinstance(dataset, Document)
+        or FORMATS[dataset.format].home != chosen.home
+        or chosen.name in _ONLY_INTEGERS
+    ):
+        return f"of which {chosen.name} keeps only a part"
+    lost = dataset.not_written_back()
+    return None if lost is None else f"and {lost} would be lost"
+
+
 def _format_for(data: Dataset, path: FilePath, name: str | None) -> tuple[Format, str]:
     """The format, and its container as `Export` has it."""
     suffix = "" if os.fspath(path) == STANDARD else registry.suffix_of(path)
     own = data.format if isinstance(data, Document) else "csv"
+    own = "csv" if own == "gtfs" else own
     table = getattr(data, "table", None)
     grid = table.format if own == "matrix" and isinstance(table, Table) else None
     asked, found = None if name is None else registry.named(name), registry.by_suffix(suffix)

@@ -9,7 +9,8 @@ from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from pathround.formats import foreign
-from pathround.formats.common.files import STANDARD, ZIP_MAGIC, Archive, FilePath, read_bytes
+from pathround.formats.common.files import STANDARD, ZIP_MAGIC, Archive, FilePath, stored_bytes, unpacked
+from pathround.formats.common.sources import sha256_of
 from pathround.model.errors import InputError, LimitError, OptionError
 
 
@@ -105,15 +106,23 @@ def by_suffix(suffix: str) -> Format | None:
     return next((format for format in FORMATS.values() if suffix in format.suffixes), None)
 
 
-def open_input(path: FilePath, name: str | None) -> tuple[Format, Any, str]:
-    """The format, the bytes (or, for a GTFS folder, its path) and the extension."""
+class Opened(NamedTuple):
+    format: Format
+    data: Any
+    """The bytes or, for a GTFS folder, its path."""
+    suffix: str
+    sha256: str
+
+
+def open_input(path: FilePath, name: str | None) -> Opened:
     shape = shape_named(name)
     stated = None if name is None or shape else named(name)
     if os.fspath(path) != STANDARD and os.path.isdir(path):
         if stated not in (None, FORMATS["gtfs"]):
             raise InputError("this is a folder, and only a GTFS feed can be one")
-        return FORMATS["gtfs"], path, ""
-    data, suffix = read_bytes(path), suffix_of(path)
+        return Opened(FORMATS["gtfs"], path, "", sha256_of(path, None))
+    stored = stored_bytes(path)
+    data, suffix = unpacked(stored), suffix_of(path)
     head = data[: 2**16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").replace(b"\r", b"\n")
     foreign.refuse(head, suffix if stated is None else "")
     if stated is None:
@@ -125,7 +134,7 @@ def open_input(path: FilePath, name: str | None) -> tuple[Format, Any, str]:
             stated = FORMATS["matrix" if shape == "matrix" else _kind_of_json(data)]
     if shape and not stated.is_table and (shape == "lines" or not stated.home.startswith("matrices")):
         raise InputError(f"--format {shape} is for a table, but this is {stated.name}")
-    return stated, data, ".cedge" if name == "cedge" else suffix
+    return Opened(stated, data, ".cedge" if name == "cedge" else suffix, sha256_of(path, stored))
 
 
 def _by_contents(data: bytes, head: bytes, suffix: str) -> Format | None:

@@ -5,7 +5,8 @@ import os
 import re
 from collections.abc import Iterator
 
-from pathround.formats.common.files import FilePath, read_bytes
+from pathround.formats.common.files import FilePath, stored_bytes, unpacked
+from pathround.formats.common.sources import sha256_of
 from pathround.model.errors import InputError, LimitError, OptionError
 from pathround.model.numbers import counted
 
@@ -18,13 +19,14 @@ _LITERAL = re.compile(r"[+-]?[0-9]{1,18}")
 _HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})", re.IGNORECASE)
 
 
-def read_cnf(path: FilePath) -> tuple[list[Clause], tuple[str, ...]]:
-    """The clauses of a file, and warnings about it."""
+def read_cnf(path: FilePath) -> tuple[list[Clause], tuple[str, ...], str]:
+    """The clauses of a file, warnings about it, and its digest."""
     try:
-        data = read_bytes(path)
+        stored = stored_bytes(path)
+        data = unpacked(stored)
         if len(data) > MAX_BYTES:
             raise LimitError(f"the formula takes {len(data):,} bytes; the limit is {MAX_BYTES:,}")
-        return _parse(_lines(data))
+        return *_parse(_lines(data)), sha256_of(path, stored)
     except InputError as error:
         raise type(error)(f"{os.fspath(path)}: {error}") from None
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 import numpy as np
 
 from pathround.formats.common.files import FilePath
+from pathround.formats.common.sources import absolute
 from pathround.hardness import gadgets
 from pathround.hardness.cnf import read_cnf
 from pathround.hardness.formula import Assignment, Formula, normalise
@@ -107,7 +108,8 @@ def reduce_formula(
     Reference: Haverkort, Kübel and Langetepe, "Shortest-Path-Preserving Rounding", Theorem 1.
     """
     ring = gadgets.nonagon_weights(nonagon)
-    clauses, warnings = read_cnf(formula) if isinstance(formula, str | os.PathLike) else (formula, ())
+    path = absolute(formula) if isinstance(formula, str | os.PathLike) else None
+    clauses, warnings, sha256 = read_cnf(formula) if isinstance(formula, str | os.PathLike) else (formula, (), None)
     normal = normalise(clauses)
     signs = _signs(normal)
     vertices, edges = graph_size(normal)
@@ -135,6 +137,8 @@ def reduce_formula(
         heads=np.r_[ends[:, 1], heads],
         weights=Rationals(numerators, denominators),
         warnings=warnings,
+        path=path,
+        sha256=sha256,
         _formula=normal,
         _variable_gadgets=of_variable,
         _kinds=[edge.kind for edge in listed],

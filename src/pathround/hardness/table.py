@@ -10,7 +10,8 @@ from pathlib import Path
 import numpy as np
 
 from pathround import formats
-from pathround.formats.common.files import FilePath, atomic_path, check_writable
+from pathround.formats.common.files import FilePath
+from pathround.formats.common.writing import atomic_path, check_writable
 from pathround.hardness.reduction import Reduction
 from pathround.model.errors import InputError, OptionError
 

@@ -11,7 +11,10 @@ from typing import TYPE_CHECKING, Any, Unpack
 
 from pathround import formats
 from pathround.api.distance_table import write_table
-from pathround.formats.common.files import FilePath, atomic_path, output_kind
+from pathround.formats.common.files import FilePath
+from pathround.formats.common.sources import spare_inputs
+from pathround.formats.common.writing import atomic_path, output_kind
+from pathround.formats.transit.timetable import published_in
 from pathround.model.errors import InputError, OptionError, require
 from pathround.model.numbers import counted
 from pathround.options import GraphOptions, MapOptions, PriceOptions, complete, table, takes
@@ -70,7 +73,7 @@ def zone_map(
     4
     """
     require_extra()
-    from pathround.maps.brief import Brief, published_in, published_options
+    from pathround.maps.brief import Brief, published_options
 
     given: dict[str, Any] = {name: value for name, value in options.items() if name not in table(PriceOptions)}
     prices = prices_of(options)
@@ -139,6 +142,7 @@ class ZoneMap:
         from pathround.maps.page import page
 
         kind = output_kind(path, MAP_KINDS, "a map")
+        spare_inputs([path], self._sheet.inputs)
         with atomic_path(path) as temporary:
             if kind == "html":
                 temporary.write_text(page(self._sheet), "utf-8", errors="replace")
@@ -152,6 +156,7 @@ class ZoneMap:
 
     def save_table(self, path: FilePath) -> None:
         """Write the number of boundaries on the trip between every two stations, as .csv or .tsv."""
+        spare_inputs([path], self._sheet.inputs)
         write_table(path, self._sheet.unique_names, self._sheet.trips.counted.__getitem__)
 
     @cached_property

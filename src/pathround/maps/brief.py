@@ -4,9 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from pathround.api.distance_table import NO_ROUTE, Distances
+from pathround.api.distance_table import Distances
+from pathround.api.fare_audit import MISFIT, audit_fares, fits
 from pathround.api.units import is_auto
 from pathround.formats.transit.published import Published
 from pathround.formats.transit.timetable import Timetable, complexes
@@ -17,7 +16,6 @@ from pathround.maps.geometry import middles
 from pathround.maps.positions import NodeSource, Positions, locate
 from pathround.maps.routes import Routes, routes_of
 from pathround.maps.sheet import Sheet
-from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
 from pathround.model.network import Network
@@ -26,13 +24,9 @@ from pathround.model.terms import Choice
 from pathround.tariffs.prices import Prices, published_prices
 
 
-def published_in(data: Dataset) -> Published | None:
-    return data.published if isinstance(data, Timetable) else None
-
-
 def published_options(published: Published) -> dict[str, Any]:
     """Those under which a feed's own fares are checked and drawn, unless others are given."""
-    return {"unit": published.products.unit, "mode": Choice.AUTO}
+    return {"unit": published.unit, "mode": Choice.AUTO}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,13 +56,10 @@ class Brief:
         data = self.data
         assert isinstance(data, Timetable)
         assert data.published is not None
-        weights = np.array([NO_ROUTE if cell is None else cell for cell in data.column("rounded")], np.int64)
-        if (weights == NO_ROUTE).any() or not _agrees(data, data.published, weights):
-            raise InputError(
-                "the feed's fares do not fit the network as it was read; give the --transfers, --join-stops, "
-                "--route-types and --directed that they were made with, or --afresh for new zones"
-            )
-        return replace(self, prices=self.prices or published_prices(data.published.products))
+        if not fits(data, data.published):
+            faults = audit_fares(data, data.published).failures
+            raise InputError(f"{faults[0] if faults else MISFIT}; or give --afresh for new zones")
+        return replace(self, prices=self.prices or published_prices(data.published))
 
     def sheet(
         self,
@@ -90,13 +81,3 @@ class Brief:
         diagram = make_diagram(data, verified.weights, routes.on_foot, complex_of, expresses)
         measure = measure or (data.short_measure if isinstance(data, Timetable) else "")
         return Sheet(verified, self.positions, routes, diagram, self.prices, title, measure, true_scale)
-
-
-def _agrees(data: Timetable, published: Published, weights: Ints) -> bool:
-    """Whether the distances on these integers are the feed's counts, for every pair of stops."""
-    places = {(data.vertex_of[stop], area) for stop, area in published.area_of.items() if stop in data.vertex_of}
-    distances, ends = Distances.on_integers(data, weights), [vertex for vertex, _ in places]
-    return all(
-        distances.of(start)[ends].tolist() == [published.counts.get((area, other), NO_ROUTE) for _, other in places]
-        for start, area in places
-    )

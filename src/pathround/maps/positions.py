@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from pyproj import CRS, Proj
 from pyproj.exceptions import ProjError
 
 from pathround.formats import read_nodes
+from pathround.formats.common.sources import absolute
 from pathround.maps.layout import check_crossings, stress_layout
 from pathround.model.arrays import Floats
 from pathround.model.dataset import Dataset
@@ -32,6 +33,8 @@ class Positions:
     labels: tuple[str, ...]
     crs: CRS | None = None
     automatic: bool = False
+    path: str | None = None
+    """The file that they were read from, if they have one of their own."""
 
     @property
     def _projection(self) -> Proj | None:
@@ -62,7 +65,7 @@ def locate(data: Dataset, nodes: NodeSource | None, crs: str | None) -> Position
     """Give every vertex a position, or list those that lack one."""
     positions = _find(data, nodes, crs)
     check_crossings(positions.projected(), data.tails, data.heads)
-    return positions
+    return replace(positions, path=absolute(nodes)) if isinstance(nodes, str | os.PathLike) else positions
 
 
 def _find(data: Dataset, nodes: NodeSource | None, crs: str | None) -> Positions:

@@ -62,6 +62,8 @@ def check_boundaries(total: int) -> None:
 
 def audit_of(data: Dataset, weights: Iterable[object] | str, options: Mapping[str, Any]) -> Audit:
     """As `check` does it, but the mode auto stands for weak if the integers keep every route, and else for distance."""
+    if isinstance(weights, str):  # A feed's fares are judged by `Brief.as_published`, which allows for new prices.
+        weights = data.number_column(weights)
     if read_mode(options.get("mode", Mode.WEAK))[1] is None:
         return api.check(data, weights, **options)
     weak = api.check(data, weights, **{**options, "mode": Mode.WEAK})
@@ -105,7 +107,7 @@ def simplify(
         is_harmless = weights[edge] != rounding.weights[edge] and across(weights, edge) == across(
             rounding.weights, edge
         )
-        if is_harmless and (audit := _audit_if_no_worse(rounding, weights, options)):
+        if is_harmless and (audit := _audit_if_no_worse(rounding, weights, options)) is not None:
             rounding = replace(rounding, weights=weights, audit=audit, simplified=(*rounding.simplified, edge))
     return rounding
 
@@ -128,6 +130,6 @@ def mend(rounding: Rounding, options: Mapping[str, Any]) -> Rounding:
     for values in (nearer, 2, 0):
         weights = rounding.weights.copy()
         weights[edges] = values
-        if audit := _audit_if_no_worse(rounding, weights, options):
+        if (audit := _audit_if_no_worse(rounding, weights, options)) is not None:
             return replace(rounding, weights=weights, audit=audit, mended=tuple(edges.tolist()))
     return rounding

@@ -33,6 +33,10 @@ class Sheet:
     measure: str
     true_scale: bool
 
+    @property
+    def inputs(self) -> list[str | None]:
+        return [self.rounding.data.path, self.positions.path, None if self.prices is None else self.prices.path]
+
     @cached_property
     def frame(self) -> tuple[Floats, float]:
         """The centre and the scale that took the projected positions to the plan's."""

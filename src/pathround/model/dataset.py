@@ -35,6 +35,10 @@ class Dataset:
     """The arcs that lead back along the arc before them. Both stand for one edge of the input, and get one integer."""
     terminals: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     """The vertices of a directed network at which trips start and end, but through which no path passes."""
+    path: str | None = None
+    """The file or folder that it was read from, as an absolute path."""
+    sha256: str | None = None
+    """The digest of what was read there."""
 
     def place(self, edge: int) -> str:
         """Where the user finds an edge in the input, such as "row 12"."""

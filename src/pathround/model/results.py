@@ -80,6 +80,9 @@ class Facts:
     """The grid that weights were moved to, in the user's measure; None if they are exactly as given."""
     notes: tuple[str, ...] = field(default=(), compare=False)
     """Warnings about the input and the run."""
+    seed: int = field(default=0, repr=False, compare=False)
+    input_sha256: str | None = field(default=None, repr=False, compare=False)
+    """The digest of the file that the network was read from; None for a network that was given in memory."""
 
 
 @dataclass(frozen=True, kw_only=True)

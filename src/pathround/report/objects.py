@@ -6,6 +6,7 @@ from numbers import Integral
 from typing import Any
 
 from pathround.model.results import AuditFacts, Explanation, Reason, ResultFacts, Route, RouteChange
+from pathround.runtime import __version__
 
 Json = dict[str, Any]
 
@@ -75,7 +76,13 @@ def _common(report: AuditFacts | ResultFacts) -> Json:
         "snapped_to": number(report.snapped_to),
         "notes": list(report.notes),
         **_error(report),
+        **origin(report.seed, report.input_sha256),
     }
+
+
+def origin(seed: int | None, input_sha256: str | None) -> Json:
+    """What every report states so that its run can be repeated."""
+    return {"version": __version__, "seed": seed, "input_sha256": input_sha256}
 
 
 def _size(largest: int | None) -> Json:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from pathround.model.errors import caution
 from pathround.model.results import AuditFacts, ResultFacts
 from pathround.report import objects, text
 
@@ -10,6 +11,14 @@ from pathround.report import objects, text
 @dataclass(frozen=True, kw_only=True)
 class Audit(AuditFacts):
     """The verdict on one rounding."""
+
+    _is_verdict: bool = field(default=False, repr=False, compare=False)
+    """Whether `check` returned it. A result's audit may be None, so `if result.audit` is a fair question."""
+
+    def __bool__(self) -> bool:
+        if self._is_verdict:
+            caution("an audit is always true, even for an invalid rounding; test its .valid instead")
+        return True
 
     def to_dict(self) -> dict[str, Any]:
         """What `check --json` prints."""
@@ -28,6 +37,11 @@ class Result(ResultFacts):
 
     audit: Audit | None = field(default=None, repr=False)
     nearest: Audit | None = field(default=None, repr=False)
+
+    def __bool__(self) -> bool:
+        if self.weights is None:
+            caution("a result is always true, even without a rounding; test its .weights or .status instead")
+        return True
 
     def to_dict(self) -> dict[str, Any]:
         """What `round --json` prints."""

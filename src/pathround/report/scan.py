@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from pathround.model.errors import require
 from pathround.model.numbers import about, counted
 from pathround.model.terms import Status
-from pathround.report.objects import number
+from pathround.report.objects import number, origin
 from pathround.report.results import Result
 from pathround.report.text import PROMISES, as_html, as_typed, at_least, at_most, breaches, line, notes
 
@@ -41,7 +41,9 @@ class Scan:
     def to_dict(self) -> dict[str, Any]:
         """What `scan --json` prints."""
         results, skipped = [result.to_dict() for result in self.results], [number(unit) for unit in self.skipped]
-        return {"results": results, "skipped": skipped, "seconds": round(self.seconds, 3)}
+        first = self.results[0]
+        timing = {"seconds": round(self.seconds, 3)}
+        return {"results": results, "skipped": skipped} | timing | origin(first.seed, first.input_sha256)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the error against the unit, on `ax` or on a new figure. Needs the extra "maps"."""

@@ -1,6 +1,6 @@
 """`fares`, and the tariff that it returns."""
 
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, Unpack
@@ -8,8 +8,10 @@ from typing import Any, Unpack
 import numpy as np
 
 from pathround.api.distance_table import NO_ROUTE, Distances, shown_names, write_distances
-from pathround.formats.common.files import FilePath, atomic_path, zipped
+from pathround.formats.common.files import FilePath, zipped
+from pathround.formats.common.sources import spare_inputs
 from pathround.formats.common.text import quoted
+from pathround.formats.common.writing import atomic_path
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
 from pathround.model.network import Network
@@ -22,7 +24,7 @@ from pathround.report.results import Result
 from pathround.tariffs.areas import Areas
 from pathround.tariffs.charges import Charges, Worst, charges, splitting
 from pathround.tariffs.draft import Draft
-from pathround.tariffs.files import fare_files
+from pathround.tariffs.files import feed_files
 
 _ANOTHER_MODE = "--mode distance. A fare rests on the distance alone, and letting routes change may bring it closer."
 
@@ -78,7 +80,7 @@ class Tariff:
     @property
     def notes(self) -> list[str]:
         """What was guessed or replaced, and what planners will not price as one ticket."""
-        return [*self._draft.notes, *self._draft.prices.about_the_end(self._greatest)]
+        return [*self._draft.doubts, *self._draft.notes, *self._draft.prices.about_the_end(self._greatest)]
 
     def price(self, start: Hashable, end: Hashable) -> Decimal | None:
         """The fare between two stops or stations, by `stop_id`. None if no route joins them."""
@@ -90,14 +92,14 @@ class Tariff:
 
     def save(self, path: FilePath) -> None:
         """Write the feed with these fares as a zip, all at once or not at all."""
-        draft = self._draft
-        draft.check_output(path)
-        files = draft.files | fare_files(draft.data, draft.networks, self._areas, draft.prices, self.result.unit)
+        self._draft.check_output(path)
+        files = feed_files(self._draft, self._areas, self.result.unit)
         with atomic_path(path) as temporary:
             temporary.write_bytes(zipped(files))
 
     def save_table(self, path: FilePath) -> None:
         """Write the count between every two stations, as .csv or .tsv."""
+        spare_inputs([path], self._draft.inputs)
         write_distances(path, self._draft.data, self._weights)
 
     def to_dict(self) -> dict[str, Any]:
@@ -127,7 +129,8 @@ class Tariff:
         trip = [self._draft.data.names[vertex] for vertex in worst.trip] or None
         return both(key, self._in_money(worst)) | {f"{key}_trip": trip}
 
-    def _lines(self) -> list[str]:
+    def _lines(self, said: Collection[str] = ()) -> list[str]:
+        """Notes that have been `said` already are left out."""
         prices, names = self._draft.prices, self._names
         words = prices.money.words
 
@@ -155,7 +158,7 @@ class Tariff:
                 f"to {words(self._nearest.under.coins)}.",
             ),
             text.line("Splitting", split),
-            *(text.line("Note", note) for note in self.notes),
+            *(text.line("Note", note) for note in self.notes if note not in said),
             *([text.line("Try", _ANOTHER_MODE)] if self._could_be_closer else []),
         ]
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from contextlib import suppress
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,10 @@ from pathround.api.distance_table import Distances
 from pathround.api.units import is_auto
 from pathround.api.zoning import round_for_zones
 from pathround.formats import registry
-from pathround.formats.common.files import FilePath, output_kind
+from pathround.formats.common.files import FilePath
+from pathround.formats.common.sources import is_same_file, lies_in, spare_inputs
 from pathround.formats.common.text import quoted
+from pathround.formats.common.writing import output_kind
 from pathround.formats.transit.runs import walks_in
 from pathround.formats.transit.timetable import Timetable
 from pathround.model.dataset import Dataset
@@ -24,8 +25,10 @@ from pathround.model.numbers import counted, natural, positive
 from pathround.options import NEAR, FileOptions, GraphOptions, RoundOptions, Zoning, complete
 from pathround.report.results import Result
 from pathround.tariffs.areas import check_rules
-from pathround.tariffs.files import VERSION_1, VERSION_2, Networks
+from pathround.tariffs.networks import Networks, priced_routes
 from pathround.tariffs.prices import prices_of
+from pathround.tariffs.replacing import PRICING, VERSION_1, VERSION_2, remove_fares, remove_stale_translations
+from pathround.tariffs.tables import Tables
 
 
 class Draft:
@@ -37,20 +40,25 @@ class Draft:
         self._options |= complete(Zoning, options)
         self.data = data = _timetable(feed, options)
         with registry.naming(feed if not isinstance(feed, Dataset) else data.path or "the feed"):
-            old = [name for name in VERSION_2 if data.feed.has_rows(name)]
-            if old and not options["replace_fares"]:
-                raise InputError(f"it has Fares v2 already, in {', '.join(old)}; --replace-fares replaces them all")
-            self.networks = Networks(data)
-            self.files = {name: own for name, own in data.feed.files().items() if name.lower() not in VERSION_2}
+            is_replacing = any(map(data.feed.has_rows, PRICING))
+            if is_replacing and not options["replace_fares"]:
+                old = ", ".join(filter(data.feed.has_rows, VERSION_2))
+                raise InputError(
+                    f"it has Fares v2 already, in {old}; --replace-fares replaces those of the routes that are priced"
+                )
+            self.routes, self.tables = priced_routes(data), Tables(data.feed)
+            replaced = [remove_fares(self.tables, data, set(self.routes))] if is_replacing else []
+            self.networks = Networks(self.tables, data, set(self.routes), is_replacing=is_replacing)
+            remove_stale_translations(self.tables)
         self.most_rules = natural(options["max_rules"], "the limit on rules", 1) // len(self.networks.matched)
         if not is_auto(options["unit"]):
             unit = positive(options["unit"], "the unit")
             check_rules(data, unit, natural(options["min_weight"], "the minimum weight") > 0, self.most_rules)
             prices.check_reach(Distances(Network.of(data, unit)).longest())
 
-        self.notes = [*_about_stations(data), *self.networks.notes]
-        if old:
-            self.notes.append(f"Replaced the feed's Fares v2: {', '.join(old)}.")
+        self.doubts = [*prices.warnings, *_about_the_measure(data)]
+        """What the user should hear before the search."""
+        self.notes = [*_about_stations(data), *self.networks.notes, *replaced]
         if older := [name for name in VERSION_1 if data.feed.has_rows(name)]:
             self.notes.append(
                 f"The older fares in {' and '.join(older)} remain. Planners that read Fares v2 should prefer the new "
@@ -60,18 +68,22 @@ class Draft:
     def search(self, **overrides: Any) -> Result:
         return round_for_zones(self.data, self.data.on_foot, self._options | overrides)
 
+    @property
+    def inputs(self) -> list[str | None]:
+        return [self.data.path, self.prices.path]
+
     def check_output(self, path: FilePath) -> None:
         output_kind(path, ["zip"], "a feed")
-        target = Path(os.path.realpath(path))
-        if self.data.path in (str(target), str(target.parent)):
+        if (feed := self.data.path) is not None and (is_same_file(path, feed) or lies_in(path, feed)):
             raise OptionError(f"{os.fspath(path)} is the feed, or lies in it; write the tariff somewhere else")
+        spare_inputs([path], self.inputs)
 
 
 def _timetable(feed: FilePath | Dataset, options: Mapping[str, Any]) -> Timetable:
     reading = complete(FileOptions, options)
     if isinstance(feed, str | os.PathLike):
         with registry.naming(feed):
-            found = None if os.fspath(feed) == "-" else registry.open_input(feed, None)[0].name
+            found = None if os.fspath(feed) == "-" else registry.open_input(feed, None).format.name
             if found not in (None, "gtfs"):
                 raise InputError(f"fares are written into a GTFS feed, as a zip or a folder, but this is {found}")
         reading.update(format="gtfs", join_stops=NEAR if reading["join_stops"] is None else reading["join_stops"])
@@ -81,6 +93,15 @@ def _timetable(feed: FilePath | Dataset, options: Mapping[str, Any]) -> Timetabl
     if not isinstance(feed, Timetable):
         raise InputError("fares are written into a GTFS feed; give its path, or what read returned for it")
     return feed
+
+
+def _about_the_measure(data: Timetable) -> list[str]:
+    if data.options["weight"] is not None or data.short_measure != "min":
+        return []
+    return [
+        "Trips are priced by their running time, and the unit is in minutes. --weight km prices distance instead; "
+        "--weight minutes confirms this."
+    ]
 
 
 def _about_stations(data: Timetable) -> list[str]:

@@ -1,113 +1,92 @@
 """A tariff as the files of GTFS Fares v2."""
 
-import csv
-import io
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import permutations, product
+from itertools import count, permutations, product
 
 import numpy as np
 
 from pathround.api.distance_table import NO_ROUTE
-from pathround.formats.transit.published import product_id
-from pathround.formats.transit.routes import routes_in
+from pathround.formats.transit.published import product_id, product_name
 from pathround.formats.transit.timetable import Timetable, complexes
-from pathround.model.errors import InputError
-from pathround.model.numbers import counted
 from pathround.report.text import as_typed
 from pathround.tariffs.areas import Areas
-from pathround.tariffs.prices import Prices
+from pathround.tariffs.draft import Draft
+from pathround.tariffs.tables import Tables
 
-VERSION_1 = ("fare_attributes.txt", "fare_rules.txt")
-VERSION_2 = tuple(
-    f"{name}.txt"
-    for name in (
-        *("areas", "stop_areas", "networks", "route_networks", "timeframes", "rider_categories", "fare_media"),
-        *("fare_products", "fare_leg_rules", "fare_leg_join_rules", "fare_transfer_rules"),
-    )
-)
-_NETWORK = "distance_fares"
+_JOIN_COLUMNS = ["from_network_id", "to_network_id", "from_stop_id", "to_stop_id"]
 
 
-class Networks:
-    """The networks of routes that the tariff is for. Legs are joined into one fare only within a network."""
-
-    def __init__(self, data: Timetable) -> None:
-        every = routes_in(data.feed)
-        used = {route.id for routes in data.served_by for route in routes}
-        kept = used | {route.id for route in data.routes}
-        self.routes = [route for route in every.values() if route.id in kept]
-        if not used & every.keys():
-            raise InputError("no trip in trips.txt runs on a route of routes.txt, so fares would apply to nothing")
-        with data.feed.table("routes.txt") as table:
-            self.are_own = "network_id" not in table.header
-            """Where routes.txt has that column, GTFS forbids the two files that would make a network."""
-        self.ids = [_NETWORK] if self.are_own else sorted({route.network for route in self.routes} - {""})
-        self.matched = self.ids
-        """What the rules name. An empty id matches every route."""
-        self.notes: list[str] = []
-        if self.are_own:
-            return
-        others = [route for route in every.values() if route.id not in kept]
-        blank = sum(not route.network for route in self.routes)
-        if blank or (len(self.ids) > 1 and not others):
-            self.matched = [""]
-        if blank:
-            self.notes.append(
-                f"In routes.txt, {counted(blank, 'route has', 'routes have')} an empty network_id, so planners will "
-                "charge two tickets for a change to or from there. Give all routes one network_id, or drop the column."
-            )
-        elif len(self.ids) > 1:
-            self.notes.append(
-                f"The routes are in {len(self.ids)} networks in routes.txt, and GTFS joins legs only within one, so "
-                "planners will charge two tickets for a change between them. Give all routes one network_id."
-            )
-        if also := sum(self.matched == [""] or route.network in self.ids for route in others):
-            self.notes.append(
-                f"The fares also match {counted(also, 'route')} of other types between these stops, as network_id in "
-                "routes.txt does not tell them apart."
-            )
-
-
-def fare_files(data: Timetable, networks: Networks, areas: Areas, prices: Prices, unit: Fraction) -> dict[str, bytes]:
-    measure, money = data.short_measure, prices.money
-    ids = [f"zone_{area + 1}" for area in range(len(areas.counts))]
-    products = [product_id(count, as_typed(unit), measure) for count in range(int(areas.counts.max()) + 1)]
+def feed_files(draft: Draft, areas: Areas, unit: Fraction) -> dict[str, bytes]:
+    """All files of the feed, with the tariff added to what remains of its own fares."""
+    data, tables, networks, prices = draft.data, draft.tables, draft.networks, draft.prices
+    area_ids, product_ids = _new_ids(tables, areas, as_typed(unit), data.short_measure)
     stops = [stop for stop in data.stops.boarded if stop in data.vertex_of]
-    files = {
-        "areas.txt": _table("area_id,area_name", zip(ids, _area_names(data, areas), strict=True)),
-        "stop_areas.txt": _table("area_id,stop_id", ((ids[areas.of_vertex[data.vertex_of[s]]], s) for s in stops)),
-        "fare_products.txt": _table(
-            "fare_product_id,fare_product_name,amount,currency",
-            (
-                (name, _product_name(count), money.amount(prices[count]), money.code)
-                for count, name in enumerate(products)
-            ),
-        ),
-        "fare_leg_rules.txt": _table(
-            "network_id,from_area_id,to_area_id,fare_product_id",
-            (
-                (network, ids[start], ids[end], products[count])
-                for network, (start, row) in product(networks.matched, enumerate(areas.counts))
-                for end, count in enumerate(row.tolist())
-                if count != NO_ROUTE
-            ),
-        ),
-    }
+    written: dict[str, bytes] = {}
+
+    def add(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        written[name] = tables[name].text(header, rows)
+
+    add("areas.txt", ["area_id", "area_name"], zip(area_ids, _area_names(data, areas), strict=True))
+    members = [(area_ids[areas.of_vertex[data.vertex_of[stop]]], stop) for stop in stops]
+    add("stop_areas.txt", ["area_id", "stop_id"], [*_inherited_areas(data, tables, stops), *members])
+
+    money = prices.money
+    products = (
+        (name, product_name(at, money.words(prices[at])), money.amount(prices[at]), money.code)
+        for at, name in enumerate(product_ids)
+    )
+    add("fare_products.txt", ["fare_product_id", "fare_product_name", "amount", "currency"], products)
+
+    priority = _priority(tables)
+    rules = (
+        (network, area_ids[start], area_ids[end], product_ids[boundaries], *priority.values())
+        for network, (start, row) in product(networks.matched, enumerate(areas.counts))
+        for end, boundaries in enumerate(row.tolist())
+        if boundaries != NO_ROUTE
+    )
+    add("fare_leg_rules.txt", ["network_id", "from_area_id", "to_area_id", "fare_product_id", *priority], rules)
+
     if networks.ids:
         changes = [("", ""), *sorted(set(_changes(data, stops)))]
-        files["fare_leg_join_rules.txt"] = _table(
-            "from_network_id,to_network_id,from_stop_id,to_stop_id",
-            ((network, network, *change) for network in networks.ids for change in changes),
-        )
-    if networks.are_own:
-        files["networks.txt"] = _table("network_id,network_name", [(_NETWORK, "Distance fares")])
-        files["route_networks.txt"] = _table("network_id,route_id", ((_NETWORK, own.id) for own in networks.routes))
-    return files
+        known = {tuple(row.get(name, "") for name in _JOIN_COLUMNS) for row in tables["fare_leg_join_rules.txt"].rows}
+        joins = ((network, network, *change) for network in networks.ids for change in changes)
+        add("fare_leg_join_rules.txt", _JOIN_COLUMNS, (join for join in joins if join not in known))
+    if networks.is_listed:
+        add("networks.txt", ["network_id", "network_name"], [(networks.ids[0], "Distance fares")])
+        add("route_networks.txt", ["network_id", "route_id"], ((networks.ids[0], route) for route in draft.routes))
+    return tables.files(written)
 
 
-def _product_name(count: int) -> str:
-    return f"Across {counted(count, 'zone boundary', 'zone boundaries')}" if count else "Within one zone"
+def _new_ids(tables: Tables, areas: Areas, unit: str, measure: str) -> tuple[list[str], list[str]]:
+    """Those of the areas, and those of the products by count. They get a suffix if the feed has any of them."""
+    taken = tables["areas.txt"].values("area_id") | tables["fare_products.txt"].values("fare_product_id")
+    for number in count(1):
+        suffix = f"_{number}" if number > 1 else ""
+        area_ids = [f"zone_{area + 1}{suffix}" for area in range(len(areas.counts))]
+        product_ids = [product_id(at, unit, measure, suffix) for at in range(int(areas.counts.max()) + 1)]
+        if taken.isdisjoint(area_ids + product_ids):
+            break
+    return area_ids, product_ids
+
+
+def _priority(tables: Tables) -> dict[str, int]:
+    """The column that puts the new rules above all others, if the feed ranks its rules."""
+    rules = tables["fare_leg_rules.txt"]
+    if "rule_priority" not in rules.header:
+        return {}
+    ranks = [int(text[:18]) for text in rules.values("rule_priority") if text.isdecimal()]
+    return {"rule_priority": max(ranks, default=0) + 1}
+
+
+def _inherited_areas(data: Timetable, tables: Tables, stops: Sequence[str]) -> Iterator[tuple[str, str]]:
+    """A platform that gets an area of its own no longer inherits those of its station, so they are spelt out."""
+    areas_of: dict[str, list[str]] = {}
+    for row in tables["stop_areas.txt"].rows:
+        areas_of.setdefault(row.get("stop_id", ""), []).append(row.get("area_id", ""))
+    for stop in stops:
+        if stop not in areas_of:
+            yield from ((area, stop) for area in areas_of.get(data.stops.station_of[stop], ()))
 
 
 def _area_names(data: Timetable, areas: Areas) -> Iterator[str]:
@@ -136,10 +115,3 @@ def _changes(data: Timetable, stops: Sequence[str]) -> Iterator[tuple[str, str]]
         yield from product(places[tail], places[head])
         if not data.directed:
             yield from product(places[head], places[tail])
-
-
-def _table(header: str, rows: Iterable[Iterable[object]]) -> bytes:
-    text = io.StringIO()
-    text.write(f"{header}\n")
-    csv.writer(text, lineterminator="\n").writerows(rows)
-    return text.getvalue().encode()

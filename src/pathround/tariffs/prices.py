@@ -4,7 +4,7 @@ import math
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -14,14 +14,17 @@ from iso4217 import Currency
 from pathround import formats
 from pathround.formats import registry
 from pathround.formats.common import columns
-from pathround.formats.common.text import quoted
+from pathround.formats.common.sources import absolute
+from pathround.formats.common.text import listed, quoted
 from pathround.formats.tables.table import Table
-from pathround.formats.transit.published import Products
+from pathround.formats.transit.published import Published
 from pathround.model.errors import InputError, LimitError, OptionError
 from pathround.model.numbers import exact, whole
 
 MAX_COUNT = 20_000
 _DEAREST = 10**12
+_NOISE = Fraction(1, 10**14)
+"""The share by which a spreadsheet's sums in floating point may miss a whole coin."""
 
 
 @dataclass(frozen=True)
@@ -41,12 +44,12 @@ class Money:
 
     def read(self, value: object, what: str) -> int:
         """In the smallest coin, such as cents."""
-        coins = exact(value, what) * 10**self.decimals
+        coins: Fraction = exact(value, what) * 10**self.decimals
         if not 0 <= coins < _DEAREST:
             raise InputError(f"{what} is {value}, which is {'negative' if coins < 0 else 'too large'}")
-        if coins.denominator != 1:
+        if abs(coins - round(coins)) > _NOISE * coins:
             raise InputError(f"{what} is {value}, but an amount of {self.code} has {self.decimals or 'no'} decimals")
-        return int(coins)
+        return round(coins)
 
     def amount(self, coins: int) -> Decimal:
         """With just the currency's decimals, as GTFS demands."""
@@ -68,6 +71,9 @@ class Prices:
     """What each count past the list adds."""
     source: str | None = None
     """The name of a list that does not say what holds past its end."""
+    path: str | None = None
+    warnings: tuple[str, ...] = ()
+    """About that file."""
 
     def __getitem__(self, count: int) -> int:
         last = len(self.listed) - 1
@@ -105,35 +111,48 @@ class Prices:
 
 def prices_of(options: Mapping[str, Any]) -> Prices | None:
     """From the keywords of `PriceOptions`. None if none is given."""
-    listed, base, step, code = (options.get(name) for name in ("prices", "base_fare", "step_fare", "currency"))
-    if all(given is None for given in (listed, base, step, code)):
+    given, base, step, code = (options.get(name) for name in ("prices", "base_fare", "step_fare", "currency"))
+    if all(option is None for option in (given, base, step, code)):
         return None
-    if listed is not None and (base is not None or step is not None):
+    if given is not None and (base is not None or step is not None):
         raise OptionError("give --prices, or --base-fare and --step-fare, but not both")
-    if listed is None and (base is None or step is None):
+    if given is None and (base is None or step is None):
         raise OptionError("give --prices FILE, or both --base-fare and --step-fare")
     if code is None:
         raise OptionError("give the prices' --currency, such as EUR or USD")
     money = Money.of(code)
-    if listed is None:
+    if given is None:
         return Prices(money, (money.read(base, "the base fare"),), money.read(step, "the step fare"))
     least = min(whole(options.get("min_weight") or 0, "the minimum weight"), 1)
-    if isinstance(listed, Mapping):
-        return _from_rows(((f"at {count!r}", count, price) for count, price in listed.items()), money, least, "prices")
-    if not isinstance(listed, str | os.PathLike):
-        raise OptionError(f"prices must be a file's path or a mapping from count to price, not {type(listed).__name__}")
-    with registry.naming(listed):
-        rows = _rows_in(
-            formats.read_table(listed, "the prices", lambda row: bool(columns.matching(row, "count"))), money
-        )
-        return _from_rows(rows, money, least, os.fspath(listed))
+    if isinstance(given, Mapping):
+        return _from_rows(((f"at {count!r}", count, price) for count, price in given.items()), money, least, "prices")
+    if not isinstance(given, str | os.PathLike):
+        raise OptionError(f"prices must be a file's path or a mapping from count to price, not {type(given).__name__}")
+    with registry.naming(given):
+        table = formats.read_table(given, "the prices", lambda row: bool(columns.matching(row, "count")))
+        prices = _from_rows(_rows_in(table, money), money, least, os.fspath(given))
+    warnings = (f"{os.fspath(given)}: {doubt}" for doubt in _doubts_about(table))
+    return replace(prices, path=absolute(given), warnings=tuple(warnings))
 
 
-def published_prices(products: Products) -> Prices:
-    money = Money.of(products.currency)
+def published_prices(tariff: Published) -> Prices:
+    money = Money.of(tariff.currency)
     with registry.naming("fare_products.txt"):
-        rows = ((f"the count {count}", count, amount) for count, amount in products.amounts.items())
+        rows = ((product.place, product.boundaries, product.amount) for product in tariff.products)
         return Prices(money, _from_rows(rows, money, 0, "").listed)
+
+
+def _doubts_about(table: Table) -> list[str]:
+    used = [columns.find(table.header, name) for name in ("count", "price")]
+    unused = [
+        title or f"column {at + 1}"
+        for at, title in enumerate(table.header)
+        if at not in used and table.cells(at).filled.any()
+    ]
+    doubts = [*table.warnings, *table.header_warnings]
+    if unused:
+        doubts.append(f"A tariff has one price for each count, from the column 'price'. Not used: {listed(unused)}.")
+    return doubts
 
 
 def _rows_in(table: Table, money: Money) -> list[tuple[str, object, object]]:

@@ -26,8 +26,6 @@ class Document(Dataset):
     """For each edge, its attributes."""
     format: str = field(default="csv")
     """The format that suits it when nothing else is asked for."""
-    path: str | None = None
-    """The file that it was read from, with links resolved."""
     joined_by_name: bool = True
     """Whether edges meet where they spell a name alike, so that a slip splits a vertex."""
     paired: Flags | None = None
@@ -46,6 +44,10 @@ class Document(Dataset):
             return [None if is_absent(value := record.get(keys[at])) else value for record in self.records]
 
         return self._by_direction(keys, columns.find(keys, name, "attribute"), values)
+
+    def not_written_back(self) -> str | None:
+        """What the input holds that even its own format would leave out of the output."""
+        return None
 
     def _by_direction(
         self, header: Sequence[object], column: int, values: Callable[[int], Sequence[object]]

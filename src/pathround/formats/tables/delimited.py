@@ -23,6 +23,7 @@ _DELIMITERS = "\t;,|"
 _BLOCK = 2**18
 _QUOTE, _NEWLINE = ord('"'), ord("\n")
 _HASHED_EDGE = re.compile(rb"(?m)^#\w++[ \t]++\S++[ \t]++[0-9.]++$")
+_COMMENT = re.compile(rb"(?m)^[ \t]*+[#%].*")
 _WORD = re.compile(r'"((?:[^"]|"")*+)"(?![^ \t])|([^ \t]+)')
 
 
@@ -35,6 +36,10 @@ def read_table(data: bytes, options: Options, is_header: HeaderTest) -> GridTabl
     delimiter = delimiter or _sniff(data)
     table = find_table(split(data, delimiter), is_header, {"\t": "tsv", WHITESPACE: "list"}.get(delimiter, "csv"))
     table.delimiter, table.recoded, table.warnings = delimiter, text.recoded, text.warnings + table.warnings
+    if table.grid.has_text(np.arange(table.top_row)).any():
+        table.outside = "the rows above its table"
+    elif delimiter == WHITESPACE and _COMMENT.search(data):
+        table.outside = "its comments"
     if delimiter == WHITESPACE and b"#" in data and (edge := _HASHED_EDGE.search(data)):
         row = line_of(data, edge.start())
         table.warnings += (f"Row {row} was taken as a comment; quote a name that starts with #.",)
@@ -135,7 +140,7 @@ def _split_loosely(data: bytes, delimiter: str) -> Grid:
 
 def _split_list(data: bytes) -> Grid:
     if b"#" in data or b"%" in data:
-        data = re.sub(rb"(?m)^[ \t]*+[#%].*", b"", data)
+        data = _COMMENT.sub(b"", data)
     if b'"' in data:
         lines = data.decode().split("\n")[:-1]
         return Grid.of([[bare or inner.replace('""', '"') for inner, bare in _WORD.findall(line)] for line in lines])

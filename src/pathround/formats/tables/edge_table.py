@@ -74,6 +74,9 @@ class EdgeTable(Document):
     def on_rows(self, rounded: Sequence[int]) -> dict[str, list[int | None]]:
         return self.edges.spread(rounded, self.table.length)
 
+    def not_written_back(self) -> str | None:
+        return self.table.outside
+
     def _on_edges(self, values: Sequence[object]) -> list[object]:
         return [values[row] for row in self.edges.rows.tolist()]
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, cached_property
 
@@ -33,6 +33,10 @@ class Export:
     rounded: Sequence[int]
     container: str = "csv"
     """What the file's name asks for, where the format leaves that open: a table's format, "json" or "zip"."""
+    in_place: bool = False
+    """Whether the output replaces the input, so that a writer must refuse rather than lose any of it."""
+    notes: list[str] = field(default_factory=list)
+    """What writers have to tell the user."""
 
     @property
     def origin(self) -> Table | None:

@@ -35,6 +35,8 @@ class Table(Fields):
     warnings: tuple[str, ...] = ()
     """About the file. Those about the table in it are `header_warnings`."""
     header_warnings: tuple[str, ...] = ()
+    outside: str | None = None
+    """What the file holds beside the table and does not get back, such as "its comments"."""
 
     @abstractmethod
     def values(self, column: int) -> Sequence[object]:
@@ -72,6 +74,11 @@ class GridTable(Table):
     row_count: int
     header_row: int | None
     _trimmed: dict[int, Cells] = field(default_factory=dict)
+
+    @property
+    def top_row(self) -> int:
+        """The row of the grid at which the table starts."""
+        return int(self.rows[0]) if self.header_row is None else self.header_row
 
     def cells(self, column: int) -> Cells:
         if column not in self._trimmed:

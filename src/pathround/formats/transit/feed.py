@@ -36,7 +36,7 @@ class Feed:
         if not feeds:
             raise InputError("there is no stop_times.txt in it, so it is not a GTFS feed")
         self._paths = {name.lower(): path for path, (folder, name) in parts.items() if folder == feeds[0]}
-        self._source, self._folder = source, feeds[0]
+        self.source, self._folder = source, feeds[0]
 
     def has_rows(self, name: str) -> bool:
         """Many feeds carry files that have a header and nothing else."""
@@ -45,11 +45,11 @@ class Feed:
 
     def files(self) -> dict[str, bytes]:
         """All that it holds, byte for byte. A feed in a folder of its archive comes out of it, as GTFS demands."""
-        if not isinstance(self._source, bytes):
+        if not isinstance(self.source, bytes):
             return {
                 Path(path).name: self._contents(path) for path in sorted(self._paths.values()) if Path(path).is_file()
             }
-        archive, folder = Archive(self._source), f"{self._folder}/"
+        archive, folder = Archive(self.source), f"{self._folder}/"
         names = {name: name.replace("\\", "/") for name in archive.names}
         # Where two names become one, the feed's own file is the later, and stays.
         order = sorted(names, key=lambda name: names[name].startswith(folder))

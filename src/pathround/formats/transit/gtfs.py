@@ -8,13 +8,13 @@ import numpy as np
 
 from pathround.formats.common.document import WGS84
 from pathround.formats.common.files import FilePath
-from pathround.formats.common.options import ROUNDED, Options, flag
+from pathround.formats.common.options import ROUNDED, Options, flag, options_of
 from pathround.formats.common.text import quoted
 from pathround.formats.transit import routes as feed_routes
 from pathround.formats.transit.earth import in_space, metres_between
 from pathround.formats.transit.feed import Feed
 from pathround.formats.transit.links import Links, match_expresses, pool
-from pathround.formats.transit.published import products_in, published_in
+from pathround.formats.transit.published import tariff_for, tariffs_in
 from pathround.formats.transit.routes import FeedRoute, Trip
 from pathround.formats.transit.runs import Runs, runs_in, walks_in
 from pathround.formats.transit.stations import Stops, joining_test, middle, namesakes, stops_in
@@ -32,10 +32,12 @@ _FARTHEST = Fraction(10**8)
 
 def read(source: bytes | FilePath, options: Options) -> Timetable:
     feed = Feed(source, options["encoding"])
+    routes, trips = _routes_and_trips(feed, options)
     # A feed that `fares` wrote is read as it was then, as far as it tells.
-    products, reach = products_in(feed), _reach(options)
-    measure = _measure(options, "min" if products is None else products.measure)
-    if products is not None and reach is None:
+    tariffs, reach = tariffs_in(feed), _reach(options)
+    tariff = tariff_for(feed, tariffs, [route.id for route in routes])
+    measure = _measure(options, "min" if tariff is None else tariff.measure)
+    if tariff is not None and reach is None:
         reach = NEAR
     with feed.table("stops.txt") as table:
         stops = stops_in(table)
@@ -43,7 +45,6 @@ def read(source: bytes | FilePath, options: Options) -> Timetable:
     stations = list(dict.fromkeys(station_of.values()))
     number = {name: at for at, name in enumerate(stations)}
     number_of = {name: number[station] for name, station in station_of.items()}
-    routes, trips = _routes_and_trips(feed, options)
     with feed.table("stop_times.txt") as table:
         wanted = None if options["route_types"] is None else trips
         runs = runs_in(table, number_of, wanted, feed.warnings, timed=measure == "min")
@@ -82,6 +83,7 @@ def read(source: bytes | FilePath, options: Options) -> Timetable:
         crs=WGS84,
         labels={name: nodes.labels[name] for name in names if name in nodes.labels},
         columns={"weight": "median minutes" if measure == "min" else "median km"},
+        format="gtfs",
         joined_by_name=False,
         records=[_record(count, own, bool(trips)) for count, own in zip(counts, served_by, strict=True)],
         feed=feed,
@@ -94,12 +96,21 @@ def read(source: bytes | FilePath, options: Options) -> Timetable:
         skipping=skipping,
         joined=[group[0] for group in joined if group[0] in vertex],
         walks_left_out=not options["transfers"],
-        published=published_in(feed, products) if products is not None and products.measure == measure else None,
+        published=tariff if tariff is not None and tariff.measure == measure else None,
+        options=options,
     )
     said = [*_about_lengths(data, links), *(_about_namesakes(data) if reach is None else [])]
-    if products is not None and products.measure != measure:
-        said.append(f"The feed's fares were made in {products.measure}, so they give no integers for {measure}.")
+    if tariff is not None and tariff.measure != measure:
+        said.append(f"The feed's fares were made in {tariff.measure}, so they give no integers for {measure}.")
+    if len(tariffs) > 1 and options["route_types"] is None:
+        said.append(f"The feed has {len(tariffs)} tariffs, and the last was read; --route-types chooses another.")
     return replace(data, records=_with_integers(data), warnings=tuple(dict.fromkeys([*feed.warnings, *said])))
+
+
+def read_again(data: Timetable, **changes: object) -> Timetable:
+    """The same feed under other options."""
+    options = options_of({**data.options, **changes}, data.options["suffix"], data.options["path"])
+    return replace(read(data.feed.source, options), path=data.path, sha256=data.sha256)
 
 
 def _measure(options: Options, default: str) -> str:
@@ -172,7 +183,7 @@ def _with_integers(data: Timetable) -> Sequence[dict[str, object]]:
     """An edge's integer is the count that the feed's fares give between its ends."""
     records = [dict(record) for record in data.records]
     if data.published is not None:
-        area = {data.vertex_of.get(stop): own for stop, own in data.published.area_of.items()}
+        area = {data.vertex_of.get(stop): own for stop, own in data.published.stop_areas}
         for record, tail, head in zip(records, data.tails.tolist(), data.heads.tolist(), strict=True):
             record[ROUNDED] = data.published.counts.get((area.get(tail, ""), area.get(head, "")))
     return records

@@ -48,6 +48,16 @@ def routes_in(feed: Feed) -> dict[str, FeedRoute]:
         return {row[0]: FeedRoute(*row) for row in texts_in(table, ["route_id"], _COLUMNS)}
 
 
+def networks_in(feed: Feed) -> dict[str, str]:
+    """The network of each route, from either of the two places that GTFS has for it. It is empty if there is none."""
+    network_of = {route.id: route.network for route in routes_in(feed).values()}
+    if feed.has_rows("route_networks.txt"):
+        with feed.table("route_networks.txt") as table:
+            listed = texts_in(table, ["route_id", "network_id"])
+            network_of |= {route: network for route, network in listed if route in network_of}
+    return network_of
+
+
 def trips_in(feed: Feed, routes: Mapping[str, FeedRoute]) -> dict[str, Trip]:
     with feed.table("trips.txt") as table:
         rows = texts_in(table, ["trip_id", "route_id"], ["shape_id"])

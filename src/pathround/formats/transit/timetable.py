@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pathround.formats.common.document import WGS84, Document
+from pathround.formats.common.options import Options
 from pathround.formats.transit.earth import in_space, metres_between
 from pathround.formats.transit.feed import Feed
 from pathround.formats.transit.published import Published
@@ -42,6 +43,12 @@ class Timetable(Document):
     walks_left_out: bool
     """Whether transfers.txt was not asked for."""
     published: Published | None
+    options: Options
+    """Those that it was read with."""
+
+
+def published_in(data: Dataset) -> Published | None:
+    return data.published if isinstance(data, Timetable) else None
 
 
 def complexes(data: Dataset, on_foot: Flags) -> Ints:

@@ -1,6 +1,6 @@
 """The length of each run: as the feed states it, or along its shape, or else in a straight line."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from enum import IntEnum
 from functools import cached_property
 
@@ -15,12 +15,15 @@ from pathround.formats.transit.runs import Runs
 from pathround.formats.transit.shapes import shapes_in, steps_along
 from pathround.model.arrays import Flags, Floats, Ints
 from pathround.model.errors import InputError
+from pathround.model.numbers import counted
 
 _MEASURES = {"metres": 1.0, "km": 1000.0, "miles": 1609.344, "feet": 0.3048}
 _FITTING = 0.92, 1.48
 """Track over the distance that it is compared with, for a measure to fit. The ends are as far apart as km and miles."""
 _WINDING = 3
 """The most by which even the straighter runs of a feed may exceed the straight line."""
+_SHORTEST = 0.8
+"""No track is much shorter than the straight line, though stops may stand a little off it."""
 _SAMPLE = 300
 
 
@@ -36,6 +39,7 @@ class Track:
     def __init__(self, feed: Feed, runs: Runs, trips: Mapping[str, Trip], points: Mapping[str, Point]) -> None:
         self._feed, self._runs = feed, runs
         self._trips = [trips.get(name) for name in runs.trip_ids]
+        self._trip = runs.trip[runs.starts]
         self._stop_ids, self._stop = runs.stops.factorize()
         self._places = in_space([points.get(stop, (np.nan, np.nan)) for stop in self._stop_ids])
         self._straight = metres_between(*(self._places[self._stop[runs.starts + end]] for end in (0, 1)))
@@ -54,43 +58,76 @@ class Track:
         return np.rint(metres).astype(np.int64), basis
 
     def _is_credible(self, metres: Floats) -> Flags:
-        """No track is much shorter than the straight line, though stops may stand a little off it."""
-        return np.asarray((metres > 0) & (metres < 1e8) & ~(metres < 0.8 * self._straight - 50))
+        return np.asarray((metres > 0) & (metres < 1e8) & ~(metres < _SHORTEST * self._straight - 50))
 
     def _stated(self) -> Floats:
-        """A feed that was merged from several may have a measure for each agency."""
+        """A feed that was merged from several may have a measure for each agency, and even for each trip."""
         runs, travelled = self._runs, floats_of(self._runs.travelled)
         with np.errstate(over="ignore"):
-            steps = travelled[runs.starts + 1] - travelled[runs.starts]
-        agencies, agency = np.unique([trip.route.agency if trip else "" for trip in self._trips], return_inverse=True)
-        agency, found = agency[runs.trip[runs.starts]], list[str | None]()
-        for own in range(len(agencies)):
-            if len(which := np.flatnonzero((agency == own) & (steps > 0))):
-                found.append(name := self._measure_of(steps, which))
-                steps[which] = steps[which].clip(0, 1e12) * _MEASURES.get(name or "", np.nan)
-        if names := [name for name in _MEASURES if name in found]:
+            steps = (travelled[runs.starts + 1] - travelled[runs.starts]).clip(None, 1e12)
+        usual = self._by_agency(steps)
+        sizes = self._by_trip(steps, usual)
+        stating = np.unique(self._trip[steps > 0])
+        self._feed.warnings += self._about_measures(stating, usual, sizes)
+        metres: Floats = steps * sizes[self._trip]
+        # Where the measure changes within a trip, or a digit has slipped in, one run is absurdly long.
+        if (is_absurd := metres > 10 * self._straight + 2000).any():
             self._feed.warnings.append(
-                f"The feed does not say what shape_dist_traveled is in; by the coordinates it is {_either(names)}."
+                f"Ignored shape_dist_traveled for {counted(int(is_absurd.sum()), 'run')} of over ten times the "
+                f"straight line, starting in trip {quoted(runs.trip_ids[self._trip[is_absurd.argmax()]])}."
             )
-        if None in found:
-            self._feed.warnings.append(
+        return np.where(is_absurd, np.nan, metres)
+
+    def _by_agency(self, steps: Floats) -> Floats:
+        """For each trip, the metres in the measure of its agency; NaN if none fits."""
+        _, agency = np.unique([trip.route.agency if trip else "" for trip in self._trips], return_inverse=True)
+        sizes = np.full(len(self._trips), np.nan)
+        for own in np.unique(agency).tolist():
+            which = np.flatnonzero((agency[self._trip] == own) & self._is_telling(steps))
+            if len(which := which[:: 1 + len(which) // _SAMPLE]):
+                known = np.fmax(self._along_shapes(which), self._straight[which])
+                ratio = _low_quartiles(steps[which] / known, np.zeros_like(which), 1)
+                sizes[agency == own] = _first_known(_fitting(ratio, _FITTING[1]), _fitting(ratio, _WINDING))
+        return sizes
+
+    def _by_trip(self, steps: Floats, usual: Floats) -> Floats:
+        """The same for each trip by itself. It keeps the `usual` measure unless its own runs speak against that."""
+        count = len(self._trips)
+        which = np.flatnonzero(self._is_telling(steps))
+        winding = usual * _low_quartiles(steps[which] / self._straight[which], self._trip[which], count)
+        is_suspect = (winding < _FITTING[0]) | (winding >= _FITTING[1])
+
+        which = which[is_suspect[self._trip[which]]]
+        along, trip = self._along_shapes(which), self._trip[which]
+        ratio = _low_quartiles(steps[which] / np.fmax(along, self._straight[which]), trip, count)
+        could_be_usual = (usual * ratio >= _SHORTEST) & (usual * ratio < _WINDING)
+        # A single run may well wind by the factor between km and miles.
+        has_evidence = np.bincount(trip, np.where(np.isnan(along), 1, 2), count) >= 2
+        closest = np.where(has_evidence | ~could_be_usual, _fitting(ratio, _FITTING[1]), np.nan)
+        own = _first_known(closest, np.where(could_be_usual, usual, np.nan), _fitting(ratio, _WINDING))
+        # Runs that are too short are weeded out one by one, so the others of such a trip can stay.
+        return np.where(is_suspect, _first_known(own, usual), usual)
+
+    def _is_telling(self, steps: Floats) -> Flags:
+        return np.asarray((steps > 0) & (self._straight > 20))
+
+    def _about_measures(self, stating: Ints, usual: Floats, sizes: Floats) -> list[str]:
+        """`stating` are the trips that have a shape_dist_traveled."""
+        said = []
+        if names := [name for name, size in _MEASURES.items() if size in sizes[stating]]:
+            found = f"in {' or '.join(names)}"
+            if len(odd := stating[np.abs(sizes[stating] - usual[stating]) > 0]):
+                name = next(name for name, size in _MEASURES.items() if size == sizes[odd[0]])
+                found += f", by trip: {quoted(self._runs.trip_ids[odd[0]])} is in {name}"
+            elif len(names) > 1:
+                found += ", by agency"
+            said.append(f"The feed does not say what shape_dist_traveled is in; by the coordinates it is {found}.")
+        if np.isnan(sizes[stating]).any():
+            said.append(
                 f"Ignored shape_dist_traveled{' for some agencies' if names else ''}: "
                 f"the coordinates do not show it to be in any of {', '.join(_MEASURES)}."
             )
-        return steps
-
-    def _measure_of(self, steps: Floats, which: Ints) -> str | None:
-        which = which[self._straight[which] > 20]
-        which = which[:: 1 + len(which) // _SAMPLE]
-        if not len(which):
-            return None
-        known = np.fmax(self._along_shapes(which), self._straight[which])
-        # Winding only ever adds, so the straighter runs tell most.
-        ratio = float(np.quantile(steps[which] / known, 0.25, method="lower"))
-        for most in (_FITTING[1], _WINDING):
-            if fitting := [name for name, size in _MEASURES.items() if _FITTING[0] <= ratio * size < most]:
-                return min(fitting, key=_MEASURES.__getitem__)
-        return None
+        return said
 
     @cached_property
     def _shapes(self) -> dict[str, Floats]:
@@ -114,5 +151,18 @@ class Track:
         return np.asarray(steps[runs.starts[which]])
 
 
-def _either(names: Sequence[str]) -> str:
-    return f"in {names[0]}" if len(names) == 1 else f"in {' or '.join(names)}, by agency"
+def _low_quartiles(values: Floats, group: Ints, groups: int) -> Floats:
+    """For each group, or NaN if it is empty. Winding only ever adds, so the straighter runs tell most."""
+    counts = np.bincount(group, minlength=groups)
+    ranked = np.append(values[np.lexsort((values, group))], np.nan)
+    return ranked[np.where(counts > 0, np.cumsum(counts) - counts + (counts - 1) // 4, -1)]
+
+
+def _fitting(ratios: Floats, most: float) -> Floats:
+    """For each ratio of stated to known length, the metres in the smallest measure that fits; else NaN."""
+    sizes = sorted(_MEASURES.values())
+    return np.select([(ratios * size >= _FITTING[0]) & (ratios * size < most) for size in sizes], sizes, np.nan)
+
+
+def _first_known(*choices: Floats) -> Floats:
+    return np.select([~np.isnan(choice) for choice in choices], choices, np.nan)

@@ -1,0 +1,134 @@
+"""`check` on a written feed judges what a journey planner would read."""
+
+import csv
+import io
+import random
+
+import pytest
+
+import pathround
+from tests.cli.running import run
+from tests.formats.support import saved, zipped
+from tests.tariffs.feeds import LINEAR, feed_at, feed_files, members, random_town, text_of
+from tests.tariffs.test_fares import STOPS, TOWN, published
+
+
+def altered(folder, name, change):
+    """The written feed, after `change` has been at the rows of one file."""
+    files = members(folder / "out.zip")
+    rows = list(csv.DictReader(io.StringIO(files[name].decode())))
+    header = " ".join(rows[0])
+    change(rows)
+    return saved(folder, zipped(files | {name: text_of(header, (row.values() for row in rows))}), "altered.zip")
+
+
+def failures(path):
+    ended = run("check", path, "--json")
+    assert (ended.code, ended.json["valid"]) == (1, False)
+    return " ".join(ended.json["failures"])
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"transfers": True},
+        {"directed": True},
+        {"route_types": "subway"},
+        {"weight": "km", "unit": "2/3", "transfers": True, "count_walks": True, "directed": True},
+    ],
+)
+def test_a_feed_is_judged_as_it_was_made_with_no_option_given(tmp_path, options):
+    tariff, _ = published(tmp_path, **options)
+    audit, result = pathround.check(pathround.read(tmp_path / "out.zip")), tariff.result
+    assert (audit.valid, audit.unit, audit.error, audit.edges) == (True, result.unit, result.error, result.edges)
+    assert run("check", tmp_path / "out.zip", "--json").json["unit_exact"] == str(result.unit)
+
+
+def test_another_unit_is_obeyed_and_remarked_on(tmp_path):
+    published(tmp_path)
+    report = run("check", tmp_path / "out.zip", "--unit", 1, "--json").json
+    assert (report["unit"], report["notes"][0]) == (1, "The feed's fares were made at a unit of 2 min.")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_any_altered_rule_or_amount_fails_and_is_named(tmp_path, seed):
+    rng = random.Random(seed)
+    _, planner = published(tmp_path, random_town(seed)[0], unit=4, mode="weak")
+    assert run("check", tmp_path / "out.zip").code == 0
+    rules, products = planner.rows("fare_leg_rules.txt"), list(planner.amount)
+
+    for at in rng.sample(range(len(rules)), 3):
+        other = rng.choice([product for product in products if product != rules[at]["fare_product_id"]])
+        path = altered(tmp_path, "fare_leg_rules.txt", lambda rows: rows[at].update(fare_product_id=other))  # noqa: B023
+        assert f"row {at + 2}" in failures(path)
+    gone = rules[at]["from_area_id"], rules[at]["to_area_id"]
+    path = altered(tmp_path, "fare_leg_rules.txt", lambda rows: rows.pop(at))
+    assert "there is no rule from '{}' to '{}'".format(*gone) in failures(path)
+
+    at = rng.randrange(len(products))
+    dearer = f"{float(planner.amount[products[at]]) + 0.01:.2f}"
+    path = altered(tmp_path, "fare_products.txt", lambda rows: rows[at].update(amount=dearer))
+    assert f"the product '{products[at]}' costs {dearer} EUR" in failures(path)
+
+
+def both_ways(rows):
+    for row in rows:
+        if {row["from_area_id"], row["to_area_id"]} == {"zone_1", "zone_3"}:
+            row["fare_product_id"] = "pathround_1x2min"
+
+
+@pytest.mark.parametrize(
+    ("name", "change", "said"),
+    [
+        ("fare_leg_rules.txt", both_ways, "'zone_1' to 'zone_3' has the product 'pathround_1x2min', but the legs"),
+        ("fare_leg_rules.txt", lambda rows: rows[1].update(fare_product_id="day"), "'day', which the tariff does not"),
+        ("fare_leg_rules.txt", lambda rows: rows[1].update(network_id="x"), "row 3: the rule from 'zone_1' to"),
+        ("fare_leg_rules.txt", lambda rows: rows.append(rows[1]), "repeats row 3"),
+        ("fare_products.txt", lambda rows: rows[2].update(currency="USD"), "'pathround_2x2min' costs 2.00 USD"),
+        ("fare_products.txt", lambda rows: rows[2].update(amount="free"), "'free', which is no price"),
+        ("fare_products.txt", lambda rows: rows[2].update(amount="1", fare_product_name=""), "less than the 1.75"),
+        ("fare_products.txt", lambda rows: rows.pop(2), "'pathround_2x2min', which the tariff does not have"),
+        ("stop_areas.txt", lambda rows: rows.pop(0), "the stop 'a' is in no area"),
+        ("stop_areas.txt", lambda rows: rows.append(rows[0] | {"area_id": "zone_2"}), "'a' is in several areas"),
+        ("route_networks.txt", lambda rows: rows.pop(0), "the route 'red' is in no network"),
+        ("fare_leg_join_rules.txt", lambda rows: rows.pop(0), "no rule makes one ticket"),
+    ],
+)
+def test_other_alterations(tmp_path, name, change, said):
+    published(tmp_path)
+    assert said in failures(altered(tmp_path, name, change))
+
+
+def test_new_prices_can_be_drawn_but_do_not_pass_for_the_old(tmp_path):
+    published(tmp_path)
+    path = altered(tmp_path, "fare_products.txt", lambda rows: rows[-1].update(amount="9.00"))
+    assert (run("map", path, "-o", tmp_path / "map.geojson").code, run("check", path).code) == (0, 1)
+
+
+def test_stops_that_were_kept_apart_are_no_failure_of_the_fares(tmp_path):
+    published(tmp_path, join_stops=0)
+    ended = run("check", tmp_path / "out.zip")
+    assert (ended.code, "--join-stops" in ended.err) == (2, True)
+    assert run("check", tmp_path / "out.zip", "--join-stops", 0).code == 0
+
+
+def test_a_network_that_holds_unpriced_routes_too(tmp_path):
+    routes = "route_id,agency_id,route_short_name,route_type,network_id\nred,a,R,1,x\nblue,a,B,1,x\nbus,a,U,3,x\n"
+    published(tmp_path, TOWN | {"routes.txt": routes}, route_types="subway")
+    assert run("check", tmp_path / "out.zip").code == 0
+
+
+def test_minutes_are_not_priced_in_silence(tmp_path):
+    feed = feed_at(tmp_path, feed_files(STOPS, {"red": [("a", 0), ("b", 4)]}))
+    assert "--weight km prices distance" in pathround.fares(feed, **LINEAR).notes[0]
+    assert not any("--weight" in note for note in pathround.fares(feed, weight="minutes", **LINEAR).notes)
+
+
+def test_a_price_list_s_other_columns_are_named_and_its_float_noise_goes(tmp_path):
+    prices = saved(tmp_path, "count,price,child,\n0,1.2000000000000002,0.6,\n1+,2.2999999999999998,1,\n", "prices.csv")
+    tariff, planner = published(tmp_path, prices=prices, base_fare=None, step_fare=None)
+    assert tariff.notes[0].endswith("Not used: 'child'.")
+    assert set(planner.amount.values()) == {"1.20", "2.30"}
+    drawn = run("map", tmp_path / "feed.zip", "--currency", "EUR", "--prices", prices, "--table", tmp_path / "t.csv")
+    assert "'child'" in drawn.err
