@@ -28,7 +28,7 @@ def test_an_undirected_edge_is_two_arcs_to_other_programs(tmp_path):
     ("contents", "message"),
     [
         ("c only\n", "problem line"),
-        ("p max 2 1\n", "line 1: expected the problem line"),
+        ("p sq 2 1\n", "line 1: expected the problem line"),
         ("p sp 2 2\na 1 2 1\n", "declares 2 arcs, but the file has 1 arc"),
         ("p sp 2 1\na 1 3 1\n", "line 2: the vertex '3' is not a number from 1 to 2"),
         ("a 1 2 1\np sp 2 1\n", "line 2: expected 'a TAIL HEAD WEIGHT'"),

@@ -2,6 +2,7 @@
 
 import datetime
 import random
+import re
 from fractions import Fraction
 from itertools import accumulate, pairwise
 
@@ -38,6 +39,48 @@ def test_stations_are_joined_and_lines_meet(tmp_path, text, options, output):
     assert edges(data) == HOPS
     again = pathround.read(written(tmp_path, data, [4, 5, 3], output), **options if "graphml" not in output else {})
     assert (edges(again), integers(again)) == (HOPS, [4, 5, 3])
+
+
+LINE = exactly(("Ulm", "Bonn", 1.5), ("Bonn", "Kiel", 2.25), ("Kiel", "Hof", 1.35))
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "said"),
+    [
+        ("Station,Distance from previous (km) Ulm,0 Bonn,1.5 Kiel,2.25 Hof,1.35", "0 1 2 3", None),
+        ("No,Station,Km from last stop 1,Ulm,- 2,Bonn,1.5 3,Kiel,2.25 4,Hof,1.35", "0 1 2 3", None),
+        ("line,stop,km to next A,Ulm,1.5 A,Bonn,2.25 A,Kiel,1.35 A,Hof,", "1 2 3 -", None),
+        ("station,segment km Ulm,1.5 Bonn,2.25 Kiel,1.35 Hof,0", "1 2 3 0", None),
+        ("station,km to next Ulm,1.5 Bonn,2.25 Kiel,1.35 Hof,9", "1 2 3 0", "The step in row 5 was ignored"),
+        ("station,km from previous,total km Ulm,,0 Bonn,1.5,1.5 Kiel,2.25,3.75 Hof,1.35,5.1", "0 1 3 6", None),
+        ("station,km from previous Ulm, Bonn,1.5 Kiel,2.25 Hof,1.35 Total,5.1", "- 1 2 3 -", "1 row of totals"),
+        ("seq,station,km to next 3,Kiel,1.35 1,Ulm,1.5 4,Hof, 2,Bonn,2.25", "3 1 - 2", "in their sequence"),
+        ("station,km Ulm,10 Bonn,11.5 Kiel,13.75 Hof,15.1 TOTAL:,5.1", "0 1 3 6 -", "not read as a station"),
+        ("station,km Ulm,0 Bonn,1.5 Subtotal,1.5 Kiel,3.75 Hof,5.1 Total,5.1", "0 1 - 3 6 -", "2 rows of totals"),
+        ("station,km Kiel,3.75 Ulm,0 Hof,5.1 Bonn,1.5", "3 0 6 1", "sorted by 'km'"),
+        ("station,chainage Ulm,0 Kiel,3.75 Hof,5.1 Bonn,1.5", "0 3 6 1", "sorted by 'chainage'"),
+        ("line,station,km A,Ulm,0 B,Kiel,0 A,Kiel,3.75 B,Hof,1.35 A,Bonn,1.5", "0 0 3 3 1", "sorted by 'km'"),
+        ("station,km Ulm,5.1 Bonn,3.6 Kiel,1.35 Hof,0", "0 1 3 6", "posts that count down"),
+        ("station,miles,chains Ulm,0,0 Bonn,1,40 Kiel,3,60 Hof,5,8", "0 1 3 6", "at 80 to one"),
+        ("station,km,m Ulm,0, Bonn,1,500 Kiel,3,750 Hof,5,100", "0 1 3 6", "at 1,000 to one"),
+    ],
+)
+def test_lists_as_people_keep_them(tmp_path, text, column, said):
+    header, *rows = re.split(r" (?=\d,|[AB],|(?:Ulm|Bonn|Kiel|Hof|Total|TOTAL:|Subtotal),)", text)
+    data = read(tmp_path, "\n".join([header, *rows]))
+    assert edges(data) == LINE
+    assert said in warning(data) if said else not data.warnings
+    output = written(tmp_path, data, [1, 2, 3], "out.csv")
+    wanted = [f"{row},{value.strip('-')}" for row, value in zip(rows, column.split(), strict=True)]
+    assert output.read_text().splitlines()[1:] == wanted
+    for name in ("out.csv", "out.xlsx", "out.graphml"):
+        again = pathround.read(written(tmp_path, data, [1, 2, 3], name))
+        assert (edges(again), integers(again)) == (LINE, [1, 2, 3])
+
+
+def test_a_stop_may_be_called_total(tmp_path):
+    data = read(tmp_path, "stop,km\nUlm,0\nBonn,1\nTotal,3\n")
+    assert (len(data.names), "'Total' (row 4) was read as a station" in warning(data)) == (3, True)
 
 
 def test_the_table_comes_back_with_a_running_total(tmp_path):
@@ -113,14 +156,17 @@ def test_a_line_that_starts_again_is_said(tmp_path):
     [
         (POSTS.replace("19", "13"), r"row 4: the running total goes backwards, from 14.6 \(row 3\) to 13"),
         ("station,km\nUlm,0\nBonn,4\nKiel,3\n", "row 4: the running total goes backwards"),
-        ("station,km\nUlm,9\nBonn,4\nKiel,0\n", "row 3: the running total goes backwards"),
+        ("station,km\nUlm,2\nBonn,4\nKiel,0\n", "row 4: the running total goes backwards.*'km to next'"),
+        ("station,km\nUlm,4\nBonn,0\nKiel,4\nHof,7\n", "cannot be sorted, as row 2 has the same running total"),
+        ("station,km from previous\nUlm,0\nBonn,\nKiel,4\n", "row 3: the weight is missing"),
+        ("station,km from previous\nUlm,0\nBonn,-1\n", "row 3: 'km from previous' is negative"),
+        ("station,km between\nUlm,1\nBonn,2\n", "could be from the previous station or to the next"),
         (TRIP.replace("23:54:00", "23:53:00"), r"row 3: the running total goes backwards, from 23:53:30"),
         (TRIP.replace("23:54:00", "soon"), "row 3: 'soon' is not a time"),
         (POSTS.replace("14.6", ""), "row 3: the weight is missing"),
         (POSTS.replace("14.6", "14.6a"), "row 3: 'km' is '14.6a', which is not a number"),
         (POSTS.replace("Kiel", ""), "row 4: the station is missing"),
         (POSTS + "S3,Hof,0\n", "row 7: the line 'S3' has only this station"),
-        ("line,station,km\nA,p,0\nB,q,1\nA,r,2\nB,s,3\n", "row 2: the line 'A' has only this station"),
         ("station,km,miles\nUlm,0,0\nBonn,8,5\n", "several columns could be the running total"),
     ],
 )

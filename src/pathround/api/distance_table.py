@@ -12,10 +12,11 @@ from pathround.audit.auditor import Auditor
 from pathround.audit.parallel.team import Team
 from pathround.audit.paths.arcs import FAR
 from pathround.formats.common.files import FilePath
+from pathround.formats.common.formulas import Guard
 from pathround.formats.common.writing import atomic_path, output_kind
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
-from pathround.model.errors import LimitError
+from pathround.model.errors import LimitError, caution
 from pathround.model.network import Network
 from pathround.model.numbers import Rationals
 from pathround.model.rules import Rules
@@ -50,12 +51,16 @@ def shown_names(data: Dataset) -> list[str]:
 def write_table(path: FilePath, names: Sequence[str], counts_from: Callable[[int], Ints]) -> None:
     """A row for each start and a column for each end, by name. A cell is empty where there is `NO_ROUTE`."""
     delimiter, order = delimiter_of(path), sorted(range(len(names)), key=lambda vertex: names[vertex].casefold())
+    guard = Guard()
+    names = list(map(guard, names))
     with atomic_path(path) as temporary, temporary.open("w", newline="", encoding="utf-8", errors="replace") as file:
         writer, ends = csv.writer(file, delimiter=delimiter, lineterminator="\n"), np.array(order)
         writer.writerow(["from", *(names[end] for end in order)])
         for start in order:
             counts = counts_from(start)[ends].tolist()
             writer.writerow([names[start], *("" if each == NO_ROUTE else each for each in counts)])
+    for note in guard.notes():
+        caution(note)
 
 
 class Distances:

@@ -69,6 +69,32 @@ _FOREIGN = (
     Foreign("Geography Markup Language", _OGR, _XML + rb"FeatureCollection\b"),
     Foreign("a SAT formula", "`pathround reduce` builds its graph", PROBLEM_LINE + rb"cnf\s+\d+\s+\d"),
     Foreign(
+        "a DIMACS minimum-cost flow problem",
+        f"write {_TABLE}: the two nodes and the last number, the cost, of each line that starts with a",
+        PROBLEM_LINE + rb"min\s+\d+\s+\d",
+    ),
+    Foreign(
+        "a DIMACS maximum-flow problem",
+        f"its arcs have capacities and no lengths, so write {_TABLE}",
+        PROBLEM_LINE + rb"max\s+\d+\s+\d",
+    ),
+    Foreign(
+        "a DIMACS assignment problem",
+        f"write {_TABLE}, from the lines that start with a",
+        PROBLEM_LINE + rb"asn\s+\d+\s+\d",
+    ),
+    Foreign(
+        "a DIMACS graph for colouring, cliques or matching",
+        f"write {_TABLE}, from the lines that start with e",
+        PROBLEM_LINE + rb"(?:edges?|col)\s+\d+\s+\d",
+    ),
+    Foreign(
+        "a vehicle-routing instance in Solomon's format",
+        "read it with `vrplib.read_instance(FILE, instance_format='solomon')`, and round its 'edge_weight' matrix "
+        "with `pathround.round_weights`, or save that with `numpy.savetxt` and give --format matrix",
+        rb"(?i)\s*+(?:.*+\s++)?VEHICLE\s++NUMBER\s++CAPACITY\s++\d++\s++[\d.]++\s++CUSTOMER\s",
+    ),
+    Foreign(
         "a DIMACS file of coordinates", "the arcs are in the .gr file beside it", PROBLEM_LINE + rb"aux\s+sp\s+co\b"
     ),
 )

@@ -11,6 +11,7 @@ from pathround.formats.common.document import Document
 from pathround.formats.common.files import STANDARD, FilePath
 from pathround.formats.common.sources import is_same_file, spare_inputs
 from pathround.formats.common.writing import check_writable
+from pathround.formats.ranges import about_the_range
 from pathround.formats.registry import FORMATS, GRIDS, Format
 from pathround.formats.tables.export import Export
 from pathround.formats.tables.lines import LineList
@@ -35,6 +36,7 @@ def prepare(export: Export, path: FilePath, name: str | None) -> Callable[[], Co
         spare_inputs([path], [dataset.path])
     chosen, container = _format_for(dataset, path, name)
     export = replace(export, container=container, in_place=in_place)
+    export.notes.extend(about_the_range(chosen.name, export.rounded))
     try:
         if chosen.name == "gtfs":
             raise InputError("GTFS is only read; save the result as .csv, .graphml or .geojson")

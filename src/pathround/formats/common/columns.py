@@ -1,8 +1,7 @@
-"""Which columns hold an edge's ends and its weight, judged by their names."""
+"""Finding columns by their names, and what those say about weights."""
 
 import re
 from collections.abc import Mapping, Sequence
-from itertools import permutations
 
 from pathround.formats.common.decimals import narrowed
 from pathround.formats.common.options import REVERSE_ROUNDED, ROUNDED
@@ -14,22 +13,12 @@ def vocabulary(text: str) -> list[str]:
     return text.split()
 
 
-_END_WORDS = [
-    tuple(pair.split("/"))
-    for pair in vocabulary(
-        """source/target from/to u/v origin/destination src/dst tail/head start/end parent/child von/nach orig/dest
-        fnode/tnode init/term fromnode/tonode"""
-    )
-]
-_STARTS, _ENDS = ({pair[side] for pair in _END_WORDS} for side in (0, 1))
-_NUMBERING = {("1", "2"), ("a", "b"), ("i", "j")}
 _WEIGHT_WORDS = frozenset(
     vocabulary(
         """weight weights length len distance dist cost metric time duration delay latency km kms kilometers kilometres
         meters metres miles feet minutes mins seconds secs hours"""
     )
 )
-_NOT_VERTICES = _WEIGHT_WORDS | {"x", "y", "z", "lat", "lon", "lng", "long", "latitude", "longitude", "date", "year"}
 _IDENTIFIERS = {"id", "index", "key", "unnamed", "fid", "osmid"}
 _RATES = frozenset(vocabulary("speed maxspeed bandwidth bw capacity throughput kph kmh mph bps kbps mbps gbps"))
 _OTHER_NUMBERS = frozenset(
@@ -91,32 +80,6 @@ def find(header: Sequence[object], name: object, noun: str = "column") -> int:
     raise InputError(f"there is no {noun} {quoted(name)}; " + (f"there are {present}" if present else "there are none"))
 
 
-def end_pairs(header: Sequence[object]) -> list[tuple[int, int]]:
-    """The likeliest pairs of columns whose names differ only as "from" differs from "to"."""
-    markers = _STARTS | _ENDS | {word for pair in _NUMBERING for word in pair}
-    by_stem: dict[tuple[str, ...], list[tuple[int, list[str]]]] = {}
-    for at, title in enumerate(header):
-        parts = words(title)
-        if markers.intersection(parts) and not _NOT_VERTICES.intersection(parts):
-            by_stem.setdefault(tuple("" if part in markers else part for part in parts), []).append((at, parts))
-
-    ranked: dict[int, list[tuple[int, int]]] = {}
-    for group in by_stem.values():
-        for (source, one), (target, other) in permutations(group[:20], 2):
-            changes = [pair for pair in zip(one, other, strict=True) if pair[0] != pair[1]]
-            directions = [a in _STARTS and b in _ENDS for a, b in changes if (a, b) not in _NUMBERING]
-            if not changes or not all(directions) or (one == ["1"]):
-                continue
-            if len(one) == 1 and directions:
-                rank = _END_WORDS.index(changes[0]) if changes[0] in _END_WORDS else 50
-                # Beside `from_id` and `to_id`, a bare `start` and `end` are more likely to be times.
-                rank += 100 * (changes[0] == ("start", "end"))
-            else:
-                rank = 60 if directions else 200
-            ranked.setdefault(rank, []).append((source, target))
-    return sorted(ranked[min(ranked)]) if ranked else []
-
-
 def names_a_weight(name: object) -> bool:
     parts = words(name)
     return parts == ["w"] or bool(_WEIGHT_WORDS.intersection(parts))
@@ -149,8 +112,3 @@ def reverse_of(header: Sequence[object], column: int) -> int | None:
         if (markers and [part for part in parts if part not in markers] == stem) or parts == [f"r{''.join(own)}"]:
             return at
     return None
-
-
-def end_side(name: object) -> int | None:
-    """0 for a name such as "from", and 1 for one such as "to"."""
-    return next((side for side, own in enumerate((_STARTS, _ENDS)) if own.intersection(words(name))), None)

@@ -118,6 +118,8 @@ def unread_ways(fields: Fields, weights: Weights, options: Options) -> tuple[str
 def lay_out(weights: Weights, tails: Ints, heads: Ints, ways: Ways, options: Options, paired: Flags | None) -> Edges:
     """`tails` and `heads` go with the weights, as written. `paired` is as in `Document`."""
     named = {"weight": str(weights.name)}
+    if weights.remainder_name is not None:
+        named["remainder"] = str(weights.remainder_name)
     edges = Edges(
         tails=tails,
         heads=heads,

@@ -16,6 +16,7 @@ from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
 
 WGS84 = "EPSG:4326"
+_MOST_EMPTY_ROWS = 100_000
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -83,3 +84,15 @@ def number_vertices(ends: Iterable[Hashable], known: Iterable[Hashable] = ()) ->
         raise InputError(f"a vertex must be hashable, such as a string or a number ({error})") from None
     limits.check_edges(len(codes) // 2)
     return list(index), codes[::2].copy(), codes[1::2].copy()
+
+
+def rows_in_use(size: int, tails: Ints, heads: Ints) -> tuple[Ints, Ints, Ints] | None:
+    """Where a size is declared that is nearly all empty: the rows that occur, and the ends as positions among them."""
+    if size <= _MOST_EMPTY_ROWS + 4 * len(tails):
+        return None
+    used, ends = np.unique(np.append(tails, heads), return_inverse=True)
+    return used, ends[: len(tails)], ends[len(tails) :]
+
+
+def about_empty_rows(size: int, used: int) -> str:
+    return f"Only {used:,} of the {size:,} vertices have an entry, and the others are not counted."

@@ -6,8 +6,12 @@ from fractions import Fraction
 import numpy as np
 
 _CLOCK = re.compile(r"(?:([0-9]{1,9}) days?,? )?([0-9]{1,9}):([0-5][0-9])(?::([0-5][0-9]))?(?:[.,]([0-9]{1,18}))?")
-_ISO = re.compile(r"P(?:([0-9]{1,9})D)?T(?=.)(?:([0-9]{1,9})H)?(?:([0-9]{1,9})M)?(?:([0-9]{1,12}(?:\.[0-9]{1,18})?)S)?")
-_DAY, _HOUR, _MINUTE = 86_400, 3600, 60
+_COUNT = r"([0-9]{1,12}(?:[.,][0-9]{1,18})?)"
+# Years and months have no length in seconds, so there may be none.
+_ISO = re.compile(
+    rf"P(?=.)(?:0+Y)?(?:0+M)?(?:{_COUNT}W)?(?:{_COUNT}D)?(?:T(?=.)(?:{_COUNT}H)?(?:{_COUNT}M)?(?:{_COUNT}S)?)?"
+)
+_WEEK, _DAY, _HOUR, _MINUTE = 604_800, 86_400, 3600, 60
 
 
 def is_duration(text: str) -> bool:
@@ -34,8 +38,8 @@ def seconds(text: str, step: int = 1) -> Fraction:
         return int(days or 0) * _DAY + (value + Fraction(f"0.{digits or 0}")) * (step if third is None else 1)
     iso = _ISO.fullmatch(text)
     assert iso is not None
-    parts = zip(iso.groups(), (_DAY, _HOUR, _MINUTE, 1), strict=True)
-    return sum((Fraction(part or 0) * size for part, size in parts), Fraction(0))
+    parts = zip(iso.groups("0"), (_WEEK, _DAY, _HOUR, _MINUTE, 1), strict=True)
+    return sum((Fraction(part.replace(",", ".")) * size for part, size in parts), Fraction(0))
 
 
 def clock_text(span: "np.timedelta64") -> str:

@@ -94,6 +94,11 @@ class Archive:
         """A feed's dataset holds its archive, and an open zip file can be neither pickled nor copied."""
         return Archive, (self._data,)
 
+    def contents(self) -> dict[str, bytes]:
+        """All files, by name. They count against the limit afresh."""
+        fresh = Archive(self._data)
+        return {name: fresh.read(name) for name in self.names}
+
     def read(self, name: str) -> bytes:
         size = self._zip.getinfo(name).file_size
         self._unpacked += size

@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949", "cp1255", "cp1256")
+_SURELY_KOREAN = 6
 
 
 class Text(NamedTuple):
@@ -95,9 +96,26 @@ def _guess(data: bytes) -> Text:
     least = min((match.chaos for match in matches), default=0)
     good = {codecs.lookup(name).name for m in matches if m.chaos <= least + 0.1 for name in m.could_be_from_charset}
     page = min([page for page in fitting if page in good] or fitting or ["latin-1"], key=lambda p: _oddities(sample, p))
-    example = quoted(sample.split(b"\n")[0].decode(page).strip())
-    warning = f"The file is not UTF-8 and was read as {page}, as in {example}; if that is wrong, use --encoding."
+    rival = None
+    if page != "cp949" and "cp949" in fitting and (syllables := _korean_syllables(sample)):
+        page, rival = ("cp949", page) if syllables >= _SURELY_KOREAN else (page, "cp949")
+
+    def example(page: str) -> str:
+        return quoted(sample.split(b"\n")[0].decode(page).strip())
+
+    remedy = "use --encoding" if rival is None else f"use --encoding, such as {rival} for {example(rival)}"
+    warning = f"The file is not UTF-8 and was read as {page}, as in {example(page)}; if that is wrong, {remedy}."
     return Text(_recode(data, page), True, (warning,))
+
+
+def _korean_syllables(sample: bytes) -> int:
+    """How many different ones there are, if all letters beyond ASCII are everyday Hangul; else 0.
+
+    The same bytes are Chinese in GBK, but only two in three of the common Chinese characters lie in that range.
+    """
+    letters = {letter for letter in sample.decode("cp949") if not letter.isascii() and letter.isalpha()}
+    codes = [letter.encode("cp949") for letter in letters]
+    return len(codes) if all(0xB0 <= lead <= 0xC8 and trail >= 0xA1 for lead, trail in codes) else 0
 
 
 def _oddities(sample: bytes, page: str) -> int:

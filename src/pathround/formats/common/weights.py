@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from pathround.formats.common import columns, durations
+from pathround.formats.common.compound import about_chains, remainder_of, without_remainders
 from pathround.formats.common.decimals import Decimals, Place
 from pathround.formats.common.fields import Fields, cells_of
 from pathround.formats.common.options import REVERSE_ROUNDED, ROUNDED, Options, flag, switch
@@ -32,6 +33,8 @@ class Weights:
     """Then also, for each row, whether it has no arc in one direction or in both."""
     measure: str | None = None
     warnings: tuple[str, ...] = ()
+    remainder_name: Hashable = None
+    """The column that was added to this one, as chains are to miles."""
 
 
 def choose_weight(fields: Fields, options: Options, *, ends: Sequence[int] = (), noun: str = "column") -> int | None:
@@ -52,7 +55,7 @@ def choose_weight(fields: Fields, options: Options, *, ends: Sequence[int] = (),
     if not candidates and noun == "column":
         others = [at for at in free if not columns.names_no_quantity(header[at])]
         candidates = list(filter(fields.is_numeric, others)) or list(filter(is_timed, others))
-    if len(candidates) > 1:
+    if len(candidates := without_remainders(fields, candidates)) > 1:
         raise InputError(
             f"several {noun}s could be the weight: {listed(header[at] for at in candidates)}; "
             f"choose one with {flag(options, 'weight')}"
@@ -102,7 +105,12 @@ def weigh(
         )
         back = None
     if back is None:
-        return Weights(name, numbers.weights(), np.flatnonzero(~numbers.missing), measure=measure, warnings=warnings)
+        values, rows = numbers.weights(), np.flatnonzero(~numbers.missing)
+        if (rest := remainder_of(fields, column, options["decimal"], numbers.missing)) is None:
+            return Weights(name, values, rows, measure=measure, warnings=(*warnings, *about_chains(fields, column)))
+        values = Rationals.of((values[at] + rest.shares[row] for at, row in enumerate(rows.tolist())), str)
+        warnings += (rest.note(fields, column),)
+        return Weights(name, values, rows, warnings=warnings, remainder_name=fields.header[rest.column])
 
     # As in pgRouting, a negative weight closes its direction.
     left_out, sides = numbers.missing, []

@@ -7,7 +7,8 @@ from itertools import pairwise
 from typing import Any
 
 from pathround.formats.common import columns
-from pathround.formats.common.fields import is_absent, keys_of
+from pathround.formats.common.ends import likely_ends
+from pathround.formats.common.fields import Records, is_absent, keys_of
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import quoted
 from pathround.formats.geo.features import Line, name_of, place_of
@@ -87,7 +88,8 @@ def end_keys(records: Sequence[Record], options: Options) -> Ends | None:
         source, target = (keys[columns.find(keys, options.get(end), "attribute")] for end in ("source", "target"))
         return source, target
     # OpenStreetMap's `from` and `to` tags, on a few of the lines, are no ids.
-    pairs = ((keys[a], keys[b]) for a, b in columns.end_pairs(keys))
+    likely = likely_ends(Records(records, str))
+    pairs = ((keys[a], keys[b]) for group in likely[:1] for a, b in group)
     return next((ends for ends in pairs if 2 * sum(has_both(own, ends) for own in records) > len(records)), None)
 
 

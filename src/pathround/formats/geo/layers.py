@@ -5,14 +5,14 @@ import tempfile
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from pathround.formats.common import columns, limits
-from pathround.formats.common.files import foreign_errors
+from pathround.formats.common.files import Archive, foreign_errors
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import listed, quoted
 from pathround.formats.geo import geodesy
@@ -37,6 +37,13 @@ class Layer(GeoJSON):
     """Its fields and geometries as they are stored, in Arrow."""
     about: dict[str, Any]
     """What pyogrio says of it."""
+    archive: Archive | None = None
+    members: Mapping[str, str] = field(default_factory=dict)
+    """The zip that a Shapefile came in, and the names of its own files there, by extension."""
+    has_unsaved_changes: bool = False
+
+    def not_written_back(self) -> str | None:
+        return "the changes in the file that ends in -wal" if self.has_unsaved_changes else None
 
 
 def library(name: str) -> Any:

@@ -12,18 +12,21 @@ from pathround.formats.common import columns, limits
 from pathround.formats.common.decimals import Numeral
 from pathround.formats.common.direction import Edges, Ways, lay_out, unread_ways
 from pathround.formats.common.document import WGS84, Document, members, number_vertices
-from pathround.formats.common.fields import Records, is_absent
+from pathround.formats.common.fields import Records, is_absent, keys_of
 from pathround.formats.common.options import ROUNDED, Options
 from pathround.formats.common.text import XML_TAG, quoted, spliced, to_utf8
 from pathround.formats.common.weights import weigh_attributes
+from pathround.formats.objects.graphs import Graph
 from pathround.formats.tables.export import Export, cell_text
 from pathround.formats.tables.nodes import from_attributes
+from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
 
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 _NOT_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _IS_ARC = {"directed": 1, "true": 1, "1": 1, "undirected": 0, "false": 0, "0": 0}
 _NUMERIC = ("int", "long", "float", "double")
+_OSMNX_SIGNS = frozenset(("osmid", "created_with", "simplified"))
 _CHILDREN = {
     "": ("graphml",),
     "graphml": ("key", "graph", "data"),
@@ -209,10 +212,31 @@ def check_output(export: Export) -> None:
 
 
 def write(export: Export) -> bytes:
-    return _update(export.dataset, export.rounded) if isinstance(export.dataset, GraphML) else _compose(export)
+    data = export.dataset
+    if is_for_osmnx := _is_from_osmnx(data):
+        export.notes.append(
+            f"OSMnx keeps every attribute as text, so '{ROUNDED}' is text too; load the file with "
+            f"edge_dtypes={{'{ROUNDED}': int}}."
+        )
+    if isinstance(data, GraphML):
+        return _update(data, export.rounded, "string" if is_for_osmnx else "long")
+    return _compose(export, is_for_osmnx)
 
 
-def _update(original: GraphML, rounded: Sequence[int]) -> bytes:
+def _is_from_osmnx(data: Dataset) -> bool:
+    """Its reader fails on any edge attribute that is not text."""
+    if isinstance(data, Graph):
+        names = {*data.graph.graph, *keys_of(data.records[:1])}
+        return data.graph.is_multigraph() and "crs" in names and not _OSMNX_SIGNS.isdisjoint(names)
+    if not isinstance(data, GraphML):
+        return False
+    keys = [key for key in data.parsed.found["key"] if not columns.is_rounded(_name(key))]
+    typed = [key for key in keys if key.attributes.get("attr.type", "string") != "string"]
+    signs = _OSMNX_SIGNS if typed else _OSMNX_SIGNS | {"crs"}
+    return not any(_is_for(key, "edge") for key in typed) and not signs.isdisjoint(map(_name, keys))
+
+
+def _update(original: GraphML, rounded: Sequence[int], kind: str) -> bytes:
     parsed, data = original.parsed, original.parsed.data
     key, stale = ROUNDED, {start for start, _ in parsed.stale}
     while key in parsed.keys and parsed.keys[key].start not in stale:
@@ -226,7 +250,7 @@ def _update(original: GraphML, rounded: Sequence[int]) -> bytes:
     graph = parsed.found["graph"][0]
     prefix = graph.tag.removesuffix("graph")
     at = min(element.start for element in (graph, *parsed.found["key"][:1]))
-    declaration = f'<{prefix}key id="{key}" for="edge" attr.name="{ROUNDED}" attr.type="long"/>'.encode()
+    declaration = f'<{prefix}key id="{key}" for="edge" attr.name="{ROUNDED}" attr.type="{kind}"/>'.encode()
     edits = [(indented(at), indented(at), data[indented(at) : at] + declaration)]
     edits += [(indented(start), end, b"") for start, end in parsed.stale]
     elements = parsed.found["edge"]
@@ -253,16 +277,40 @@ def _type(values: Sequence[object]) -> str:
     return "double" if all(numbers) else "string"
 
 
-def _compose(export: Export) -> bytes:
+Scopes = dict[str, dict[str, Sequence[object]]]
+"""The attributes of the graph, the nodes and the edges, each with a value for every one of them."""
+
+
+def _as_osmnx_has_it(data: Graph, export: Export) -> Scopes:
+    nodes = [data.graph.nodes[name] for name in data.names]
+    edges = [
+        columns.carried_over(record, False) | {ROUNDED: value}
+        for record, value in zip(data.records, export.rounded, strict=True)
+    ]
+    return {
+        scope: {str(key): [None if key not in own else str(own[key]) for own in records] for key in keys_of(records)}
+        for scope, records in (("graph", [data.graph.graph]), ("node", nodes), ("edge", edges))
+    }
+
+
+def _scopes(export: Export) -> Scopes:
     data = export.dataset
     points = [data.positions.get(name, (None, None)) for name in data.names]
-    scopes: dict[str, dict[str, Sequence[object]]] = {"graph": {}, "node": {}, "edge": export.attributes()}
+    scopes: Scopes = {"graph": {}, "node": {}, "edge": export.attributes()}
     if data.positions:
         scopes["node"] = {"x": [point[0] for point in points], "y": [point[1] for point in points]}
         scopes["graph"] = {"crs": ["epsg:4326" if data.crs == WGS84 else data.crs]} if data.crs else {}
     if data.labels:
         scopes["node"]["label"] = [data.labels.get(name) for name in data.names]
+    return scopes
 
+
+def _compose(export: Export, is_for_osmnx: bool) -> bytes:
+    data, keys = export.dataset, [""] * len(export.ends)
+    if is_for_osmnx and isinstance(data, Graph):
+        scopes, keys = _as_osmnx_has_it(data, export), [f" id={quoteattr(str(key))}" for *_, key in data.edges]
+    else:
+        scopes = _scopes(export)
     lines = ['<?xml version="1.0" encoding="utf-8"?>', '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">']
     for scope, attributes in scopes.items():
         for at, (name, values) in enumerate(attributes.items()):
@@ -278,5 +326,5 @@ def _compose(export: Export) -> bytes:
     lines.append(f'  <graph edgedefault="{"directed" if data.directed else "undirected"}">{contents("graph", 0)}')
     lines += (f"    <node id={name}>{contents('node', at)}</node>" for at, name in enumerate(ids))
     for at, (tail, head) in enumerate(export.ends):
-        lines.append(f"    <edge source={ids[tail]} target={ids[head]}>{contents('edge', at)}</edge>")
+        lines.append(f"    <edge source={ids[tail]} target={ids[head]}{keys[at]}>{contents('edge', at)}</edge>")
     return "\n".join([*lines, "  </graph>", "</graphml>", ""]).encode()

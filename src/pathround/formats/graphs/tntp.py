@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -37,8 +38,14 @@ class Tntp(Document):
         return f"line {self.links[self.edges.rows[edge]] + 1}"
 
 
-def _cells(line: str) -> list[str]:
-    return line.partition(";")[0].split()
+def _cells(line: str, width: int | None = None) -> list[str]:
+    """Any space parts values. Only where that gives fewer than `width` can two tabs have an empty cell between them."""
+    values = line.partition(";")[0]
+    if width is not None and len(values.split()) < width:
+        cells = [cell.strip() for cell in values.lstrip().removesuffix("\t").split("\t")]
+        if len(cells) >= width and not any(cells[width:]) and len(values.split()) == sum(map(bool, cells)):
+            return cells[:width]
+    return values.split()
 
 
 def _count(stated: dict[str, tuple[int, str]], name: str, default: int | None = None) -> int:
@@ -52,14 +59,15 @@ def _count(stated: dict[str, tuple[int, str]], name: str, default: int | None = 
     return int(text)
 
 
-def _header(text: Sequence[str], first: int) -> tuple[list[str], int | None]:
+def _header(text: Sequence[str], links: Sequence[int]) -> tuple[list[str], int | None]:
     """The last comment above the first link, if it has a name for each value. Names may have spaces."""
-    width = len(_cells(text[first]))
-    for at in [at for at in range(first) if text[at].lstrip().startswith("~")][-1:]:
-        for gap in (r"\t", r"\t|\s\s", r"\s"):
+    first = text[links[0]]
+    for at in [at for at in range(links[0]) if text[at].lstrip().startswith("~")][-1:]:
+        for may_be_empty, gap in product((False, True), (r"\t", r"\t|\s\s", r"\s")):
             names = [name for part in re.split(gap, text[at].strip().strip("~;")) if (name := part.strip())]
-            if len(set(names)) == len(names) == width:
+            if len(set(names)) == len(names) == len(_cells(first, len(names) if may_be_empty else None)):
                 return names, at
+    width = len(_cells(first, max(len(_cells(text[at])) for at in links)))
     return [*_STANDARD, *(f"column{at + 1}" for at in range(len(_STANDARD), width))][:width], None
 
 
@@ -85,7 +93,8 @@ def read(data: bytes, options: Options) -> Tntp:
     if len(links) != declared or not links:
         line = stated["NUMBER OF LINKS"][0] + 1
         raise InputError(f"line {line} declares {declared:,} links, but the file has {len(links):,}")
-    (header, header_line), rows = _header(text, links[0]), [_cells(text[at]) for at in links]
+    header, header_line = _header(text, links)
+    rows = [_cells(text[at], len(header)) for at in links]
     for at, row in zip(links, rows, strict=True):
         if len(row) != len(header):
             raise InputError(f"line {at + 1} has {len(row)} values, but the first link has {len(header)}")
@@ -93,7 +102,9 @@ def read(data: bytes, options: Options) -> Tntp:
             raise InputError(
                 f"line {at + 1}: expected two nodes by number and their values, not {quoted(text[at].strip())}"
             )
-    records = [dict(zip(header[2:], map(Numeral, row[2:]), strict=True)) for row in rows]
+    records = [
+        {name: Numeral(cell) if cell else None for name, cell in zip(header[2:], row[2:], strict=True)} for row in rows
+    ]
     fields = Records(records, lambda at: f"line {links[at] + 1}")
     weights = weigh(fields, _weight(header, options["weight"]) - 2, options, "link", both_ways=False)
     names, tails, heads = number_vertices(str(int(end)) for at in weights.rows.tolist() for end in rows[at][:2])
@@ -122,7 +133,7 @@ def write(export: Export) -> bytes:
     assert isinstance(data, Tntp)
     text, kept = list(data.text), [at for at, name in enumerate(data.header) if not columns.is_rounded(name)]
     for line, value in zip(data.links, data.edges.spread(export.rounded, len(data.links))[ROUNDED], strict=True):
-        cells = _cells(text[line])
+        cells = _cells(text[line], len(data.header))
         own = [*(cells[at] for at in kept), "NA" if value is None else str(value)]
         text[line] = "\t".join(["", *own, ";" + text[line].partition(";")[2]])
     header = "\t".join(["~", *(data.header[at] for at in kept), ROUNDED, ";"])

@@ -56,7 +56,7 @@ def read_matrix(table: GridTable, options: Options) -> GridMatrix:
     if layout.mismatch and (found["tails"] < found["heads"]).any() == (tails > heads)[found["filled"]].any():
         raise InputError(layout.mismatch)
     found["warnings"] = (*table.warnings, *layout.warnings, *found["warnings"])
-    return GridMatrix(**found, format="matrix", table=table, cells=cells[found["filled"]])
+    return GridMatrix(**found, labels=dict(layout.labels), format="matrix", table=table, cells=cells[found["filled"]])
 
 
 def _rows(export: Export) -> Sequence[Sequence[object]]:
@@ -89,7 +89,7 @@ def write_matrix(export: Export) -> bytes:
     data = export.dataset
     own = data.table if isinstance(data, GridMatrix) else None
     if export.container != "xlsx":
-        return delimited.write_rows(_rows(export), delimited.delimiter_for(own, export.container), own)
+        return delimited.write_rows(_rows(export), delimited.delimiter_for(own, export.container), own, export.notes)
     if isinstance(data, GridMatrix) and isinstance(own, SheetTable):
         values = dict(zip(data.addresses(), data.integers(export.rounded), strict=True))
         return updating.replaced(own, values, keep_styles=data.measure is None)

@@ -10,6 +10,7 @@ import numpy as np
 from pathround.formats.common.cells import Grid, trimmed
 from pathround.formats.common.decimals import is_gap, is_quantity
 from pathround.formats.common.text import quoted
+from pathround.formats.tables.shapes import MOST_SIDES
 from pathround.model.errors import InputError
 from pathround.model.numbers import counted
 
@@ -38,6 +39,8 @@ class Layout(NamedTuple):
     mismatch: str | None = None
     """The error to raise if there are entries in both triangles."""
     warnings: tuple[str, ...] = ()
+    labels: Sequence[tuple[str, str]] = ()
+    """Codes with their names in full, where both stand down the side."""
 
 
 class _Line(NamedTuple):
@@ -88,7 +91,7 @@ class Finder:
                 break
             notes += 1
         errors: list[tuple[int, InputError]] = []
-        for read in (self._chart, self._table):
+        for read in (self._with_sides, self._chart, self._table):
             for above, below in ((above, below) for above in range(titles, -1, -1) for below in range(notes + 1)):
                 try:
                     found = read(lines[above : len(lines) - below]) if len(lines) - above - below > 1 else None
@@ -109,6 +112,21 @@ class Finder:
             return _is_name(text) or (text == str(rest) and _is_name(self._text(below, below.first)))  # as in PHYLIP
         is_short = line.filled == 2 and rest > 2 and self._is_words(line)
         return is_short or (_is_name(text) and below.filled > 1 and self._is_words(below))
+
+    def _with_sides(self, lines: list[_Line]) -> Layout | None:
+        """Several columns stand before the square, such as code and name, and the header repeats one of them."""
+        margin = min(line.first for line in lines)
+        top = self._texts(lines[0], margin)
+        count = len(top) - (len(lines) - 1)
+        if not 1 < count <= MOST_SIDES or len(lines) < 3:
+            return None
+        sides = [[self._text(line, margin + at) for line in lines[1:]] for at in range(count)]
+        side = next((own for own in sides if set(own) == set(top[count:])), None)
+        if side is None or not (all(map(_is_name, top[:count])) or all(map(_is_name, top[count:]))):
+            return None
+        layout = self._with_both(lines, margin + count - 1, ["", *top[count:]], side)
+        longer = [own for own in sides if all(map(_is_name, own)) and len("".join(own)) > len("".join(side))]
+        return layout._replace(corner=top[0], labels=list(zip(side, longer[0], strict=True)) if longer else ())
 
     def _chart(self, lines: list[_Line]) -> Layout | None:
         """As in a road atlas, with the names on the diagonal."""

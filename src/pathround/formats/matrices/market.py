@@ -2,6 +2,7 @@
 
 import io
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ import scipy.sparse
 
 from pathround.formats.common import limits
 from pathround.formats.common.cells import Grid
+from pathround.formats.common.document import about_empty_rows, rows_in_use
 from pathround.formats.common.files import foreign_errors
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import quoted, to_utf8
@@ -27,6 +29,7 @@ class Market(MatrixFile):
     rows: Ints
     heads_written: Ints
     """The row and the column of each entry of the file."""
+    size: int
     is_dense: bool
     symmetry: str
     comment: str
@@ -47,24 +50,33 @@ def read(data: bytes, options: Options) -> Market:
         raise InputError(f"line 1: the entries of a {field} {symmetry} matrix are not lengths")
     if symmetry == "symmetric" and options["directed"]:
         raise OptionError("--directed contradicts the file, which is marked as symmetric")
-    limits.check_edges(max(size, count))
+    if layout == "array":
+        count = size * size if symmetry == "general" else size * (size + 1) // 2
+    limits.check_edges(count)
     is_dense, first, lines = layout == "array", lines[0], lines[1:]
     if len(odd := lines[grid.counts[lines] != (1 if is_dense else 3)]):
         expected = "one number" if is_dense else "'ROW COLUMN VALUE'"
         raise InputError(f"line {odd[0] + 1}: expected {expected}, not {quoted(' '.join(grid.row(int(odd[0]))))}")
+    if len(lines) != count:
+        raise InputError(f"line {first + 1} declares {count:,} entries, but the file has {len(lines):,}")
     if is_dense:
         heads, rows = every_entry(size)
         rows, heads = (axis[(rows >= heads) | (symmetry == "general")] for axis in (rows, heads))
-        count = len(rows)
     else:
         rows, heads = (_indices(grid, lines, column, size) for column in (0, 1))
-    if len(lines) != count:
-        raise InputError(f"line {first + 1} declares {count:,} entries, but the file has {len(lines):,}")
+    names: Sequence[str] | range = range(1, size + 1)
+    ends, said = (rows, heads), []
+    if (in_use := rows_in_use(size, rows, heads)) is not None:
+        names, ends = [str(row + 1) for row in in_use[0].tolist()], in_use[1:]
+        said.append(about_empty_rows(size, len(names)))
     cells = grid.column(0 if is_dense else 2, lines)
-    entries = Entries(cells, rows, heads, lambda at: f"line {lines[at] + 1}", np.ones(count, bool))
+    entries = Entries(cells, *ends, lambda at: f"line {lines[at] + 1}", np.ones(count, bool))
     settled: Options = {**options, "undirected": options["undirected"] or symmetry == "symmetric"}
+    found = fold(entries, names, settled, Habits(zeros=is_dense, triangles=False))
+    found["warnings"] += tuple(said)
     return Market(
-        **fold(entries, range(1, size + 1), settled, Habits(zeros=is_dense, triangles=False)),
+        **found,
+        size=size,
         format="mtx",
         joined_by_name=False,
         rows=rows,
@@ -90,8 +102,9 @@ def check_output(export: Export) -> None:
 
 def write(export: Export) -> bytes:
     """A dense matrix stays dense if it has every entry, as it has no way to leave one out."""
-    data, size = export.dataset, len(export.dataset.names)
+    data = export.dataset
     own = data if isinstance(data, Market) else None
+    size = own.size if own else len(data.names)
     symmetry = own.symmetry if own else "general" if data.directed else "symmetric"
     if own is None:
         rows, heads, values = as_entries(data, export.rounded, 1)

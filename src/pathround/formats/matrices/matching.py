@@ -8,6 +8,7 @@ from pathround.formats.common.fields import text_of
 from pathround.formats.common.options import ROUNDED
 from pathround.formats.common.text import quoted
 from pathround.formats.matrices.entries import MatrixFile, numbering
+from pathround.formats.objects.matrices import Matrix
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
@@ -16,6 +17,8 @@ from pathround.model.numbers import show, whole
 
 def integers_from(other: Dataset, data: Dataset) -> list[int]:
     """For each edge of `data`, the integer between the same ends in `other`: its `rounded`, or else its weight."""
+    if isinstance(data, Matrix) and isinstance(other, Matrix) and (alike := data.integers_in(other)) is not None:
+        return alike
     values, vertices = _integers(other), _vertices(other, data)
     tails, heads, size = vertices[data.tails], vertices[data.heads], len(other.names)
     if np.array_equal(tails, other.tails) and np.array_equal(heads, other.heads):

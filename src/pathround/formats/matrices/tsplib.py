@@ -106,12 +106,14 @@ def _explicit(text: bytes, parts: dict[str, _Part], size: int, options: Options)
         raise InputError(f"line {stated.line}: {quoted(stated.value)} is none of {listed([*_LAYOUTS, *_BY_COLUMN])}")
     if layout != "FULL_MATRIX" and options["directed"]:
         raise OptionError(f"--directed contradicts the file, whose {stated.value} stands for a symmetric matrix")
-    grid, (rows, columns) = _grid(text, section), _cells_of(layout, size)
-    if len(grid.cells) != len(rows):
+    grid = _grid(text, section)
+    count = size * size if layout == "FULL_MATRIX" else size * (size + (1 if "DIAG" in layout else -1)) // 2
+    if len(grid.cells) != count:
         raise InputError(
             f"line {section.line}: the {_WEIGHTS} has {len(grid.cells):,} entries, but a {stated.value} of dimension "
-            f"{size:,} has {len(rows):,}; the matrix is ragged"
+            f"{size:,} has {count:,}; the matrix is ragged"
         )
+    rows, columns = _cells_of(layout, size)
 
     def place(at: int) -> str:
         return f"line {section.line + np.searchsorted(grid.firsts, at, 'right') - 1}"
@@ -181,14 +183,43 @@ def write(export: Export) -> bytes:
     if not isinstance(data, Tsplib):
         head = f"NAME: rounded\nTYPE: {'ATSP' if data.directed else 'TSP'}\nDIMENSION: {size}\n".encode()
         return head + explicit + f"{_WEIGHTS}\n".encode() + _section(_square(export)) + b"EOF\n"
-    parts = data.parts
+    parts, is_symmetric = data.parts, not data.directed
     if data.layout is not None:
         section, (rows, columns) = parts[_WEIGHTS], _cells_of(data.layout, size)
         entries = np.array(_grid(data.text, section).cells.tolist(), object)
         entries[rows == columns], entries[data.filled] = 0, data.integers(export.rounded)
+        if data.layout == "FULL_MATRIX":
+            is_symmetric &= np.array_equal(entries.reshape(size, size), entries.reshape(size, size).T)
         body = _section(np.split(entries, np.flatnonzero(np.diff(rows)) + 1))
-        return spliced(data.text, [(section.body, section.end, b"\n" + body)])
-    edits = [(parts[name].start, parts[name].end, b"") for name in (_FORMAT, _WEIGHTS) if name in parts]
-    edits.append((parts[_TYPE].start, parts[_TYPE].end, explicit))
-    edits.append((parts[_POINTS].end, parts[_POINTS].end, f"{_WEIGHTS}\n".encode() + _section(_square(export))))
-    return spliced(data.text, sorted(edits))
+        edits = [(section.body, section.end, b"\n" + body)]
+    else:
+        edits = [(parts[name].start, parts[name].end, b"") for name in (_FORMAT, _WEIGHTS) if name in parts]
+        edits.append((parts[_TYPE].start, parts[_TYPE].end, explicit))
+        edits.append((parts[_POINTS].end, parts[_POINTS].end, f"{_WEIGHTS}\n".encode() + _section(_square(export))))
+    if not is_symmetric:
+        edits += _as_asymmetric(parts, export.notes)
+    return spliced(data.text, sorted(edits + _coordinate_type(data)))
+
+
+def _as_asymmetric(parts: dict[str, _Part], notes: list[str]) -> list[tuple[int, int, bytes]]:
+    """A solver reads only one triangle of a TSP."""
+    stated = parts.get("TYPE")
+    if stated is not None and stated.value.upper().split()[:1] == ["TSP"]:
+        notes.append("The matrix is not symmetric, so its TYPE is now ATSP.")
+        return [(stated.start, stated.body, b"TYPE: ATSP")]
+    if stated is not None and stated.value.upper() == "CVRP":
+        notes.append("The matrix is not symmetric. PyVRP takes it as it is, but LKH needs the TYPE ACVRP.")
+    return []
+
+
+def _coordinate_type(data: Tsplib) -> list[tuple[int, int, bytes]]:
+    """Beside explicit weights, nothing else says how many coordinates a node has, and the default is none."""
+    parts = data.parts
+    if _POINTS not in parts:
+        return []
+    axes = int(_grid(data.text, parts[_POINTS]).counts.max()) - 1
+    line = f"NODE_COORD_TYPE: {'THREED' if axes == 3 else 'TWOD'}_COORDS".encode()
+    if (stated := parts.get("NODE_COORD_TYPE")) is not None:
+        return [(stated.start, stated.body, line)]
+    first_section = min(part.start for name, part in parts.items() if name.endswith("_SECTION"))
+    return [(first_section, first_section, line + b"\n")]

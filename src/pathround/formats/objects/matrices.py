@@ -1,4 +1,4 @@
-"""Dense distance matrices and SciPy's sparse ones. Vertex i is row and column i, and edges go row by row."""
+"""Dense distance matrices and SciPy's sparse ones. Vertex i is row and column i."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pathround.formats.common import limits
+from pathround.formats.common.document import about_empty_rows, rows_in_use
 from pathround.formats.common.options import Options
 from pathround.formats.common.weights import read_all
 from pathround.model.arrays import Ints
@@ -15,8 +16,8 @@ from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.numbers import Rationals, counted, exact
 
-Builder = Callable[[Ints, Ints, Ints], object]
-"""Makes a matrix of the input's kind from rows, columns and values."""
+Builder = Callable[[Ints], object]
+"""Makes a matrix of the input's kind from a value for each entry that is an edge."""
 
 _LOPSIDED = "The matrix is not symmetric, so it was read as directed."
 _TRIANGULAR = (
@@ -27,36 +28,67 @@ _TRIANGULAR = (
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Matrix(Dataset):
-    mirrored: bool
-    """Whether each edge stands on both sides of the diagonal."""
+    entries: tuple[Ints, Ints]
+    """The row and the column of each entry that is an edge."""
+    edge_of: Ints
+    """The edge of each of those. The two sides of a symmetric matrix share theirs."""
     build: Builder
 
     def place(self, edge: int) -> str:
-        return f"entry [{self.tails[edge]}, {self.heads[edge]}]"
+        return f"entry [{self.names[self.tails[edge]]}, {self.names[self.heads[edge]]}]"
 
     def attach(self, rounded: Sequence[int]) -> object:
-        values = np.array(rounded, np.int64)
-        twin = (self.tails != self.heads) & self.mirrored
-        sides = ((self.tails, self.heads), (self.heads, self.tails), (values, values))
-        return self.build(*(np.concatenate([own, other[twin]]) for own, other in sides))
+        return self.build(np.array(rounded, np.int64)[self.edge_of])
+
+    def integers_in(self, other: "Matrix") -> list[int] | None:
+        """Entry by entry, if `other` is laid out alike and has whole numbers. Nothing else tells repeats apart."""
+        tops, bottoms = other.weights.numerators, other.weights.denominators
+        if not all(map(np.array_equal, self.entries, other.entries)) or (tops % bottoms).any():
+            return None
+        of_entry = (tops // bottoms)[other.edge_of]
+        of_edge = np.zeros(len(self.tails), of_entry.dtype)
+        of_edge[self.edge_of] = of_entry
+        return list(of_edge.tolist()) if np.array_equal(of_edge[self.edge_of], of_entry) else None
+
+
+def _mirrors(rows: Ints, columns: Ints, values: NDArray[Any], *, in_order: bool) -> Ints | None:
+    """For each entry, the one across the diagonal; None if the matrix is not symmetric."""
+    ties = () if in_order else (values,)
+    by_row = np.arange(len(rows)) if in_order else np.lexsort((*ties, columns, rows))
+    mirror = np.empty_like(by_row)
+    mirror[by_row] = np.lexsort((*ties, rows, columns))
+    sides = (rows, columns), (columns, rows), (values, values)
+    return mirror if all(np.array_equal(one, other[mirror]) for one, other in sides) else None
+
+
+def _about_repeats(rows: Ints, columns: Ints) -> list[str]:
+    order = np.lexsort((columns, rows))
+    repeats = order[1:][(np.diff(rows[order]) == 0) & (np.diff(columns[order]) == 0)]
+    return [
+        f"{counted(len(repeats), 'stored entry repeats', 'stored entries repeat')} another, as at [{rows[at]}, "
+        f"{columns[at]}]. Each is an edge of its own; call sum_duplicates() first if they are parts of one weight."
+        for at in repeats[:1].tolist()
+    ]
 
 
 def load(matrix: Any, options: Options) -> Matrix:
     if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
         hint = "; pass rows of (u, v, weight) as a list" if matrix.shape[1:] == (3,) else ""
         raise InputError(f"a matrix must be square, and this one has the shape {matrix.shape}{hint}")
-    dense = isinstance(matrix, np.ndarray)
+    dense, size = isinstance(matrix, np.ndarray), matrix.shape[0]
     marker = None if options["no_edge"] is None else _marker(options["no_edge"])
     rows, columns, values, build = _dense(matrix, marker) if dense else _sparse(matrix, marker)
-    order = np.lexsort((rows, columns))
-    symmetric = all(np.array_equal(a, b[order]) for a, b in ((rows, columns), (columns, rows), (values, values)))
-    mirrored = symmetric and not options["directed"]
-    if mirrored:
-        rows, columns, values = (part[rows <= columns] for part in (rows, columns, values))
+    entries, edge_of = (rows, columns), np.arange(len(rows))
+    warnings = [] if dense else _about_repeats(rows, columns)
+    mirror = None if options["directed"] else _mirrors(rows, columns, values, in_order=dense)
+    mirrored = mirror is not None
+    if mirror is not None:
+        is_upper = rows <= columns
+        edge_of = (np.cumsum(is_upper) - 1)[np.where(is_upper, edge_of, mirror)]
+        rows, columns, values = rows[is_upper], columns[is_upper], values[is_upper]
     # As in scipy.sparse.csgraph, one triangle of a sparse matrix is enough to give an undirected network.
     lopsided = not mirrored and (dense or bool((rows < columns).any() and (rows > columns).any()))
     weights = _weights(values, lambda at: f"entry [{rows[at]}, {columns[at]}]")
-    warnings = []
     if not (mirrored or options["directed"] or options["undirected"]):
         warnings.append(_LOPSIDED if lopsided else _TRIANGULAR)
     if dense and marker is None and (zeros := np.flatnonzero(weights.numerators == 0)).size:
@@ -65,14 +97,19 @@ def load(matrix: Any, options: Options) -> Matrix:
             f"length 0, starting at entry [{rows[zeros[0]]}, {columns[zeros[0]]}]. If 0 means no edge, pass no_edge=0, "
             "and min_weight=1 so that no edge is rounded to it."
         )
+    names: Sequence[int] = range(size)
+    if (in_use := rows_in_use(size, rows, columns)) is not None:
+        names, rows, columns = in_use[0].tolist(), in_use[1], in_use[2]
+        warnings.append(about_empty_rows(size, len(names)))
     return Matrix(
-        names=range(matrix.shape[0]),
+        names=names,
         tails=rows,
         heads=columns,
         weights=weights,
         directed=options["directed"] or (lopsided and not options["undirected"]),
         warnings=tuple(warnings),
-        mirrored=mirrored,
+        entries=entries,
+        edge_of=edge_of,
         build=build,
     )
 
@@ -101,7 +138,7 @@ def _weights(values: NDArray[Any], place: Callable[[int], str]) -> Rationals:
 
 
 def _dense(matrix: Any, marker: int | None) -> tuple[Ints, Ints, NDArray[Any], Builder]:
-    """Every entry is an edge, zeros too, but for masked ones, the marker, and zeros on the diagonal."""
+    """Row by row. Every entry is an edge, zeros too, but for masked ones, the marker, and zeros on the diagonal."""
     limits.check_edges(matrix.size)
     values, hidden = np.asarray(np.ma.getdata(matrix)), np.array(np.ma.getmaskarray(matrix))
     marked = np.zeros_like(hidden) if marker is None else values == marker
@@ -110,7 +147,7 @@ def _dense(matrix: Any, marker: int | None) -> tuple[Ints, Ints, NDArray[Any], B
     rows, columns = (axis.astype(np.int64) for axis in np.nonzero(present))
     masked, kind = np.ma.isMaskedArray(matrix), np.matrix if isinstance(matrix, np.matrix) else np.ndarray
 
-    def build(rows: Ints, columns: Ints, rounded: Ints) -> object:
+    def build(rounded: Ints) -> object:
         result = np.where(marked, np.int64(marker or 0), np.int64(0))
         result[rows, columns] = rounded
         return np.ma.MaskedArray(result, hidden.copy()) if masked else result.view(kind)
@@ -119,18 +156,25 @@ def _dense(matrix: Any, marker: int | None) -> tuple[Ints, Ints, NDArray[Any], B
 
 
 def _sparse(matrix: Any, marker: int | None) -> tuple[Ints, Ints, NDArray[Any], Builder]:
-    """Every stored entry but the marker is an edge, zeros too."""
+    """Every stored entry but the marker is an edge, zeros too. The result has the input's own index arrays."""
     limits.check_edges(matrix.nnz)
-    entries = matrix.tocoo(copy=True)
-    entries.sum_duplicates()
+    stored = matrix.tocoo(copy=True)
     if matrix.format == "bsr":  # Its blocks are padded with zeros that nobody meant.
-        entries.eliminate_zeros()
-    order = np.lexsort((entries.col, entries.row))
-    order = order if marker is None else order[entries.data[order] != marker]
-    kind, shape = type(entries), matrix.shape
+        stored.eliminate_zeros()
+    rows, columns = stored.row.astype(np.int64), stored.col.astype(np.int64)
+    # The edges keep the order of the caller's arrays. A tidy CSC matrix goes row by row, as the other layouts do.
+    is_as_stored = matrix.format in ("csr", "coo") or (matrix.format == "csc" and not matrix.has_canonical_format)
+    order = np.arange(len(rows)) if is_as_stored else np.lexsort((columns, rows))
+    order = order if marker is None else order[stored.data[order] != marker]
     layout = "csr" if matrix.format in ("bsr", "dia") else matrix.format  # These two would lose an edge rounded to 0.
+    kind, shape = type(matrix), matrix.shape
+    arrays = (matrix.indices.copy(), matrix.indptr.copy()) if matrix.format in ("csr", "csc") else None
 
-    def build(rows: Ints, columns: Ints, rounded: Ints) -> object:
-        return kind((rounded, (rows, columns)), shape=shape).asformat(layout)
+    def build(rounded: Ints) -> object:
+        values = np.full(len(rows), marker or 0, np.int64)
+        values[order] = rounded
+        if arrays is not None:
+            return kind((values, *arrays), shape=shape, copy=True)
+        return type(stored)((values, (stored.row, stored.col)), shape=shape, copy=True).asformat(layout)
 
-    return entries.row[order].astype(np.int64), entries.col[order].astype(np.int64), entries.data[order], build
+    return rows[order], columns[order], stored.data[order], build

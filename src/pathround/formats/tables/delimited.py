@@ -12,6 +12,7 @@ import numpy as np
 
 from pathround.formats.common import limits
 from pathround.formats.common.cells import PADDING, Cells, Grid
+from pathround.formats.common.formulas import Guard, unguarded
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import line_of, to_utf8
 from pathround.formats.tables.export import Export, cell_text
@@ -34,7 +35,10 @@ def read_table(data: bytes, options: Options, is_header: HeaderTest) -> GridTabl
     if stated := re.match(rb'"?sep=([\t;,|])"?[\t;,|]*(?=\n)', data, re.I):  # Excel's own hint
         data, delimiter = data[stated.end() :], delimiter or stated[1].decode()
     delimiter = delimiter or _sniff(data)
-    table = find_table(split(data, delimiter), is_header, {"\t": "tsv", WHITESPACE: "list"}.get(delimiter, "csv"))
+    grid = split(data, delimiter)
+    if delimiter != WHITESPACE and b"'" in data:
+        grid = Grid(unguarded(grid.cells), grid.firsts, grid.counts)
+    table = find_table(grid, is_header, {"\t": "tsv", WHITESPACE: "list"}.get(delimiter, "csv"))
     table.delimiter, table.recoded, table.warnings = delimiter, text.recoded, text.warnings + table.warnings
     if table.grid.has_text(np.arange(table.top_row)).any():
         table.outside = "the rows above its table"
@@ -181,15 +185,18 @@ def delimiter_for(origin: Table | None, format: str) -> str:
 def write_table(export: Export, format: str) -> bytes:
     header, columns = export.table()
     rows = chain([header], zip(*columns, strict=True))
-    return write_rows(rows, delimiter_for(export.origin, format), export.origin)
+    return write_rows(rows, delimiter_for(export.origin, format), export.origin, export.notes)
 
 
-def write_rows(rows: Iterable[Iterable[object]], delimiter: str, origin: Table | None) -> bytes:
+def write_rows(rows: Iterable[Iterable[object]], delimiter: str, origin: Table | None, notes: list[str]) -> bytes:
+    """What the user should know is added to `notes`."""
     buffer, texts = io.StringIO(), (map(cell_text, row) for row in rows)
     if delimiter == WHITESPACE:
         buffer.writelines(" ".join(map(_word, row)) + "\n" for row in texts)
     else:
-        csv.writer(buffer, delimiter=delimiter, lineterminator="\n").writerows(texts)
+        guard = Guard()
+        csv.writer(buffer, delimiter=delimiter, lineterminator="\n").writerows(map(guard, row) for row in texts)
+        notes += guard.notes()
     data = buffer.getvalue().encode(errors="replace")
     # Without the mark, the spreadsheet that saved the input would take the result for its own code page.
     marked = isinstance(origin, GridTable) and origin.recoded and not data.isascii()

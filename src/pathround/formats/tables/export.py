@@ -69,6 +69,7 @@ class Export:
         own = data.attributes() if isinstance(data, Document) else {}
         name = data.titles()[data.roles[2]] if isinstance(data, EdgeTable) else data.columns.get("weight")
         own.pop(data.columns.get("reverse", ROUNDED), None)  # Each way back has become an edge.
+        own.pop(data.columns.get("remainder", ROUNDED), None)  # The weight includes it.
         found: dict[str, Sequence[object]] = {}
         # The file should read back without options, so the weight gets the name `weight` unless its own will do.
         rivals = [title for title in own if columns.names_a_weight(title)]

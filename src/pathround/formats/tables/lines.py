@@ -1,4 +1,4 @@
-"""Line lists: a row for each station, in order, with a running total. They come back with one in integers."""
+"""Line lists: a row for each station, in order, with a running total or a step. The integers come back alike."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -15,9 +15,11 @@ from pathround.formats.common.options import ROUNDED, Options
 from pathround.formats.common.text import listed, quoted
 from pathround.formats.common.weights import Weights, skip_missing
 from pathround.formats.tables.edge_table import EdgeTable
+from pathround.formats.tables.line_rows import LineRows
 from pathround.formats.tables.margins import margins
 from pathround.formats.tables.nodes import axes_in, of_stations
-from pathround.formats.tables.shapes import LINE_WORDS, STATION_WORDS, is_named, is_total
+from pathround.formats.tables.shapes import LINE_WORDS, STATION_WORDS, is_named, is_total, step_of
+from pathround.formats.tables.steps import Steps
 from pathround.formats.tables.table import Table
 from pathround.formats.tables.totals import Totals, total_columns
 from pathround.model.arrays import Ints
@@ -27,23 +29,27 @@ from pathround.model.numbers import Rationals, exact
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class LineList(EdgeTable):
-    """The row of an edge is that of the station which it leads to."""
+    """The row of an edge is that of the station which it leads to, unless the list has the steps to the next."""
 
     starts: Ints
-    """The row that each edge comes from."""
+    ends: Ints
+    """The rows that each edge comes from and leads to."""
+    are_steps: bool
     lines: Sequence[Sequence[int]]
     """The rows of each line that have a total."""
     totals: tuple[int, int]
     """The columns of the total on arrival and on departure, which may be one."""
 
     def place(self, edge: int) -> str:
-        return f"{self.table.place(int(self.starts[edge]))} to {self.table.place(int(self.edges.rows[edge]))}"
+        return f"{self.table.place(int(self.starts[edge]))} to {self.table.place(int(self.ends[edge]))}"
 
     def number_column(self, name: str) -> Sequence[object]:
-        """A column of numbers is a running total too."""
+        """A column of numbers is of the same kind as the weights: steps, or a running total."""
+        if self.are_steps:
+            return super().number_column(name)
         texts = self.table.numbers(self._find(name), self.decimal, self.aside).texts()
         totals = [text and exact(text, f"{self.table.place(row)}: {quoted(name)}") for row, text in enumerate(texts)]
-        ends = ((totals[a], totals[b]) for a, b in zip(self.starts.tolist(), self.edges.rows.tolist(), strict=True))
+        ends = ((totals[a], totals[b]) for a, b in zip(self.starts.tolist(), self.ends.tolist(), strict=True))
         return [b - a if isinstance(a, Fraction) and isinstance(b, Fraction) else None for a, b in ends]
 
     def weight_columns(self) -> dict[int, list[object]]:
@@ -64,8 +70,12 @@ class LineList(EdgeTable):
         return [named.get(at, f"column{at + 1}") for at in range(len(self.table.header))]
 
     def on_rows(self, rounded: Sequence[int]) -> dict[str, list[int | None]]:
-        steps, found = dict(zip(self.edges.rows.tolist(), rounded, strict=True)), list[int | None]()
-        found.extend([None] * self.table.length)
+        steps = dict(zip(self.edges.rows.tolist(), rounded, strict=True))
+        found: list[int | None] = [None] * self.table.length
+        if self.are_steps:
+            for row in (row for rows in self.lines for row in rows):
+                found[row] = steps.get(row, 0 if self.table.cells(self.totals[0]).filled[row] else None)
+            return {ROUNDED: found}
         for rows in self.lines:
             total = 0
             for row in rows:
@@ -109,58 +119,53 @@ def _has_runs(table: Table, column: int) -> bool:
     return 2 * sum(not b or a == b for a, b in pairwise(texts)) >= len(texts) - 1
 
 
-def _split(table: Table, keys: list[int], rows: list[int]) -> tuple[list[list[int]], list[str]]:
-    """The rows of each line, and a warning. A blank name continues the line above, as a merged cell does."""
-    texts, lines, names = [table.cells(at).tolist() for at in keys], list[list[int]](), list[tuple[str, ...]]()
-    for row in rows:
-        name = tuple(own[row] or (names[-1][at] if names else "") for at, own in enumerate(texts))
-        if not names or name != names[-1]:
-            lines.append([])
-            names.append(name)
-        lines[-1].append(row)
-    first: dict[tuple[str, ...], int] = {}
-    for name, line in zip(names, lines, strict=True):
-        if len(line) == 1:
-            raise InputError(
-                f"{table.place(line[0])}: the line {quoted(' '.join(name))} has only this station here; "
-                "a line's rows must follow each other"
-            )
-    again = [
-        (name, line) for name, line in zip(names, lines, strict=True) if first.setdefault(name, line[0]) != line[0]
-    ]
-    return lines, [
-        f"The line {quoted(' '.join(name))} starts again at {table.place(line[0])}, and was not joined to its earlier "
-        "rows; if it goes on from there, repeat its last station."
-        for name, line in again[:1]
-    ]
-
-
 def read_lines(table: Table, options: Options) -> LineList:
     table.refuse_long_rows()
     station, keys, (arrival, departure) = _columns(table, options)
-    aside, set_aside = margins(table, (station, station, departure), options["decimal"])
-    totals, is_named_row = Totals(table, arrival, departure, aside, options), table.end_cells(station).filled & ~aside
-    if len(nameless := np.flatnonzero(~is_named_row & ~totals.missing)):
+    aside, set_aside = margins(table, (station, station, departure), options["decimal"], last_may_sum=False)
+    totals, is_station = Totals(table, arrival, departure, aside, options), table.end_cells(station).filled & ~aside
+    if len(nameless := np.flatnonzero(~is_station & ~totals.missing)):
         raise InputError(f"{table.place(int(nameless[0]))}: the station is missing in {quoted(table.header[station])}")
     title = table.header[departure]
-    skipped = skip_missing(totals.missing & is_named_row, ~is_named_row, table.place, "row", title, options)
-    lines, apart = _split(table, keys, np.flatnonzero(is_named_row).tolist())
-    lines = [[row for row in line if not totals.missing[row]] for line in lines]
+    are_steps = arrival == departure and step_of(title) is not None
+
+    listing = LineRows(table, station, keys, totals, np.flatnonzero(is_station).tolist())
+    is_station[listing.sums] = False
+    lines, lacking = listing.lines(title, are_steps=are_steps), totals.missing & is_station
+    steps = Steps(table, departure, totals, lines) if are_steps else None
+    if steps is not None:
+        lacking[steps.spare] = False
+    skipped = skip_missing(lacking, ~is_station, table.place, "row", title, options)
+    if steps is None:
+        lines = [[row for row in line if not totals.missing[row]] for line in lines]
+    hops = [hop for line in lines for hop in totals.hops(line)] if steps is None else steps.hops()
+
     rows = np.array([row for line in lines for row in line], np.int64)
     names, own, _ = table.vertices(station, station, rows)
     vertex = np.full(table.length, -1)
     vertex[rows] = own
     # Two rows for one station are its arrival and its departure.
-    hops = [hop for line in lines for hop in totals.hops(line) if vertex[hop[0]] != vertex[hop[1]]]
-    starts, ends = (np.array([hop[side] for hop in hops], np.int64) for side in (0, 1))
-    name = str(title) if arrival == departure else f"{title} to {table.header[arrival]}"
-    weights = Weights(name, Rationals.of((hop[2] for hop in hops), str), ends, measure=totals.measure)
+    hops = [hop for hop in hops if vertex[hop.start] != vertex[hop.end]]
+    starts, ends, described = (np.array([hop[side] for hop in hops], np.int64) for side in range(3))
+    weights = Weights(
+        name=str(title) if arrival == departure else f"{title} to {table.header[arrival]}",
+        values=Rationals.of((hop.length for hop in hops), str),
+        rows=described,
+        measure=totals.measure,
+        remainder_name=None if totals.remainder is None else table.header[totals.remainder.column],
+    )
     edges = lay_out(weights, vertex[starts], vertex[ends], Ways(), options, None)
+
     roles = {"station": str(table.header[station])} | ({"line": str(table.header[keys[-1]])} if keys else {})
-    said = [*table.warnings, *table.header_warnings, *set_aside, *totals.warnings, *skipped, *apart]
+    said = [*table.warnings, *table.header_warnings, *set_aside, *totals.warnings, *skipped, *listing.warnings]
+    if steps is not None:
+        said += steps.warnings()
+    elif falling := next(filter(totals.falls, lines), None):
+        said.append(f"{quoted(title)} falls from {table.place(falling[0])} on, and was read as posts that count down.")
     if options["format"] is None and not is_named(table.header[station], STATION_WORDS):
+        kind = "steps" if are_steps else "a running total"
         said.append(
-            f"The rows were read as stations in {quoted(table.header[station])} with a running total in "
+            f"The rows were read as stations in {quoted(table.header[station])} with {kind} in "
             f"{quoted(title)}; --format lines confirms that, and --source with --target makes each row an edge."
         )
     return LineList(
@@ -171,9 +176,11 @@ def read_lines(table: Table, options: Options) -> LineList:
         table=table,
         roles=(station, station, departure),
         edges=edges,
-        aside=~is_named_row,
+        aside=~is_station,
         decimal=options["decimal"],
         starts=starts,
+        ends=ends,
+        are_steps=are_steps,
         lines=lines,
         totals=(arrival, departure),
     )

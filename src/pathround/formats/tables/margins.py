@@ -23,8 +23,10 @@ _TOTAL = re.compile(
 _MOST_TOTALS = 1000
 
 
-def margins(table: Fields, roles: tuple[int, int, int], mark: str | None) -> tuple[Flags, list[str]]:
-    """Which rows are set aside, and the warnings that say so."""
+def margins(
+    table: Fields, roles: tuple[int, int, int], mark: str | None, *, last_may_sum: bool = True
+) -> tuple[Flags, list[str]]:
+    """Which rows are set aside, and the warnings that say so. If `last_may_sum`, even one that has both ends."""
     aside, warnings = np.zeros(table.length, bool), []
     if table.length < 2:
         return aside, []
@@ -39,15 +41,23 @@ def margins(table: Fields, roles: tuple[int, int, int], mark: str | None) -> tup
         aside[row] = any(map(_TOTAL.search, labels)) and all(not end[row] or _TOTAL.search(end[row]) for end in ends)
     last = table.length - 1
     texts = [end[last] for end in ends]
-    if not aside[last] and (all(map(is_missing, texts)) or any(_TOTAL.fullmatch(text.rstrip(":")) for text in texts)):
+    is_labelled = last_may_sum and any(_TOTAL.fullmatch(text.rstrip(":")) for text in texts)
+    if not aside[last] and (all(map(is_missing, texts)) or is_labelled):
         aside[last] = _is_the_sum(table, roles[2], mark, aside)
-    if len(totals := np.flatnonzero(aside[1:]) + 1):
-        rows = counted(len(totals), "row of totals was", "rows of totals were")
-        warnings.append(f"{rows} not read as an edge, starting at {table.place(int(totals[0]))}.")
+    warnings += about_totals(table, (np.flatnonzero(aside[1:]) + 1).tolist(), "an edge")
     blank = ~(ends[0].filled | ends[1].filled | weight.filled)
     for at in range(len(table.header) if blank.any() else 0):  # A typed table has nulls where a blank row was.
         blank &= ~table.cells(at).filled
     return aside | blank, warnings
+
+
+def names_a_total(text: str) -> bool:
+    return _TOTAL.search(text) is not None
+
+
+def about_totals(table: Fields, rows: list[int], noun: str) -> list[str]:
+    count = counted(len(rows), "row of totals was", "rows of totals were")
+    return [f"{count} not read as {noun}, starting at {table.place(row)}." for row in rows[:1]]
 
 
 def _is_the_sum(table: Fields, column: int, mark: str | None, aside: Flags) -> bool:

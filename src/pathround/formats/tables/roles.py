@@ -4,6 +4,7 @@ import numpy as np
 
 from pathround.formats.common import columns
 from pathround.formats.common.decimals import is_missing, is_quantity
+from pathround.formats.common.ends import Ends, end_side, give_one_network, likely_ends, named_pairs
 from pathround.formats.common.options import Options, flag
 from pathround.formats.common.text import listed, quoted
 from pathround.formats.common.weights import choose_weight, doubt_about
@@ -23,7 +24,7 @@ def header_test(options: Options) -> HeaderTest:
     def is_header(row: list[str]) -> bool:
         if len(given) > 1 and all(columns.matching(row, name) for name in given):
             return True
-        if not (pairs := columns.end_pairs(row)):
+        if not (pairs := named_pairs(row)):
             return False
         # "A,B,1.5" is an edge, but "from,to,km,2019" is a header.
         numbers = any(is_quantity(text) or (text and is_missing(text)) for text in row)
@@ -37,19 +38,21 @@ def header_test(options: Options) -> HeaderTest:
 def choose_roles(table: Table, options: Options) -> tuple[Roles, list[str]]:
     """The three columns, and a warning for each guess that went into them."""
     header = table.header
-    pairs = columns.end_pairs(header) if table.has_header else []
+    likely = likely_ends(table) if table.has_header else []
+    pairs = likely[0] if likely else []
     # The towns of a matrix may well be called A and B, but not "from" and "to".
-    is_plain = any(map(columns.names_a_weight, header)) or any(columns.end_side(header[a]) == 0 for a, _ in pairs)
+    is_plain = any(map(columns.names_a_weight, header)) or any(end_side(header[a]) == 0 for a, _ in pairs)
     shape = shapes.matrix_in(*table.top(), only_named=bool(pairs) and is_plain)
     are_given = options["source"] is not None and options["target"] is not None
     if shape is not None and shape.is_sure and not are_given:
         raise shape.refusal()
     table.refuse_long_rows()
     axes = (axes_in(header) or ())[:2] if table.has_header and not pairs else ()
-    axes = axes if all(columns.end_side(header[at]) is None for at in axes) else ()  # `from_lon` belongs to an edge.
+    axes = axes if all(end_side(header[at]) is None for at in axes) else ()  # `from_lon` belongs to an edge.
     if (ends := _ends(table, pairs, options)) is None:
         shape = shapes.list_without_ends(table, axes) if table.has_header else None
         raise _unknown_ends(table, options) if shape is None else shape.refusal(f"; {_describe(table)}")
+    doubts = _about_rivals(table, ends, likely, options)
     roles = (*ends, _weight(table, ends, pairs, options))
     if len(set(roles)) < 3:
         raise OptionError("source, target and weight must be three different columns")
@@ -57,7 +60,7 @@ def choose_roles(table: Table, options: Options) -> tuple[Roles, list[str]]:
     if ends not in pairs and table.length:
         shape = shape or shapes.list_with_ends(table, roles, axes)
     if shape is None:
-        return roles, _guesses(table, roles, are_given or ends in pairs, options)
+        return roles, doubts + _guesses(table, roles, are_given or ends in pairs, options)
     if shape.is_sure and not are_given:
         raise shape.refusal()
     return roles, [f"Each row was read as an edge, but this looks like {shape.name}; if so, {shape.remedy}."]
@@ -73,8 +76,22 @@ def _ends(table: Table, pairs: list[tuple[int, int]], options: Options) -> tuple
     layout = _usual_layout(table, _named_weight(table, options), options)
     if source is not None and target is not None:
         return source, target
-    fitting = [pair for pair in pairs or layout if source in (None, pair[0]) and target in (None, pair[1])]
-    return _one_pair(table, fitting, options) if fitting else None
+    for choices in (pairs, named_pairs(table.header)) if pairs else (layout,):
+        if fitting := [pair for pair in choices if source in (None, pair[0]) and target in (None, pair[1])]:
+            return _one_pair(table, fitting if choices is pairs else fitting[:1], options)
+    return None
+
+
+def _about_rivals(table: Table, ends: Ends, likely: list[list[Ends]], options: Options) -> list[str]:
+    """Refuse if a pair with less usual names is plausible too. A file that has been rounded must open all the same."""
+    if options["source"] is not None or options["target"] is not None:
+        return []
+    rivals = [pair for group in likely[1:] for pair in group if not give_one_network(table, ends, pair)]
+    if not rivals:
+        return []
+    if not any(map(columns.is_rounded, table.header)):
+        raise _several_pairs(table, [ends, *rivals], options)
+    return [f"The first pair was taken, though {_several_pairs(table, [ends, *rivals], options)}."]
 
 
 def _weight(table: Table, ends: tuple[int, int], pairs: list[tuple[int, int]], options: Options) -> int:
@@ -142,10 +159,14 @@ def _one_pair(table: Table, pairs: list[tuple[int, int]], options: Options) -> t
     if len(pairs) > 1:
         first, *others = (np.concatenate(table.vertices(*pair, slice(None))[1:]) for pair in pairs)
         if not all(np.array_equal(first, other) for other in others):
-            choices = "; ".join(f"{quoted(table.header[a])} and {quoted(table.header[b])}" for a, b in pairs[:6])
-            raise InputError(
-                f"several pairs of columns could be the ends, and they give different networks: {choices}; "
-                f"choose with {flag(options, 'source')} and {flag(options, 'target')}"
-            )
+            raise _several_pairs(table, pairs, options)
         return min(pairs, key=lambda pair: table.is_numeric(pair[0]))
     return pairs[0]
+
+
+def _several_pairs(table: Table, pairs: list[Ends], options: Options) -> InputError:
+    choices = "; ".join(f"{quoted(table.header[a])} and {quoted(table.header[b])}" for a, b in pairs[:6])
+    return InputError(
+        f"several pairs of columns could be the ends, and they give different networks: {choices}; "
+        f"choose with {flag(options, 'source')} and {flag(options, 'target')}"
+    )

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from pathround.formats.common import columns, durations
 from pathround.formats.common.decimals import is_gap, is_missing, is_quantity, narrowed
+from pathround.formats.common.ends import end_side, named_pairs
 from pathround.formats.common.fields import Fields
 from pathround.formats.common.text import quoted
 from pathround.model.errors import InputError
@@ -46,7 +47,11 @@ STATION_WORDS = frozenset(columns.vocabulary("station stop halt bahnhof halteste
 ARRIVAL_WORDS = frozenset(columns.vocabulary("arrival arrive arrives arr ankunft an"))
 DEPARTURE_WORDS = frozenset(columns.vocabulary("departure depart departs dep abfahrt ab"))
 _POST_WORDS = frozenset(columns.vocabulary("chainage mileage milepost mile kilometer kilometre pk post cumulative"))
+SEQUENCE_WORDS = frozenset(columns.vocabulary("sequence seq order"))
+_PREVIOUS_WORDS = frozenset(columns.vocabulary("previous prev preceding prior last"))
+_STEP_WORDS = frozenset(columns.vocabulary("between segment leg hop step spacing interstation inter incremental"))
 _ONWARD_WORDS = frozenset(columns.vocabulary("next previous prev neighbour neighbor adjacent target destination"))
+MOST_SIDES = 4
 _TITLE_ROWS, _SAMPLE = 6, 2000
 
 
@@ -56,11 +61,11 @@ def matrix_in(top: Rows, count: int, *, only_named: bool = False) -> Shape | Non
     for skipped in range(min(_TITLE_ROWS, len(rows) - 1)):
         margin = min(next((at for at, text in enumerate(row) if text), len(row)) for row in rows[skipped:])
         body, size = [row[margin:] for row in rows[skipped:]], count - skipped
-        if _has_equal_names(body, size):
+        if any(_has_equal_names(reading, size) for reading in _with_one_side(body, size)):
             return MATRIX
         if not only_named and (shape := _square(body, size) or _triangle(body, size)):
             return shape
-        if (only_named and columns.end_pairs(body[0])) or any(map(columns.names_a_weight, body[0][2:])):
+        if (only_named and named_pairs(body[0])) or any(map(columns.names_a_weight, body[0][2:])):
             break
         numbers = [text for text in body[0] if is_quantity(text)]
         counts = [*map(str, range(len(numbers) + 1))]
@@ -80,6 +85,14 @@ def _value(text: str) -> float | None:
         return float(text.replace(",", "."))
     except ValueError:
         return None
+
+
+def _with_one_side(body: Rows, size: int) -> Iterator[Rows]:
+    """The rows as they are. If several columns stand before a square, such as code and name, also with each alone."""
+    yield body
+    sides = len(body[0]) - (size - 1)
+    for side in range(sides if 1 < sides <= MOST_SIDES else 0):
+        yield [[*row[side : side + 1], *row[sides:]] for row in body]
 
 
 def _has_equal_names(body: Rows, size: int) -> bool:
@@ -142,7 +155,25 @@ def is_named(title: object, vocabulary: frozenset[str]) -> bool:
 
 
 def is_total(title: object) -> bool:
-    return columns.names_a_weight(title) or is_named(title, _POST_WORDS | ARRIVAL_WORDS | DEPARTURE_WORDS)
+    is_measured = columns.names_a_weight(title) or step_of(title) is not None
+    return is_measured or is_named(title, _POST_WORDS | ARRIVAL_WORDS | DEPARTURE_WORDS)
+
+
+def is_cumulative(title: object) -> bool:
+    """Whether the name alone says that this is a running total, as a plain `km` does not."""
+    return is_named(title, _POST_WORDS - {"mile", "kilometer", "kilometre"})
+
+
+def step_of(title: object) -> Literal["previous", "next", "either"] | None:
+    """For a column of the lengths between neighbouring stations, which neighbour its name says that each is to."""
+    parts = columns.words(title)
+    if not columns.names_a_weight(title) and parts[:1] not in (["from"], ["to"]):
+        return None
+    if is_named(title, _PREVIOUS_WORDS):
+        return "previous"
+    if "next" in parts:
+        return "next"
+    return "either" if columns.names_a_weight(title) and is_named(title, _STEP_WORDS) else None
 
 
 def list_without_ends(table: Fields, axes: Sequence[int]) -> Shape | None:
@@ -156,7 +187,9 @@ def list_without_ends(table: Fields, axes: Sequence[int]) -> Shape | None:
     are_ends = any(
         2 * len(names[a] & names[b]) > len(names[a]) for a in stations if a in names for b in names if a != b
     )
-    are_ends |= any(is_named(title, _ONWARD_WORDS) for title in table.header)
+    are_ends |= any(is_named(title, _ONWARD_WORDS) and step_of(title) is None for title in table.header)
+    if stations and not are_ends and any(map(step_of, table.header)):
+        return LINES
     for at in everything if stations and not are_ends else ():
         rises = [a < b for a, b in pairwise(value for value in map(_value, _sample(table, at)) if value is not None)]
         is_named_total = is_total(table.header[at])
@@ -181,6 +214,10 @@ def list_with_ends(table: Fields, roles: Sequence[int], axes: Sequence[int]) -> 
     shared = len(set(sources).intersection(targets))
     if 4 * shared > min(len(set(sources)), len(set(targets))) and not any(map(durations.is_duration, targets)):
         return None
+    for other, station in (titles[:2], titles[1::-1]):
+        is_a_list = step_of(titles[2]) is not None or is_named(other, SEQUENCE_WORDS)
+        if is_a_list and not shared and is_named(station, STATION_WORDS) and not is_named(other, _ONWARD_WORDS):
+            return LINES
     if any(map(_is_measured, samples[:2])) and len(set(sources)) > len(sources) * 0.9:
         return LINES if any(map(durations.is_duration, targets)) else _POINTS
     totals = list(map(_value, weights))
@@ -203,7 +240,7 @@ def _runs(lines: Sequence[str], totals: Sequence[float | None]) -> Iterator[list
 
 def _without_partner(titles: Sequence[object]) -> Shape | None:
     """`to,line,km` has lost its `from`."""
-    sides = [columns.end_side(title) for title in titles[:2]]
+    sides = [end_side(title) for title in titles[:2]]
     if sides.count(None) != 1:
         return None
     other = sides.index(None)

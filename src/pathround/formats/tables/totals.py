@@ -1,25 +1,29 @@
-"""The running totals of a line list: kilometre posts, or the times on a clock."""
+"""The numbers of a line list: kilometre posts, the times on a clock, or the steps from station to station."""
 
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from datetime import datetime, timedelta
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
 from pathround.formats.common import columns, durations
+from pathround.formats.common.compound import Remainder, about_chains, remainder_of, without_remainders
 from pathround.formats.common.decimals import is_missing, narrowed
 from pathround.formats.common.fields import Fields
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import listed, quoted
 from pathround.formats.common.weights import SECONDS
-from pathround.formats.tables.shapes import ARRIVAL_WORDS, DEPARTURE_WORDS, is_named, is_total
+from pathround.formats.tables.shapes import ARRIVAL_WORDS, DEPARTURE_WORDS, is_named, is_total, step_of
 from pathround.model.arrays import Flags
 from pathround.model.errors import InputError
 from pathround.model.numbers import exact
 
 _DAY, _MINUTE = 86_400, 60
+_TIME_WORDS = ARRIVAL_WORDS | DEPARTURE_WORDS | set(columns.vocabulary("time duration minutes mins min seconds secs"))
+_PATTERNS = {"hours and minutes": "h:mm", "minutes and seconds": "m:ss"}
 _DATED = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}[T ]")
 
 
@@ -36,7 +40,12 @@ def total_columns(table: Fields, free: list[int], options: Options) -> tuple[int
     header = table.header
     if options["weight"] is not None:
         return (at := columns.find(header, options["weight"])), at
-    choices = [(at, at) for at in free if is_total(header[at])]
+    named = without_remainders(table, [at for at in free if is_total(header[at])])
+    # Steps and their running total say the same, and the total also holds in any order of the rows.
+    totals = [at for at in named if step_of(header[at]) is None]
+    if len(named) == 2 and len(totals) == 1 and not _share_a_unit(*(header[at] for at in named)):
+        totals = named
+    choices = [(at, at) for at in totals or named]
     if (sides := _sides(header)) is not None:
         choices = [sides, *(pair for pair in choices if pair[0] not in sides)]
     if not choices:
@@ -52,6 +61,11 @@ def total_columns(table: Fields, free: list[int], options: Options) -> tuple[int
     return choices[0]
 
 
+def _share_a_unit(one: object, other: object) -> bool:
+    """Whether nothing in the two names says that one is a time and the other a distance."""
+    return is_named(one, _TIME_WORDS) == is_named(other, _TIME_WORDS)
+
+
 def _moment(text: str) -> Fraction | None:
     """A date with a time, in seconds from any fixed moment."""
     with suppress(ValueError, OverflowError):
@@ -62,6 +76,16 @@ def _moment(text: str) -> Fraction | None:
     return None
 
 
+class Hop(NamedTuple):
+    """From one row's station to another's."""
+
+    start: int
+    end: int
+    row: int
+    """The one of the two that describes it."""
+    length: Fraction
+
+
 class Totals:
     """Where a row has only one of its two totals, that stands for both."""
 
@@ -69,6 +93,7 @@ class Totals:
         self._aside = aside
         self._table, self._columns, self.warnings = table, (arrival, departure), list[str]()
         self.measure: str | None = None
+        self.remainder: Remainder | None = None
         self._is_clock = False
         read = {at: self._read(at, options) for at in dict.fromkeys(self._columns)}
         if arrival == departure and arrival in (sides := _sides(table.header) or ()):
@@ -90,39 +115,61 @@ class Totals:
         ]
         if not any(text and (durations.is_duration(text) or _moment(text) is not None) for text in texts):
             numbers = enumerate(table.numbers(column, options["decimal"], self._aside).texts())
-            return [
+            wholes = [
                 None if text is None else exact(text, f"{table.place(row)}: {quoted(title)}") for row, text in numbers
             ]
+            return self._with_remainder(column, wholes, options)
         self.measure, step = SECONDS, durations.stated_step(title)
+        default = _MINUTE if step_of(title) is None else 1
+        reading, other = _PATTERNS if default == _MINUTE else reversed(_PATTERNS)
         short = next((row for row, text in enumerate(texts) if text and durations.has_two_parts(text)), None)
         is_stated = step is not None or is_named(title, ARRIVAL_WORDS | DEPARTURE_WORDS)
         if short is not None and not is_stated and durations.is_duration(texts[short] or ""):
             self.warnings.append(
-                f"{texts[short]} ({table.place(short)}) was read as hours and minutes, and the weights are in seconds. "
-                "If it means minutes and seconds, put m:ss in the column's name; h:mm confirms this reading."
+                f"{texts[short]} ({table.place(short)}) was read as {reading}, and the weights are in seconds. "
+                f"If it means {other}, put {_PATTERNS[other]} in the column's name; {_PATTERNS[reading]} confirms this "
+                "reading."
             )
         values: list[Fraction | None] = []
         for row, text in enumerate(texts):
             if text is not None and durations.is_duration(text):
                 self._is_clock = True
-                values.append(durations.seconds(text, step or _MINUTE))
+                values.append(durations.seconds(text, step or default))
             elif (moment := _moment(text or "")) is not None or text is None:
                 values.append(moment)
             else:
                 raise InputError(f"{table.place(row)}: {quoted(text)} is not a time, as others in {quoted(title)} are")
         return values
 
-    def hops(self, rows: Sequence[int]) -> Iterator[tuple[int, int, Fraction]]:
-        """Along one line: the row that is left, the row that is reached, and what lies between their totals."""
+    def _with_remainder(self, column: int, wholes: list[Fraction | None], options: Options) -> list[Fraction | None]:
+        self.remainder = rest = remainder_of(self._table, column, options["decimal"], self._aside)
+        if rest is None:
+            self.warnings += about_chains(self._table, column)
+            return wholes
+        self.warnings.append(rest.note(self._table, column))
+        return [None if whole is None else whole + share for whole, share in zip(wholes, rest.shares, strict=True)]
+
+    def value(self, row: int) -> Fraction:
+        """That of a row which is not `missing`."""
+        return next(own[row] or Fraction(0) for own in self._values if own[row] is not None)
+
+    def falls(self, rows: Sequence[int]) -> bool:
+        """Whether a line runs against its posts, as the way back does. Times cannot."""
+        values = list(map(self.value, rows))
+        return self.measure is None and values == sorted(values, reverse=True) and values[:1] != values[-1:]
+
+    def hops(self, rows: Sequence[int]) -> Iterator[Hop]:
+        """Along one line, from the differences of the totals."""
+        sign = -1 if self.falls(rows) else 1
         last: tuple[int, int, Fraction] | None = None
         for row, side in ((row, side) for row in rows for side in (0, 1)):
             if (total := self._values[side][row]) is None:
                 continue
             if last is not None:
-                if (step := total - last[2]) < 0:
+                if (step := sign * (total - last[2])) < 0:
                     step = self._past_midnight(step, last[:2], (row, side))
                 if last[0] != row:
-                    yield last[0], row, step
+                    yield Hop(last[0], row, row, step)
             last = row, side, total
 
     def _past_midnight(self, step: Fraction, *cells: tuple[int, int]) -> Fraction:
@@ -130,9 +177,11 @@ class Totals:
         before, after = (self._table.cells(self._columns[side])[row] for row, side in cells)
         place, earlier = self._table.place(cells[1][0]), self._table.place(cells[0][0])
         if not (self._is_clock and _DAY / 2 < -step < _DAY):
+            title = self._table.header[self._columns[1]]
             raise InputError(
                 f"{place}: the running total goes backwards, from {before} ({earlier}) to {after}; "
-                "a new line needs a name of its own, in a column 'line'"
+                "a new line needs a name of its own, in a column 'line'. If the rows are in no order, sort them; if "
+                f"these are steps, name the column {quoted(f'{title} from previous')} or {quoted(f'{title} to next')}"
             )
         if not any("midnight" in warning for warning in self.warnings):
             self.warnings.append(f"{after} ({place}) follows {before}, and was taken to be past midnight.")
