@@ -78,6 +78,10 @@ def test_lists_as_people_keep_them(tmp_path, text, column, said):
         assert (edges(again), integers(again)) == (LINE, [1, 2, 3])
 
 
+def test_a_spreadsheet_s_total_of_miles_and_chains(tmp_path):
+    assert edges(read(tmp_path, "stop,miles,chains\nUlm,0,0\nBonn,1,40\nKiel,3,60\nHof,5,8\nTotal,9,108\n")) == LINE
+
+
 def test_a_stop_may_be_called_total(tmp_path):
     data = read(tmp_path, "stop,km\nUlm,0\nBonn,1\nTotal,3\n")
     assert (len(data.names), "'Total' (row 4) was read as a station" in warning(data)) == (3, True)

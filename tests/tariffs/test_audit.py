@@ -33,6 +33,7 @@ def failures(path):
     [
         {},
         {"transfers": True},
+        {"transfers": True, "unit": 9},
         {"directed": True},
         {"route_types": "subway"},
         {"weight": "km", "unit": "2/3", "transfers": True, "count_walks": True, "directed": True},

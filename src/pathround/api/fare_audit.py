@@ -47,7 +47,7 @@ class FareAudit(NamedTuple):
 
 def audit_fares(data: Timetable, tariff: Published) -> FareAudit:
     planner = _Planner(data, tariff)
-    directed = planner.is_directed()
+    directed = data.directed or planner.is_directed()
     needs_walks = planner.wrong_counts(directed, walking=True) != planner.wrong_counts(directed, walking=False)
     failures = [
         *_first(_product_faults(tariff)),
@@ -61,11 +61,19 @@ def audit_fares(data: Timetable, tariff: Published) -> FareAudit:
 
     if not fits(data, tariff):
         made_with = {"route_types": planner.route_types(), "transfers": needs_walks, "directed": directed}
-        if changes := {name: value for name, value in made_with.items() if value and not data.options.get(name)}:
-            data = read_again(data, **changes)
-            notes.append(f"The feed was read with {_as_flags(changes)}, as its fares were made.")
-        if not failures and not fits(data, tariff):
+        # Walks that all count 0 lie within areas, so only the stations themselves show that they were taken.
+        may_walk = not (failures or needs_walks) and data.feed.has_rows("transfers.txt")
+        readings = [made_with, made_with | {"transfers": True}] if may_walk else [made_with]
+        for reading in readings:
+            changes = {name: value for name, value in reading.items() if value and not data.options.get(name)}
+            again = read_again(data, **changes) if changes else data
+            if failures or fits(again, tariff):
+                break
+        else:
             raise InputError(MISFIT)
+        data = again
+        if changes:
+            notes.append(f"The feed was read with {_as_flags(changes)}, as its fares were made.")
     return FareAudit(data, _integers(data, tariff), failures, notes)
 
 

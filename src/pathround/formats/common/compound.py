@@ -48,7 +48,9 @@ def remainder_of(
             continue
         shares = [rest / parts for rest in rests]
         is_repeated = any(wholes) and all(abs(a - b) <= Fraction(1, 2) for a, b in zip(wholes, shares, strict=True))
-        are_parts = all(whole.denominator == 1 for whole in wholes) and all(0 <= share < 1 for share in shares)
+        ends_in_a_sum = len(shares) > 2 and shares[-1] == sum(shares[:-1])  # A spreadsheet's total does not carry.
+        are_small = all(0 <= share < 1 for share in (shares[:-1] if ends_in_a_sum else shares))
+        are_parts = are_small and all(whole.denominator == 1 for whole in wholes)
         if are_parts and (parts == _CHAINS_IN_A_MILE or not is_repeated):  # Nobody repeats a length in chains.
             return Remainder(other, parts, shares)
     return None

@@ -57,7 +57,7 @@ class LineRows:
     def _sums_up(self, row: int, above: list[int], since: int) -> bool:
         lines = [values for run in self._runs(above) if (values := self._values(run))]
         parts = [values for values in (self._values(above), self._values(above[since:]), *lines[-1:]) if values]
-        lengths = [sum(max(values) - min(values) for values in lines)]
+        lengths = [sum(max(values) - min(values) for values in lines), sum(self._values(range(above[0], row)))]
         lengths += [own for values in parts for own in (max(values), max(values) - min(values), sum(values))]
         return any(math.isclose(length, self._totals.value(row), rel_tol=1e-3) for length in lengths)
 
@@ -129,8 +129,8 @@ class LineRows:
             name, place = self._name_of[line[0]], self._table.place(line[0])
             if len(line) == 1:
                 raise InputError(
-                    f"{place}: the line {quoted(' '.join(name))} has only this station here; "
-                    "a line's rows must follow each other"
+                    f"{place}: the line {quoted(' '.join(name))} has only this station here; check its spelling, and "
+                    "keep a line's rows together"
                 )
             if first.setdefault(name, line[0]) != line[0]:
                 again.append(
