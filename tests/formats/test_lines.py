@@ -50,7 +50,7 @@ LINE = exactly(("Ulm", "Bonn", 1.5), ("Bonn", "Kiel", 2.25), ("Kiel", "Hof", 1.3
         ("Station,Distance from previous (km) Ulm,0 Bonn,1.5 Kiel,2.25 Hof,1.35", "0 1 2 3", None),
         ("No,Station,Km from last stop 1,Ulm,- 2,Bonn,1.5 3,Kiel,2.25 4,Hof,1.35", "0 1 2 3", None),
         ("line,stop,km to next A,Ulm,1.5 A,Bonn,2.25 A,Kiel,1.35 A,Hof,", "1 2 3 -", None),
-        ("station,segment km Ulm,1.5 Bonn,2.25 Kiel,1.35 Hof,0", "1 2 3 0", None),
+        ("station,segment km Ulm,1.5 Bonn,2.25 Kiel,1.35 Hof,0", "1 2 3 0", "was read as steps"),
         ("station,km to next Ulm,1.5 Bonn,2.25 Kiel,1.35 Hof,9", "1 2 3 0", "The step in row 5 was ignored"),
         ("station,km from previous,total km Ulm,,0 Bonn,1.5,1.5 Kiel,2.25,3.75 Hof,1.35,5.1", "0 1 3 6", None),
         ("station,km from previous Ulm, Bonn,1.5 Kiel,2.25 Hof,1.35 Total,5.1", "- 1 2 3 -", "1 row of totals"),
@@ -62,6 +62,8 @@ LINE = exactly(("Ulm", "Bonn", 1.5), ("Bonn", "Kiel", 2.25), ("Kiel", "Hof", 1.3
         ("line,station,km A,Ulm,0 B,Kiel,0 A,Kiel,3.75 B,Hof,1.35 A,Bonn,1.5", "0 0 3 3 1", "sorted by 'km'"),
         ("station,km Ulm,5.1 Bonn,3.6 Kiel,1.35 Hof,0", "0 1 3 6", "posts that count down"),
         ("station,miles,chains Ulm,0,0 Bonn,1,40 Kiel,3,60 Hof,5,8", "0 1 3 6", "at 80 to one"),
+        ("station,km,cumulative km Ulm,0,0 Bonn,1.5,1.5 Kiel,2.25,3.75 Hof,1.35,5.1", "0 1 3 6", None),
+        ("station,km last year Ulm,0 Bonn,1.5 Kiel,3.75 Hof,5.1", "0 1 3 6", None),
         ("station,km,m Ulm,0, Bonn,1,500 Kiel,3,750 Hof,5,100", "0 1 3 6", "at 1,000 to one"),
     ],
 )

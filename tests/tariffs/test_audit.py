@@ -46,6 +46,19 @@ def test_a_feed_is_judged_as_it_was_made_with_no_option_given(tmp_path, options)
     assert run("check", tmp_path / "out.zip", "--json").json["unit_exact"] == str(result.unit)
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_no_feed_fails_as_it_was_written(tmp_path, seed):
+    rng, files = random.Random(seed), random_town(seed)[0]
+    walks = [(*rng.sample([f"s{stop}" for stop in range(9)], 2), 2, 60 * rng.randint(0, 4)) for _ in range(3)]
+    files["transfers.txt"] = text_of("from_stop_id to_stop_id transfer_type min_transfer_time", walks)
+    lines = [row.split(",")[0] for row in files["routes.txt"].split()[1:]]
+    files["routes.txt"] = text_of("route_id route_type", zip(lines, [1, 3, 1, 3], strict=False))
+    options = {"directed": seed % 3 == 0, "transfers": seed % 2 == 0, "route_types": rng.choice([None, "subway"])}
+    tariff, _ = published(tmp_path, files, unit=rng.choice([1, 3, 8]), mode="weak", **options)
+    audit = pathround.check(pathround.read(tmp_path / "out.zip"))
+    assert (audit.failures, audit.error <= tariff.result.error) == ((), True)
+
+
 def test_another_unit_is_obeyed_and_remarked_on(tmp_path):
     published(tmp_path)
     report = run("check", tmp_path / "out.zip", "--unit", 1, "--json").json
@@ -85,6 +98,7 @@ def both_ways(rows):
         ("fare_leg_rules.txt", both_ways, "'zone_1' to 'zone_3' has the product 'pathround_1x2min', but the legs"),
         ("fare_leg_rules.txt", lambda rows: rows[1].update(fare_product_id="day"), "'day', which the tariff does not"),
         ("fare_leg_rules.txt", lambda rows: rows[1].update(network_id="x"), "row 3: the rule from 'zone_1' to"),
+        ("fare_leg_rules.txt", lambda rows: rows[1].update(from_area_id=""), "row 3: the rule from '' to 'zone_2'"),
         ("fare_leg_rules.txt", lambda rows: rows.append(rows[1]), "repeats row 3"),
         ("fare_products.txt", lambda rows: rows[2].update(currency="USD"), "'pathround_2x2min' costs 2.00 USD"),
         ("fare_products.txt", lambda rows: rows[2].update(amount="free"), "'free', which is no price"),

@@ -52,7 +52,7 @@ def write_table(path: FilePath, names: Sequence[str], counts_from: Callable[[int
     """A row for each start and a column for each end, by name. A cell is empty where there is `NO_ROUTE`."""
     delimiter, order = delimiter_of(path), sorted(range(len(names)), key=lambda vertex: names[vertex].casefold())
     guard = Guard()
-    names = list(map(guard, names))
+    names = guard.row(names)
     with atomic_path(path) as temporary, temporary.open("w", newline="", encoding="utf-8", errors="replace") as file:
         writer, ends = csv.writer(file, delimiter=delimiter, lineterminator="\n"), np.array(order)
         writer.writerow(["from", *(names[end] for end in order)])

@@ -1,6 +1,7 @@
 """Text that a spreadsheet would take for a formula. In a delimited file it gets a leading apostrophe."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -21,13 +22,16 @@ def _needs_guard(text: str) -> bool:
 
 
 class Guard:
-    """Call it on each cell. It remembers those that it has changed."""
+    """It remembers the cells that it has changed."""
 
     def __init__(self) -> None:
         self._guarded: dict[str, None] = {}
 
-    def __call__(self, text: str) -> str:
-        if text[:1] not in _FIRST_LETTERS or not _needs_guard(text):
+    def row(self, texts: Iterable[str]) -> list[str]:
+        return [self._cell(text) if text and text[0] in _FIRST_LETTERS else text for text in texts]
+
+    def _cell(self, text: str) -> str:
+        if not _needs_guard(text):
             return text
         self._guarded[text] = None
         return f"'{text}"

@@ -195,7 +195,7 @@ def write_rows(rows: Iterable[Iterable[object]], delimiter: str, origin: Table |
         buffer.writelines(" ".join(map(_word, row)) + "\n" for row in texts)
     else:
         guard = Guard()
-        csv.writer(buffer, delimiter=delimiter, lineterminator="\n").writerows(map(guard, row) for row in texts)
+        csv.writer(buffer, delimiter=delimiter, lineterminator="\n").writerows(map(guard.row, texts))
         notes += guard.notes()
     data = buffer.getvalue().encode(errors="replace")
     # Without the mark, the spreadsheet that saved the input would take the result for its own code page.

@@ -1,7 +1,7 @@
 """Which rows of a line list make each line, in what order, and which only sum up others."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import groupby, pairwise
 
@@ -55,11 +55,17 @@ class LineRows:
         return sums
 
     def _sums_up(self, row: int, above: list[int], since: int) -> bool:
-        lines = [values for run in self._runs(above) if (values := self._values(run))]
-        parts = [values for values in (self._values(above), self._values(above[since:]), *lines[-1:]) if values]
-        lengths = [sum(max(values) - min(values) for values in lines), sum(self._values(range(above[0], row)))]
-        lengths += [own for values in parts for own in (max(values), max(values) - min(values), sum(values))]
-        return any(math.isclose(length, self._totals.value(row), rel_tol=1e-3) for length in lengths)
+        """The stations `above` from `since` on are those after the last row of totals."""
+        return any(math.isclose(own, self._totals.value(row), rel_tol=1e-3) for own in self._lengths(row, above, since))
+
+    def _lengths(self, row: int, above: list[int], since: int) -> Iterator[Fraction]:
+        """What a row of totals might hold, with the cheapest to work out first."""
+        recent = above[since:]
+        for rows in (*self._runs(recent)[-1:], recent, above, range(above[0], row)):
+            if values := self._values(rows):
+                yield from (max(values), max(values) - min(values), sum(values, Fraction(0)))
+        lines = filter(None, map(self._values, self._runs(above)))
+        yield sum((max(values) - min(values) for values in lines), Fraction(0))
 
     def lines(self, title: object, *, are_steps: bool) -> list[Line]:
         """The rows of each line, in the order of its stations. `title` is that of the numbers' column."""

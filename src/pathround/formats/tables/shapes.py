@@ -48,7 +48,8 @@ ARRIVAL_WORDS = frozenset(columns.vocabulary("arrival arrive arrives arr ankunft
 DEPARTURE_WORDS = frozenset(columns.vocabulary("departure depart departs dep abfahrt ab"))
 _POST_WORDS = frozenset(columns.vocabulary("chainage mileage milepost mile kilometer kilometre pk post cumulative"))
 SEQUENCE_WORDS = frozenset(columns.vocabulary("sequence seq order"))
-_PREVIOUS_WORDS = frozenset(columns.vocabulary("previous prev preceding prior last"))
+_PREVIOUS_WORDS = frozenset(columns.vocabulary("previous prev preceding"))
+_PERIOD_WORDS = frozenset(columns.vocabulary("year tariff timetable survey version"))
 _STEP_WORDS = frozenset(columns.vocabulary("between segment leg hop step spacing interstation inter incremental"))
 _ONWARD_WORDS = frozenset(columns.vocabulary("next previous prev neighbour neighbor adjacent target destination"))
 MOST_SIDES = 4
@@ -78,7 +79,7 @@ def _are_entries(texts: Sequence[str]) -> bool:
     return all(is_quantity(text) or is_gap(text) for text in texts)
 
 
-def _value(text: str) -> float | None:
+def rough_value(text: str) -> float | None:
     if durations.is_duration(text := narrowed(text)):
         return float(durations.seconds(text))
     try:
@@ -115,7 +116,7 @@ def _square(body: Rows, size: int) -> Shape | None:
             continue
         if max(map(len, body)) < size + labels - 1:
             continue
-        diagonal = {0.0 if is_gap(row[at]) else _value(row[at]) for at, row in enumerate(entries)}
+        diagonal = {0.0 if is_gap(row[at]) else rough_value(row[at]) for at, row in enumerate(entries)}
         mirrored = all(row[j] == entries[j][i] for i, row in enumerate(entries) for j in range(i))
         if diagonal == {0} or (len(diagonal) == 1 and (mirrored or size > 4)):
             # Three columns of small whole numbers can be edges by chance.
@@ -141,7 +142,7 @@ def _triangle(body: Rows, size: int) -> Shape | None:
 
 def _is_measured(texts: Sequence[str]) -> bool:
     """Whether these are lengths, coordinates or times, as ids are not."""
-    values = [_value(text) for text in texts if not is_missing(text)]
+    values = [rough_value(text) for text in texts if not is_missing(text)]
     fractions = any(value is not None and value % 1 > 0 for value in values) or any(map(durations.is_duration, texts))
     return fractions and None not in values
 
@@ -169,7 +170,10 @@ def step_of(title: object) -> Literal["previous", "next", "either"] | None:
     parts = columns.words(title)
     if not columns.names_a_weight(title) and parts[:1] not in (["from"], ["to"]):
         return None
-    if is_named(title, _PREVIOUS_WORDS):
+    if is_named(title, _PERIOD_WORDS):  # Last year's km are no step.
+        return None
+    is_relative = is_named(title, STATION_WORDS | {"from", "since"})
+    if is_named(title, _PREVIOUS_WORDS) or (is_relative and is_named(title, frozenset(("last", "prior")))):
         return "previous"
     if "next" in parts:
         return "next"
@@ -191,7 +195,9 @@ def list_without_ends(table: Fields, axes: Sequence[int]) -> Shape | None:
     if stations and not are_ends and any(map(step_of, table.header)):
         return LINES
     for at in everything if stations and not are_ends else ():
-        rises = [a < b for a, b in pairwise(value for value in map(_value, _sample(table, at)) if value is not None)]
+        rises = [
+            a < b for a, b in pairwise(value for value in map(rough_value, _sample(table, at)) if value is not None)
+        ]
         is_named_total = is_total(table.header[at])
         if is_named_total and not axes:
             return LINES
@@ -220,7 +226,7 @@ def list_with_ends(table: Fields, roles: Sequence[int], axes: Sequence[int]) -> 
             return LINES
     if any(map(_is_measured, samples[:2])) and len(set(sources)) > len(sources) * 0.9:
         return LINES if any(map(durations.is_duration, targets)) else _POINTS
-    totals = list(map(_value, weights))
+    totals = list(map(rough_value, weights))
     for names, (line, station) in ((sources, titles[:2]), (targets, titles[1::-1])):
         runs = list(_runs(names, totals))
         rising = all(a < b for run in runs for a, b in pairwise(run)) and sum(map(len, runs)) == len(totals)

@@ -43,7 +43,10 @@ class Steps:
     def warnings(self) -> list[str]:
         unused = [row for row in self.spare if not self._is_nothing(row)]
         zeros = [hop.row for hop in self.hops() if hop.length == 0]
+        side = "to next" if self._lead_on else "from previous"
+        guess = f"{quoted(self._title)} was read as steps; '{side}' in the column's name confirms that."
         return [
+            *([guess] if step_of(self._title) == "either" else []),
             *(
                 f"The step in {self._table.place(row)} was ignored, as the line has no station "
                 f"{'after' if self._lead_on else 'before'} it; to close a ring or join a branch, list that station too."

@@ -16,7 +16,7 @@ from pathround.formats.common.fields import Fields
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import listed, quoted
 from pathround.formats.common.weights import SECONDS
-from pathround.formats.tables.shapes import ARRIVAL_WORDS, DEPARTURE_WORDS, is_named, is_total, step_of
+from pathround.formats.tables.shapes import ARRIVAL_WORDS, DEPARTURE_WORDS, is_named, is_total, rough_value, step_of
 from pathround.model.arrays import Flags
 from pathround.model.errors import InputError
 from pathround.model.numbers import exact
@@ -42,10 +42,8 @@ def total_columns(table: Fields, free: list[int], options: Options) -> tuple[int
         return (at := columns.find(header, options["weight"])), at
     named = without_remainders(table, [at for at in free if is_total(header[at])])
     # Steps and their running total say the same, and the total also holds in any order of the rows.
-    totals = [at for at in named if step_of(header[at]) is None]
-    if len(named) == 2 and len(totals) == 1 and not _share_a_unit(*(header[at] for at in named)):
-        totals = named
-    choices = [(at, at) for at in totals or named]
+    steps = [at for at in named if any(_are_steps_of(table, at, other) for other in named if other != at)]
+    choices = [(at, at) for at in named if at not in steps] or [(at, at) for at in named]
     if (sides := _sides(header)) is not None:
         choices = [sides, *(pair for pair in choices if pair[0] not in sides)]
     if not choices:
@@ -61,9 +59,16 @@ def total_columns(table: Fields, free: list[int], options: Options) -> tuple[int
     return choices[0]
 
 
-def _share_a_unit(one: object, other: object) -> bool:
-    """Whether nothing in the two names says that one is a time and the other a distance."""
-    return is_named(one, _TIME_WORDS) == is_named(other, _TIME_WORDS)
+def _are_steps_of(table: Fields, column: int, total: int) -> bool:
+    """Whether most of a column's numbers are the differences of another's, or its name says that they are."""
+    title, other = table.header[column], table.header[total]
+    if step_of(other) is not None or is_named(title, _TIME_WORDS) != is_named(other, _TIME_WORDS):
+        return False
+    if step_of(title) is not None:
+        return True
+    steps, totals = (np.array(list(map(rough_value, table.cells(at).tolist())), np.float64) for at in (column, total))
+    matches = max(np.isclose(np.diff(totals), own, atol=0.011).sum() for own in (steps[1:], steps[:-1]))
+    return len(steps) > 2 and 3 * int(matches) > 2 * (len(steps) - 1)
 
 
 def _moment(text: str) -> Fraction | None:

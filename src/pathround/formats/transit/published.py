@@ -104,8 +104,9 @@ def tariffs_in(feed: Feed) -> list[Published]:
     found = []
     for (unit, measure, _), products in by_tariff.items():
         count_of = {product.id: product.boundaries for product in products}
-        counts = {(rule.start, rule.end): count_of[rule.product] for rule in rules if rule.product in count_of}
-        areas = {area for pair in counts for area in pair} - {""}
+        priced = (rule for rule in rules if rule.product in count_of and rule.start and rule.end)
+        counts = {(rule.start, rule.end): count_of[rule.product] for rule in priced}
+        areas = {area for pair in counts for area in pair}
         own = [rule for rule in rules if rule.start in areas and rule.end in areas]
         others = [rule for rule in rules if rule.start not in areas or rule.end not in areas]
         members = [(stop, area) for stop, area in stop_areas if area in areas]
