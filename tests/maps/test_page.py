@@ -1,5 +1,6 @@
 """The web page, in a real browser, from local files."""
 
+import os
 import shutil
 from itertools import combinations, permutations
 
@@ -18,12 +19,13 @@ ROUNDED = [2, 1, 2, 3, 0]
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(tmp_path_factory):
     path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if path is None:
         pytest.skip("no Chromium was found on the PATH")
     with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path)
+        home = os.environ | {"XDG_CONFIG_HOME": str(tmp_path_factory.mktemp("chromium"))}  # for its crash reports
+        yield driver.chromium.launch(executable_path=path, env=home)
 
 
 @pytest.fixture(scope="module")

@@ -5,8 +5,7 @@ import os
 import re
 from collections.abc import Iterator
 
-from pathround.formats.common.files import FilePath, stored_bytes, unpacked
-from pathround.formats.common.sources import sha256_of
+from pathround.formats.common.files import FilePath, read_bytes, unpacked
 from pathround.model.errors import InputError, LimitError, OptionError
 from pathround.model.numbers import counted
 
@@ -19,14 +18,13 @@ _LITERAL = re.compile(r"[+-]?[0-9]{1,18}")
 _HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})", re.IGNORECASE)
 
 
-def read_cnf(path: FilePath) -> tuple[list[Clause], tuple[str, ...], str]:
-    """The clauses of a file, warnings about it, and its digest."""
+def read_cnf(path: FilePath, stored: bytes | None = None) -> tuple[list[Clause], tuple[str, ...]]:
+    """The clauses of a file, and warnings about it. `stored` are its bytes, if they have been read already."""
     try:
-        stored = stored_bytes(path)
-        data = unpacked(stored)
+        data = read_bytes(path) if stored is None else unpacked(stored)
         if len(data) > MAX_BYTES:
             raise LimitError(f"the formula takes {len(data):,} bytes; the limit is {MAX_BYTES:,}")
-        return *_parse(_lines(data)), sha256_of(path, stored)
+        return _parse(_lines(data))
     except InputError as error:
         raise type(error)(f"{os.fspath(path)}: {error}") from None
 

@@ -8,8 +8,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from pathround.formats.common.files import FilePath
-from pathround.formats.common.sources import absolute
+from pathround.formats.common.files import FilePath, stored_bytes
+from pathround.formats.common.sources import absolute, sha256_of
+from pathround.formats.registry import naming
 from pathround.hardness import gadgets
 from pathround.hardness.cnf import read_cnf
 from pathround.hardness.formula import Assignment, Formula, normalise
@@ -108,8 +109,15 @@ def reduce_formula(
     Reference: Haverkort, Kübel and Langetepe, "Shortest-Path-Preserving Rounding", Theorem 1.
     """
     ring = gadgets.nonagon_weights(nonagon)
-    path = absolute(formula) if isinstance(formula, str | os.PathLike) else None
-    clauses, warnings, sha256 = read_cnf(formula) if isinstance(formula, str | os.PathLike) else (formula, (), None)
+    clauses: Iterable[Iterable[int]]
+    path, sha256, warnings = None, None, tuple[str, ...]()
+    if isinstance(formula, str | os.PathLike):
+        with naming(formula):
+            stored = stored_bytes(formula)
+        clauses, warnings = read_cnf(formula, stored)
+        path, sha256 = absolute(formula), sha256_of(formula, stored)
+    else:
+        clauses = formula
     normal = normalise(clauses)
     signs = _signs(normal)
     vertices, edges = graph_size(normal)
