@@ -163,6 +163,11 @@ def flag_of(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
+def as_flag(name: str, value: object) -> str:
+    """An option with its value, as it is typed."""
+    return flag_of(name) if value is True else f"{flag_of(name)} {value}"
+
+
 def keyword(name: str, kind: object, default: object) -> inspect.Parameter:
     return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
 

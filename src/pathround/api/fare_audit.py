@@ -19,7 +19,7 @@ from pathround.formats.transit.published import Product, Published
 from pathround.formats.transit.timetable import Timetable
 from pathround.model.errors import InputError
 from pathround.model.numbers import counted
-from pathround.options import flag_of
+from pathround.options import as_flag
 
 MISFIT = (
     "the feed's fares do not fit the network as it was read; give the --transfers, --join-stops, --route-types and "
@@ -63,7 +63,8 @@ def audit_fares(data: Timetable, tariff: Published) -> FareAudit:
         again = read_again(data, **changes) if changes else data
         if failures or fits(again, tariff):
             if changes:
-                notes.append(f"The feed was read with {_as_flags(changes)}, as its fares were made.")
+                flags = " ".join(as_flag(name, value) for name, value in changes.items())
+                notes.append(f"The feed was read with {flags}, as its fares were made.")
             return FareAudit(again, _integers(again, tariff), failures, notes)
     raise InputError(MISFIT)
 
@@ -87,10 +88,6 @@ def _integers(data: Timetable, tariff: Published) -> list[int]:
         cell if isinstance(cell, int) else round(data.weights[edge] / tariff.unit)
         for edge, cell in enumerate(data.column(ROUNDED))
     ]
-
-
-def _as_flags(options: dict[str, Any]) -> str:
-    return " ".join(flag_of(name) + ("" if value is True else f" {value}") for name, value in options.items())
 
 
 def _first(faults: Iterable[str]) -> list[str]:

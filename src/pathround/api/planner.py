@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from pathround.api.distance_table import NO_ROUTE, Distances
 from pathround.formats.common.text import quoted
 from pathround.formats.transit.feed import texts_in
-from pathround.formats.transit.published import LegRule, Published
+from pathround.formats.transit.published import JOIN_COLUMNS, LegRule, Published, priority_of
 from pathround.formats.transit.routes import networks_in, routes_in, trips_in
 from pathround.formats.transit.runs import runs_in
 from pathround.formats.transit.timetable import Timetable
@@ -24,10 +25,6 @@ Link = tuple[str, str]
 
 def _rule(rule: LegRule) -> str:
     return f"fare_leg_rules.txt, {rule.place}: the rule from {quoted(rule.start)} to {quoted(rule.end)}"
-
-
-def _priority(rule: LegRule) -> int:
-    return int(rule.priority[:18]) if rule.priority.isdecimal() else 0
 
 
 class Planner:
@@ -93,14 +90,18 @@ class Planner:
             return set(texts_in(table, [], columns))
         return set()
 
-    def _walks(self) -> set[Link]:
-        return self._between_areas(self._rows("transfers.txt", "from_stop_id", "to_stop_id"))
+    @cached_property
+    def _transfers(self) -> set[tuple[str, ...]]:
+        return self._rows("transfers.txt", "from_stop_id", "to_stop_id")
+
+    @cached_property
+    def _joins(self) -> set[tuple[str, ...]]:
+        return self._rows("fare_leg_join_rules.txt", *JOIN_COLUMNS)
 
     def takes_walks(self, data: Timetable, directed: bool) -> bool:
         """Whether the rules join legs over a walk between two of the network's stations, or the counts need a walk."""
         joins, walks = (
-            {frozenset(map(data.vertex_of.get, ends)) for ends in self._rows(name, "from_stop_id", "to_stop_id")}
-            for name in ("fare_leg_join_rules.txt", "transfers.txt")
+            {frozenset(map(data.vertex_of.get, row[-2:])) for row in rows} for rows in (self._joins, self._transfers)
         )
         if any(len(ends - {None}) == 2 for ends in joins & walks):
             return True
@@ -111,9 +112,8 @@ class Planner:
         if not self._priced:
             yield "fare_leg_rules.txt: no route is in a network that the rules name"
         types = {self._routes[route].type for route in self._running}
-        other_networks = {rule.network for rule in self._tariff.other_rules}
         for route in self._routes.values():
-            has_other_fare = self._network_of[route.id] in other_networks
+            has_other_fare = self._network_of[route.id] in self._tariff.other_networks
             if self._has_own_network and route.type in types and route.id not in self._priced and not has_other_fare:
                 yield f"the route {quoted(route.id)} is in no network that the rules name, so it has no fare"
         of_station: dict[str, set[str]] = {}
@@ -124,9 +124,8 @@ class Planner:
         for station, areas in of_station.items():
             if len(areas) > 1:
                 yield f"stop_areas.txt: {quoted(station)} is in several areas: {', '.join(map(quoted, sorted(areas)))}"
-        joined = self._rows("fare_leg_join_rules.txt", "from_network_id", "to_network_id", "from_stop_id", "to_stop_id")
-        for network in sorted({rule.network for rule in self._tariff.rules}.intersection(self._networks) - {""}):
-            if (network, network, "", "") not in joined:
+        for network in sorted(self._tariff.networks.intersection(self._networks) - {""}):
+            if (network, network, "", "") not in self._joins:
                 yield f"fare_leg_join_rules.txt: no rule makes one ticket of a change within {quoted(network)}"
 
     def rule_faults(self) -> Iterator[str]:
@@ -144,16 +143,16 @@ class Planner:
                 yield f"{_rule(rule)} holds only in some timeframes"
             elif rule.product != alike.product:
                 yield f"{_rule(rule)} has the product {quoted(rule.product)}, but {alike.place} has another"
-        named = {rule.network for rule in tariff.rules}
+        named = tariff.networks
         for network in sorted({network if network in named else "" for network in self._networks}):
             for pair, rule in self._rule_of.items():
                 if (network, *pair) not in first:
                     yield f"{_rule(rule)} is not for the network {quoted(network)}, whose routes have no fare there"
-        lowest = min(map(_priority, tariff.rules), default=0)
+        lowest = min((priority_of(rule.priority) for rule in tariff.rules), default=0)
         has_priorities = any(rule.priority for rule in tariff.rules + tariff.other_rules)
         for rule in tariff.other_rules:
             applies = rule.network in named or (has_priorities and not rule.network)
-            if applies and _priority(rule) >= lowest:
+            if applies and priority_of(rule.priority) >= lowest:
                 yield f"{_rule(rule)} is no part of the tariff, but applies to its routes: {quoted(rule.product)}"
 
     def _uneven_pairs(self) -> list[Link]:
@@ -189,7 +188,8 @@ class Planner:
         """The pairs whose count is not their distance, with that distance. A link that was not used does no harm."""
         if (directed, walking) not in self._wrong:
             counts, rides = self._tariff.counts, self._rides
-            links = [link for link in sorted(rides | self._walks() if walking else rides) if link in counts]
+            walks = self._between_areas(self._transfers) if walking else set()
+            links = [link for link in sorted(rides | walks) if link in counts]
             wrong = [(link, NO_ROUTE) for link in sorted(rides) if link not in counts]
             for start, row in zip(self._areas, self._distances(links, directed), strict=True):
                 for end, distance in zip(self._areas, row.tolist(), strict=True):

@@ -36,14 +36,16 @@ def command(
     if table is not None and output is not None and os.path.realpath(table) == os.path.realpath(output):
         raise OptionError("-o and --table name the same file")
 
-    from pathround import api, formats
-    from pathround.api import distance_table
-    from pathround.cli import summary
-    from pathround.cli.progress import Display
     from pathround.formats.common.sources import spare_inputs
 
     spare_inputs([table], [path])
     dataset = terminal.load(path, reading)
+
+    from pathround import api, formats
+    from pathround.api import distance_table
+    from pathround.cli import summary
+    from pathround.cli.progress import Display
+
     if output is not None:
         formats.check_output(dataset, output, output_format)
     if table is not None:

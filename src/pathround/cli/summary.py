@@ -5,7 +5,7 @@ from typing import Any
 
 from pathround.model.dataset import Dataset
 from pathround.model.numbers import counted
-from pathround.options import flag_of
+from pathround.options import as_flag
 from pathround.report import text as report
 from pathround.report.results import Audit, Result
 
@@ -33,8 +33,8 @@ def lines(path: str, dataset: Dataset, outcome: Audit | Result) -> list[str]:
     """They leave out the reader's warnings, which were shown before the run began."""
     outcome = replace(outcome, notes=tuple(note for note in outcome.notes if note not in dataset.warnings))
     if isinstance(outcome, Audit):
-        return [read_line(path, dataset, outcome), *report.audit_lines(outcome, dataset.labels, _as_flag)]
-    said = report.result_lines(outcome, _as_flag)
+        return [read_line(path, dataset, outcome), *report.audit_lines(outcome, dataset.labels, as_flag)]
+    said = report.result_lines(outcome, as_flag)
     said.insert(outcome.shortfall is not None, read_line(path, dataset, outcome))  # That warning comes before all.
     return said
 
@@ -46,7 +46,3 @@ def output_lines(*outputs: str | None, found: bool) -> list[str]:
     if not files:
         return [report.line("Output", "Not saved; add -o FILE, such as -o rounded.csv, to keep the integers.")]
     return [report.line("Output", f"Wrote {', '.join(files)}.")]
-
-
-def _as_flag(name: str, value: object) -> str:
-    return flag_of(name) if value is True else f"{flag_of(name)} {value}"

@@ -11,7 +11,7 @@ from pathround.formats.common.document import Document
 from pathround.formats.common.files import FilePath
 from pathround.formats.common.options import options_of
 from pathround.formats.common.review import reviewed
-from pathround.formats.common.sources import absolute
+from pathround.formats.common.sources import absolute, sha256_of
 from pathround.formats.common.terminals import with_terminals
 from pathround.formats.common.writing import atomic_path, write_with_sidecars
 from pathround.formats.inputs import read_document
@@ -59,11 +59,12 @@ def read(path: FilePath, **options: Unpack[FileOptions]) -> Dataset:
             raise OptionError(f"the delimiter must be one ASCII character, tab or space, not {delimiter!r}")
     with registry.naming(path):
         opened = registry.open_input(path, options.get("format"))
+        sha256 = sha256_of(path, opened.stored)
         given = options_of(options, opened.suffix, os.fspath(path))
         dataset = read_document(opened.format, opened.data, given)
         if not len(dataset.tails):
             raise InputError("the network is empty: it has no edges")
-        return reviewed(replace(with_terminals(dataset), path=absolute(path), sha256=opened.sha256), given)
+        return reviewed(replace(with_terminals(dataset), path=absolute(path), sha256=sha256), given)
 
 
 def read_rounded(path: FilePath, network: Dataset, options: FileOptions) -> list[int]:

@@ -22,7 +22,7 @@ from pathround.model.errors import InputError, OptionError
 Contents = bytes | dict[str, bytes | None]
 """One file, or several by their extensions."""
 
-_BINARY = {"xlsx": "csv", "parquet": "csv", "gpkg": "geojson", "shapefile": "geojson"}
+_BINARY = {"xlsx": "csv", "parquet": "csv", "gtfs": "csv", "gpkg": "geojson", "shapefile": "geojson"}
 """What takes their place on standard output."""
 _ONLY_INTEGERS = ("plain-newick", "matrix", "tsplib", "mtx")
 
@@ -76,7 +76,6 @@ def _format_for(data: Dataset, path: FilePath, name: str | None) -> tuple[Format
     """The format, and its container as `Export` has it."""
     suffix = "" if os.fspath(path) == STANDARD else registry.suffix_of(path)
     own = data.format if isinstance(data, Document) else "csv"
-    own = "csv" if own == "gtfs" else own
     table = getattr(data, "table", None)
     grid = table.format if own == "matrix" and isinstance(table, Table) else None
     asked, found = None if name is None else registry.named(name), registry.by_suffix(suffix)

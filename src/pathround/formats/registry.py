@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 from pathround.formats import foreign
 from pathround.formats.common.files import STANDARD, ZIP_MAGIC, Archive, FilePath, stored_bytes, unpacked
-from pathround.formats.common.sources import sha256_of
 from pathround.model.errors import InputError, LimitError, OptionError
 
 
@@ -111,7 +110,8 @@ class Opened(NamedTuple):
     data: Any
     """The bytes or, for a GTFS folder, its path."""
     suffix: str
-    sha256: str
+    stored: bytes | None
+    """The file before it was unpacked. None for a folder."""
 
 
 def open_input(path: FilePath, name: str | None) -> Opened:
@@ -120,7 +120,7 @@ def open_input(path: FilePath, name: str | None) -> Opened:
     if os.fspath(path) != STANDARD and os.path.isdir(path):
         if stated not in (None, FORMATS["gtfs"]):
             raise InputError("this is a folder, and only a GTFS feed can be one")
-        return Opened(FORMATS["gtfs"], path, "", sha256_of(path, None))
+        return Opened(FORMATS["gtfs"], path, "", None)
     stored = stored_bytes(path)
     data, suffix = unpacked(stored), suffix_of(path)
     head = data[: 2**16].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe").replace(b"\r", b"\n")
@@ -134,7 +134,7 @@ def open_input(path: FilePath, name: str | None) -> Opened:
             stated = FORMATS["matrix" if shape == "matrix" else _kind_of_json(data)]
     if shape and not stated.is_table and (shape == "lines" or not stated.home.startswith("matrices")):
         raise InputError(f"--format {shape} is for a table, but this is {stated.name}")
-    return Opened(stated, data, ".cedge" if name == "cedge" else suffix, sha256_of(path, stored))
+    return Opened(stated, data, ".cedge" if name == "cedge" else suffix, stored)
 
 
 def _by_contents(data: bytes, head: bytes, suffix: str) -> Format | None:

@@ -7,14 +7,12 @@ from itertools import count, permutations, product
 import numpy as np
 
 from pathround.api.distance_table import NO_ROUTE
-from pathround.formats.transit.published import product_id, product_name
+from pathround.formats.transit.published import JOIN_COLUMNS, priority_of, product_id, product_name
 from pathround.formats.transit.timetable import Timetable, complexes
 from pathround.report.text import as_typed
 from pathround.tariffs.areas import Areas
 from pathround.tariffs.draft import Draft
 from pathround.tariffs.tables import Tables
-
-_JOIN_COLUMNS = ["from_network_id", "to_network_id", "from_stop_id", "to_stop_id"]
 
 
 def feed_files(draft: Draft, areas: Areas, unit: Fraction) -> dict[str, bytes]:
@@ -49,9 +47,9 @@ def feed_files(draft: Draft, areas: Areas, unit: Fraction) -> dict[str, bytes]:
 
     if networks.ids:
         changes = [("", ""), *sorted(set(_changes(data, stops)))]
-        known = {tuple(row.get(name, "") for name in _JOIN_COLUMNS) for row in tables["fare_leg_join_rules.txt"].rows}
+        known = {tuple(row.get(name, "") for name in JOIN_COLUMNS) for row in tables["fare_leg_join_rules.txt"].rows}
         joins = ((network, network, *change) for network in networks.ids for change in changes)
-        add("fare_leg_join_rules.txt", _JOIN_COLUMNS, (join for join in joins if join not in known))
+        add("fare_leg_join_rules.txt", JOIN_COLUMNS, (join for join in joins if join not in known))
     if networks.is_listed:
         add("networks.txt", ["network_id", "network_name"], [(networks.ids[0], "Distance fares")])
         add("route_networks.txt", ["network_id", "route_id"], ((networks.ids[0], route) for route in draft.routes))
@@ -75,8 +73,7 @@ def _priority(tables: Tables) -> dict[str, int]:
     rules = tables["fare_leg_rules.txt"]
     if "rule_priority" not in rules.header:
         return {}
-    ranks = [int(text[:18]) for text in rules.values("rule_priority") if text.isdecimal()]
-    return {"rule_priority": max(ranks, default=0) + 1}
+    return {"rule_priority": max(map(priority_of, rules.values("rule_priority")), default=0) + 1}
 
 
 def _inherited_areas(data: Timetable, tables: Tables, stops: Sequence[str]) -> Iterator[tuple[str, str]]:

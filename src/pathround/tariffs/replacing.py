@@ -13,14 +13,17 @@ VERSION_1 = ("fare_attributes.txt", "fare_rules.txt")
 PRICING = ("fare_products.txt", "fare_leg_rules.txt", "fare_transfer_rules.txt")
 """A feed without these has no Fares v2, even if it has areas or networks."""
 VERSION_2 = (
-    *("areas.txt", "stop_areas.txt", "networks.txt", "route_networks.txt", "timeframes.txt", "rider_categories.txt"),
-    *(
-        "fare_media.txt",
-        "fare_products.txt",
-        "fare_leg_rules.txt",
-        "fare_leg_join_rules.txt",
-        "fare_transfer_rules.txt",
-    ),
+    "areas.txt",
+    "stop_areas.txt",
+    "networks.txt",
+    "route_networks.txt",
+    "timeframes.txt",
+    "rider_categories.txt",
+    "fare_media.txt",
+    "fare_products.txt",
+    "fare_leg_rules.txt",
+    "fare_leg_join_rules.txt",
+    "fare_transfer_rules.txt",
 )
 _AREAS = ("from_area_id", "to_area_id")
 _GROUPS = ("from_leg_group_id", "to_leg_group_id")

@@ -30,11 +30,9 @@ class Rows:
         return dropped
 
     def put(self, row: Row, name: str, value: str) -> None:
-        self._add_columns([name])
+        if name not in self.header:
+            self.header.append(name)
         row[name] = value
-
-    def _add_columns(self, names: Iterable[str]) -> None:
-        self.header += [name for name in names if name not in self.header]
         self.is_changed = True
 
     def text(self, header: Sequence[str] = (), more: Iterable[Sequence[object]] = ()) -> bytes:

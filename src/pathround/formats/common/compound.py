@@ -1,5 +1,7 @@
 """Lengths that take two columns, such as miles and chains, or hours and minutes."""
 
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -42,18 +44,26 @@ def remainder_of(
 ) -> Remainder | None:
     """The column with what is left over from this one's whole numbers. The same length in another unit is none."""
     for other, parts in _smaller_units(fields, column):
-        try:
+        with suppress(InputError):
             wholes, rests = (_values(fields, at, mark, without) for at in (column, other))
-        except InputError:
-            continue
-        shares = [rest / parts for rest in rests]
-        is_repeated = any(wholes) and all(abs(a - b) <= Fraction(1, 2) for a, b in zip(wholes, shares, strict=True))
-        ends_in_a_sum = len(shares) > 2 and shares[-1] == sum(shares[:-1])  # A spreadsheet's total does not carry.
-        are_small = all(0 <= share < 1 for share in (shares[:-1] if ends_in_a_sum else shares))
-        are_parts = are_small and all(whole.denominator == 1 for whole in wholes)
-        if are_parts and (parts == _CHAINS_IN_A_MILE or not is_repeated):  # Nobody repeats a length in chains.
-            return Remainder(other, parts, shares)
+            if (shares := _shares(wholes, rests, parts)) is not None:
+                return Remainder(other, parts, shares)
     return None
+
+
+def _shares(wholes: Iterable[Fraction], rests: Iterable[Fraction], parts: int) -> list[Fraction] | None:
+    """None unless these are remainders. Most pairs of columns are not, and show that in their first rows."""
+    seen, shares = list[Fraction](), list[Fraction]()
+    for whole, rest in zip(wholes, rests, strict=True):
+        if whole.denominator != 1 or (shares and not 0 <= shares[-1] < 1):
+            return None
+        seen.append(whole)
+        shares.append(rest / parts)
+    # Only the last may be larger, as a spreadsheet's total does not carry.
+    if shares and not 0 <= shares[-1] < 1 and (len(shares) <= 2 or shares[-1] != sum(shares[:-1])):
+        return None
+    is_repeated = any(seen) and all(abs(a - b) <= Fraction(1, 2) for a, b in zip(seen, shares, strict=True))
+    return None if is_repeated and parts != _CHAINS_IN_A_MILE else shares  # Nobody repeats a length in chains.
 
 
 def about_chains(fields: Fields, column: int) -> list[str]:
@@ -81,8 +91,8 @@ def _smaller_units(fields: Fields, column: int) -> list[tuple[int, int]]:
     ]
 
 
-def _values(fields: Fields, column: int, mark: str | None, without: Flags | None) -> list[Fraction]:
-    return [exact(text or 0, "") for text in fields.numbers(column, mark, without).texts()]
+def _values(fields: Fields, column: int, mark: str | None, without: Flags | None) -> Iterator[Fraction]:
+    return (exact(text or 0, "") for text in fields.numbers(column, mark, without).each_text())
 
 
 def without_remainders(fields: Fields, candidates: list[int]) -> list[int]:

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -219,8 +219,11 @@ class Decimals:
         return text.replace(",", ".").replace("−", "-")
 
     def texts(self) -> list[str | None]:
+        return list(self.each_text())
+
+    def each_text(self) -> Iterator[str | None]:
         cells = enumerate(zip(self._cells.tolist(), self.missing.tolist(), strict=True))
-        return [None if missing else self._standard(at, text) for at, (text, missing) in cells]
+        return (None if missing else self._standard(at, text) for at, (text, missing) in cells)
 
     def weights(self) -> Rationals:
         """The cells that are not missing. An error names the first that is no non-negative number."""

@@ -125,7 +125,7 @@ def _plausible(pairs: list[_Pair], fields: Fields) -> list[_Pair]:
     pairs = list(filter(holds_names, pairs)) or [pair for pair in pairs if pair.rank == pairs[0].rank]
     matched = {at for pair in pairs if _is_matched(pair) for at in pair.ends}
     pairs = [pair for pair in pairs if _is_matched(pair) or matched.isdisjoint(pair.ends)]
-    pairs = [pair for pair in pairs if not any(_describes(pair, other) for other in pairs)] or pairs
+    pairs = [pair for pair in pairs if not any(_describes(pair, other) for other in pairs)]
     if any(pair.rank < _INTERVAL and pair.markers != ("u", "v") for pair in pairs):
         pairs = [pair for pair in pairs if not (pair.rank == _INTERVAL and is_numeric(pair))]
 

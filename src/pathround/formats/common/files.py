@@ -97,7 +97,7 @@ class Archive:
     def contents(self) -> dict[str, bytes]:
         """All files, by name. They count against the limit afresh."""
         fresh = Archive(self._data)
-        return {name: fresh.read(name) for name in self.names}
+        return {name: fresh.read(name) for name in dict.fromkeys(self.names)}
 
     def read(self, name: str) -> bytes:
         size = self._zip.getinfo(name).file_size

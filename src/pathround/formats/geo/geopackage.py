@@ -6,6 +6,7 @@ import struct
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 from pathround.formats.common import columns
@@ -125,12 +126,16 @@ class _FeatureTable:
         self._in("gpkg_ogr_contents", "update {} set feature_count = ?2 where table_name = ?1", len(pieces))
         self._in("gpkg_contents", "update {} set last_change = strftime('%Y-%m-%dT%H:%M:%fZ') where table_name = ?")
 
+    @cached_property
+    def _system(self) -> int:
+        query = "select srs_id from gpkg_geometry_columns where lower(table_name) = lower(?)"
+        return int(self._run(query, [self._data.layer]).fetchone()[0])
+
     def _store(self, row: int | None, shape: Any) -> bytes:
         """Enter the shape in the spatial index, and return it as a GeoPackage holds it."""
         layer, (west, south, east, north) = self._data.layer, shape.bounds
         index = f"rtree_{layer}_{self._data.about['geometry_name']}"
         if index.lower() in self._tables:
             self._run(f"insert or replace into {_name(index)} values (?, ?, ?, ?, ?)", (row, west, east, south, north))
-        systems = self._run("select srs_id from gpkg_geometry_columns where lower(table_name) = lower(?)", [layer])
-        header = struct.pack("<2sBBi4d", b"GP", 0, _WITH_ENVELOPE, systems.fetchone()[0], west, east, south, north)
+        header = struct.pack("<2sBBi4d", b"GP", 0, _WITH_ENVELOPE, self._system, west, east, south, north)
         return header + bytes(library("shapely").to_wkb(shape, flavor="iso"))

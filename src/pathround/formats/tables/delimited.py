@@ -42,7 +42,7 @@ def read_table(data: bytes, options: Options, is_header: HeaderTest) -> GridTabl
     table.delimiter, table.recoded, table.warnings = delimiter, text.recoded, text.warnings + table.warnings
     if table.grid.has_text(np.arange(table.top_row)).any():
         table.outside = "the rows above its table"
-    elif delimiter == WHITESPACE and _COMMENT.search(data):
+    elif delimiter == WHITESPACE and _has_comments(data):
         table.outside = "its comments"
     if delimiter == WHITESPACE and b"#" in data and (edge := _HASHED_EDGE.search(data)):
         row = line_of(data, edge.start())
@@ -142,8 +142,13 @@ def _split_loosely(data: bytes, delimiter: str) -> Grid:
     return Grid.of(rows[:-1])
 
 
+def _has_comments(data: bytes) -> bool:
+    """Looking for the two signs is far quicker than the pattern."""
+    return (b"#" in data or b"%" in data) and _COMMENT.search(data) is not None
+
+
 def _split_list(data: bytes) -> Grid:
-    if b"#" in data or b"%" in data:
+    if _has_comments(data):
         data = _COMMENT.sub(b"", data)
     if b'"' in data:
         lines = data.decode().split("\n")[:-1]

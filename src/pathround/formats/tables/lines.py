@@ -138,7 +138,7 @@ def read_lines(table: Table, options: Options) -> LineList:
     skipped = skip_missing(lacking, ~is_station, table.place, "row", title, options)
     if steps is None:
         lines = [[row for row in line if not totals.missing[row]] for line in lines]
-    hops = [hop for line in lines for hop in totals.hops(line)] if steps is None else steps.hops()
+    hops = [hop for line in lines for hop in totals.hops(line)] if steps is None else steps.hops
 
     rows = np.array([row for line in lines for row in line], np.int64)
     names, own, _ = table.vertices(station, station, rows)

@@ -1,5 +1,6 @@
 """Line lists that give the length from each station to its neighbour, and no running total."""
 
+from functools import cached_property
 from itertools import pairwise
 
 from pathround.formats.common.text import quoted
@@ -30,6 +31,7 @@ class Steps:
             )
         return last
 
+    @cached_property
     def hops(self) -> list[Hop]:
         found = []
         for start, end in (pair for line in self._lines for pair in pairwise(line)):
@@ -42,7 +44,7 @@ class Steps:
 
     def warnings(self) -> list[str]:
         unused = [row for row in self.spare if not self._is_nothing(row)]
-        zeros = [hop.row for hop in self.hops() if hop.length == 0]
+        zeros = [hop.row for hop in self.hops if hop.length == 0]
         side = "to next" if self._lead_on else "from previous"
         guess = f"{quoted(self._title)} was read as steps; '{side}' in the column's name confirms that."
         return [

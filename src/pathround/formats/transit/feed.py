@@ -45,15 +45,15 @@ class Feed:
 
     def files(self) -> dict[str, bytes]:
         """All that it holds, byte for byte. A feed in a folder of its archive comes out of it, as GTFS demands."""
-        if not isinstance(self.source, bytes):
+        if self._archive is None:
             return {
                 Path(path).name: self._contents(path) for path in sorted(self._paths.values()) if Path(path).is_file()
             }
-        archive, folder = Archive(self.source), f"{self._folder}/"
-        names = {name: name.replace("\\", "/") for name in archive.names}
+        contents, folder = self._archive.contents(), f"{self._folder}/"
+        names = {name: name.replace("\\", "/") for name in contents}
         # Where two names become one, the feed's own file is the later, and stays.
         order = sorted(names, key=lambda name: names[name].startswith(folder))
-        return {names[name].removeprefix(folder): archive.read(name) for name in order if names[name][-1:] != "/"}
+        return {names[name].removeprefix(folder): contents[name] for name in order if names[name][-1:] != "/"}
 
     def _contents(self, path: str) -> bytes:
         try:

@@ -95,7 +95,6 @@ def read(source: bytes | FilePath, options: Options) -> Timetable:
         on_foot=links.on_foot,
         skipping=skipping,
         joined=[group[0] for group in joined if group[0] in vertex],
-        walks_left_out=not options["transfers"],
         published=tariff if tariff is not None and tariff.measure == measure else None,
         options=options,
     )

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from pathround.formats.transit.feed import Feed, texts_in
@@ -14,6 +15,7 @@ from pathround.model.numbers import counted
 
 _PRODUCT = re.compile(r"pathround_([0-9]{1,18})x([0-9]{1,99}(?:[./][0-9]{1,99})?)(km|min)(_[0-9]{1,9})?")
 _NAMED_PRICE = re.compile(r", ([0-9]{1,30}(?:\.[0-9]{1,9})?) ([A-Z]{3})$")
+JOIN_COLUMNS = ("from_network_id", "to_network_id", "from_stop_id", "to_stop_id")
 _RULE_COLUMNS = ("network_id", "from_area_id", "to_area_id", "rule_priority")
 _TIME_COLUMNS = ("from_timeframe_group_id", "to_timeframe_group_id")
 
@@ -33,6 +35,11 @@ def tariff_of(product: str) -> tuple[str, ...] | None:
     """What the ids of one tariff's products have in common. None for a product that is not pathround's."""
     match = _PRODUCT.fullmatch(product)
     return None if match is None else match.groups("")[1:]
+
+
+def priority_of(text: str) -> int:
+    """A leg rule's `rule_priority`. An empty one is 0."""
+    return int(text[:18]) if text.isdecimal() else 0
 
 
 class Product(NamedTuple):
@@ -79,10 +86,18 @@ class Published:
     def currency(self) -> str:
         return Counter(product.currency for product in self.products).most_common(1)[0][0]
 
+    @cached_property
+    def networks(self) -> set[str]:
+        """Those that its rules name."""
+        return {rule.network for rule in self.rules}
+
+    @cached_property
+    def other_networks(self) -> set[str]:
+        return {rule.network for rule in self.other_rules}
+
     def covers(self, network: str) -> bool:
         """Whether a planner would look for the fares of this network's routes in this tariff."""
-        named = {rule.network for rule in self.rules}
-        return network in named or ("" in named and all(rule.network != network for rule in self.other_rules))
+        return network in self.networks or ("" in self.networks and network not in self.other_networks)
 
 
 def tariffs_in(feed: Feed) -> list[Published]:

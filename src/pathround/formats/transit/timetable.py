@@ -40,11 +40,13 @@ class Timetable(Document):
     """The edges that were given the length of a row of others, and that row."""
     joined: Sequence[str]
     """The vertices that stand for several of the feed's stations."""
-    walks_left_out: bool
-    """Whether transfers.txt was not asked for."""
     published: Published | None
     options: Options
     """Those that it was read with."""
+
+    @property
+    def walks_left_out(self) -> bool:
+        return not self.options["transfers"]
 
 
 def published_in(data: Dataset) -> Published | None:

@@ -82,8 +82,10 @@ class Track:
         """For each trip, the metres in the measure of its agency; NaN if none fits."""
         _, agency = np.unique([trip.route.agency if trip else "" for trip in self._trips], return_inverse=True)
         sizes = np.full(len(self._trips), np.nan)
+        telling = np.flatnonzero(self._is_telling(steps))
+        of_run = agency[self._trip[telling]]
         for own in np.unique(agency).tolist():
-            which = np.flatnonzero((agency[self._trip] == own) & self._is_telling(steps))
+            which = telling[of_run == own]
             if len(which := which[:: 1 + len(which) // _SAMPLE]):
                 known = np.fmax(self._along_shapes(which), self._straight[which])
                 ratio = _low_quartiles(steps[which] / known, np.zeros_like(which), 1)
