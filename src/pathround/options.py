@@ -6,7 +6,7 @@ Options come in groups, which are typed dictionaries, and each function or comma
 
 import functools
 import inspect
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from os import PathLike
 from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, cast, get_type_hints
 
@@ -39,9 +39,11 @@ main_option = functools.partial(Option, None)
 _rule = functools.partial(Option, "Rules")
 _run = functools.partial(Option, "Running")
 _read = functools.partial(Option, "Reading")
+_aim = functools.partial(Option, "Trips and earlier integers")
 _price = functools.partial(Option, "Prices")
 
 _PriceList = str | PathLike[str] | Mapping[Any, Number]
+_Vertices = str | PathLike[str] | Iterable[Hashable]
 _MODES = (
     "oblivious: bound the change in each shortest path. distance: and in each distance. fare: in each distance alone. "
     "weak: shortest paths stay shortest. strong: and no others join them. auto: weak where that costs little, else "
@@ -73,6 +75,22 @@ class Promise(TypedDict, total=False):
     epsilon: Annotated[Number | None, main_option("E", "Demand an error strictly below this many units.")]
     mode: Annotated[Mode | str, _rule("MODE", _MODES, Mode.WEAK)]
     precision: Annotated[Number | None, _read("STEP", "Snap weights to multiples of this, to make float noise tie.")]
+
+
+class Scope(TypedDict, total=False):
+    """Which trips count, and how much."""
+
+    between: Annotated[_Vertices | None, _aim("FILE", "Promise only the paths between these vertices; or zones.")]
+    demand: Annotated[Any, _aim("FILE", "The trips between vertices, which weigh the mean error; or equal.")]
+
+
+class Trade(TypedDict, total=False):
+    """What a search may spend some error on."""
+
+    previous: Annotated[Any, _aim("FILE|COLUMN", "Published integers, of which as few as can be are to change.")]
+    slack: Annotated[
+        Number | None, _aim("S", "Units of error that --previous and --demand may add.", default_means="1/2")
+    ]
 
 
 class Unit(TypedDict, total=False):
@@ -170,7 +188,7 @@ class TariffOptions(TypedDict, total=False):
     max_rules: Annotated[int, _price("N", "Refuse a tariff that needs more rules than this.", 1_000_000)]
 
 
-class Shared(Promise, RuleOptions, Running):
+class Shared(Promise, Scope, RuleOptions, Running):
     """What every search and every audit takes."""
 
 
@@ -178,7 +196,7 @@ class CheckOptions(Unit, Shared, GraphOptions):
     """The options of `check`."""
 
 
-class ScanOptions(Limit, Explain, Shared, GraphOptions):
+class ScanOptions(Limit, Explain, Trade, Shared, GraphOptions):
     """The options of `scan`."""
 
 
@@ -190,7 +208,7 @@ class MapOptions(CheckOptions, PriceOptions):
     """The options of `zone_map`."""
 
 
-class FareOptions(Unit, PriceOptions, TariffOptions, Limit, Shared, Zoning, FeedOptions):
+class FareOptions(Unit, PriceOptions, TariffOptions, Limit, Trade, Shared, Zoning, FeedOptions):
     """The options of `fares`."""
 
 

@@ -37,7 +37,7 @@ def test_a_sweep_bounds_distances_and_gives_true_constraints(shape, directed):
         auditor = problem.auditor
         for shortest in (False, True):
             job = auditor.job(rounded, network.unit_ticks, Budget())._replace(separates=True, prefers_short=shortest)
-            sweep = auditor.run(job, auditor.all_vertices, Budget())
+            sweep = auditor.run(job, auditor.network.sources, Budget())
             assert network.in_units(sweep.error) == audit.error
             assert sweep.changed == audit.changed_pairs * (1 if directed else 2)
             assert sweep.keeps_limits == (audit.worst_detour <= 1)

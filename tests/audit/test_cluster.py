@@ -53,7 +53,7 @@ def auditor_on(team):
 
 def judge(auditor, weights, budget, on_progress=None):
     inquiry = Inquiry(auditor, weights, begin=lambda *_: on_progress)
-    inquiry.sweep(auditor.all_vertices, budget)
+    inquiry.sweep(auditor.network.sources, budget)
     return inquiry.facts(budget), inquiry.sample
 
 
@@ -123,8 +123,8 @@ def test_distances_and_detours_are_found_as_on_threads(client, monkeypatch, zero
     job = auditor.job(auditor.network.baseline(), auditor.network.unit_ticks, Budget())._replace(separates=True)
     with closing(ClusterTeam(client)) as team:
         start = metrics.time()
-        remote = auditor.run(job, auditor.all_vertices, Budget(), team=team)
-    local = auditor.run(job, auditor.all_vertices, Budget())
+        remote = auditor.run(job, auditor.network.sources, Budget(), team=team)
+    local = auditor.run(job, auditor.network.sources, Budget())
     assert pieces_done(client, start)
     assert (remote.table.tolist(), [*remote.violated.each()]) == (local.table.tolist(), [*local.violated.each()])
     assert "distance" in {one.kind for one in local.violated.each()}
@@ -136,7 +136,7 @@ def test_the_constraints_for_a_search_equal_the_threaded_ones(client, monkeypatc
     def rows(team):
         auditor = auditor_on(team)
         job = auditor.job(NETWORK.baseline(), NETWORK.unit_ticks, Budget())._replace(separates=True)
-        return list(auditor.run(job, auditor.all_vertices, Budget(), enough=100).violated.each())
+        return list(auditor.run(job, auditor.network.sources, Budget(), enough=100).violated.each())
 
     start = metrics.time()
     with closing(ClusterTeam(client)) as team:

@@ -42,7 +42,7 @@ def test_dense_sweep_finds_exactly_the_sources_whose_routes_change(seed, groups)
     assert network.is_dense
     auditor = Auditor(network, Rules(network), Team(1))
     job = auditor.job(np.array(weights), 100 * network.unit_ticks, Budget())._replace(separates=True, groups=groups)
-    assert auditor.run(job, auditor.all_vertices, Budget()).table[:, REROUTED].astype(bool).tolist() == expected
+    assert auditor.run(job, auditor.network.sources, Budget()).table[:, REROUTED].astype(bool).tolist() == expected
 
 
 def test_dense_sweep_finds_a_new_tie_with_the_longest_route():

@@ -19,7 +19,7 @@ def labelled_inquiry(first_weight, mode):
     auditor = problem_of([(0, 1, Fraction(first_weight)), (1, 2, 3), (0, 2, 4)], mode=mode).auditor
     auditor.hubs = Hubs(auditor.network, lambda: auditor.arcs, workers=1, work=10**9)
     inquiry = Inquiry(auditor, np.array([2, 3, 4]))
-    inquiry.sweep(auditor.all_vertices[:1], Budget())
+    inquiry.sweep(auditor.network.sources[:1], Budget())
     assert inquiry.label(Budget())
     return inquiry
 

@@ -22,7 +22,7 @@ def problem_of(edges, **given):
     auditor = Auditor(network, Rules(network, question.mode, question.rules), Team(1))
     on_path = network.tails != network.heads
     if not network.is_forest:
-        sweep = auditor.run(auditor.job(network.baseline(), ANY_ERROR, Budget()), auditor.all_vertices, Budget())
+        sweep = auditor.run(auditor.job(network.baseline(), ANY_ERROR, Budget()), auditor.network.sources, Budget())
         on_path &= auditor.edge_distances(sweep)[:, TRUE_DISTANCE] == network.ticks
     return Problem(auditor, on_path, int(network.ticks.sum()) + network.unit_ticks)
 

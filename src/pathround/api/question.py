@@ -16,7 +16,7 @@ from pathround.model.question import Question
 from pathround.model.rules.rule import RULES, Rule
 from pathround.model.rules.symmetric import Symmetric
 from pathround.model.terms import Choice, Mode, error_counts_paths
-from pathround.options import Limit, RoundOptions, RuleOptions, complete, flag_of
+from pathround.options import Limit, RoundOptions, RuleOptions, Scope, Trade, complete, flag_of, table
 from pathround.report.progress import in_words
 from pathround.runtime.budget import Budget
 
@@ -27,7 +27,9 @@ _RULES_ON_ROUTES = {"relative": "the sums along shortest paths", "max_detour": "
 """With what each of them limits."""
 
 
-def ask(data: Dataset, options: Mapping[str, Any], *, may_choose_unit: bool = False) -> Question:
+def ask(
+    data: Dataset, options: Mapping[str, Any], *, may_choose_unit: bool = False, has_one_unit: bool = True
+) -> Question:
     """Validate the options, of which those that are missing take their defaults, and others are ignored."""
     given = complete(RoundOptions, options)
     workers = _workers(given["workers"])
@@ -61,7 +63,12 @@ def ask(data: Dataset, options: Mapping[str, Any], *, may_choose_unit: bool = Fa
         raise OptionError(
             'the unit "auto" needs a maximum weight of 1 or more, or such a maximum distance, to fit the integers under'
         )
-    return question
+    if all(given[name] is None for name in (*table(Scope), *table(Trade))):
+        return question
+    from pathround.api.aims import at_its_unit, with_aims
+
+    question = with_aims(question, given)
+    return at_its_unit(question) if has_one_unit else question
 
 
 def budget_of(options: Mapping[str, Any]) -> Budget:

@@ -66,7 +66,12 @@ def scan(graph: object, units: Iterable[Number] | None = None, **options: Unpack
 
     data = formats.load(graph, **options)
     ladder = default_units(data.weights) if units is None else _read_units(units)
-    return scan_of(at_each_unit(ask(data, options), budget_of(options), ladder))
+    question = ask(data, options, has_one_unit=False)
+    if question.previous is not None:
+        from pathround.api.aims import check_units
+
+        check_units(question, ladder)
+    return scan_of(at_each_unit(question, budget_of(options), ladder))
 
 
 def _read_units(units: Iterable[Number]) -> list[Fraction]:

@@ -13,6 +13,7 @@ These modules turn it into a verdict.
 - `plans` chooses the steps of one audit for the budget that it has, and `verdict` takes them.
 - `witnesses` reads the figures off the sweeps, and traces the paths that show them.
 - `estimates` scales the counts from a sample, and says which figures are exact.
+- `means` finds the figures of the typical trip, such as the mean error.
 - `failures` words what is wrong.
 
 These answer smaller questions.

@@ -18,7 +18,7 @@ from pathround.audit.parallel.team import Team
 from pathround.audit.paths.arcs import FAR, Arcs, arcs_of
 from pathround.audit.paths.hierarchy import DISTANCE, Hierarchy, build_hierarchy
 from pathround.audit.paths.job import CHANGED, ERROR, OUTSIDE, OVERRUN, REROUTED, SHORTFALL, TOO_LONG, TOO_SHORT, Job
-from pathround.audit.paths.labels import ROWS, Customiser, Metric, labels_from
+from pathround.audit.paths.labels import ROWS, Customiser, Metric, fill_labels, labels_from, new_labels
 from pathround.audit.paths.lanes import LANES
 from pathround.audit.paths.rounded import RoundedMetric, rounded_metric
 from pathround.audit.paths.sweep import ROUNDED_LENGTH, Findings
@@ -33,7 +33,7 @@ from pathround.model.terms import Mode, error_counts_distances, error_counts_pat
 from pathround.runtime.budget import SECOND, Budget, Stopped
 
 _LARGE_SIZE = 1_000_000
-"""Vertices times edges, above which sweeps take most of a run's time."""
+"""Sources times edges, above which sweeps take most of a run's time."""
 _HUB_LABEL_SIZE = 10_000_000
 """Vertices times edges, above which hub labels pay."""
 _SWEEP_WORK = 10
@@ -44,6 +44,8 @@ _SORTING_WORK = 60
 """The work of putting the arcs in order, for each arc."""
 _PIECES_PER_WORKER = 4
 """A sweep is cut into at least so many pieces for each worker, so that all finish at about the same time."""
+_HOPS_TO_THE_RIM = 3
+"""So many searches look for the longest path between chosen vertices."""
 _SMALL_PIECES = 8
 """So many small pieces make a usual one."""
 
@@ -102,18 +104,19 @@ class Auditor:
         """At most one array. It is kept in a list so that the auditor's copies share it."""
 
         arc_count = network.edges if network.directed else 2 * network.edges
-        self.whole_work = _SWEEP_WORK * network.vertices * arc_count // LANES
+        self.whole_work = _SWEEP_WORK * len(network.sources) * arc_count // LANES
         """Roughly the work of a sweep from all sources that compares routes."""
         self.source_work = _SOURCE_WORK * arc_count
         """The same from one source, without elimination."""
         self.sorting_work = _SORTING_WORK * arc_count
         """The least that it takes to put the arcs in order, which comes first and cannot be interrupted."""
 
-        size = network.vertices * network.edges
+        size = len(network.sources) * network.edges
         self.is_large = size > _LARGE_SIZE
         self.hubs = None
         """Hub labels, if they may be quicker than sweeps."""
-        if size > _HUB_LABEL_SIZE and not network.is_dense and not len(network.terminals):
+        all_pairs_count = network.between is None and not len(network.terminals)
+        if size > _HUB_LABEL_SIZE and not network.is_dense and all_pairs_count:
             self.hubs = Hubs(network, self._arcs, team.threads, max(self.whole_work, SECOND))
 
     def under(self, mode: Mode) -> "Auditor":
@@ -143,15 +146,10 @@ class Auditor:
         return self._arcs()
 
     @cached_property
-    def all_vertices(self) -> Ints:
-        """All vertices, by number."""
-        return np.arange(self.network.vertices)
-
-    @cached_property
     def batched(self) -> Ints:
-        """All vertices, in a good order to sweep from. Sources that lie close together scan a dense core less often."""
-        if not self.network.is_dense:
-            return self.all_vertices
+        """All sources, in a good order to sweep from. Those that lie close together scan a dense core less often."""
+        if not self.network.is_dense or self.network.between is not None:
+            return self.network.sources
         arcs = self.arcs
         is_free = np.ones(self.network.vertices, bool)
         batches = []
@@ -178,17 +176,21 @@ class Auditor:
         metric = self._customiser.metric(sums, budget, eliminate=eliminate)
         margin = route_margin(self.rules.mode)
         bounds_paths = error_counts_paths(self.rules.mode)
+        is_between = self.network.between is not None
+        in_order = np.argsort(metric.hierarchy.exit)
         job = Job(
             metric=metric,
             tolerance=self.rules.tolerance(bound),
             checks_routes=margin is not None,
             is_strong=margin == 1,
-            targets=np.argsort(metric.hierarchy.exit),
+            targets=in_order[self.network.is_end[in_order]],
             swapped=metric,
             rounded=RoundedMetric(metric.hierarchy, np.zeros(0, np.int64)),
+            is_between=is_between,
             bounds_paths=bounds_paths,
         )
-        max_detour = self.rules.detour_ticks
+        # Between chosen vertices, a new tie shows only as a detour.
+        max_detour = 0 if is_between and job.is_strong else self.rules.detour_ticks
         if compares or max_detour is not None:
             budget.check()
             on_integers = Customiser(self.arcs, metric.values)
@@ -197,12 +199,14 @@ class Auditor:
             job = job._replace(swapped=on_integers.metric(true_sums, budget, eliminate=eliminate))
         if compares:
             # The comparison has the worst distance and detour, and if it is exact, every changed route.
-            return job._replace(compares=True, checks_routes=job.checks_routes and not job.swapped.exact)
+            checks_routes = job.checks_routes and not job.swapped.exact and not is_between
+            return job._replace(compares=True, checks_routes=checks_routes)
         if max_detour is not None:
             job = job._replace(max_detour=max_detour)
-        if error_counts_distances(self.rules.mode):
+        bounds_distances = error_counts_distances(self.rules.mode)
+        if bounds_distances or (is_between and job.checks_routes):
             rounded = rounded_metric(self._without_splits(metric.hierarchy, budget), self.arcs, metric.values)
-            job = job._replace(bounds_distances=True, rounded=rounded)
+            job = job._replace(finds_distances=True, bounds_distances=bounds_distances, rounded=rounded)
         return job
 
     def _without_splits(self, hierarchy: Hierarchy, budget: Budget) -> Hierarchy:
@@ -272,7 +276,7 @@ class Auditor:
         return LANES * max(1, min(batches_by_work, batches_by_share))
 
     def edge_distances(self, sweep: Sweep) -> Ints:
-        """From a sweep of all sources, a line for each edge with the columns of `Findings.arc_distances`.
+        """A line for each edge that leaves a source of the sweep, with the columns of `Findings.arc_distances`.
 
         They hold the true distance between the edge's ends in ticks, and that way's rounded sum in units.
         """
@@ -293,20 +297,44 @@ class Auditor:
             distances[arrival] = FAR
         return distances
 
+    def distance_table(self, sources: Ints) -> Ints:
+        """The true distance from each of the sources to each vertex, or `FAR`. A terminal may reach its own copy."""
+        metric = self._metric_without_values
+        labels = new_labels(metric.hierarchy)
+        table = np.empty((len(sources), self.network.vertices), np.int64)
+        for first in range(0, len(sources), LANES):
+            batch = sources[first : first + LANES]
+            fill_labels(metric.hierarchy, metric.costs, batch, labels)
+            table[first : first + LANES] = labels[ROWS * metric.hierarchy.exit + DISTANCE, : len(batch)].T
+        return table
+
     @cached_property
     def _metric_without_values(self) -> Metric:
         sums = self._customiser.zero_components.sums(np.zeros(self.network.edges, np.int64))
         return self._customiser.metric(sums, Budget())
 
     def longest_ticks(self, budget: Budget) -> int:
-        """The exact length of some shortest path, which is the longest unless that is costly to find."""
+        """The exact length of some shortest path that counts, which is the longest unless that is costly to find."""
         network = self.network
+        if network.between is not None:
+            return self._longest_between(network.between.item(0))
         if network.is_forest:
             return heaviest_path(root_forest(network), network.ticks).total
         graph = graph_of(network.vertices, network.tails, network.heads, network.ticks.astype(np.float64))
         source = furthest(graph, network.directed, network.arrivals, budget).source
         distances = self.distances_from(source)
         return int(distances[distances < FAR].max())
+
+    def _longest_between(self, source: int) -> int:
+        """From each source, the search goes on at the chosen vertex that is furthest from it."""
+        chosen = self.network.sources
+        longest = 0
+        for _ in range(_HOPS_TO_THE_RIM):
+            distances = self.distances_from(source)[self.network.arrivals[chosen]]
+            distances[distances == FAR] = 0
+            longest = max(longest, int(distances.max()))
+            source = chosen.item(distances.argmax())
+        return longest
 
     def shortcuts(self, lengths: Ints, budget: Budget) -> Shortcuts:
         """The ways that are shorter than an edge between its ends, under these lengths."""

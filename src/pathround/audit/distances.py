@@ -37,6 +37,12 @@ class Distances:
         distances[start] = 0
         return np.where(distances < FAR, distances, NO_ROUTE)
 
+    def table(self, starts: Ints) -> Ints:
+        """As `of`, with a line for each of the `starts`. It is several times as quick for each."""
+        table = self._auditor.distance_table(starts)[:, self.network.arrivals]
+        table[np.arange(len(starts)), starts] = 0
+        return np.where(table < FAR, table, NO_ROUTE)
+
     def longest(self) -> Fraction:
         """The greatest distance, in units."""
         ticks = max(int(self.of(start).max()) for start in range(self.network.vertices))

@@ -21,6 +21,8 @@ _ONLY_FROM_SWEEPS = ("changed_pairs", "worst_detour", "longest_distance")
 
 def joined_pairs(network: Network) -> int | None:
     """The number of pairs that a path joins, or None if the sizes of the components do not tell."""
+    if network.between is not None:
+        return None
     connection = "strong" if network.directed else "weak"
     sizes = np.bincount(component_labels(network.vertices, network.tails, network.heads, connection))
     if len(sizes) != network.components:
@@ -42,7 +44,7 @@ def with_sample_counts(audit: AuditFacts, sample: Sweep) -> AuditFacts:
 
 def with_scaled_counts(audit: AuditFacts, network: Network, sample: Sweep, exact_pairs: int | None) -> AuditFacts:
     """Put in the sample's counts, scaled to all sources; or to all pairs, if their exact number is known."""
-    scale = Fraction(network.vertices, max(len(sample.sources), 1) * _orders_per_pair(network))
+    scale = Fraction(len(network.sources), max(len(sample.sources), 1) * _orders_per_pair(network))
     pairs = int(scale * _pairs_seen(sample))
     changed = int(scale * sample.changed)
     estimated: tuple[str, ...] = _ONLY_FROM_SWEEPS

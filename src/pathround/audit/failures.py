@@ -26,3 +26,7 @@ def error_not_below(error: Fraction, epsilon: Fraction) -> str:
 
 def detour_not_verified() -> str:
     return "edges that are rounded to 0 form too many paths to verify the maximum detour"
+
+
+def ties_not_verified() -> str:
+    return "edges that are rounded to 0 form too many paths to verify that no route ties with a shortest one"

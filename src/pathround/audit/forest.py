@@ -4,10 +4,12 @@ Each tree gets a root. A path then *rises* to its highest vertex, the apex, and 
 leaves up sees every path. An `Inquiry` uses this in place of sweeps, and the methods for trees build on it.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from pathround.audit.paths.arcs import FAR
 from pathround.model.arrays import Flags, Ints
 from pathround.model.network import Network
 from pathround.runtime.compiled import kernel
@@ -94,6 +96,24 @@ def audit_forest(network: Network, weights: Ints, rooted: Rooted | None = None) 
     )
 
 
+def measure_forest(network: Network, weights: Ints) -> Callable[[Ints, Ints, Ints], tuple[Ints, Ints]]:
+    """A `Measure` of `means.py`, which takes one pass over the forest for each source."""
+    rooted = root_forest(network)
+    lengths = np.zeros((network.vertices, 2), np.int64)
+    lengths[rooted.order] = np.column_stack([network.ticks, weights * network.unit_ticks])[rooted.edge[rooted.order]]
+    distances = np.empty_like(lengths)
+
+    def measure(sources: Ints, columns: Ints, ends: Ints) -> tuple[Ints, Ints]:
+        found = np.empty((2, len(ends)), np.int64)
+        for column, source in enumerate(sources.tolist()):
+            _distances_from(rooted, lengths, source, distances)
+            is_from_here = columns == column
+            found[:, is_from_here] = distances[ends[is_from_here]].T
+        return found[0], found[1]
+
+    return measure
+
+
 def heaviest_path(rooted: Rooted, values: Ints) -> ForestPath:
     """The path with the greatest sum of `values`, which are given by edge. It is empty if no sum is positive."""
     vertices = np.arange(len(rooted.parent))
@@ -168,6 +188,25 @@ def _heaviest_path(rooted: Rooted, values: Ints, best: Ints) -> tuple[int, int, 
             best[above, _FALLING_TO] = best[vertex, _FALLING_TO]
     start, apex, end = corners
     return heaviest, start, apex, end
+
+
+@kernel
+def _distances_from(rooted: Rooted, lengths: Ints, source: int, distances: Ints) -> None:
+    """Both arrays have two columns. `lengths` is for the edge above each vertex, and `FAR` marks what is not reached."""
+    for vertex in range(len(distances)):
+        distances[vertex, 0] = FAR
+    distances[source, 0] = 0
+    distances[source, 1] = 0
+    vertex = source
+    while rooted.upward[vertex]:
+        for column in range(2):
+            distances[rooted.parent[vertex], column] = distances[vertex, column] + lengths[vertex, column]
+        vertex = rooted.parent[vertex]
+    for vertex in rooted.order[::-1]:
+        above = rooted.parent[vertex]
+        if rooted.downward[vertex] and distances[vertex, 0] == FAR and distances[above, 0] < FAR:
+            for column in range(2):
+                distances[vertex, column] = distances[above, column] + lengths[vertex, column]
 
 
 @kernel

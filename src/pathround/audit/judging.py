@@ -6,6 +6,7 @@ This is the way into the audit for `check`, for maps, and for strategies that tr
 import math
 from collections.abc import Sequence
 from contextlib import closing
+from fractions import Fraction
 
 import numpy as np
 
@@ -29,6 +30,8 @@ from pathround.runtime.progress import Reporter, Stage
 
 _LIMITED_STAGES = ("preparing", "auditing")
 """The stages that the time limit ends. The others find the error, which is finished whatever it takes."""
+_FARE_GAIN = Fraction(1, 2)
+"""Integers are read in fare mode if the other error exceeds its own by this share of it, and of a unit."""
 
 
 class JudgingInterrupted(KeyboardInterrupt):
@@ -46,6 +49,11 @@ def team_for(question: Question) -> Team:
 
         return ClusterTeam(question.executor)
     return Team(question.workers, question.executor)
+
+
+def suits_fare_mode(facts: AuditFacts) -> bool:
+    """Whether integers that were audited in distance mode are far closer in their distances alone."""
+    return facts.error - facts.distance_error > _FARE_GAIN * max(facts.distance_error, Fraction(1))
 
 
 def judge(
@@ -72,8 +80,8 @@ def judge(
         *depth_remarks(question.data, rules, rounded),
     ]
     sources = None
-    if sample is not None and sample < network.vertices:
-        sources = np.random.default_rng(question.seed).choice(network.vertices, sample, replace=False)
+    if sample is not None and sample < len(network.sources):
+        sources = np.random.default_rng(question.seed).choice(network.sources, sample, replace=False)
 
     with Monitor(question.listener, Budget()) as monitor, closing(team_for(question)) as team:
         hearing = _Hearing(question, Auditor(network, rules, team), monitor, time_limit)

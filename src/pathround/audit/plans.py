@@ -117,6 +117,16 @@ def in_passing(inquiry: Inquiry, budget: Budget, work: float, *, distances: bool
     inquiry.sweep(auditor.batched, budget)
 
 
+def proven_audit(inquiry: Inquiry, budget: Budget, work: float) -> AuditFacts:
+    """As `in_passing`, and then all pairs after all, if nothing less proves the verdict."""
+    in_passing(inquiry, budget, work, distances=error_counts_distances(inquiry.auditor.rules.mode))
+    audit = inquiry.facts(budget)
+    if audit.proven:
+        return audit
+    inquiry.sweep(inquiry.auditor.batched, budget)
+    return inquiry.facts(budget)
+
+
 def _sweep_sample(inquiry: Inquiry, budget: Budget, work: float) -> None:
     """Sweep as many sources as about so much work allows."""
     auditor = inquiry.auditor
@@ -132,16 +142,15 @@ def _sweep_sample(inquiry: Inquiry, budget: Budget, work: float) -> None:
 
 def _affordable_sources(auditor: Auditor, work: float) -> int:
     """The number of sources that so much work sweeps, after it has prepared the network."""
-    vertices = auditor.network.vertices
-    team_work = (work - PREPARING_WORK * vertices) * auditor.team.workers
+    team_work = (work - PREPARING_WORK * auditor.network.vertices) * auditor.team.workers
     share = team_work / max(auditor.whole_work, 1)
-    return math.floor(vertices * min(share, 1))
+    return math.floor(len(auditor.network.sources) * min(share, 1))
 
 
 def _shuffled(auditor: Auditor, seed: int, run: int) -> Ints:
-    """All vertices, so that any beginning is a fair sample. A `run` of neighbours suits the lanes of a sweep."""
-    vertices = auditor.network.vertices
-    run_starts = run * np.random.default_rng(seed).permutation(vertices // run)
+    """All sources, so that any beginning is a fair sample. A `run` of neighbours suits the lanes of a sweep."""
+    count = len(auditor.network.sources)
+    run_starts = run * np.random.default_rng(seed).permutation(count // run)
     in_runs = (run_starts[:, None] + np.arange(run)).ravel()
-    left_over = np.arange(len(in_runs), vertices)
+    left_over = np.arange(len(in_runs), count)
     return auditor.batched[np.append(in_runs, left_over)]

@@ -10,11 +10,13 @@ from functools import cached_property
 
 import numpy as np
 
-from pathround.audit import estimates, failures
+from pathround.audit import estimates, failures, means
 from pathround.audit.auditor import Auditor, Sweep
+from pathround.audit.forest import measure_forest
 from pathround.audit.hubs.audit import Extreme, Hubs
 from pathround.audit.hubs.effort import TooCostly
 from pathround.audit.paths.job import LONGEST, OVERRUN, Job
+from pathround.audit.paths.lanes import LANES
 from pathround.audit.witnesses import Witnesses, with_forest_figures
 from pathround.model.arrays import Ints
 from pathround.model.outcome import NetworkFacts
@@ -29,6 +31,12 @@ PREPARING_WORK = 3000
 """Roughly the work of building the hierarchy for sweeps, for each vertex."""
 _LABELLING_WORK = 5000
 """Roughly the work of building hub labels, for each vertex."""
+_TYPICAL_WORK = SECOND // 2
+"""The work that the figures of the typical trip may take, beside the sweep."""
+_FEWEST_ORIGINS = 2
+"""They come from at least so many sources."""
+_FOREST_STEPS = 16_000_000
+"""On a forest, they come from so many vertices for all sources together."""
 
 
 class Inquiry:
@@ -67,12 +75,14 @@ class Inquiry:
         """Whether no distance on the integers is above a cap, unless a sweep has shown one."""
         self._seen: dict[bool, AuditFacts] = {}
         """The figures of all sweeps so far, by whether the mode counts paths. New evidence clears them."""
+        self._typical: means.Typical | None = None
+        """The figures of the typical trip. A longer sample clears them."""
         self._metric_failures: list[str] | None = None
 
     @property
     def is_whole(self) -> bool:
         """Whether every pair of vertices has been seen."""
-        return self.is_forest or (self.sample is not None and len(self.sample.sources) == self._network.vertices)
+        return self.is_forest or (self.sample is not None and len(self.sample.sources) == len(self._network.sources))
 
     @property
     def may_keep_routes(self) -> bool:
@@ -91,11 +101,11 @@ class Inquiry:
             self._enter("preparing", PREPARING_WORK * vertices if eliminate else 2 * auditor.source_work)
             self._job = auditor.job(self._weights, ANY_ERROR, budget, compares=True, eliminate=eliminate)
             self._job_eliminates = eliminate
-        source_work = auditor.whole_work / max(vertices, 1) if self._job_eliminates else auditor.source_work
-        on_progress = self._enter("auditing", source_work * len(sources) / auditor.team.workers)
+        on_progress = self._enter("auditing", self._source_work * len(sources) / auditor.team.workers)
         sweep = auditor.run(self._job, sources, budget, on_progress=on_progress, partly=partly)
         if self.sample is None or len(sweep.sources) > len(self.sample.sources):
             self.sample = sweep
+            self._typical = None
             self._seen.clear()
 
     def label(self, budget: Budget) -> bool:
@@ -172,8 +182,29 @@ class Inquiry:
         error_seen = audit.overall_error if error_counts_distances(audit.mode) else audit.error
         if not self.is_forest:
             audit = self._with_errors(self._with_counts(audit, scaled=scaled))
+        if self._typical is None:
+            # Without a demand this is quick, and no figure should be lost for its sake.
+            self._typical = self._find_typical(Budget() if self._network.trips is None else budget)
+        audit = self._typical.added_to(audit)
         reasons = self._failures(audit, error_seen, budget)
         return replace(audit, valid=not reasons, proven=bool(reasons) or self._proves_pass(audit), failures=reasons)
+
+    def _find_typical(self, budget: Budget) -> means.Typical:
+        network = self._network
+        if self.is_forest:
+            affordable = max(_FOREST_STEPS // max(network.vertices, 1), LANES)
+            return means.typical(network, measure_forest(network, self._weights), affordable, None, budget)
+        assert self._job is not None
+        assert self.sample is not None
+        affordable = max(int(_TYPICAL_WORK / max(self._source_work, 1)), _FEWEST_ORIGINS)
+        if network.trips is not None:  # The sweep has not seen this demand, which may take as long again.
+            affordable = max(affordable, len(self.sample.sources))
+        return means.typical(network, means.measure_by(self._job), affordable, self.sample, budget)
+
+    @property
+    def _source_work(self) -> float:
+        auditor = self.auditor
+        return auditor.whole_work / max(len(self._network.sources), 1) if self._job_eliminates else auditor.source_work
 
     def _seen_in(self, mode: Mode, budget: Budget) -> AuditFacts:
         counts_paths = error_counts_paths(mode)
@@ -233,6 +264,8 @@ class Inquiry:
         reasons = []
         if route_margin(audit.mode) is not None and audit.changed_route is not None:
             reasons.append(failures.routes_changed(audit.changed_pairs, audit.mode, is_estimate=audit.scaled))
+        elif route_margin(audit.mode) and audit.between is not None and not audit.detour_is_exact:
+            reasons.append(failures.ties_not_verified())
         reasons += audit.failures
         if self._epsilon is not None and error_seen >= self._epsilon:
             reasons.append(failures.error_not_below(error_seen, self._epsilon))

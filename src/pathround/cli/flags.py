@@ -12,7 +12,7 @@ from typing import Annotated, Any, TypedDict, get_args, is_typeddict
 import typer
 
 from pathround.model.terms import Mode
-from pathround.options import Limit, Option, Shared, flag_of, keyword, main_option, table
+from pathround.options import Limit, Option, Shared, Trade, flag_of, keyword, main_option, table
 
 Input = Annotated[str, typer.Argument(metavar="INPUT", help="The network's file, or - for standard input.")]
 Json = Annotated[
@@ -25,7 +25,7 @@ _PARSED_BY_TYPER = (bool, int, float, list[str])
 _, _MODE = table(Shared)["mode"]
 
 
-class Search(Shared, Limit):
+class Search(Trade, Shared, Limit):
     """The options of every command that searches."""
 
 

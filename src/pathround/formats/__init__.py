@@ -10,7 +10,8 @@ This module holds the entry points, such as `read`, `load` and `write`. A file p
 - `outputs` chooses the format of an output, and checks that it can be written. `ranges` warns of integers that are too
   large for the programs that usually read it.
 
-`distance_table` stands apart. It writes the distances between all vertices.
+Three parts stand apart. `distance_table` writes the distances between all vertices, `trips` reads the files that say
+which trips count, and `previous` matches the integers of an earlier output to a network.
 """
 
 import gzip

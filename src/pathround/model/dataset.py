@@ -42,6 +42,8 @@ class Dataset:
     """The arcs that lead back along the arc before them. Both stand for one edge of the input, and get one integer."""
     terminals: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     """The vertices of a directed network at which trips start and end, but through which no path passes."""
+    zones: Ints = field(default_factory=lambda: np.empty(0, np.int64))
+    """The vertices that the input itself names as the ends of trips."""
     path: str | None = None
     """The file or folder that it was read from, as an absolute path."""
     sha256: str | None = None

@@ -16,11 +16,12 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components
 
-from pathround.model.arrays import Ints, lightest_by_key
+from pathround.model.arrays import Flags, Ints, lightest_by_key
 from pathround.model.dataset import Dataset
 from pathround.model.errors import LimitError
 from pathround.model.numbers import Rationals, show
 from pathround.model.terms import Baseline
+from pathround.model.trips import Trips
 
 MAX_TICKS = 2**60
 """Bound on all weights together plus one unit an edge."""
@@ -53,6 +54,10 @@ class Network:
     """The grid, in the user's measure, that weights were moved to; None if every weight is as given."""
     terminals: Ints = field(default_factory=lambda: np.empty(0, np.int64))
     """The vertices that no path passes through. The arcs into each end at a copy of it, and the copies come last."""
+    between: Ints | None = None
+    """If only the paths between some vertices count, those vertices in rising order."""
+    trips: Trips | None = None
+    """The demand, which weighs the mean error. None weighs all pairs alike."""
 
     @classmethod
     def of(cls, data: Dataset, unit: Fraction, precision: Fraction | None = None, rounded_sum: int = 0) -> "Network":
@@ -86,6 +91,24 @@ class Network:
         """For each vertex, where trips to it end: at its copy if it is a terminal, and else at itself."""
         return arrivals_of(self.vertices, self.terminals)
 
+    @cached_property
+    def sources(self) -> Ints:
+        """The vertices from which paths have to be followed."""
+        return np.arange(self.vertices) if self.between is None else self.between
+
+    @property
+    def trip_ends(self) -> Ints:
+        """The same without the copies of terminals, which no user knows."""
+        return self.sources[self.sources < self.vertices - len(self.terminals)]
+
+    @cached_property
+    def is_end(self) -> Flags:
+        """Marks the vertices at which a path that counts may start or end."""
+        is_end = np.zeros(self.vertices, bool)
+        is_end[self.sources] = True
+        is_end[self.arrivals[self.sources]] = True
+        return is_end
+
     @property
     def counts_as_given(self) -> dict[str, int]:
         """The numbers of vertices and of components, with each terminal in one piece."""
@@ -103,8 +126,8 @@ class Network:
 
     @property
     def is_forest(self) -> bool:
-        """Whether there is no cycle, self-loop or parallel edge, with directions ignored; and no terminal."""
-        if self.edges > self.vertices:
+        """Whether there is no cycle, self-loop or parallel edge, with directions ignored; and every path counts."""
+        if self.edges > self.vertices or self.between is not None:
             return False
         return self.edges == self.vertices - self.components and not len(self.terminals)
 

@@ -35,6 +35,7 @@ class NetworkFacts:
     components: int
     directed: bool
     snapped_to: Fraction | None
+    between: int | None
 
     @classmethod
     def of(cls, network: Network) -> "NetworkFacts":
@@ -43,6 +44,7 @@ class NetworkFacts:
             edges=network.edges,
             directed=network.directed,
             snapped_to=network.snapped_to,
+            between=None if network.between is None else len(network.between),
             **network.counts_as_given,
         )
 
@@ -59,6 +61,14 @@ class Verified:
     """The full figures, if there was time for them."""
 
 
+@dataclass(frozen=True)
+class ChangesBound:
+    """No rounding with an error of at most `error` changes fewer than `count` of the published integers."""
+
+    count: int
+    error: Fraction
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Outcome:
     """The best rounding, the best bound, and why the search has ended."""
@@ -70,6 +80,7 @@ class Outcome:
     rounding: Verified | None = None
     lower_bound: Fraction | None = Fraction(0)
     """No rounding has a smaller error. None means that no rounding meets the rules at any error."""
+    changes_bound: ChangesBound | None = None
     seconds: float = 0.0
     method: str = "none"
     nearest: AuditFacts | None = None

@@ -3,14 +3,18 @@
 `api/question.py` makes one from the options. Every strategy and every audit takes one, and none changes it.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.network import Network
+from pathround.model.previous import Previous
 from pathround.model.rules.rule import Rule
 from pathround.model.terms import Choice, Mode
+from pathround.model.trips import Trips
 from pathround.runtime.progress import Listener
 
 _CAPS = ("max_weight", "max_distance")
@@ -31,6 +35,15 @@ class Question:
     precision: Fraction | None = None
     """The weights are snapped to multiples of this."""
     rules: tuple[Rule, ...] = ()
+    between: Ints | None = None
+    """If only the paths between some of the vertices count, those in rising order."""
+    has_demand: bool = False
+    """Whether a search is to spend its slack on the mean error."""
+    trips: Trips | None = None
+    """That demand, unless it is equal for all pairs."""
+    previous: Previous | None = None
+    slack: Fraction | None = None
+    """By how many units the error may exceed the least that is found, if the user has said so."""
     explain: bool = False
     """Whether a proof that no rounding exists is to come with the demands that clash."""
     is_for_zones: bool = False
@@ -53,9 +66,17 @@ class Question:
     def with_rule(self, rule: Rule) -> "Question":
         return replace(self, rules=(*self.rules, rule))
 
+    def with_warnings(self, warnings: Sequence[str]) -> "Question":
+        return replace(self, warnings=(*self.warnings, *warnings))
+
     def in_private(self) -> "Question":
         """For a side step, such as the audit of a variant: it runs on this machine, and reports no progress."""
         return replace(self, executor=None, listener=None)
+
+    @property
+    def spends_slack(self) -> bool:
+        """Whether some error may be traded for fewer changes or a lower mean."""
+        return self.has_demand or self.previous is not None
 
     def rule_value(self, name: str) -> Any:
         """The value of the rule with this name, or None if it was not given."""
@@ -70,4 +91,5 @@ class Question:
         """The weights in ticks, on a grid that has room for the rules and for integers of this sum."""
         assert self.unit is not None, "a unit must be chosen first"
         forced_sum = sum(rule.least_sum for rule in self.rules)
-        return Network.of(self.data, self.unit, self.precision, max(rounded_sum, forced_sum))
+        network = Network.of(self.data, self.unit, self.precision, max(rounded_sum, forced_sum))
+        return replace(network, between=self.between, trips=self.trips)

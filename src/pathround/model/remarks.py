@@ -187,7 +187,24 @@ class WalksKeptAtZero(Remark):
     unit: Fraction
 
 
+@dataclass(frozen=True)
+class OnlyMended(Remark):
+    """The published integers were mended and verified, as there was no time for a search."""
+
+
+@dataclass(frozen=True)
+class PreviousUnused(Remark):
+    """At this unit of a scan, the published integers were left aside, as they were made at another."""
+
+
 # About the choice of a mode
+
+
+@dataclass(frozen=True)
+class ModeAsPublished(Remark):
+    """The mode is that of the published integers."""
+
+    mode: Mode
 
 
 @dataclass(frozen=True)
@@ -266,6 +283,13 @@ def far_below(error: Fraction) -> Fraction:
 
 
 # About the choice of a unit
+
+
+@dataclass(frozen=True)
+class UnitAsPublished(Remark):
+    """The unit is that of the published integers."""
+
+    unit: Fraction
 
 
 @dataclass(frozen=True)

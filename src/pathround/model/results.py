@@ -70,6 +70,18 @@ class Shortfall:
     """Whether distance or fare mode has done far better. That is also given as a Python warning."""
 
 
+@dataclass(frozen=True)
+class Change:
+    """An edge whose published integer has changed."""
+
+    edge: int
+    """Its position among the input's edges."""
+    source: Hashable
+    target: Hashable
+    old: int
+    new: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class Facts:
     """What an audit and a result both say about the question that was asked."""
@@ -87,6 +99,8 @@ class Facts:
     max_detour: Fraction | None = None
     snapped_to: Fraction | None = None
     """The grid that weights were moved to, in the user's measure; None if they are exactly as given."""
+    between: int | None = None
+    """If the promise and all figures are only about the paths between some vertices, the number of those."""
     notes: tuple[str, ...] = field(default=(), compare=False)
     """Warnings about the input and the run."""
     seed: int = field(default=0, repr=False, compare=False)
@@ -125,6 +139,15 @@ class AuditFacts(Facts):
     """The pair that has the worst detour."""
     detour_is_exact: bool = True
     """False where edges rounded to 0 form too many cycles to enumerate: `worst_detour` is then a lower bound."""
+    mean_error: Fraction = Fraction(0)
+    """How far a trip's distance on the integers is from the true one, on average over the demand or over all pairs."""
+    bias: Fraction | None = Fraction(0)
+    """The share by which those distances together exceed the true ones. None if only the true ones are all 0."""
+    median_error: Fraction = Fraction(0)
+    p95_error: Fraction = Fraction(0)
+    """Half of the trips, and 95 in 100, are off by no more than these."""
+    quantiles_are_exact: bool = True
+    """False where those two come from a sample of the pairs."""
     largest_weight: int = 0
     """The largest of the integers."""
     longest_distance: int = 0
@@ -138,7 +161,7 @@ class AuditFacts(Facts):
     scaled: bool = False
     """Whether the counts of pairs are scaled up from those sources. If not, they are of the ordered pairs seen."""
     estimated: tuple[str, ...] = ()
-    """The figures that come from those sources alone. All but the counts are then lower bounds."""
+    """The figures that come from a sample of sources. A largest one is then a lower bound."""
     proven: bool = True
     """False for a pass that has not been shown for all pairs."""
     error_is_exact: bool = True
@@ -186,6 +209,18 @@ class ResultFacts(Facts):
     """Why the run chose this mode, if the choice was left to it."""
     shortfall: Shortfall | None = None
     """Set if a weak search ended with nothing, or with an error above nearest rounding's."""
+    changed_edges: int | None = None
+    """With `previous` and a rounding, the number of published integers that have changed."""
+    changed_edges_bound: int | None = None
+    """No rounding with these options and no larger error changes fewer."""
+    changes: tuple[Change, ...] = field(default=(), repr=False)
+    """Those that have changed."""
+    added_edges: int | None = None
+    removed_edges: int | None = None
+    """With `previous`, the edges that had no integer, and the published ones that are gone."""
+    split_links: int | None = None
+    split_links_kept: int | None = None
+    """The published links that new vertices have cut up, and how many of them have kept their sum."""
     dataset: Dataset = field(repr=False, compare=False)
     """The network as it was read."""
     rules: dict[str, Any] = field(default_factory=dict, repr=False, compare=False)

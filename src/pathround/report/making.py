@@ -7,9 +7,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from pathround.model.outcome import Ending, Judgement, Outcome, Survey
+from pathround.model.previous import NEW
 from pathround.model.question import Question
-from pathround.model.results import AuditFacts, Shortfall, StopReason
+from pathround.model.results import AuditFacts, Change, Shortfall, StopReason
 from pathround.model.terms import Status
+from pathround.model.trips import EQUAL
 from pathround.options import RuleOptions, complete
 from pathround.report.notes import sentence
 from pathround.report.reasons import explanation_of
@@ -51,7 +53,37 @@ def result_of(outcome: Outcome) -> Result:
         mode_reason=None if outcome.mode_reason is None else sentence(outcome.mode_reason),
         shortfall=shortfall,
         notes=_notes(outcome, shortfall),
+        **_against_previous(outcome),
     )
+
+
+def _against_previous(outcome: Outcome) -> dict[str, Any]:
+    """The changes are read off the integers that are returned, whatever has tidied them since the search."""
+    previous = outcome.question.previous
+    if previous is None:
+        return {}
+    data = outcome.question.data
+    figures: dict[str, Any] = {
+        "added_edges": int((previous.values == NEW).sum()),
+        "removed_edges": previous.removed,
+        "split_links": len(previous.splits),
+    }
+    if outcome.rounding is None:
+        return figures
+    weights = outcome.rounding.weights
+    edges = previous.changed(weights)
+    rows = zip(*(column.tolist() for column in (edges, data.tails[edges], data.heads[edges])), strict=True)
+    changes = tuple(
+        Change(edge, data.names[tail], data.names[head], previous.values.item(edge), weights.item(edge))
+        for edge, tail, head in rows
+    )
+    bound = outcome.changes_bound
+    return figures | {
+        "changes": changes,
+        "changed_edges": len(changes),
+        "changed_edges_bound": bound.count if bound is not None and outcome.rounding.error <= bound.error else 0,
+        "split_links_kept": len(previous.splits) - len(previous.broken_splits(weights)),
+    }
 
 
 def status_of(outcome: Outcome) -> Status:
@@ -82,12 +114,16 @@ def _notes(outcome: Outcome, shortfall: Shortfall | None) -> tuple[str, ...]:
 
 def _keywords(question: Question) -> dict[str, Any]:
     """The keywords with which `check` and `round_weights` ask the same question again."""
-    promise = {
+    promise: dict[str, Any] = {
         "unit": question.unit,
         "mode": question.mode,
         "epsilon": question.epsilon,
         "precision": question.precision,
     }
+    if question.between is not None:
+        promise["between"] = [question.data.names[vertex] for vertex in question.between.tolist()]
+    if question.has_demand:
+        promise["demand"] = question.trips or EQUAL
     return promise | complete(RuleOptions, {rule.name: rule.value for rule in question.rules})
 
 

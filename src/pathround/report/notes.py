@@ -28,6 +28,11 @@ _FIXED_SENTENCES: dict[type[Remark], str] = {
     ),
     remarks.NeitherMode: "No rounding meets the demands even where routes may change.",
     remarks.NoUnitHelps: "No other unit would help: the rules that clash do not depend on it.",
+    remarks.OnlyMended: (
+        "The time limit allows no search on a network of this size. The published integers were kept, each edge whose "
+        "weight has changed was moved with it, and the result was verified."
+    ),
+    remarks.PreviousUnused: "The previous integers are of another unit, so the network was rounded afresh.",
     remarks.UnitUntried: "The time limit passed before this unit's turn.",
 }
 """For the kinds that have no figures."""
@@ -263,3 +268,13 @@ def _units_climbed(remark: remarks.UnitsClimbed) -> str:
 def _caps(caps: tuple[int, ...]) -> str:
     noun = "cap" if len(caps) == 1 else "caps"
     return f"{noun} of " + " and ".join(f"{cap:,}" for cap in caps)
+
+
+@sentence.register
+def _unit_as_published(remark: remarks.UnitAsPublished) -> str:
+    return f"Unit {as_typed(remark.unit)} is that of the previous integers."
+
+
+@sentence.register
+def _mode_as_published(remark: remarks.ModeAsPublished) -> str:
+    return f"The previous integers are a {remark.mode} rounding, and a stricter mode would change more of them."

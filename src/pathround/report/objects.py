@@ -8,7 +8,7 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-from pathround.model.results import AuditFacts, Explanation, Reason, ResultFacts, Route, RouteChange
+from pathround.model.results import AuditFacts, Change, Explanation, Reason, ResultFacts, Route, RouteChange
 from pathround.runtime import __version__
 
 Json = dict[str, Any]
@@ -39,13 +39,20 @@ def result_dict(result: ResultFacts) -> Json:
         "longest_distance": None if audit is None else audit.longest_distance,
         "differs_from_nearest": None if audit is None else audit.differs_from_nearest,
         "largest_difference": None if audit is None else audit.largest_difference,
-        "estimated": ["longest_distance"] if audit is not None and audit.estimated else [],
+        "estimated": ["longest_distance"] if audit is not None and "longest_distance" in audit.estimated else [],
         "audit": None if audit is None else _figures(audit),
         "nearest": None if result.nearest is None else _nearest(result.nearest),
         "nearest_breaks": list(result.nearest_breaks),
         "mode_reason": result.mode_reason,
         **both("distance_mode_error", None if result.shortfall is None else result.shortfall.distance_mode_error),
         "explanation": None if result.explanation is None else _explanation(result.explanation),
+        "changed_edges": result.changed_edges,
+        "changed_edges_bound": result.changed_edges_bound,
+        "added_edges": result.added_edges,
+        "removed_edges": result.removed_edges,
+        "split_links": result.split_links,
+        "split_links_kept": result.split_links_kept,
+        "changes": [_changed_edge(change) for change in result.changes],
     }
 
 
@@ -86,6 +93,7 @@ def _common(report: AuditFacts | ResultFacts) -> Json:
         "components": report.components,
         "directed": report.directed,
         "snapped_to": number(report.snapped_to),
+        "between": report.between,
         "notes": list(report.notes),
         **_error(report),
         **origin(report.seed, report.input_sha256),
@@ -111,6 +119,11 @@ def _figures(audit: AuditFacts) -> Json:
         "distance_error_is_exact": audit.distance_error_is_exact,
         **both("worst_detour", audit.worst_detour),
         "detour_is_exact": audit.detour_is_exact,
+        **both("mean_error", audit.mean_error),
+        **both("bias", audit.bias),
+        **both("median_error", audit.median_error),
+        **both("p95_error", audit.p95_error),
+        "quantiles_are_exact": audit.quantiles_are_exact,
         **_size(audit.largest_weight),
         "longest_distance": audit.longest_distance,
         "differs_from_nearest": audit.differs_from_nearest,
@@ -122,13 +135,18 @@ def _figures(audit: AuditFacts) -> Json:
     }
 
 
-def _name(vertex: Hashable) -> str | int:
+def json_name(vertex: Hashable) -> str | int:
     return int(vertex) if isinstance(vertex, Integral) else str(vertex)
+
+
+def _changed_edge(change: Change) -> Json:
+    ends = {"source": json_name(change.source), "target": json_name(change.target)}
+    return {"edge": change.edge, **ends, "old": change.old, "new": change.new}
 
 
 def _route(route: Route) -> Json:
     return {
-        "vertices": [_name(vertex) for vertex in route.vertices],
+        "vertices": [json_name(vertex) for vertex in route.vertices],
         "edges": list(route.edges),
         **both("length", route.length),
         "rounded": route.rounded,
@@ -149,7 +167,7 @@ def _reason(reason: Reason) -> Json:
     return {
         "kind": reason.kind,
         "text": reason.text,
-        "paths": [[_name(vertex) for vertex in path] for path in reason.paths],
+        "paths": [[json_name(vertex) for vertex in path] for path in reason.paths],
         "plus": list(reason.plus),
         "minus": list(reason.minus),
         "others": [list(way) for way in reason.others],

@@ -1,14 +1,10 @@
 """The general solver: a portfolio of searches, which find roundings, and a prover, which finds bounds.
 
-An `Attempt` runs it where no exact method applies. The methods share only the incumbent. With one worker they take
-turns by counted work, and with more they have threads.
+An `Attempt` runs it where no exact method applies. The methods share only the incumbent, and a `Crew` gives them
+their turns.
 """
 
-import math
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
@@ -16,9 +12,10 @@ import numpy as np
 from pathround.model.arrays import Ints
 from pathround.model.packed import Constraints
 from pathround.model.remarks import Remark
-from pathround.model.terms import Mode
-from pathround.runtime.budget import SECOND, Budget, Cost, Meter, Stopped
+from pathround.model.terms import Mode, error_counts_distances
+from pathround.runtime.budget import SECOND, Budget, Cost, Meter
 from pathround.solve.bridges import head_start
+from pathround.solve.crew import Crew, Steps
 from pathround.solve.fares.decider import FareSat
 from pathround.solve.fares.prover import FareProver
 from pathround.solve.incumbent import Incumbent
@@ -29,9 +26,6 @@ from pathround.solve.proof.prover import Prover
 from pathround.solve.tuning import Share, Tuning, times
 from pathround.solve.zones.cells import stops_per_zone
 from pathround.solve.zones.search import ZoneSearch
-
-_Steps = Iterator[int]
-"""A method at work, which yields the work of each step."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,36 +58,33 @@ class General:
     ) -> None:
         if problem.rules.mode is Mode.FARE and problem.network.is_forest:
             problem = problem.under(Mode.DISTANCE)  # With one path between any two vertices, that is the same problem.
-        # The two bounds that follow hold for what these methods know.
-        (FareSat if problem.rules.mode is Mode.FARE else LocalSearch).accept(problem)
         self._problem = problem
         self._incumbent = incumbent
         self._workers = workers
         self._budget = budget.part()
-        self._turn = self._budget
-        """The budget of the current call of `advance`."""
         self._prover: Prover | None = None
-        self._threads: list[list[_Steps]] = []
-        """The methods of each thread. The first thread's work measures a turn."""
-        self._work_done: dict[_Steps, int] = {}
-        """That of each method that has not ended."""
+        self._crew = Crew(self._methods(seed, limit), workers, self._budget, lambda: incumbent.settled)
 
+    def _methods(self, seed: int, limit: float) -> list[list[Steps]]:
+        """Those of each thread; or none, if the bounds that come cheaply settle the question."""
+        problem = self._problem
+        incumbent = self._incumbent
+        has_fare_methods = not problem.bounds_paths and not problem.is_between
+        # The two bounds that follow hold for what these methods know.
+        (FareSat if has_fare_methods else LocalSearch).accept(problem)
         incumbent.prove(problem.edge_bound())
         if incumbent.settled:
-            return
-        start, bound = head_start(problem.ideal, problem.rules, self._budget)
-        incumbent.prove(bound)
+            return []
+        start, bound = head_start(replace(problem.ideal, between=None), problem.rules, self._budget)
+        if not problem.is_between:
+            incumbent.prove(bound)
         if incumbent.settled:
-            return
+            return []
+        if has_fare_methods:
+            return self._methods_on_fares(seed)
+        return self._methods_on_paths(start, seed, min(limit * SECOND, TUNING.most_planned_work))
 
-        work_allowed = min(limit * SECOND, TUNING.most_planned_work)
-        if problem.bounds_paths:
-            self._threads = self._methods_on_paths(start, seed, work_allowed)
-        else:
-            self._threads = self._methods_on_fares(seed)
-        self._work_done = {method: 0 for methods in self._threads for method in methods}
-
-    def _methods_on_paths(self, start: Ints, seed: int, work_allowed: float) -> list[list[_Steps]]:
+    def _methods_on_paths(self, start: Ints, seed: int, work_allowed: float) -> list[list[Steps]]:
         """Local searches from the values `start`, the zone search where zones are wide, and the prover."""
         problem = self._problem
         search_count = 1 if problem.is_large else min(max(self._workers - 1, 1), TUNING.most_searches)
@@ -102,7 +93,7 @@ class General:
             for rng in np.random.default_rng(seed).spawn(search_count)
         ]
         threads = [[search.steps()] for search in searches]
-        if problem.rules.mode is Mode.DISTANCE and stops_per_zone(problem.network) >= TUNING.least_stops_per_zone:
+        if error_counts_distances(problem.rules.mode) and stops_per_zone(problem.network) >= TUNING.least_stops_per_zone:
             if problem.is_large:  # The prover rests there, and leaves a core free.
                 threads.append([])
             threads[-1] += self._zone_search(seed)
@@ -113,7 +104,7 @@ class General:
             proving = self._with_rests(proving)
         return [*threads, [proving]]
 
-    def _methods_on_fares(self, seed: int) -> list[list[_Steps]]:
+    def _methods_on_fares(self, seed: int) -> list[list[Steps]]:
         """The same for fare mode."""
         self._prover = FareProver(self._problem, self._incumbent, self._budget)
         proving = self._prover.steps()
@@ -121,7 +112,7 @@ class General:
             proving = self._with_rests(proving)
         return [self._zone_search(seed), [proving]]
 
-    def _zone_search(self, seed: int) -> list[_Steps]:
+    def _zone_search(self, seed: int) -> list[Steps]:
         """One, or none if it does not apply."""
         try:
             return [ZoneSearch(self._problem, self._incumbent, self._budget, np.random.default_rng(seed)).steps()]
@@ -143,45 +134,9 @@ class General:
 
     def advance(self, work: float, pause: Budget) -> None:
         """Improve the incumbent until it is settled, this thread has done so much work, or `pause` has run out."""
-        self._turn = self._budget.until_end_of(pause)
-        threads = [[method for method in methods if method in self._work_done] for methods in self._threads]
-        threads = [methods for methods in threads if methods]
-        if self._workers == 1 or len(threads) < 2:
-            self._run(list(self._work_done), work)
-            return
-        first, *others = threads
-        with ThreadPoolExecutor(len(others), "pathround-solve") as pool:
-            futures = [pool.submit(self._run, methods, math.inf) for methods in others]
-            self._run(first, work)
-            for future in futures:
-                future.result()
+        self._crew.advance(work, pause)
 
-    def _run(self, methods: list[_Steps], work: float) -> None:
-        """Always advance the method that has done least. Work is counted and not timed, so the order repeats.
-
-        The first thread to finish ends the turn for all, unless its methods have ended for good. After a failure, or
-        once all is settled, no turn follows.
-        """
-        can_resume = False
-        try:
-            with suppress(Stopped):
-                while methods and not self._incumbent.settled and work > 0 and not self._turn.is_spent:
-                    method = min(methods, key=self._work_done.__getitem__)
-                    step_work = next(method, None)
-                    if step_work is None:
-                        methods.remove(method)
-                        del self._work_done[method]
-                    else:
-                        self._work_done[method] += step_work + 1  # Even a step of no work must give way to others.
-                        work -= step_work + 1
-                can_resume = not self._incumbent.settled
-        finally:
-            if not can_resume:
-                self._budget.stop()
-            elif methods:
-                self._turn.stop()
-
-    def _with_rests(self, proving: _Steps) -> _Steps:
+    def _with_rests(self, proving: Steps) -> Steps:
         """The prover's steps, with a rest after each, which leaves a large network to the search."""
         if self._problem.network.is_dense:  # Each step is a whole sweep there, so it rests before the first as well.
             sweep_work = self._problem.auditor.whole_work
@@ -197,5 +152,5 @@ class General:
         if incumbent.wanted - incumbent.floor <= times(TUNING.provable_gap_units, self._problem.network.unit_ticks):
             return work
         if self._workers > 1:
-            self._turn.rest(TUNING.prover_rest_factor * cost, lambda: incumbent.settled)
+            self._crew.turn.rest(TUNING.prover_rest_factor * cost, lambda: incumbent.settled)
         return work * (1 + TUNING.prover_rest_factor)

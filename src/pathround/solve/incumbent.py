@@ -32,6 +32,7 @@ class Incumbent:
         self.is_exact = True
         """False if the best rounding's error is only an upper bound."""
         self._least_offered: int | None = None
+        self._is_closed = False
         self._lock = threading.Lock()
 
     @property
@@ -50,7 +51,7 @@ class Incumbent:
     def settled(self) -> bool:
         """Whether nothing is left to find."""
         meets_goal = self.goal is not None and self.bounds.weights is not None
-        return meets_goal or self.floor > self.wanted
+        return meets_goal or self._is_closed or self.floor > self.wanted
 
     def offer(self, weights: Ints, error: int, *, replace_equal: bool = False, is_exact: bool = True) -> None:
         """Record a rounding that has been verified, if it is news."""
@@ -61,6 +62,17 @@ class Incumbent:
             if error <= self.wanted or (replace_equal and error == self.bounds.error):
                 self.bounds = Bounds(weights, error, self.bounds.lower_bound)
                 self.is_exact = is_exact
+
+    def trade(self, weights: Ints, error: int, *, is_exact: bool) -> None:
+        """Take a verified rounding that is better in another way, even if its error is larger."""
+        self.offer(weights, error)
+        with self._lock:
+            self.bounds = Bounds(weights, error, self.bounds.lower_bound)
+            self.is_exact = is_exact
+
+    def close(self) -> None:
+        """Record that no smaller error is wanted."""
+        self._is_closed = True
 
     def prove(self, bound: int | None) -> None:
         """Record that no rounding has an error below `bound`, or with None, that there is none at all."""

@@ -26,6 +26,8 @@ class Method(ABC):
 
     name: ClassVar[str]
     modes: ClassVar[tuple[Mode, ...]]
+    modes_between: ClassVar[tuple[Mode, ...]] = ()
+    """The modes that it knows where only the paths between chosen vertices count."""
     forms: ClassVar[tuple[Form, ...]]
 
     def __init__(self, problem: Problem, incumbent: Incumbent, budget: Budget) -> None:
@@ -38,7 +40,9 @@ class Method(ABC):
     def accept(cls, problem: Problem) -> None:
         """Raise `Refused` unless the method knows the problem's mode and all its rules."""
         unknown = [f"the rule {rule.name}" for rule in problem.rules.stated if rule.form not in cls.forms]
-        if problem.rules.mode not in cls.modes:
+        if problem.is_between and problem.rules.mode not in cls.modes_between:
+            unknown.append(f"the mode {problem.rules.mode} between chosen vertices")
+        elif not problem.is_between and problem.rules.mode not in cls.modes:
             unknown.append(f"the mode {problem.rules.mode}")
         if unknown:
             raise Refused(f"the method {cls.name} does not know {' or '.join(unknown)}")

@@ -5,7 +5,7 @@ which constraints some values violate.
 
 A vector of *values* has a cell for each edge, but edges that must be equal all take their first twin's. An edge on no
 shortest path is *idle*: raising it breaks nothing, so it waits at its upper limit and gets its integer afterwards.
-In fare mode any edge may carry a distance, so none is idle.
+In fare mode any edge may carry a distance, so none is idle; nor is any where only some paths count.
 """
 
 from dataclasses import dataclass, replace
@@ -28,6 +28,7 @@ from pathround.model.terms import Mode, error_counts_paths, route_margin
 from pathround.model.tolerance import ANY_ERROR, Tolerance, sum_range
 from pathround.runtime.budget import Budget
 from pathround.runtime.compiled import kernel
+from pathround.solve.between import useful_limits
 from pathround.solve.fares.domains import fare_domains, fare_edge_bound
 from pathround.solve.tuning import Share, Tuning, times
 
@@ -73,6 +74,11 @@ class Finding(NamedTuple):
     hints: Constraints = Constraints.join()
     """What would make the lengths fit the grid or the detours computable. No rounding has to meet these."""
 
+    @staticmethod
+    def of_rounding(weights: Ints | None, error: int, *, is_exact: bool = True) -> "Finding":
+        """For integers that have been verified elsewhere."""
+        return Finding(Constraints.join(), 0, weights=weights, error=error, is_exact=is_exact)
+
 
 class _Ranges(NamedTuple):
     """A least and a greatest number for each edge."""
@@ -104,9 +110,9 @@ class Problem:
         self.rules = rules
         self.twin = rules.twin
         self.on_path = on_path
-        """Marks the edges that are shortest paths."""
+        """Marks the edges that are shortest paths which count."""
         self.span = span
-        """Roughly the longest distance, in ticks."""
+        """Roughly the longest distance, in ticks. Between chosen vertices, it is a proven upper bound."""
         self.nearest_error = nearest_error
         """Nearest rounding's error. A rounding with a larger one is of little use, and a bound above it says why."""
         self.cut_by_cap = cut_by_cap
@@ -114,13 +120,16 @@ class Problem:
         self.keeps_routes = route_margin(rules.mode) is not None
         self.bounds_paths = error_counts_paths(rules.mode)
         """False in fare mode, where a shortest path may grow if another path carries its distance."""
+        self.is_between = auditor.network.between is not None
+        """Whether only the paths between chosen vertices count, and no part of one by itself."""
         self.is_large = auditor.is_large
         self.hubs = None if self.keeps_routes or rules.need_all_pairs else auditor.hubs
         """Hub labels, where they can verify a rounding."""
         self._team = auditor.team if self.is_large else Team(1)
         # Where routes may change, an edge on no shortest path may be just what keeps a router off a long detour.
         may_beat_detours = rules.max_detour is not None and not self.keeps_routes
-        self._keep_idle = keep_idle or may_beat_detours or rules.metric is not None or not self.bounds_paths
+        any_edge_matters = rules.metric is not None or not self.bounds_paths or self.is_between
+        self._keep_idle = keep_idle or may_beat_detours or any_edge_matters
 
     def keeping_idle(self) -> "Problem":
         """The same problem with no idle edges."""
@@ -215,18 +224,22 @@ class Problem:
     def domains(self, bound: int) -> tuple[Ints, Ints]:
         """The least and the greatest value of each edge in a rounding within `bound`. They cross if it has none.
 
-        In fare mode a rounding may lie above them, but then one with the same distances lies within.
+        In fare mode, and between chosen vertices, a rounding may lie above them. One as good then lies within.
         """
         rules = self.rules
-        if not self.bounds_paths:
-            return fare_domains(self.network, rules, self.on_path, self.limits, bound)
         lower = self.limits.lower.copy()
         upper = self.limits.upper.copy()
+        if self.is_between:
+            upper = useful_limits(self.network, rules, (lower, upper), self.span + bound)
+        if not self.bounds_paths:
+            fare_lower, fare_upper = fare_domains(self.network, rules, self.on_path, self.limits, bound)
+            return fare_lower, upper[self.twin] if self.is_between else fare_upper
+        allowed = upper.copy()
         _narrow(rules.tolerance(bound), self.network.ticks, self.on_path, self.twin, lower, upper)
         # What only the bound that stands for "any error" limits is unlimited.
         if bound >= ANY_ERROR and rules.relative is None:
             cap = rules.cap // self.network.unit_ticks if rules.is_capped else UNLIMITED
-            upper = np.minimum(self.limits.upper, np.where(self._tied_to_paths(), cap, UNLIMITED))
+            upper = np.minimum(allowed, np.where(self._tied_to_paths(), cap, UNLIMITED))
         lower = np.where(self.idle, np.maximum(lower, upper), lower)
         return lower[self.twin], upper[self.twin]
 
@@ -269,10 +282,13 @@ class Problem:
         job = self.auditor.job(weights, bound, budget)._replace(
             separates=True, groups=groups, prefers_short=prefers_short
         )
+        network = self.network
         if targets is not None:
-            job = job._replace(targets=targets)
+            job = job._replace(targets=targets[network.is_end[targets]])
         if sources is None:
-            sources = self.auditor.all_vertices
+            sources = network.sources
+        elif self.is_between:
+            sources = sources[np.isin(sources, network.sources)]
         sweep = self.auditor.run(job, sources, budget, enough=enough, team=self._team)
 
         finding = Finding(sweep.violated, self._work_of(job, sweep), sweep.faulty)
@@ -290,7 +306,8 @@ class Problem:
 
     def _shows_rounding(self, job: Job, sweep: Sweep) -> bool:
         """Whether the sweep has seen all pairs keep the mode and the rules, at whatever error."""
-        is_whole = len(sweep.sources) == len(job.targets) == self.network.vertices
+        network = self.network
+        is_whole = len(sweep.sources) == len(network.sources) and len(job.targets) == np.count_nonzero(network.is_end)
         keeps_relative_bound = self.rules.relative is None or sweep.keeps_tolerance
         return is_whole and sweep.keeps_routes and sweep.keeps_limits and keeps_relative_bound
 

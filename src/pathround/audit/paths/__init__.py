@@ -9,7 +9,7 @@ linear pass over all vertices. `labels` and `hierarchy` cite both methods.
 - `labels` searches from eight sources at once, with the SIMD values of `lanes`. `rounded` finds distances alone.
 - `job` says what a sweep looks for, and names the figures that it finds.
 - `conditions` holds the labels to the paper's Definition 1, and `chosen` judges the routes that the integers choose.
-- `fares` judges fare mode, which asks nothing of either.
+- `fares` judges fare mode, which asks nothing of either. `between` judges the routes between chosen vertices alone.
 - `tracing` recovers a path from the labels, and `separation` turns it into a violated constraint.
 - `sweep` runs these steps for each batch of sources.
 """

@@ -7,26 +7,31 @@ from pathround.audit.paths import lanes
 from pathround.audit.paths.arcs import FAR
 from pathround.audit.paths.conditions import NO_CULPRIT
 from pathround.audit.paths.job import (
+    ABSOLUTE_SUM,
     CHANGED,
     CHANGED_TO,
     DETOUR,
     DETOUR_TO,
     DISTANCE_ERROR,
     DISTANCE_ERROR_TO,
+    HALF_BITS,
     LONGEST,
     LONGEST_TO,
     PAIRS,
+    ROUNDED_SUM,
     SHORTFALL,
     TOO_LONG,
     TOO_SHORT,
+    TRUE_SUM,
     Batch,
     Job,
 )
 from pathround.audit.paths.labels import load_label
+from pathround.audit.paths.lanes import Lanes
 from pathround.audit.paths.separation import ConstraintBuffer, add_detour, add_distance, has_room
 from pathround.audit.paths.tracing import SourceLabels
 from pathround.model.arrays import Ints
-from pathround.runtime.compiled import inner
+from pathround.runtime.compiled import as_int, inner
 
 
 @inner
@@ -144,3 +149,38 @@ def compare_routes(job: Job, batch: Batch) -> None:
         line[LONGEST_TO] = lanes.lane(longest_to, column)
         line[DISTANCE_ERROR] = lanes.lane(worst_error, column)
         line[DISTANCE_ERROR_TO] = lanes.lane(error_to, column)
+
+
+@inner
+def add_up_distances(job: Job, batch: Batch) -> None:
+    """Find the sums from which the mean error and the bias follow."""
+    true_node = job.metric.hierarchy.exit
+    swapped_node = job.swapped.hierarchy.exit
+    absolute_sum = (lanes.splat(0), lanes.splat(0))
+    rounded_sum = absolute_sum
+    true_sum = absolute_sum
+    for target in job.targets:
+        true = load_label(batch.labels, true_node[target]).distance
+        reached = true < FAR
+        rounded = load_label(batch.swapped_labels, swapped_node[target]).distance & reached
+        true &= reached
+        absolute_sum = _plus(absolute_sum, lanes.maximum(rounded - true, true - rounded))
+        rounded_sum = _plus(rounded_sum, rounded)
+        true_sum = _plus(true_sum, true)
+    _record_sum(batch, as_int(ABSOLUTE_SUM), absolute_sum)
+    _record_sum(batch, as_int(ROUNDED_SUM), rounded_sum)
+    _record_sum(batch, as_int(TRUE_SUM), true_sum)
+
+
+@inner
+def _plus(total: tuple[Lanes, Lanes], term: Lanes) -> tuple[Lanes, Lanes]:
+    upper, lower = total
+    return upper + (term >> HALF_BITS), lower + (term & (2**HALF_BITS - 1))
+
+
+@inner
+def _record_sum(batch: Batch, figure: int, total: tuple[Lanes, Lanes]) -> None:
+    upper, lower = total
+    for column in range(len(batch.sources)):
+        batch.table[column, figure] = lanes.lane(upper, column)
+        batch.table[column, figure + 1] = lanes.lane(lower, column)

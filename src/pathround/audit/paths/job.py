@@ -42,9 +42,17 @@ LONGEST_TO = 15
 DISTANCE_ERROR = 16
 """The largest difference between a distance on the integers and the true one."""
 DISTANCE_ERROR_TO = 17
+# Each of the sums over all targets may pass 64 bits, and so has two columns: that of the bits from HALF_BITS up, and
+# that of the others.
+ABSOLUTE_SUM = 18
+"""The sum of those differences, without their signs."""
+ROUNDED_SUM = 20
+TRUE_SUM = 22
+"""The sums of the distances on the integers, and of the true ones."""
 
-FIGURES = 18
+FIGURES = 24
 """The number of columns."""
+HALF_BITS = 31
 
 NO_LIMIT = -1
 """The `max_detour` of a job that does not limit detours."""
@@ -65,7 +73,10 @@ class Job(NamedTuple):
     swapped: Metric
     """The rounded lengths, which carry the true ones, if the job `swaps`."""
     rounded: RoundedMetric
-    """The rounded lengths alone, if the job `bounds_distances`."""
+    """The rounded lengths alone, if the job `finds_distances`."""
+    is_between: bool = False
+    """Whether only the paths from the sources to the targets count, and no part of one by itself."""
+    finds_distances: bool = False
     bounds_paths: bool = True
     """Whether the tolerance is about the sums along shortest paths. If not, it is about the distances alone."""
     bounds_distances: bool = False

@@ -3,6 +3,7 @@
 Each `add_` function traces the paths concerned, and appends one constraint in the packed form of `Constraints`.
 """
 
+from math import isqrt
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ _LINES = 0
 _EDGES = 1
 """The cell that counts their edges."""
 _EDGES_EACH = 128
-"""The room for each constraint's edges, on average."""
+"""The room for each constraint's edges, on average. In a large network it is the root of the number of vertices."""
 _MOST_EDGES = 2**22
 """The most room for all of them together."""
 
@@ -52,7 +53,8 @@ class _Line(NamedTuple):
 def new_buffer(arcs: Arcs, most: int) -> ConstraintBuffer:
     """Room for so many constraints. At least one fits, however long its two paths are."""
     table = np.empty((most, len(packed.COLUMNS)), np.int64)
-    edges = np.empty(2 * len(arcs.start) + min(_EDGES_EACH * most, _MOST_EDGES), np.int64)
+    edges_each = max(_EDGES_EACH, isqrt(len(arcs.start)))
+    edges = np.empty(2 * len(arcs.start) + min(edges_each * most, _MOST_EDGES), np.int64)
     return ConstraintBuffer(table, edges, np.zeros(2, np.int64), new_tracer(arcs))
 
 
@@ -69,7 +71,10 @@ def has_room(buffer: ConstraintBuffer) -> bool:
 
 @inner
 def add_path(buffer: ConstraintBuffer, job: Job, origin: SourceLabels, target: int, total: int) -> None:
-    """Add the worst, or else the shortest, violated ending of the shortest path to `target` that carries `total`."""
+    """Add the worst, or else the shortest, violated ending of the shortest path to `target` that carries `total`.
+
+    Between chosen vertices, no ending but the whole path is bounded.
+    """
     arcs = buffer.tracer.arcs
     path = buffer.tracer.path
     tolerance = job.tolerance
@@ -84,11 +89,11 @@ def add_path(buffer: ConstraintBuffer, job: Job, origin: SourceLabels, target: i
         rounded += job.metric.values[edge]
         beyond_tolerance = abs(rounded - length) - allowance(tolerance, length, rounded > length)
         excess = max(beyond_tolerance, rounded - tolerance.cap)
-        if excess > worst_excess:
+        if excess > worst_excess or job.is_between:
             worst_excess = excess
             kept_size = step + 1
             kept_length = length
-            if job.prefers_short:
+            if job.prefers_short and not job.is_between:
                 break
     _write_traced(buffer, kept_size)
     low, high = sum_range(tolerance, kept_length)
@@ -121,7 +126,32 @@ def add_route(buffer: ConstraintBuffer, job: Job, origin: SourceLabels, arc: int
     buffer.edges[buffer.used[_EDGES] + size_to_tail] = edge
 
     shortest_size = trace(buffer.tracer, metric, origin, head, high, as_int(NO_VERTEX))
-    _finish_difference(buffer, as_int(packed.IS_ROUTE), source, size_to_tail + 1, shortest_size, margin)
+    _finish_difference(buffer, job, _rivalry(as_int(packed.IS_ROUTE), source, size_to_tail + 1, shortest_size, margin))
+
+
+@inner
+def add_lost_route(buffer: ConstraintBuffer, job: Job, true: SourceLabels, rounded: SourceLabels, target: int) -> None:
+    """Hold a route that is shortest on the integers against a shortest path that it beats.
+
+    If that path is to stay shortest, so is each beginning of it. A search gets the first beginning that is beaten.
+    """
+    tracer = buffer.tracer
+    true_node = job.metric.hierarchy.exit
+    rounded_node = job.rounded.hierarchy.exit
+    high = true.labels[ROWS * true_node[target] + HIGH, true.column]
+    if not job.prefers_short:
+        total = high
+        for step in range(trace(tracer, job.metric, true, target, high, as_int(NO_VERTEX))):
+            total -= job.metric.values[tracer.arcs.edge[tracer.path[step]]]
+            vertex = tracer.arcs.tail[tracer.path[step]]
+            is_extreme = total == true.labels[ROWS * true_node[vertex] + HIGH, true.column]
+            if is_extreme and rounded.labels[rounded_node[vertex], rounded.column] < total:
+                target = vertex
+                high = total
+    rival_size = trace_rounded(tracer, rounded_node, job.metric.values, rounded, target)
+    _write_traced(buffer, rival_size)
+    size = trace(tracer, job.metric, true, target, high, as_int(NO_VERTEX))
+    _finish_difference(buffer, job, _rivalry(as_int(packed.IS_ROUTE), true.source, rival_size, size, as_int(0)))
 
 
 @inner
@@ -132,7 +162,8 @@ def add_detour(buffer: ConstraintBuffer, job: Job, true: SourceLabels, swapped: 
     _write_traced(buffer, rival_size)
     low = true.labels[ROWS * job.metric.hierarchy.exit[target] + LOW, true.column]
     shortest_size = trace(buffer.tracer, job.metric, true, target, low, as_int(NO_VERTEX))
-    _finish_difference(buffer, as_int(packed.IS_DETOUR), true.source, rival_size, shortest_size, as_int(1))
+    kind = packed.IS_ROUTE if job.is_between and job.is_strong else packed.IS_DETOUR
+    _finish_difference(buffer, job, _rivalry(kind, true.source, rival_size, shortest_size, as_int(1)))
 
 
 @inner
@@ -140,6 +171,7 @@ def add_distance(buffer: ConstraintBuffer, job: Job, true: SourceLabels, rounded
     """Add a route that is too short on the integers; for a search, only the ending of it that falls short most.
 
     From a vertex u on it, the true distance to its end t is at least d(s, t) - d(s, u), which that ending is held to.
+    Between chosen vertices, nothing is promised from u.
     """
     tails = buffer.tracer.arcs.tail
     path = buffer.tracer.path
@@ -147,7 +179,7 @@ def add_distance(buffer: ConstraintBuffer, job: Job, true: SourceLabels, rounded
     true_node = job.metric.hierarchy.exit
     rounded_node = job.rounded.hierarchy.exit
     size = trace_rounded(buffer.tracer, rounded_node, job.metric.values, rounded, target)
-    if not job.prefers_short:
+    if not job.prefers_short and not job.is_between:
         best_growth = 0
         for ending_size in range(size - 1, 0, -1):
             vertex = tails[path[ending_size - 1]]
@@ -188,16 +220,27 @@ def _write_traced(buffer: ConstraintBuffer, size: int) -> None:
 
 
 @inner
-def _finish_difference(
-    buffer: ConstraintBuffer, kind: int, origin: int, rival_size: int, shortest_size: int, margin: int
-) -> None:
-    """Subtract the shortest path just traced from the rival just written, and drop their common beginning."""
+def _rivalry(kind: int, origin: int, rival_size: int, shortest_size: int, margin: int) -> _Line:
+    """The line that says by how much a rival must exceed a shortest path."""
+    return _Line(kind, rival_size + shortest_size, rival_size, margin, packed.UNLIMITED, origin, 0)
+
+
+@inner
+def _finish_difference(buffer: ConstraintBuffer, job: Job, whole: _Line) -> None:
+    """Subtract the shortest path just traced from the rival just written, and drop their common beginning.
+
+    A proof between chosen vertices keeps that, as it shows that the paths start at one of them.
+    """
     arcs = buffer.tracer.arcs
     path = buffer.tracer.path
     edges = buffer.edges
     first = buffer.used[_EDGES]
+    origin = whole.origin
+    rival_size = whole.plus
+    shortest_size = whole.size - whole.plus
+    most_common = 0 if job.is_between and job.prefers_short else min(rival_size - 1, shortest_size)
     common = 0
-    while common < min(rival_size - 1, shortest_size):
+    while common < most_common:
         arc = path[shortest_size - 1 - common]
         if edges[first + common] != arcs.edge[arc]:
             break
@@ -209,7 +252,7 @@ def _finish_difference(
         edges[first + step] = edges[first + common + step]
     for step in range(minus):
         edges[first + plus + step] = arcs.edge[path[minus - 1 - step]]
-    _finish(buffer, _Line(kind, plus + minus, plus, margin, packed.UNLIMITED, origin, 0))
+    _finish(buffer, _rivalry(whole.kind, origin, plus, minus, whole.low))
 
 
 @inner

@@ -9,13 +9,14 @@ import numpy as np
 
 from pathround.audit.paths import lanes
 from pathround.audit.paths.arcs import FAR, Arcs
-from pathround.audit.paths.chosen import check_detours, check_distances, compare_routes
+from pathround.audit.paths.between import check_trip_routes
+from pathround.audit.paths.chosen import add_up_distances, check_detours, check_distances, compare_routes
 from pathround.audit.paths.conditions import check_cap, check_lengths, check_routes, rival_horizon
 from pathround.audit.paths.fares import check_fares
 from pathround.audit.paths.hierarchy import DISTANCE, HIGH, LOW
 from pathround.audit.paths.job import FIGURES, NO_LIMIT, Batch, Job
 from pathround.audit.paths.labels import ROWS, fill_labels, new_labels
-from pathround.audit.paths.lanes import LANES
+from pathround.audit.paths.lanes import LANES, Lanes
 from pathround.audit.paths.rounded import fill_distances
 from pathround.audit.paths.separation import ConstraintBuffer, constraints_in, new_buffer
 from pathround.model.arrays import Ints
@@ -47,7 +48,7 @@ def sweep(arcs: Arcs, job: Job, sources: Ints) -> Findings:
     arc_distances = np.empty((int(degrees.sum()), 2), np.int64)
     labels = new_labels(job.metric.hierarchy)
     swapped_labels = new_labels(job.swapped.hierarchy) if job.swaps else labels
-    rounded_distances = new_labels(job.rounded.hierarchy, rows=1) if job.bounds_distances else labels
+    rounded_distances = new_labels(job.rounded.hierarchy, rows=1) if job.finds_distances else labels
     _sweep(arcs, job, Batch(sources, table, labels, swapped_labels, rounded_distances), arc_distances, buffer)
     return Findings(table, constraints_in(buffer), arc_distances)
 
@@ -74,7 +75,7 @@ def _sweep(arcs: Arcs, job: Job, piece: Batch, arc_distances: Ints, buffer: Cons
         table = piece.table[first : first + LANES]
         batch = Batch(sources, table, piece.labels, piece.swapped_labels, piece.rounded_distances)
         fill_labels(job.metric.hierarchy, job.metric.costs, sources, batch.labels)
-        if job.bounds_distances:
+        if job.finds_distances:
             fill_distances(job.rounded, job.metric, batch.labels, sources, batch.rounded_distances)
         if job.compares or job.max_detour != NO_LIMIT:
             fill_labels(job.swapped.hierarchy, job.swapped.costs, sources, batch.swapped_labels)
@@ -85,22 +86,30 @@ def _sweep(arcs: Arcs, job: Job, piece: Batch, arc_distances: Ints, buffer: Cons
         for group in range(job.groups):
             begin = group * len(job.targets) // job.groups
             end = (group + 1) * len(job.targets) // job.groups
-            targets = job.targets[begin:end]
-            if not job.bounds_paths:
-                if job.bounds_distances:
-                    check_fares(job, batch, targets, buffer)
-                continue
-            check_lengths(job, batch, targets, buffer)
-            if job.tolerance.cap != NO_CAP:
-                check_cap(job, batch, targets, buffer)
-            if job.checks_routes:
-                check_routes(arcs, job, batch, targets, horizon, buffer)
-            if job.bounds_distances:
-                check_distances(job, batch, targets, buffer)
-            if job.max_detour != NO_LIMIT:
-                check_detours(job, batch, targets, buffer)
+            _check(arcs, job, batch, job.targets[begin:end], horizon, buffer)
         if job.compares:
             compare_routes(job, batch)
+            add_up_distances(job, batch)
+
+
+@inner
+def _check(arcs: Arcs, job: Job, batch: Batch, targets: Ints, horizon: Lanes, buffer: ConstraintBuffer) -> None:
+    """Hold the paths to one group of targets to all that the job asks."""
+    if not job.bounds_paths:
+        if job.bounds_distances:
+            check_fares(job, batch, targets, buffer)
+        return
+    check_lengths(job, batch, targets, buffer)
+    if job.tolerance.cap != NO_CAP:
+        check_cap(job, batch, targets, buffer)
+    if job.checks_routes and job.is_between:
+        check_trip_routes(job, batch, targets, buffer)
+    elif job.checks_routes:
+        check_routes(arcs, job, batch, targets, horizon, buffer)
+    if job.bounds_distances:
+        check_distances(job, batch, targets, buffer)
+    if job.max_detour != NO_LIMIT:
+        check_detours(job, batch, targets, buffer)
 
 
 @inner

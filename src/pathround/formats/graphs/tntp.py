@@ -33,6 +33,7 @@ _FREE_FLOW = re.compile("freeflowtime|fftt|fftime|ftime")
 _METADATA = re.compile(r"\s*<(?P<name>[^>]*)>(?P<value>.*)")
 _COUNT = re.compile("[0-9]{1,18}")
 _LINK_COUNT = "NUMBER OF LINKS"
+_ZONE_COUNT = "NUMBER OF ZONES"
 _FIRST_THROUGH_NODE = "FIRST THRU NODE"
 _GAPS_IN_HEADER = (r"\t", r"\t|\s\s", r"\s")
 """A name may have spaces in it, so the clearest gaps are tried first."""
@@ -90,6 +91,7 @@ def read(data: bytes, options: Options) -> Tntp:
         names=names,
         **document_fields(edges, {"source": header[0], "target": header[1]}, *decoded.warnings),
         terminals=np.flatnonzero(np.array(names, np.int64) < first_through_node),
+        zones=np.flatnonzero(np.array(names, np.int64) <= _zone_count(metadata)),
         records=[records[row] for row in edges.rows.tolist()],
         format="tntp",
         lines=lines,
@@ -114,6 +116,12 @@ def _count(metadata: dict[str, _Entry], name: str) -> int:
     if not _COUNT.fullmatch(entry.value):
         raise InputError(f"line {entry.line + 1}: <{name}> is {quoted(entry.value)}, not a count")
     return int(entry.value)
+
+
+def _zone_count(metadata: dict[str, _Entry]) -> int:
+    """The zones are the nodes up to this number. A file that does not say has none, and is read all the same."""
+    entry = metadata.get(_ZONE_COUNT)
+    return int(entry.value) if entry is not None and _COUNT.fullmatch(entry.value) else -1
 
 
 def _is_link(line: str) -> bool:

@@ -6,13 +6,12 @@ if it makes the rounding no worse.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
 
 from pathround.audit.distances import Distances
-from pathround.audit.judging import judge
+from pathround.audit.judging import judge, suits_fare_mode
 from pathround.maps.content.size import MOST_IN_DETAIL, check_boundaries
 from pathround.model.arrays import Flags, Ints
 from pathround.model.dataset import Dataset
@@ -25,9 +24,6 @@ from pathround.model.terms import Baseline, Mode
 from pathround.report.audit_text import kept_sentence
 from pathround.report.making import audit_of
 from pathround.report.results import Audit
-
-_FARE_GAIN = Fraction(1, 2)
-"""Given integers are read in fare mode if the other error exceeds its own by this share of it, and of a unit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,8 +68,7 @@ def judge_for_a_map(question: Question, integers: Sequence[int]) -> Judgement:
         if not in_weak_mode.facts.changed_pairs:
             return in_weak_mode
     has_rule_on_routes = facts.relative is not None or facts.max_detour is not None
-    gain = facts.error - facts.distance_error
-    if gain > _FARE_GAIN * max(facts.distance_error, Fraction(1)) and not has_rule_on_routes:
+    if suits_fare_mode(facts) and not has_rule_on_routes:
         return _judge_enough(question.in_mode(Mode.FARE), integers)
     return judgement
 
@@ -115,6 +110,9 @@ def accept(judgement: Judgement, integers: Sequence[int]) -> Rounding:
 
 
 def _if_no_worse(rounding: Rounding, weights: Ints) -> Rounding | None:
+    previous = rounding.judgement.question.previous
+    if previous is not None and len(previous.changed(weights)) > len(previous.changed(rounding.weights)):
+        return None
     judgement = _judge_enough(rounding.judgement.question, weights.tolist())
     if judgement.facts.valid and judgement.facts.error <= rounding.judgement.facts.error:
         return replace(rounding, weights=weights, judgement=judgement)

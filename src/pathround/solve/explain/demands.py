@@ -38,9 +38,13 @@ class Demands:
         for constraint in constraints:
             if constraint.kind != PATH:
                 demands.append(self._as_demand(constraint))
+            if self._problem.is_between:  # There only a whole path is bounded.
+                if constraint.kind in (PATH, ROUTE, DETOUR):
+                    demands += self._on_path(constraint.origin, constraint.minus or constraint.plus)
+                continue
             for origin, path in shortest_paths(constraint):
                 demands += self._on_sub_paths(origin, path, seen)
-        return demands
+        return list(dict.fromkeys(demands))
 
     def on_edges(self, edges: Iterable[int]) -> list[Demand]:
         """All that goes into the domains of these edges: the sums first, and then edge by edge."""

@@ -68,6 +68,7 @@ class FareSat(Sat):
 
     name = "SAT on distances"
     modes = (Mode.FARE,)
+    modes_between = ()
     forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.LEVEL, Form.CAP, Form.METRIC)
     fare_tuning = FareTuning()
 

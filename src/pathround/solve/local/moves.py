@@ -5,7 +5,7 @@ the next edge leaves every path through both as it was, and most progress comes 
 """
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ class Moves(NamedTuple):
     """The steps that raise edge e are `raising[raising_start[e] : raising_start[e + 1]]`. The first moves e alone."""
 
 
-class _Family(NamedTuple):
+class Family(NamedTuple):
     """Moves that have the same signs."""
 
     edges: Ints
@@ -57,20 +57,20 @@ def change_of(moves: Moves, step: int, part: int) -> int:
     return int(-moves.sign[part] if step & 1 else moves.sign[part])
 
 
-def moves_of(problem: Problem, free: Flags) -> Moves:
-    """The moves on the edges that are `free`: each alone, neighbours in a sum, and those that meet at a vertex."""
+def moves_of(problem: Problem, free: Flags, more: Sequence[Family] = ()) -> Moves:
+    """The moves on the edges that are `free`: each alone, neighbours in a sum, those at a vertex, and any `more`."""
     twin = problem.twin
-    families = [_Family(np.unique(twin[free])[:, None], (1,))]
+    families = [Family(np.unique(twin[free])[:, None], (1,))]
     for constraint in problem.rules.sums.each():
         members = twin[[edge for edge in constraint.plus if free[edge]]]
-        families.append(_Family(np.stack([members[:-1], members[1:]], axis=1), _RAISE_AND_LOWER))
+        families.append(Family(np.stack([members[:-1], members[1:]], axis=1), _RAISE_AND_LOWER))
     if problem.rules.lineage is not None:
         families += _level_moves(problem.rules.lineage, twin, free)
-    families += _vertex_moves(problem, free)
+    families += [*_vertex_moves(problem, free), *more]
     return _packed([_without_repeats(family) for family in families], problem.network.edges)
 
 
-def _level_moves(lineage: Lineage, twin: Ints, free: Flags) -> list[_Family]:
+def _level_moves(lineage: Lineage, twin: Ints, free: Flags) -> list[Family]:
     """Moving a vertex towards the root keeps the tips level. Siblings that are twins move as one."""
     start, child_edges = group_by(lineage.parent[lineage.below], len(lineage.parent))
     by_signs: dict[tuple[int, ...], list[list[int]]] = {}
@@ -81,10 +81,10 @@ def _level_moves(lineage: Lineage, twin: Ints, free: Flags) -> list[_Family]:
         if free[longer + shorter].all():
             signs = (1,) * len(longer) + (-1,) * len(shorter)
             by_signs.setdefault(signs, []).append(longer + shorter)
-    return [_Family(np.array(edges, np.int64), signs) for signs, edges in by_signs.items()]
+    return [Family(np.array(edges, np.int64), signs) for signs, edges in by_signs.items()]
 
 
-def _vertex_moves(problem: Problem, free: Flags) -> Iterator[_Family]:
+def _vertex_moves(problem: Problem, free: Flags) -> Iterator[Family]:
     """The moves within a *star*: the free edges at one vertex, with those that enter it first."""
     network = problem.network
     edges = np.flatnonzero(free & (network.tails != network.heads))
@@ -108,32 +108,32 @@ def _vertex_moves(problem: Problem, free: Flags) -> Iterator[_Family]:
             yield from _directed_star_moves(stars(vertices, degree), in_degree)
 
 
-def _undirected_star_moves(stars: Ints) -> Iterator[_Family]:
+def _undirected_star_moves(stars: Ints) -> Iterator[Family]:
     """Each edge against each other one, and in a star of three, against both others."""
     degree = stars.shape[1]
     for pair in itertools.combinations(range(degree), 2):
-        yield _Family(stars[:, pair], _RAISE_AND_LOWER)
+        yield Family(stars[:, pair], _RAISE_AND_LOWER)
     if degree == 3:
         for signs in ((1, -1, -1), (-1, 1, -1), (-1, -1, 1)):
-            yield _Family(stars, signs)
+            yield Family(stars, signs)
 
 
-def _directed_star_moves(stars: Ints, in_degree: int) -> Iterator[_Family]:
+def _directed_star_moves(stars: Ints, in_degree: int) -> Iterator[Family]:
     """All entering arcs against all leaving ones, and each against each."""
     degree = stars.shape[1]
-    yield _Family(stars, (1,) * in_degree + (-1,) * (degree - in_degree))
+    yield Family(stars, (1,) * in_degree + (-1,) * (degree - in_degree))
     if degree > 2:
         for entering, leaving in itertools.product(range(in_degree), range(in_degree, degree)):
-            yield _Family(stars[:, [entering, leaving]], _RAISE_AND_LOWER)
+            yield Family(stars[:, [entering, leaving]], _RAISE_AND_LOWER)
 
 
-def _without_repeats(family: _Family) -> _Family:
+def _without_repeats(family: Family) -> Family:
     """Drop the moves that hold one value twice, as twins and parallel edges can make them do."""
     is_distinct = (np.diff(np.sort(family.edges), axis=1) != 0).all(axis=1)
-    return _Family(family.edges[is_distinct], family.signs)
+    return Family(family.edges[is_distinct], family.signs)
 
 
-def _packed(families: list[_Family], edge_count: int) -> Moves:
+def _packed(families: list[Family], edge_count: int) -> Moves:
     sizes = np.concatenate([np.full(len(edges), len(signs)) for edges, signs in families])
     edge = np.concatenate([edges.ravel() for edges, _ in families])
     sign = np.concatenate([np.tile(signs, len(edges)) for edges, signs in families])

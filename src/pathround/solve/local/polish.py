@@ -75,7 +75,7 @@ class _Polisher:
         """The steps that help more broken routes than they hurt, best first."""
         weak = self._problem.auditor.under(Mode.WEAK)
         job = weak.job(self._verified, ANY_ERROR, self._budget)._replace(separates=True, groups=_ROUTE_GROUPS)
-        violated = weak.run(job, weak.all_vertices, self._budget).violated
+        violated = weak.run(job, weak.network.sources, self._budget).violated
         routes = violated.where(violated.table[:, KIND] == IS_ROUTE)
         edge_gains = np.bincount(self._problem.twin[routes.edges], routes.signs, len(self._verified))
 

@@ -58,6 +58,7 @@ class LocalSearch(Method):
 
     name = "local search"
     modes = (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
+    modes_between = (*modes, Mode.FARE)
     forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.LEVEL, Form.CAP, Form.RELATIVE, Form.DETOUR, Form.METRIC)
 
     def __init__(

@@ -86,8 +86,8 @@ class SweepSeparator:
     def __init__(self, problem: Problem, budget: Budget, rng: np.random.Generator) -> None:
         self._problem = problem
         self._budget = budget
-        self._priority = rng.random(problem.network.vertices)
-        self._fault_rate = np.zeros(problem.network.vertices)
+        self._priority = rng.random(len(problem.network.sources))
+        self._fault_rate = np.zeros(len(problem.network.sources))
         self._work_at_whole_sweep = 0
         self._whole_sweep_work = 0.0
         """An estimate from the last sweep, or 0 before the first."""
@@ -98,12 +98,13 @@ class SweepSeparator:
 
     def separate(self, values: Ints, bound: int, work_done: int) -> Finding:
         self._priority += self._fault_rate + float(SWEEP_TUNING.base_fault_rate)
-        sources = np.argsort(-self._priority, kind="stable")
+        order = np.argsort(-self._priority, kind="stable")
+        sources = self._problem.network.sources[order]
         enough = None if self._is_whole_sweep_due(work_done) else self._enough_constraints()
         groups = self._target_groups()
         finding = self._problem.examine(values, bound, self._budget, sources=sources, groups=groups, enough=enough)
 
-        swept = sources[: len(finding.faulty)]
+        swept = order[: len(finding.faulty)]
         self._priority[swept] = 0
         self._fault_rate[swept] += float(SWEEP_TUNING.learning_rate) * (finding.faulty - self._fault_rate[swept])
         self._whole_sweep_work = finding.work * len(sources) / max(len(swept), 1)

@@ -80,7 +80,7 @@ def walk(table: RowTable, moves: Moves, assignment: Assignment, pull: float, wor
     work = 0
     while state[VIOLATED_COUNT] > 0 and work < work_allowed:
         state[ITERATION] += 1
-        row = table.violated[_random_below(state, state[VIOLATED_COUNT])]
+        row = table.violated[random_below(state, state[VIOLATED_COUNT])]
         step, score, choosing_work = _best_step(table, moves, assignment, pull, row)
         work += choosing_work
         if score <= 0 and table.weight[row] < _MAX_WEIGHT:
@@ -144,7 +144,7 @@ def _best_step(table: RowTable, moves: Moves, assignment: Assignment, pull: floa
     what it adds to the pull. Of equal steps, the one that undoes the oldest changes wins.
     """
     # Half the time, undoing the last iteration's step is tabu.
-    tabu_from = table.state[ITERATION] - _random_below(table.state, as_int(2))
+    tabu_from = table.state[ITERATION] - random_below(table.state, as_int(2))
     best = NO_STEP
     best_score = -_MAX_LOSS * table.weight[row]
     best_undone = 0
@@ -164,7 +164,7 @@ def _best_step(table: RowTable, moves: Moves, assignment: Assignment, pull: floa
             undone = max(undone, assignment.last_changed[_history_cell(edge, -change)] if is_allowed else _FORBIDDEN)
         if undone >= tabu_from and undone != 0:
             continue
-        score, cells_read = _less_stakes(table, step, score, best_score)
+        score, cells_read = less_stakes(table, step, score, best_score)
         work += cells_read
         if score > best_score or (score == best_score and undone < best_undone):
             best = step
@@ -174,7 +174,7 @@ def _best_step(table: RowTable, moves: Moves, assignment: Assignment, pull: floa
 
 
 @inner
-def _less_stakes(table: RowTable, step: int, score: float, score_to_beat: float) -> tuple[float, int]:
+def less_stakes(table: RowTable, step: int, score: float, score_to_beat: float) -> tuple[float, int]:
     """Take the stakes of the rows that a step hurts off its score. Return that score, and the number of cells read.
 
     It stops once the score is below the one to beat, as most steps are after a few rows.
@@ -205,5 +205,5 @@ def _history_cell(edge: int, change: int) -> int:
 
 
 @inner
-def _random_below(state: Ints, limit: int) -> int:
+def random_below(state: Ints, limit: int) -> int:
     return (dice.throw(state, RANDOM) * limit) >> dice.BITS

@@ -11,4 +11,6 @@ The prover decides one bound after another, each on constraints that are found a
   and bound of `inequalities`. That solves a `relaxation` at each branch, drops a branch on a certificate that `farkas`
   has checked, and chooses what to branch on with `ellipsoid` and `lattice`.
 - `premises` checks, with code of its own, that a refutation rests only on what every rounding must meet.
+  `trip_premises` does so between chosen vertices.
+- `preferences` has the SAT solver count the published integers that must change.
 """

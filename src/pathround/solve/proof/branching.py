@@ -32,6 +32,7 @@ class BranchAndBound(Decider):
 
     name = "branch and bound"
     modes = (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
+    modes_between = (*modes, Mode.FARE)
     forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.LEVEL, Form.CAP, Form.RELATIVE, Form.DETOUR, Form.METRIC)
 
     def __init__(self, problem: Problem, incumbent: Incumbent, budget: Budget, bound: int, move_counts: Ints) -> None:
@@ -52,7 +53,7 @@ class BranchAndBound(Decider):
 
     def _starts_with_cone(self) -> bool:
         problem = self._problem
-        if not problem.keeps_routes or problem.network.is_dense or problem.has_few_values:
+        if not problem.keeps_routes or problem.is_between or problem.network.is_dense or problem.has_few_values:
             return False
         too_wide = min(ANY_ERROR, _WIDEST_RANGE * problem.network.unit_ticks // 2)
         return self._bound < too_wide

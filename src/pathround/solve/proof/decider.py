@@ -129,7 +129,7 @@ class Decider(Method):
             if (adding_work := self._take_in(finding.violated)) is not None:
                 return work + adding_work
             if region.is_whole:
-                if finding.weights is None:
+                if finding.weights is None or finding.violated:
                     raise TooHard
                 return work
             region.grow()

@@ -62,7 +62,7 @@ class OrderEncoding:
     def __init__(self) -> None:
         self._solver = Solver(name="minisat22")  # On these formulas it beats CaDiCaL, and matches Glucose.
         self.add_clause: Callable[[Iterable[int]], None] = self._solver.solver.add_clause
-        self._literal_count = 0
+        self.literal_count = 0
         self.clause_count = 0
         """The clauses that `relate` has added, which are nearly all."""
         self.is_refuted = False
@@ -75,8 +75,8 @@ class OrderEncoding:
         if high < low:
             self.is_refuted = True
             high = low
-        base = self._literal_count - low
-        self._literal_count += high - low
+        base = self.literal_count - low
+        self.literal_count += high - low
         for literal in range(base + low + 1, base + high):
             self.add_clause([literal, -(literal + 1)])  # At least k + 1 implies at least k.
         return Sum(low, high, base)

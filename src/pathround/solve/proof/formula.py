@@ -10,11 +10,13 @@ NumPy nor Numba.
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
 from pathround.model.constraint import PATH, ROUTE, Constraint, Way, shortest_paths
 from pathround.solve.proof.encoding import NO_SWITCH, UNBOUNDED, ZERO, Domain, OrderEncoding, Sum, at_most, equal
+from pathround.solve.proof.preferences import Preferences
 
 
 class SatReply(NamedTuple):
@@ -26,6 +28,8 @@ class SatReply(NamedTuple):
     """If the formula is satisfiable, the integer of each first twin."""
     propagations: int
     """The solver's work in all calls so far."""
+    broken_preferences: int = 0
+    """Every solution breaks at least so many, and this one no more."""
 
 
 class _Path(Sum):
@@ -46,15 +50,20 @@ class _Path(Sum):
 class Formula:
     """It is satisfiable if the constraints added so far can be met within the bound.
 
-    The `unit` and the `bound` are in ticks, and the `cap` on shortest paths is in units.
+    The `unit` and the `bound` are in ticks, and the `cap` on shortest paths is in units. Without
+    `bounds_sub_paths`, as between chosen vertices, each constraint is a plain sum that has no premise.
     """
 
-    def __init__(self, unit: int, bound: int, relative: Fraction | None, cap: int | None = None) -> None:
+    def __init__(
+        self, unit: int, bound: int, relative: Fraction | None, cap: int | None = None, bounds_sub_paths: bool = True
+    ) -> None:
+        self._bounds_sub_paths = bounds_sub_paths
         self._unit = unit
         self._bound = bound
         self._relative = relative
         self._cap = cap
         self._encoding = OrderEncoding()
+        self._preferences = Preferences(self._encoding)
         self._values: dict[int, Sum] = {}
         """The integer of each first twin."""
         self._edges: dict[int, _Path] = {}
@@ -72,6 +81,11 @@ class Formula:
             self._state(constraint)
         return self._encoding.clause_count - clauses_before
 
+    def prefer(self, values: dict[int, int]) -> None:
+        """Look for the solutions that give as many of these edges as can be their value. They must have been added."""
+        for edge, value in values.items():
+            self._preferences.prefer(self._edges[edge], value)
+
     def tighten(self, bound: int, domains: dict[int, tuple[int, int]]) -> None:
         """Lower the bound. This only adds unit clauses, so all that was learned still holds."""
         self._bound = bound
@@ -85,9 +99,9 @@ class Formula:
         """Search until the formula is decided, or for at most so many conflicts."""
         if self._encoding.is_refuted:
             return SatReply(is_satisfiable=False, values={}, propagations=0)
-        is_satisfiable = self._encoding.solve(conflicts)
+        is_satisfiable = self._preferences.solve(conflicts)
         values = self._encoding.values_of(self._values) if is_satisfiable else {}
-        return SatReply(is_satisfiable, values, self._encoding.propagations)
+        return SatReply(is_satisfiable, values, self._encoding.propagations, self._preferences.broken)
 
     def next_bound(self, ticks: Iterable[int]) -> int | None:
         """The least bound that gives a path, or any of these lengths, another value. A refutation holds below it."""
@@ -120,6 +134,9 @@ class Formula:
 
         Without a switch, the formula's own bound limits a path, and not the bound at which the constraint was found.
         """
+        if not self._bounds_sub_paths:
+            self._state_sum(_without_common_edges(constraint), switch)
+            return
         ways = [way for _, way in shortest_paths(constraint)]
         paths = [self._path(way) if way else ZERO for way in ways]
         if constraint.kind == ROUTE:
@@ -221,6 +238,15 @@ class Formula:
         if suffix is not last_edge:  # With two edges, both ways to split the path are the same.
             self._encoding.relate(path, equal, suffix, first_edge)
         return path
+
+
+def _without_common_edges(constraint: Constraint) -> Constraint:
+    if constraint.others:
+        return constraint
+    common = set(constraint.plus) & set(constraint.minus)
+    plus = tuple(edge for edge in constraint.plus if edge not in common)
+    minus = tuple(edge for edge in constraint.minus if edge not in common)
+    return replace(constraint, plus=plus, minus=minus)
 
 
 def _paths_then_routes(constraint: Constraint) -> tuple[bool, bool]:

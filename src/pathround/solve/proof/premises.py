@@ -17,6 +17,7 @@ from pathround.model.constraint import METRIC, PATH, Constraint, shortest_paths
 from pathround.model.network import Network
 from pathround.model.packed import (
     HIGH,
+    IS_CAP,
     IS_DETOUR,
     IS_DISTANCE,
     IS_METRIC,
@@ -38,6 +39,7 @@ from pathround.runtime.budget import Budget
 from pathround.runtime.compiled import helper, inner, kernel
 from pathround.solve.problem import Problem
 from pathround.solve.proof.statements import Statements
+from pathround.solve.proof.trip_premises import false_trip_claims
 
 _KINDS_ON_PATHS = (IS_PATH, IS_ROUTE, IS_DISTANCE, IS_DETOUR, IS_METRIC)
 """The kinds that are checked against the network. A constraint of any other kind must be listed by a rule."""
@@ -84,18 +86,29 @@ def check_premises(problem: Problem, used: Constraints, bound: int, budget: Budg
 def _unfounded(problem: Problem, used: Constraints, bound: int, budget: Budget) -> Iterator[Constraint]:
     rules = problem.rules
     is_on_paths = np.isin(used.table[:, KIND], _KINDS_ON_PATHS)
+    if problem.is_between:
+        is_on_paths |= used.table[:, KIND] == IS_CAP
     yield from set(used.where(~is_on_paths).each()) - set(rules.sums.each())
 
     claims = Constraints.join([used.where(is_on_paths), _assumed_shortest_paths(problem, used)])
     if rules.metric is not None:
         claims = _without_metric_loops(claims, problem.network)
     yield from _relying_on_idle_edges(problem, claims)
+    if problem.is_between:
+
+        def distances_from(origin: int) -> Ints:
+            budget.check()
+            return plain_distances(problem.auditor.arcs, problem.network.ticks, origin, UNLIMITED)
+
+        is_metric = claims.table[:, KIND] == IS_METRIC
+        yield from false_trip_claims(problem, claims.where(~is_metric), bound, distances_from)
+        claims = claims.where(is_metric)
     yield from _false_claims(problem, claims, _demands(rules, bound), budget)
 
 
 def _assumed_shortest_paths(problem: Problem, used: Constraints) -> Constraints:
     """As claims without limits, the paths that a decider has taken to be shortest beside the constraints' own."""
-    has_pieces = np.isin(used.table[:, KIND], (IS_DISTANCE, IS_DETOUR))
+    has_pieces = np.isin(used.table[:, KIND], (IS_DISTANCE, IS_DETOUR, IS_CAP))
     statements = Statements(problem).of(used.where(has_pieces))
     paths = {piece for statement in statements for piece in statement.pieces}
 

@@ -35,12 +35,13 @@ class Region:
         network = problem.network
         self._size = self.tuning.first_vertices
         # In a dense network any sweep costs as much as a whole one. With few values, the longest paths decide.
-        if network.vertices <= self._size or network.is_dense or problem.has_few_values:
+        if len(network.sources) <= self._size or network.is_dense or problem.has_few_values:
             self._size = network.vertices
-            self.order = np.arange(network.vertices)
-            """All vertices, in the order in which they join."""
+            order = np.arange(network.vertices)
         else:
-            self.order = _outwards(network, move_counts.copy())  # Local search may change the heat meanwhile.
+            order = _outwards(network, move_counts.copy())  # Local search may change the heat meanwhile.
+        self.order = order[network.is_end[order]]
+        """All vertices at which a path that counts may end, in the order in which they join."""
 
     @property
     def vertices(self) -> Ints:

@@ -44,6 +44,7 @@ class Sat(Decider):
 
     name = "SAT"
     modes: ClassVar[tuple[Mode, ...]] = (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
+    modes_between: ClassVar[tuple[Mode, ...]] = (*modes, Mode.FARE)
     forms: ClassVar[tuple[Form, ...]] = (
         Form.LIMIT,
         Form.TIE,
@@ -63,6 +64,7 @@ class Sat(Decider):
         self._process = process
         self._is_in_formula = np.zeros(problem.network.edges, bool)
         self._propagations = 0
+        self._broken_preferences = 0
         best = incumbent.bounds.weights
         self._guess = np.clip(problem.nearest if best is None else best, self._lower, self._upper)
         """The values of the edges that no constraint mentions."""
@@ -71,13 +73,15 @@ class Sat(Decider):
 
     def _start(self, cap: int | None) -> None:
         """Begin a new formula. The `cap` is in units."""
-        self._process.call("start", self._problem.network.unit_ticks, self._bound, self._problem.rules.relative, cap)
+        problem = self._problem
+        unit = problem.network.unit_ticks
+        self._process.call("start", unit, self._bound, problem.rules.relative, cap, not problem.is_between)
 
     @classmethod
     def suits(cls, problem: Problem, bound: int) -> bool:
         """Whether SAT is likely to decide this bound sooner than branch and bound."""
         lower, upper = problem.domains(bound)
-        widest = (upper - lower)[problem.on_path].max(initial=0)
+        widest = (upper - lower)[problem.on_path | problem.is_between].max(initial=0)
         return bool(widest < cls.tuning.most_values_per_edge) and not problem.has_few_values
 
     def _add(self, constraints: list[Constraint]) -> int:
@@ -102,6 +106,7 @@ class Sat(Decider):
 
     def _solve(self) -> Answer:
         reply: SatReply = self._process.call("solve", self.tuning.conflicts_per_call)
+        self._broken_preferences = reply.broken_preferences
         work = CALL_WORK + _PROPAGATION_WORK * max(reply.propagations - self._propagations, 0)
         self._propagations = reply.propagations
         if reply.is_satisfiable is None:
@@ -118,6 +123,8 @@ class Sat(Decider):
         The formula knows the lengths of its paths, and is told those that its domains and its distances rest on.
         """
         problem = self._problem
+        if problem.is_between:  # Its domains rest on all the distances.
+            return self._bound + 1
         edge_lengths = problem.network.ticks[problem.with_twins(np.flatnonzero(self._is_in_formula))]
         table = self._used().table
         distances = table[table[:, KIND] == IS_DISTANCE, LENGTH]

@@ -7,7 +7,7 @@ it has learned.
 import math
 from collections.abc import Callable
 
-from pathround.audit.plans import in_passing
+from pathround.audit.plans import proven_audit
 from pathround.audit.verdict import Inquiry
 from pathround.model.arrays import Ints
 from pathround.model.packed import Constraints
@@ -15,7 +15,6 @@ from pathround.model.question import Question
 from pathround.model.remarks import Remark
 from pathround.model.results import AuditFacts
 from pathround.model.rules import Rules
-from pathround.model.terms import error_counts_distances
 from pathround.runtime.budget import Budget
 from pathround.runtime.progress import Begin
 from pathround.solve.exact import EXACT_METHODS
@@ -124,19 +123,19 @@ class Attempt:
             return known
         auditor = self.problem.auditor if rules is None else self.problem.auditor.with_rules(rules)
         epsilon = None if self.incumbent.goal is None else self._question.epsilon
-        inquiry = Inquiry(auditor, weights, epsilon, begin=begin)
         # Below one unit, the errors alone may prove every route kept. From there on, only all pairs can.
         needs_all_pairs = self.problem.keeps_routes and (self.error or 0) >= self.problem.network.unit_ticks
         work = math.inf if needs_all_pairs else self._allowance.figures_work
-        in_passing(inquiry, budget, work, distances=error_counts_distances(self.mode))
-        audit = inquiry.facts(budget)
-        if not audit.proven:
-            inquiry.sweep(self.problem.auditor.batched, budget)
-            audit = inquiry.facts(budget)
+        audit = proven_audit(Inquiry(auditor, weights, epsilon, begin=begin), budget, work)
         if not audit.valid:
             raise AssertionError(f"a rounding by {self.method} fails its audit: {audit.failures[0]}")
         self._last_audit = (weights.tobytes(), audit)
         return audit
+
+    def take(self, weights: Ints, audit: AuditFacts) -> None:
+        """Offer the incumbent a rounding from elsewhere, which has passed this audit."""
+        self._last_audit = (weights.tobytes(), audit)
+        self.incumbent.offer(weights, int(audit.error * self.problem.network.unit_ticks), is_exact=audit.error_is_exact)
 
     def audited(self, weights: Ints) -> AuditFacts | None:
         """The audit of these integers, if they are the last that were audited."""

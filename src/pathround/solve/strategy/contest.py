@@ -32,6 +32,8 @@ class Contest:
         """The short searches in looser modes, if the user's has fallen short."""
         self.supplier: Attempt | None = None
         """One whose rounding the leader will take over, if it is better."""
+        self.least_error: int | None = None
+        """The leader's error before any was traded for another aim, if some was."""
         self.reason: Remark | None = None
         """Why the leader's mode was chosen, if it was."""
 

@@ -21,7 +21,7 @@ def best_rounding(contest: Contest) -> tuple[Verified | None, list[Remark]]:
         return None, []
     remarks: list[Remark] = []
     if not weights.any() and network.ticks.any():
-        if not leader.incumbent.settled:
+        if not leader.incumbent.settled and contest.least_error is None:
             return None, [OnlyZeroFound()]
         remarks.append(AllZero())
     error = network.in_units(ticks)
@@ -38,15 +38,18 @@ def shortfall(contest: Contest, rounding: Verified | None) -> FellShort | None:
     if contest.choice is not None or (rounding is None and leader.incumbent.settled):
         return None
     nearest_error = start.nearest(leader.mode).error
+    error = None if rounding is None else rounding.error
+    if contest.least_error is not None:  # The user has chosen to spend the rest.
+        error = contest.in_units(contest.least_error)
     keeps_rules = start.nearest_passes(Mode.DISTANCE) if contest.trials else True
     distance = contest.trials.get(Mode.DISTANCE)
     cannot_help = False
-    if rounding is not None and distance is not None and not keeps_rules:
-        cannot_help = nearest_error < rounding.error <= start.network.in_units(distance.incumbent.floor)
+    if error is not None and distance is not None and not keeps_rules:
+        cannot_help = nearest_error < error <= start.network.in_units(distance.incumbent.floor)
     reached = {mode: contest.in_units(trial.error) for mode, trial in contest.trials.items()}
     return FellShort(
         mode=leader.mode,
-        error=None if rounding is None else rounding.error,
+        error=error,
         nearest_error=nearest_error,
         nearest_keeps_rules=keeps_rules,
         distance_mode_error=reached.get(Mode.DISTANCE),

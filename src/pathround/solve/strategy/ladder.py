@@ -58,6 +58,11 @@ def units_under(question: Question, budget: Budget) -> list[Fraction]:
     return [finest, *itertools.takewhile(lambda unit: unit <= coarsest, rungs)]
 
 
+def finer_than(unit: Fraction) -> list[Fraction]:
+    """The readable units below this one, down to a thousandth of it."""
+    return list(itertools.takewhile(lambda finer: finer < unit, _rungs_above(unit / 1000, _READABLE_RUNGS)))
+
+
 def _rungs_above(floor: Fraction, rungs: tuple[str, ...]) -> Iterator[Fraction]:
     """The numbers rung × 10ᵏ that are greater than `floor`, ascending."""
     first_decade = math.floor(math.log10(floor.numerator) - math.log10(floor.denominator)) - 1

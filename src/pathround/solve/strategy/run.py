@@ -3,7 +3,8 @@
 Every other strategy ends up in `at_one_unit`. `Run.take_steps` is the outline that docs/architecture.md follows.
 """
 
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
+from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
@@ -17,7 +18,7 @@ from pathround.audit.verdict import Inquiry
 from pathround.model.demands import Contradiction
 from pathround.model.outcome import Ending, NetworkFacts, Outcome
 from pathround.model.question import Question
-from pathround.model.remarks import FellShort, LimitTooShort, ModesUncompared, NoFareExplanation, Remark
+from pathround.model.remarks import FellShort, LimitTooShort, ModeAsPublished, ModesUncompared, NoFareExplanation, Remark
 from pathround.model.rules import Rules
 from pathround.model.terms import Mode, error_counts_distances
 from pathround.model.tolerance import ANY_ERROR
@@ -27,8 +28,10 @@ from pathround.solve.strategy import findings, modes
 from pathround.solve.strategy import schedule as timing
 from pathround.solve.strategy.attempt import NEAREST_METHOD, Attempt
 from pathround.solve.strategy.contest import Contest, first_mode
+from pathround.solve.strategy.published import published_mode
 from pathround.solve.strategy.schedule import Schedule
 from pathround.solve.strategy.second_aims import pursue_second_aims
+from pathround.solve.strategy.spending import Spending
 from pathround.solve.strategy.start import Start
 
 _FEWEST_SOURCES = 10
@@ -39,6 +42,8 @@ _DOUBT = 2
 
 def at_one_unit(question: Question, budget: Budget) -> Outcome:
     """Search at the question's unit. Ctrl-C ends it with the best rounding, or raises if there is nothing to keep."""
+    if (mode := published_mode(question)) is not None:
+        return replace(at_one_unit(question.in_mode(mode), budget), mode_reason=ModeAsPublished(mode), shortfall=None)
     with Monitor(question.listener, budget.overtime()) as monitor:
         network = question.network()
         rules = Rules(network, question.mode, question.rules)
@@ -61,6 +66,7 @@ class Run:
         self._auditor = auditor.under(Mode.WEAK) if error_counts_distances(question.mode) else auditor
         self._contest: Contest | None = None
         """None until nearest rounding is audited."""
+        self._spending: Spending | None = None
         self._contradiction: Contradiction | None = None
         self._is_shortened = False
         self._warnings: list[Remark] = []
@@ -71,9 +77,11 @@ class Run:
         try:
             with suppress(Stopped), self._audit_nearest() as start:
                 leader = self._search(start)
-                if leader.error is not None:
+                if self._spending is not None:
+                    leader = self._spend(self._spending)
+                elif leader.error is not None:
                     pursue_second_aims(start, leader, self._schedule, self._monitor)
-                elif self._question.explain and leader.incumbent.settled:
+                if leader.error is None and self._question.explain and leader.incumbent.settled:
                     self._explain(leader)
             self._shorten()
             self._audit_best()
@@ -91,7 +99,9 @@ class Run:
         budget = schedule.until(schedule.first_audit_end)
         begin = partial(self._monitor.pace, on_estimate=self._warn_if_too_slow)
         inquiry = Inquiry(self._auditor, self._network.baseline(), listed=False, begin=begin)
-        needs_distances = error_counts_distances(self._question.mode) or self._question.choice is not None
+        question = self._question
+        # A reissue has a better start than nearest rounding, which is then not worth a second set of labels.
+        needs_distances = (error_counts_distances(question.mode) or question.choice is not None) and not question.previous
         try:
             if self._network.is_dense and self._auditor.sorting_work > budget.work_left:
                 raise Stopped
@@ -113,14 +123,33 @@ class Run:
     def _search(self, start: Start) -> Attempt:
         """Returns the attempt that the run ends with."""
         limit = self._schedule.limit
-        contest = Contest(start, self._question.mode, self._question.choice)
+        question = self._question
+        if question.spends_slack:
+            self._spending = Spending(question, start, first_mode(question.mode, question.choice))
+        contest = Contest(start, question.mode, question.choice)
         self._contest = contest
+        if self._spending is not None and self._spending.skips_search:
+            return contest.leader
         if not contest.leader.incumbent.settled:
             must_keep_routes = contest.leader.problem.keeps_routes and self._question.choice is None
             if must_keep_routes and start.sweep_seconds > limit:
                 self._warn(LimitTooShort(limit, start.sweep_seconds, only_for_routes=True))
             self._monitor.enter("searching", self._schedule.seconds_to_limit)
-        modes.search(contest)
+        with suppress(Stopped) if question.spends_slack else nullcontext():  # That ends only its part of the time.
+            modes.search(contest)
+        return contest.leader
+
+    def _spend(self, spending: Spending) -> Attempt:
+        """A search that has found no rounding in its part of the time goes on, unless the published integers help."""
+        contest = self._contest
+        assert contest is not None
+        self._shorten()
+        self._monitor.enter("polishing", self._schedule.seconds_to_limit)
+        if contest.leader.error is None and not contest.leader.incumbent.settled:
+            contest.leader = spending.search_on(contest.leader)
+            self._shorten()
+        contest.least_error = contest.leader.error
+        spending.spend(contest.leader)
         return contest.leader
 
     def _explain(self, attempt: Attempt) -> None:
@@ -210,7 +239,7 @@ class Run:
         if leader.error is not None:
             remarks += self._about_triangles
         rounding, about_rounding = findings.best_rounding(contest)
-        remarks += [*about_rounding, *doubts]
+        remarks += [*about_rounding, *(self._spending.remarks if self._spending else ()), *doubts]
         seconds = self._schedule.now
         if rounding is not None:
             remarks += depth_remarks(question.data, self._auditor.rules, rounding.weights)
@@ -220,6 +249,7 @@ class Run:
             ending=Ending.SETTLED if leader.incumbent.settled else ending,
             rounding=rounding,
             lower_bound=contest.in_units(leader.incumbent.bounds.lower_bound),
+            changes_bound=None if self._spending is None else self._spending.changes_bound,
             seconds=seconds,
             method=leader.method,
             nearest=contest.start.nearest(leader.mode),

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
+from pathround.audit.fit import other_unit_of
 from pathround.model.outcome import Ending, Outcome, Survey
 from pathround.model.question import Question
-from pathround.model.remarks import UnitUntried
+from pathround.model.remarks import PreviousUnused, UnitUntried
 from pathround.model.results import check_bound
 from pathround.runtime.budget import Budget
 from pathround.solve.strategy.contest import first_mode
@@ -45,14 +46,22 @@ def _improve(best: dict[Fraction, Outcome], question: Question, budget: Budget, 
                 return
             share = grant(budget, budget.seconds_left / (len(pending) - position))
             granted[unit] = share.limit
-            outcome = try_unit(question, unit, share)
+            outcome = _try_with_previous(question, unit, share)
             best[unit] = _combined(best[unit], outcome) if unit in best else outcome
             if outcome.ending is Ending.INTERRUPT:
                 return
-        still_open = [unit for unit in pending if best[unit].ending is Ending.TIME]
+        still_open = [unit for unit in pending if best[unit].ending is Ending.TIME and not question.spends_slack]
         pending = sorted(still_open, key=granted.__getitem__)
         while pending and budget.seconds_left / len(pending) <= _WORTH_REPEATING * granted[pending[-1]]:
             pending.pop()
+
+
+def _try_with_previous(question: Question, unit: Fraction, budget: Budget) -> Outcome:
+    """Published integers mean something only at their own unit."""
+    previous = question.previous
+    if previous is None or other_unit_of(question, previous, unit) is None:
+        return try_unit(question, unit, budget)
+    return try_unit(replace(question, previous=None), unit, budget).with_remark(PreviousUnused())
 
 
 def _give_up(best: dict[Fraction, Outcome], question: Question, units: Sequence[Fraction]) -> None:

@@ -46,6 +46,10 @@ class Allowance:
             exact=self.exact.at_most(seconds),
         )
 
+    def searching_for(self, seconds: float) -> "Allowance":
+        """As `at_most`, but the exact methods may still run to their end."""
+        return replace(self, limit=min(self.limit, seconds), search=self.search.at_most(seconds))
+
     def without(self, cost: Cost) -> "Allowance":
         """The search ends early enough to leave this cost for a later step."""
         return replace(self, search=self.search.without(cost))

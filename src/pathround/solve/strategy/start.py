@@ -6,21 +6,24 @@ and a measure of what one audit costs.
 
 import math
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import cached_property
 
 import numpy as np
 
 from pathround.audit.paths.sweep import TRUE_DISTANCE
+from pathround.audit.paths.zeros import TooManyZeroPaths
+from pathround.audit.plans import proven_audit
 from pathround.audit.verdict import Inquiry
-from pathround.model.arrays import Flags
+from pathround.model.arrays import Flags, Ints
+from pathround.model.network import MAX_ROUNDED_TICKS
 from pathround.model.question import Question
 from pathround.model.remarks import PathRuleBroken, Remark, RuleBroken
 from pathround.model.results import AuditFacts
 from pathround.model.rules.rule import Rule
-from pathround.model.terms import Mode
+from pathround.model.terms import Mode, route_margin
 from pathround.model.tolerance import ANY_ERROR
-from pathround.runtime.budget import SECOND, Budget, Meter
+from pathround.runtime.budget import SECOND, Budget, Meter, Stopped
 from pathround.solve.incumbent import Incumbent
 from pathround.solve.problem import Problem
 from pathround.solve.strategy.attempt import Attempt
@@ -50,6 +53,7 @@ class Start(ExitStack):
         self._question = question
         self._inquiry = inquiry
         self._warn = warn
+        self._audit_budget = budget
         self._auditor = auditor
         self._nearest = inquiry.facts(budget)
         self.network = auditor.network
@@ -57,6 +61,10 @@ class Start(ExitStack):
         self.is_for_zones = question.is_for_zones
         self.goal = None if question.epsilon is None else self.network.bound_below(question.epsilon)
         """The largest error, in ticks, that meets the user's demand."""
+
+        self.candidate: Ints | None = None
+        """Integers beside the nearest that each attempt is offered, if they pass in its mode."""
+        self._candidate_audits: dict[Mode, AuditFacts | None] = {}
 
         self._breaks_of_listed_rules = self._broken_rules()
         self._breaks_of_metric: list[Remark] = []
@@ -108,9 +116,13 @@ class Start(ExitStack):
         nearest = self.nearest(mode)
         return nearest.valid and nearest.proven
 
-    def problem(self, mode: Mode, *, keep_idle: bool = False) -> Problem:
-        span = (self._nearest.longest_distance + 1) * self.network.unit_ticks
-        auditor = self._auditor if mode is self._nearest.mode else self._auditor.under(mode)
+    def problem(self, mode: Mode, *, keep_idle: bool = False, all_rules: bool = False) -> Problem:
+        """Without `all_rules`, it leaves out a metric rule that can be met afterwards."""
+        margin = 1 if self.network.between is None else math.ceil(self._nearest.distance_error)
+        span = (self._nearest.longest_distance + max(margin, 1)) * self.network.unit_ticks
+        auditor = self._inquiry.auditor if all_rules else self._auditor
+        if mode is not self._nearest.mode:
+            auditor = auditor.under(mode)
         return Problem(auditor, self._on_path, span, keep_idle, self.nearest_error(mode), self._cut_by_cap)
 
     def attempt(self, mode: Mode, goal: int | None, ceiling: int = ANY_ERROR, seconds: float = math.inf) -> Attempt:
@@ -123,7 +135,23 @@ class Start(ExitStack):
         allowance = self.allowance.at_most(seconds)
         attempt = Attempt(self._question, self.problem(mode), incumbent, allowance, self._warn)
         self.callback(attempt.close)
+        if self.candidate is not None and (audit := self.audit_of_candidate(mode)) is not None:
+            attempt.take(self.candidate, audit)
         return attempt
+
+    def audit_of_candidate(self, mode: Mode) -> AuditFacts | None:
+        """None unless it passes. It is also None where verifying its routes would take all the time."""
+        if self.candidate is None or (route_margin(mode) is not None and self.sweep_seconds > self.allowance.limit):
+            return None
+        if mode not in self._candidate_audits:
+            self._candidate_audits[mode] = None
+            if self.candidate.sum(dtype=float) * self.network.unit_ticks > MAX_ROUNDED_TICKS:
+                return None
+            inquiry = Inquiry(self._inquiry.auditor.under(mode), self.candidate, self._question.epsilon)
+            with suppress(Stopped, TooManyZeroPaths):
+                audit = proven_audit(inquiry, self._audit_budget, self.allowance.figures_work)
+                self._candidate_audits[mode] = audit if audit.valid else None
+        return self._candidate_audits[mode]
 
     @cached_property
     def _cut_by_cap(self) -> int:
@@ -138,7 +166,7 @@ class Start(ExitStack):
 
     @cached_property
     def _on_path(self) -> Flags:
-        """For each edge, whether it is a shortest path between its ends."""
+        """For each edge, whether it is a shortest path between its ends, and one that counts."""
         network = self.network
         sample = self._inquiry.sample
         hubs = self._auditor.hubs
@@ -148,4 +176,5 @@ class Start(ExitStack):
             distances = self._auditor.edge_distances(sample)[:, TRUE_DISTANCE]
         else:
             distances = hubs.edge_distances(network.baseline(), Budget())
-        return np.asarray((distances == network.ticks) & (network.tails != network.heads))
+        counts = network.is_end[network.tails] & network.is_end[network.heads] & (network.tails != network.heads)
+        return np.asarray((distances == network.ticks) & counts)

@@ -32,12 +32,14 @@ def for_zones(question: Question, budget: Budget, walks: Ints, expresses: Mappin
     was asked.
     """
     question = replace(question, is_for_zones=True)
+    if question.previous is not None:  # A walk that has been published is held by that.
+        walks = walks[question.previous.values[walks] <= 0]
     has_rules_on_walks = question.rule_value("fixed") is not None or bool(question.rule_value("min_weight"))
     if has_rules_on_walks or not len(walks):
         outcome = search(question, budget)
     else:
         outcome = _with_walks_at_zero(question, budget, walks)
-    return _with_even_expresses(outcome, expresses)
+    return outcome if question.spends_slack else _with_even_expresses(outcome, expresses)
 
 
 def _with_walks_at_zero(question: Question, budget: Budget, walks: Ints) -> Outcome:
@@ -45,7 +47,8 @@ def _with_walks_at_zero(question: Question, budget: Budget, walks: Ints) -> Outc
     limit = budget.limit
     free = search(question, budget.at_most(_FREE_SHARE * limit))
     is_whole = free.rounding is not None and not free.rounding.weights[walks].any()
-    if free.ending is Ending.INTERRUPT or free.is_refuted or (is_whole and free.ending is Ending.SETTLED):
+    is_final = free.ending is Ending.SETTLED or question.spends_slack
+    if free.ending is Ending.INTERRUPT or free.is_refuted or (is_whole and is_final):
         return free
 
     seconds = limit if limit == math.inf else max(limit - free.seconds, _LEAST_PINNED_SHARE * limit)
@@ -79,6 +82,7 @@ def _in_mode_of(pinned: Outcome, free: Outcome) -> Outcome:
         free,
         question=free.question.in_mode(pinned.question.mode),
         lower_bound=Fraction(0),
+        changes_bound=None,
         nearest=pinned.nearest,
         mode_reason=pinned.mode_reason,
         shortfall=pinned.shortfall,

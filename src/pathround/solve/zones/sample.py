@@ -86,7 +86,10 @@ class Sampler:
         if network.directed:
             backwards = replace(network, tails=network.heads, heads=network.tails)
             self._auditors.append(Auditor(backwards, self._auditors[0].rules, auditor.team))
-        self._order = self._neighbourly_order()
+        self._passed_through = np.flatnonzero(~network.is_end)
+        """The vertices at which no trip ends."""
+        order = self._neighbourly_order()
+        self._order = order[network.is_end[order]]
 
     def _neighbourly_order(self) -> Ints:
         """All vertices, so that those in a row lie close together: a k-d tree's order of their distances to a few."""
@@ -122,6 +125,7 @@ class Sampler:
                     fill_labels(metric.hierarchy, metric.costs, sample.sources[block, first : first + LANES], labels)
                     _copy_distances(labels, metric.hierarchy.exit, scale, sample.distances[block], first)
                     self._hide_round_trips(sample, block, first)
+                    sample.distances[block, self._passed_through, first : first + LANES] = NO_TRIP
                     yield Batch(block, first, metric, labels)
 
     def _hide_round_trips(self, sample: Sample, block: int, first: int) -> None:

@@ -72,6 +72,7 @@ class ZoneSearch(Method):
 
     name = "zone search"
     modes = (Mode.DISTANCE, Mode.FARE)
+    modes_between = modes
     forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.CAP)
     tuning = RoundTuning()
 

@@ -27,13 +27,18 @@ class Verifier:
         return 0 if self._hubs is None else self._hubs.build_cost
 
     def examine(self, weights: Ints, bound: int) -> Finding:
-        """As `Problem.examine` from all sources, except that it may show only the worst of the faulty ones."""
+        """As `Problem.examine` from all sources. It flags the faulty ones by vertex, and perhaps only the worst."""
         if self._hubs is not None:
             try:
                 return self._problem.screen(weights, self._budget) or self._by_labels(self._hubs, weights, bound)
             except TooCostly:
                 self._hubs = None
-        return self._problem.examine(weights, bound, self._budget)
+        finding = self._problem.examine(weights, bound, self._budget)
+        if not len(finding.faulty):
+            return finding
+        faulty = np.zeros(self._problem.network.vertices, bool)
+        faulty[self._problem.network.sources] = finding.faulty
+        return finding._replace(faulty=faulty)
 
     def _by_labels(self, hubs: Hubs, weights: Ints, bound: int) -> Finding:
         problem = self._problem

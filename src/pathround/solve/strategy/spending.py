@@ -1,0 +1,215 @@
+"""Trading error for fewer changes and a lower mean error, where `--previous` or `--demand` asks for that.
+
+The search for the least error gets a part of the time. Its result and the slack make a *cap*, and the methods of
+`solve/slack/` get the rest to do the best within it.
+"""
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from pathround.model.outcome import ChangesBound
+from pathround.model.previous import NEW, Previous
+from pathround.model.question import Question
+from pathround.model.remarks import OnlyMended, Remark
+from pathround.model.terms import Mode
+from pathround.model.tolerance import ANY_ERROR
+from pathround.runtime.budget import Budget, Stopped
+from pathround.solve.crew import Crew, Steps
+from pathround.solve.problem import Finding, Problem
+from pathround.solve.slack import mending
+from pathround.solve.slack.counting import count_changes, forced_changes
+from pathround.solve.slack.ledger import Ledger
+from pathround.solve.slack.routes import TripPrices
+from pathround.solve.slack.search import Plan, Search
+from pathround.solve.strategy.attempt import Attempt
+from pathround.solve.strategy.schedule import LONGEST
+from pathround.solve.strategy.start import Start
+
+DEFAULT_SLACK = Fraction(1, 2)
+"""Units."""
+
+_FIRST_SHARE = 1 / 3
+"""Of the time, what the search for the least error gets."""
+_SECOND_SHARE = 0.9
+"""If that was too little for any rounding, what it gets of the rest. With published integers, it gets the same again."""
+_UNCHANGED_SHARE = 1 / 25
+"""What it gets where the published integers will stand whatever it finds, and only a bound is wanted."""
+_LABELLINGS = 6
+"""A search on hub labels gets nowhere unless there is time to build so many."""
+_MENDED_SHARE = Fraction(2, 3)
+"""Mended integers are worth keeping unsearched if they have at most this share of nearest rounding's error."""
+_MOST_SEARCHES = 4
+
+_FOR_DEMAND = Plan(bias_price=10)
+_FOR_EDGES = Plan(trips=TripPrices(error=0.5, broken_split=0.4), change_price=1, fading=0.03, idle_rounds=1)
+_FOR_FARES = Plan(trips=TripPrices(error=0.01, changed_fare=1, broken_split=1e-5), change_price=1e-4)
+
+
+class Spending:
+    """Makes room for itself in the `start`'s allowance, and has that offer the published integers to its attempts."""
+
+    def __init__(self, question: Question, start: Start, mode: Mode) -> None:
+        self._question = question
+        self._start = start
+        self._allowance = start.allowance
+        self._budget = start.allowance.search
+        self._ledger: Ledger | None = None
+        self.remarks: list[Remark] = []
+        self._keeps_all = False
+        """Whether the network is unchanged, and its published integers still pass."""
+        self._keeps_mended = False
+        """Whether there is no time to improve on the mended integers."""
+        if question.previous is not None:
+            self._try_published(question.previous, mode)
+        share = _UNCHANGED_SHARE if self._keeps_all else _FIRST_SHARE
+        start.allowance = start.allowance.searching_for(share * min(self._budget.seconds_left, LONGEST))
+
+    def _try_published(self, previous: Previous, mode: Mode) -> None:
+        start = self._start
+        problem = start.problem(mode)
+        start.candidate = mending.allowed(problem, previous, mending.mended(problem, previous))
+        audit = start.audit_of_candidate(mode)
+        if audit is None:
+            return
+        is_as_published = previous.is_unchanged and not len(previous.changed(start.candidate))
+        self._keeps_all = is_as_published and self._question.slack is None
+        is_good = start.goal is not None or audit.error <= _MENDED_SHARE * start.nearest(mode).error
+        self._keeps_mended = (is_good or self._keeps_all) and not self._has_time_for(problem, _FIRST_SHARE)
+
+    def _has_time_for(self, problem: Problem, share: float) -> bool:
+        if problem.hubs is None or not self._start.sweep_seconds:
+            return True
+        return share * self._budget.repeats(problem.hubs.build_cost) > _LABELLINGS
+
+    @property
+    def skips_search(self) -> bool:
+        return self._keeps_mended
+
+    def search_on(self, attempt: Attempt) -> Attempt:
+        """Where the attempt has found no rounding in its time, one that has most of the time that is left."""
+        start = self._start
+        share = _SECOND_SHARE if self._question.previous is None else _FIRST_SHARE
+        start.allowance = self._allowance.searching_for(share * self._budget.seconds_left)
+        attempt.close()
+        longer = start.attempt(attempt.mode, start.goal)
+        longer.incumbent.prove(attempt.incumbent.floor)
+        with suppress(Stopped):
+            longer.advance()
+        return longer
+
+    def spend(self, attempt: Attempt) -> None:
+        """Give the attempt's incumbent the best rounding within the cap. It is then settled, if it was before."""
+        attempt.close()
+        incumbent = attempt.incumbent
+        was_settled = incumbent.settled or self._keeps_all or self._keeps_mended
+        if was_settled and attempt.error is None:
+            return
+        is_one_problem = self._start.network.is_forest and attempt.problem.rules.relative is None
+        mode = Mode.OBLIVIOUS if is_one_problem else attempt.mode
+        problem = self._start.problem(mode, keep_idle=True, all_rules=True)
+        with suppress(Stopped):
+            self._ledger = self._open_ledger(problem, attempt)
+            if self._keeps_mended and not self._keeps_all:
+                self.remarks.append(OnlyMended())
+            elif not self._keeps_all:
+                self._search(self._ledger)
+        if was_settled:
+            incumbent.close()
+
+    @property
+    def changes_bound(self) -> ChangesBound | None:
+        if self._ledger is None or self._question.previous is None:
+            return None
+        return ChangesBound(self._ledger.changes_bound, self._start.network.in_units(self._ledger.cap))
+
+    def _open_ledger(self, problem: Problem, attempt: Attempt) -> Ledger:
+        """It has the roundings that are known: the one with the least error, and the mended one."""
+        question = self._question
+        start = self._start
+        unit = start.network.unit_ticks
+        weights, error, _ = attempt.incumbent.bounds
+        known = [Finding.of_rounding(weights, error or 0, is_exact=attempt.incumbent.is_exact)]
+        if (audit := start.audit_of_candidate(attempt.mode)) is not None:
+            known.append(Finding.of_rounding(start.candidate, int(audit.error * unit), is_exact=audit.error_is_exact))
+
+        cap = ANY_ERROR if start.goal is None else start.goal
+        if start.goal is None and error is not None:
+            slack = DEFAULT_SLACK if question.slack is None else question.slack
+            cap = min(error + math.floor(slack * unit), ANY_ERROR)
+            if self._keeps_all:
+                cap = max(cap, known[-1].error)
+        has_trips = question.trips is not None or not start.sweep_seconds
+        weighs_trips = has_trips and not self._keeps_mended and not self._keeps_all
+        ledger = Ledger(
+            problem, attempt.incumbent, cap, question.previous, has_demand=question.has_demand, weighs_trips=weighs_trips
+        )
+        if question.previous is not None:
+            ledger.prove(forced_changes(problem, question.previous, cap))
+        for finding in known:
+            ledger.offer(finding, start.allowance.whole)
+        return ledger
+
+    def _search(self, ledger: Ledger) -> None:
+        question = self._question
+        previous = question.previous
+        problem = ledger.problem
+        budget = self._budget.at_most(LONGEST if self._budget.seconds_left == math.inf else math.inf)
+        if not self._has_time_for(problem, 1) or (previous is None and not ledger.weighs_trips):
+            return
+        if previous is None:
+            start = problem.nearest if ledger.best is None else ledger.best
+            plan = _FOR_DEMAND
+        else:
+            self._try_unmended(ledger, previous, budget)
+            if ledger.has_fewest_changes and not ledger.changes_bound and (previous.values != NEW).all():
+                return
+            start = mending.allowed(problem, previous, mending.mended(problem, previous), ledger.cap)
+            plan = _FOR_EDGES if previous.fares is None or not ledger.weighs_trips else _FOR_FARES
+            plan = plan if question.has_demand else replace(plan, passes_per_sample=10**6)
+
+        has_counter = previous is not None and not self._start.sweep_seconds
+        count = min(max(question.workers - has_counter, 1), 1 if problem.hubs else _MOST_SEARCHES)
+        generators = np.random.default_rng(question.seed).spawn(count)
+        running = [count]
+
+        def searching(rng: np.random.Generator) -> Steps:
+            yield from Search(ledger, plan, start, rng, budget).steps()
+            running[0] -= 1
+
+        threads = [[searching(rng)] for rng in generators]
+        if previous is not None and has_counter:
+            threads.append([count_changes(ledger, previous, budget)])
+        try:
+            Crew(threads, question.workers, budget, lambda: _is_over(ledger, running[0])).advance(math.inf, budget)
+        finally:
+            for (method,) in threads:
+                method.close()
+
+    def _try_unmended(self, ledger: Ledger, previous: Previous, budget: Budget) -> None:
+        problem = ledger.problem
+        values = mending.allowed(problem, previous, mending.as_published(problem, previous), ledger.cap)
+        if not self._start.sweep_seconds and not np.array_equal(values, self._start.candidate):
+            ledger.offer(problem.examine(values, ledger.cap, budget), budget)
+
+
+def _is_over(ledger: Ledger, searches_running: int) -> bool:
+    """The count of changes is not waited for once the searches have ended, nor after a proof that nothing fits."""
+    return not searches_running or ledger.incumbent.floor > ledger.cap
+
+
+def lower_the_mean(problem: Problem, attempt: Attempt, budget: Budget) -> None:
+    """The last pass of a run that has no slack to spend. The problem has no idle edges."""
+    weights, error, _ = attempt.incumbent.bounds
+    assert weights is not None
+    assert error is not None
+    ledger = Ledger(problem, attempt.incumbent, error, None, has_demand=False, weighs_trips=True)
+    ledger.offer(Finding.of_rounding(weights, error, is_exact=attempt.incumbent.is_exact), budget)
+    for _ in Search(ledger, _LAST_PASS, weights, np.random.default_rng(0), budget).steps():
+        budget.check()
+
+
+_LAST_PASS = Plan(trips=TripPrices(short_trips=0.5, rerouting=0.25), first_passes=30, idle_rounds=1, needs_details=False)
