@@ -15,6 +15,8 @@ def counted_time(monkeypatch):
     from pathround.solve.fares.prover import FareProver
     from pathround.solve.local.search import LocalSearch
     from pathround.solve.proof.prover import Prover
+    from pathround.solve.slack.counting import ChangeCount
+    from pathround.solve.slack.search import Search
     from pathround.solve.zones.search import ZoneSearch
 
     seconds = 0.0
@@ -34,5 +36,5 @@ def counted_time(monkeypatch):
         return charged
 
     monkeypatch.setattr("pathround.runtime.budget.now", now)
-    for method in (LocalSearch, ZoneSearch, Prover, FareProver):
+    for method in (LocalSearch, ZoneSearch, Prover, FareProver, Search, ChangeCount):
         monkeypatch.setattr(method, "steps", charging(method.steps))

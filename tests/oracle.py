@@ -113,13 +113,16 @@ class Oracle:
         equal=None,
         ultrametric=False,
         terminals=(),
+        between=None,
     ):
         assert mode in (*MODES, "fare")
         self.edges, self.mode, self.directed = list(edges), str(mode), directed
         self.weights = [_exact(weight) / _exact(unit) for _, _, weight in self.edges]
         self.relative = None if relative is None else _exact(relative)
         self.nearest = [nearest(weight) for weight in self.weights]
-        self.paths = simple_paths(self.edges, directed, terminals)
+        self.all_paths = simple_paths(self.edges, directed, terminals)
+        self.paths = {pair: paths for pair, paths in self.all_paths.items() if between is None or {*pair} <= {*between}}
+        """Those that count."""
         self.shortest = {pair: shortest_among(paths, self.weights) for pair, paths in self.paths.items()}
         self.lengths = {path: length(path, self.weights) for paths in self.shortest.values() for path in paths}
         """The true length of each shortest path."""
@@ -155,7 +158,9 @@ class Oracle:
     def ways_round(self, edge):
         """The other paths between an edge's ends. That of a self-loop has no edges."""
         u, v, _ = self.edges[edge]
-        return [()] if u == v else [way for way in self.paths.get((u, v)) or self.paths[v, u] if way != (edge,)]
+        if u == v:
+            return [()]
+        return [way for way in self.all_paths.get((u, v)) or self.all_paths[v, u] if way != (edge,)]
 
     def level_rows(self):
         """Any two ways from a root to a tip are equally long. Edges lead away from the roots, or else towards them."""
@@ -182,6 +187,32 @@ class Oracle:
     def distance_error(self, rounded):
         after = {pair: min(length(path, rounded) for path in paths) for pair, paths in self.paths.items()}
         return max((abs(after[pair] - true) for pair, true in self.distances.items()), default=Fraction(0))
+
+    def trips(self, rounded, demand=None):
+        """For each ordered pair that counts and has trips: their number, the true distance and the rounded one."""
+        found = []
+        for (u, v), paths in self.paths.items():
+            for pair in [(u, v)] if self.directed else [(u, v), (v, u)]:
+                count = 1 if demand is None else _exact(demand.get(pair, 0))
+                if count:
+                    found.append((count, self.distances[u, v], min(length(path, rounded) for path in paths)))
+        return found
+
+    def means(self, rounded, demand=None):
+        """The mean error, the bias, the median and the 95th percentile."""
+        trips = self.trips(rounded, demand)
+        total = sum(count for count, _, _ in trips)
+        true = sum(count * before for count, before, _ in trips)
+        growth = sum(count * (after - before) for count, before, after in trips)
+        errors = [(abs(after - before), count) for count, before, after in trips]
+
+        def quantile(share):
+            within = (limit for limit, _ in errors if sum(n for error, n in errors if error <= limit) >= share * total)
+            return min(within, default=0)
+
+        mean = Fraction(sum(error * count for error, count in errors)) / (total or 1)
+        bias = growth / true if true else None if growth else 0
+        return mean, bias, quantile(HALF), quantile(Fraction(95, 100))
 
     def judge(self, rounded, epsilon=None):
         """The three conditions of Definition 1 as they are written, and the rules."""

@@ -7,6 +7,7 @@ from pathround.runtime import __version__ as __version__
 
 if TYPE_CHECKING:
     from pathround.api.checking import check
+    from pathround.api.diff import diff
     from pathround.api.fares import fares
     from pathround.api.maps import zone_map
     from pathround.api.rounding import round_weights, scan
@@ -20,10 +21,12 @@ if TYPE_CHECKING:
     from pathround.report.scan import Scan
     from pathround.runtime.progress import Progress
     from pathround.tariffs.api import Tariff
+    from pathround.tariffs.diff import Diff
 
 __all__ = [
     "Audit",
     "Dataset",
+    "Diff",
     "InputError",
     "LimitError",
     "Mode",
@@ -36,6 +39,7 @@ __all__ = [
     "Tariff",
     "ZoneMap",
     "check",
+    "diff",
     "fares",
     "read",
     "reduce_formula",
@@ -48,6 +52,7 @@ __all__ = [
 # Names load on first use, so that `--help` never pays for NumPy and Numba.
 _HOMES = {
     "api.checking": ("check",),
+    "api.diff": ("diff",),
     "api.fares": ("fares",),
     "api.maps": ("zone_map",),
     "api.rounding": ("round_weights", "scan"),
@@ -61,6 +66,7 @@ _HOMES = {
     "report.scan": ("Scan",),
     "runtime.progress": ("Progress",),
     "tariffs.api": ("Tariff",),
+    "tariffs.diff": ("Diff",),
 }
 
 

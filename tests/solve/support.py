@@ -20,7 +20,7 @@ def problem_of(edges, **given):
     question = ask(formats.load(edges, **given), given)
     network = question.network()
     auditor = Auditor(network, Rules(network, question.mode, question.rules), Team(1))
-    on_path = network.tails != network.heads
+    on_path = (network.tails != network.heads) & network.is_end[network.tails] & network.is_end[network.heads]
     if not network.is_forest:
         sweep = auditor.run(auditor.job(network.baseline(), ANY_ERROR, Budget()), auditor.network.sources, Budget())
         on_path &= auditor.edge_distances(sweep)[:, TRUE_DISTANCE] == network.ticks

@@ -1,9 +1,10 @@
 """The public functions: options in, one result out. They hold no algorithm.
 
-Each makes a `Question` with `question.py`, hands it to a strategy or to the audit, and has `report/` make the result.
+Each makes a `Question` with `question.py` and `aims.py`, hands it to a strategy or to the audit, and has `report/` make
+the result.
 
 - `rounding.py`: `round_weights` and `scan`.
-- `checking.py`: `check`.
+- `checking.py`: `check`; and `diff.py`: `diff`.
 - `maps.py` and `fares.py`: `zone_map` and `fares`. `zones.py` has the search that their commands share.
 """
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from pathround.audit.fit import other_unit_of
 from pathround.formats import registry
-from pathround.formats.previous import integers_of, issued_in, previous_of, read_like
+from pathround.formats.previous import column_or_file, integers_of, issued_in, previous_of
 from pathround.formats.trips.between import chosen_vertices
 from pathround.formats.trips.demand import trips_of
 from pathround.model.dataset import Dataset
@@ -59,10 +59,8 @@ def _with_trips(question: Question, trips: Trips) -> Question:
 
 
 def _previous(value: Any, data: Dataset) -> Previous:
-    if isinstance(value, str) and _has_column(data, value):
-        value = data.number_column(value)
     if isinstance(value, str | os.PathLike):
-        value = _read_file(value, data)
+        value = column_or_file(value, data, {})
     if isinstance(value, Dataset | Result | Tariff):
         path = value.path if isinstance(value, Dataset) else None
         with registry.naming(os.path.basename(path or "") or "previous"):
@@ -78,20 +76,6 @@ def _previous(value: Any, data: Dataset) -> Previous:
     return Previous(values=integers_of(list(value), data))
 
 
-def _has_column(data: Dataset, name: str) -> bool:
-    try:
-        data.column(name)
-    except InputError:
-        return False
-    return True
-
-
-def _read_file(path: str | os.PathLike[str], data: Dataset) -> Dataset:
-    if isinstance(path, str) and not os.path.exists(path) and not os.path.splitext(path)[1]:
-        raise InputError(f"--previous {path} is neither a column of the input nor a file")
-    return read_like(path, data)
-
-
 def issued_of(value: Dataset | Result | Tariff) -> Issued:
     """The network and the integers of something that pathround has made."""
     if isinstance(value, Dataset):
@@ -99,7 +83,7 @@ def issued_of(value: Dataset | Result | Tariff) -> Issued:
     result = value.result if isinstance(value, Tariff) else value
     if result.weights is None:
         raise InputError(f"the result is {result.status}, and has no integers")
-    return Issued(result.dataset, np.array(result.weights, np.int64), has_true_weights=True, unit=result.unit)
+    return Issued(result.dataset, np.array(result.weights, np.int64), has_true_weights=True, unit=result.unit, is_from_file=False)
 
 
 def at_its_unit(question: Question) -> Question:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, Unpack
 
 from pathround import formats
@@ -20,6 +21,7 @@ from pathround.options import NEAR, FareOptions, FileOptions, TariffOptions, com
 from pathround.tariffs.api import Tariff
 from pathround.tariffs.draft import Draft
 from pathround.tariffs.prices import prices_of
+from pathround.tariffs.reissue import published_fares
 
 
 @takes(FareOptions)
@@ -31,13 +33,15 @@ def fares(feed: FilePath | Dataset, **options: Unpack[FareOptions]) -> Tariff:
     a mapping from count to price. Without `mode`, every route is kept where that costs little. Otherwise the mode is
     distance, or fare where that charges clearly closer.
 
+    With `previous`, which may be an earlier tariff or its feed, the fewest fares change, and areas keep their ids.
+
     Raises:
         InputError: The feed, the prices or an option cannot be used, or the search ends without a rounding.
     """
     draft, question = prepare(feed, {"mode": Choice.TARIFF, **options})
     count_walks = bool(options.get("count_walks"))
     outcome = search_for_zones(question, budget_of(options), draft.data.on_foot, count_walks=count_walks)
-    return Tariff(draft, answer(outcome))
+    return Tariff(draft, answer(outcome), question)
 
 
 def prepare(feed: FilePath | Dataset, options: Mapping[str, Any]) -> tuple[Draft, Question]:
@@ -52,6 +56,11 @@ def prepare(feed: FilePath | Dataset, options: Mapping[str, Any]) -> tuple[Draft
         draft = Draft(data, prices, replace_fares=given["replace_fares"], max_rules=max_rules)
     question = ask(data, options, may_choose_unit=True)
     draft.check_size(question)
+    if question.previous is not None:
+        published = published_fares(question.previous, data, draft.most_rules)
+        if isinstance(options["previous"], Tariff):
+            published = published._replace(numbers=options["previous"]._areas.numbers)
+        question = replace(question, previous=replace(question.previous, fares=published))
     return draft, question
 
 

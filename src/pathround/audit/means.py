@@ -22,7 +22,6 @@ from pathround.audit.paths.rounded import fill_distances
 from pathround.model.arrays import Ints
 from pathround.model.network import Network
 from pathround.model.results import AuditFacts
-from pathround.model.trips import Trips
 from pathround.runtime.budget import Budget
 
 MOST_PAIRS = 2_000_000
@@ -151,12 +150,8 @@ def _batches(network: Network, origins: Ints) -> Iterator[tuple[Ints, Ints, Ints
             columns = np.tile(np.arange(len(sources)), len(ends))
             yield sources, columns, np.repeat(ends, len(sources)), np.ones(len(columns), bool)
         else:
-            yield _demanded(trips, sources)
-
-
-def _demanded(trips: Trips, sources: Ints) -> tuple[Ints, Ints, Ints, NDArray[Any]]:
-    rows = slice(*np.searchsorted(trips.origins, [sources[0], sources[-1] + 1]))
-    return sources, np.searchsorted(sources, trips.origins[rows]), trips.destinations[rows], trips.counts[rows]
+            some = trips.from_origins(sources)
+            yield sources, np.searchsorted(sources, some.origins), some.destinations, some.counts
 
 
 class Typical(NamedTuple):

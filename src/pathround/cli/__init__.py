@@ -24,7 +24,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120},
-    epilog="Exit codes: 0 a rounding was found, or the check holds; 1 none exists, or the check fails; "
+    epilog="Exit codes: 0 a rounding was found, or the check holds; 1 none exists, the check fails, or diff"
+    " finds a difference; "
     "2 bad input or usage; 3 unknown; 130 interrupted with nothing to write.",
 )
 
@@ -44,7 +45,7 @@ def _root(
     """Round a network's edge weights to small integers without changing its shortest paths."""
 
 
-for _name in ("round", "check", "scan", "map", "fares", "reduce"):
+for _name in ("round", "check", "scan", "map", "fares", "diff", "reduce"):
     _command = import_module(f"pathround.cli.{_name}").command
     app.command(_name, cls=GroupedHelp)(reporting_errors(with_flags(_command)))
 

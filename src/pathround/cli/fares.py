@@ -13,6 +13,9 @@ from pathround.model.errors import OptionError
 from pathround.model.terms import Choice, Mode
 from pathround.options import NEAR, FeedOptions, PriceOptions, TariffOptions, Unit, Zoning, flag_of, main_option
 
+_CHECKED_WITH = ("join_stops", "encoding", "between")
+"""The options that a written feed does not tell, and without which it would be judged otherwise."""
+
 
 class _Options(Unit, PriceOptions, TariffOptions, Search, Zoning, FeedOptions, ChosenMode):
     """The options that the command hands on to the library."""
@@ -50,6 +53,7 @@ def command(
     from pathround.tariffs.api import Tariff
 
     spare_inputs([output, table], [path, str(options["prices"] or "")])
+    terminal.spare_side_inputs(options, output, table)
     display = Display()
     mode = options["mode"] if is_given(context, "mode") else Choice.TARIFF
     draft, question = prepare(path, {**options, "mode": mode, "progress": display.update})
@@ -66,7 +70,7 @@ def command(
     with terminal.uninterrupted():
         result = result_of(outcome)
         summary.warn_if_far_short(result, as_json=as_json)
-        tariff = None if result.weights is None else Tariff(draft, result)
+        tariff = None if result.weights is None else Tariff(draft, result, question)
         with terminal.saving() as notes:
             if tariff is not None:
                 tariff.save(output)
@@ -92,7 +96,7 @@ def command(
 
 def _check_command(output: str, mode: Mode, options: Mapping[str, Any]) -> str:
     """The written feed does not tell the mode, and `check` works out the rest but for how stops are read."""
-    words = ["pathround", "check", output, "--mode", mode, *_flags_with_values(options, "join_stops", "encoding")]
+    words = ["pathround", "check", output, "--mode", mode, *_flags_with_values(options, *_CHECKED_WITH)]
     return f"To audit the feed as a planner reads it: {shlex.join(words)}"
 
 
@@ -105,5 +109,5 @@ def _map_command(output: str, options: Mapping[str, Any]) -> str:
     """The written feed tells its unit and measure, but not how it was read."""
     words = ["pathround", "map", output]
     words += [flag_of(name) for name in ("transfers", "directed") if options[name]]
-    words += _flags_with_values(options, "route_types", "join_stops", "encoding")
+    words += _flags_with_values(options, "route_types", *_CHECKED_WITH)
     return f"To draw these zones with their fares: {shlex.join(words)} -o map.html"

@@ -74,6 +74,9 @@ def command(
         raise OptionError("give --rounded or --afresh, not both")
     maps = output or []
     _check_files(maps, table, path, nodes, str(pricing["prices"] or ""), rounded)
+    terminal.spare_side_inputs(options, None, *maps, table)
+    if rounded is not None and options["previous"] is not None:
+        raise OptionError("--previous starts a new search, and --rounded draws given integers; give one of them")
 
     prices = _read_prices({**pricing, **options})
     dataset = terminal.load(path, reading)
@@ -89,7 +92,7 @@ def command(
 
     brief = Brief.of(dataset, nodes, None, colour_column, prices)
     defaults: dict[str, Any] = {}
-    if rounded is None and not afresh:
+    if rounded is None and not afresh and options["previous"] is None:
         if (published := published_in(dataset)) is not None:
             brief = brief.as_published()
             defaults = published_options(published)
@@ -99,7 +102,8 @@ def command(
         defaults["mode"] = Choice.TARIFF
     display = Display()
     untyped = {name: value for name, value in defaults.items() if not is_given(context, name)}
-    question = ask(dataset, {**options, **untyped, "progress": display.update}, may_choose_unit=rounded is None)
+    asked = {**options, **untyped, **terminal.previous(options, dataset, reading), "progress": display.update}
+    question = ask(dataset, asked, may_choose_unit=rounded is None)
     if rounded is None or prices is not None:
         brief.check_unit(question.unit)
 

@@ -34,14 +34,17 @@ def command(
 
     The error is the largest change in length, in units, over all shortest paths. With --epsilon, stop at the first
     rounding whose error is below it, or prove that there is none. Ctrl-C keeps the best rounding so far.
-    --unit auto fits the unit to --max-weight, --max-distance or both.
+    --unit auto fits the unit to --max-weight, --max-distance or both. With --previous or --demand, a little error is
+    traded for the fewest changes or the least mean error.
     """
     _check_arguments(output, output_format, table, as_json=as_json)
 
     from pathround.formats.common.sources import spare_inputs
 
     spare_inputs([table], [path])
+    terminal.spare_side_inputs(options, output, table)
     dataset = terminal.load(path, reading)
+    previous = terminal.previous(options, dataset, reading)
 
     from pathround import api, formats
     from pathround.audit.distances import Distances
@@ -55,7 +58,7 @@ def command(
         distance_table.delimiter_of(table)
         distance_table.check_size(dataset)
     with Display() as progress, warnings.catch_warnings(action="ignore", category=Caution):  # It is in the result too.
-        result = api.round_weights(dataset, **options | {"progress": progress})
+        result = api.round_weights(dataset, **options | previous | {"progress": progress})
 
     with terminal.uninterrupted():
         summary.warn_if_far_short(result, as_json=as_json, is_summary_on_stderr=output == "-")

@@ -35,7 +35,9 @@ def command(
     One time limit is shared among the units. Nearest rounding is shown beside each.
     """
     axes = None if plot is None else _prepare_plot(plot, path)
+    terminal.spare_side_inputs(options, None, plot)
     dataset = terminal.load(path, reading)
+    previous = terminal.previous(options, dataset, reading)
 
     from pathround.api.rounding import scan
     from pathround.cli import summary
@@ -44,7 +46,8 @@ def command(
     from pathround.report.text import line
 
     with Display() as progress:
-        found = scan(dataset, None if units is None else units.split(","), **options | {"progress": progress})
+        asked = options | previous | {"progress": progress}
+        found = scan(dataset, None if units is None else units.split(","), **asked)
     if plot is not None and axes is not None:
         _save_plot(found, axes, plot)
     if as_json:

@@ -10,7 +10,7 @@ import signal
 import sys
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -75,6 +75,21 @@ def integers(rounded: str, dataset: "Dataset", options: FileOptions) -> str | li
         if rounded == "-" or os.path.exists(rounded) or extension.isalpha():
             return formats.read_rounded(rounded, dataset, options)
     return rounded
+
+
+def spare_side_inputs(options: Mapping[str, Any], output: str | None, *other_outputs: str | None) -> None:
+    """No output may replace the file of an option, but for the new rounding, which may replace the previous one."""
+    from pathround.formats.common.sources import spare_inputs
+
+    spare_inputs([output, *other_outputs], [options["between"], options["demand"]])
+    spare_inputs(other_outputs, [options["previous"]])
+
+
+def previous(options: Mapping[str, Any], dataset: "Dataset", reading: FileOptions) -> dict[str, Any]:
+    """The option `previous`, as a network if it names a file. That is read like the input, as far as that suits it."""
+    from pathround.formats.previous import column_or_file
+
+    return {} if options["previous"] is None else {"previous": column_or_file(options["previous"], dataset, reading)}
 
 
 @contextmanager

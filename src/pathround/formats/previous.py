@@ -43,15 +43,28 @@ class Matching(NamedTuple):
     """Marks the old edges that have no partner."""
 
 
-def read_like(path: FilePath, network: Dataset, options: Mapping[str, Any] | None = None) -> Dataset:
-    """Read an earlier output of a network like this one, which was read with these `options`."""
+def column_or_file(name: FilePath, network: Dataset, options: Mapping[str, Any]) -> Sequence[object] | Dataset:
+    """The network's column of this name; or else an earlier output, if the network was read with these `options`."""
+    if isinstance(name, str):
+        if _has_column(network, name):
+            return network.number_column(name)
+        if name != "-" and not os.path.exists(name) and not os.path.splitext(name)[1]:
+            raise InputError(f"--previous {name} is neither a column of the input nor a file")
     errors = []
-    for attempt in _likely_options(path, network, options or {}):
+    for attempt in _likely_options(name, network, options):
         try:
-            return formats.read(path, **attempt)
+            return formats.read(name, **attempt)
         except InputError as error:
             errors.append(error)
-    raise errors[-1]
+    raise errors[0]
+
+
+def _has_column(network: Dataset, name: str) -> bool:
+    try:
+        network.column(name)
+    except InputError:
+        return False
+    return True
 
 
 def _likely_options(path: FilePath, network: Dataset, options: Mapping[str, Any]) -> Iterator[dict[str, Any]]:

@@ -36,6 +36,8 @@ class Issued(NamedTuple):
     """False where the file holds the integers alone, as a matrix does."""
     unit: Fraction | None
     """The unit that they were made at, where that is recorded."""
+    is_from_file: bool = True
+    """False for a result, whose network may carry yet older integers of its own."""
 
 
 class PublishedFares(NamedTuple):
@@ -45,10 +47,8 @@ class PublishedFares(NamedTuple):
     """For each vertex, its area then, or `NEW`."""
     counts: Ints
     """From each area to each, or `NO_ROUTE`."""
-    ids: tuple[str, ...]
-    """The ids of the areas, if a feed has published them."""
-    sizes: Ints
-    """The number of stations that each area had."""
+    numbers: Ints
+    """The number in each area's id, or 0 if it has none."""
 
     def between(self, origins: Ints, destinations: Ints) -> Ints:
         """The count of each of these trips, or `NO_ROUTE` if it had none."""

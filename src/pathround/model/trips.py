@@ -48,10 +48,15 @@ class Trips:
     def __repr__(self) -> str:
         return f"<demand between {len(self):,} pairs of vertices>"
 
-    def where(self, wanted: Flags) -> "Trips":
+    def where(self, wanted: Flags | slice) -> "Trips":
         return replace(
             self, origins=self.origins[wanted], destinations=self.destinations[wanted], counts=self.counts[wanted]
         )
+
+    def from_origins(self, origins: Ints) -> "Trips":
+        """The trips from the first of these vertices, from the last, and from any between them."""
+        first, end = np.searchsorted(self.origins, [origins[0], origins[-1] + 1]).tolist()
+        return self.where(slice(first, end))
 
     @cached_property
     def shares(self) -> Floats:

@@ -10,6 +10,7 @@ from itertools import groupby
 from pathround.model.numbers import about, counted, show
 from pathround.model.results import AuditFacts, Facts, Route, RouteChange
 from pathround.model.terms import Mode, error_counts_distances, error_counts_paths
+from pathround.report.aims_text import mean_line
 from pathround.report.text import PROMISES, Spelling, a_rounding, as_keyword, as_length, as_typed, at_least, line
 
 Labels = Mapping[Hashable, str]
@@ -27,7 +28,7 @@ def audit_lines(audit: AuditFacts, labels: Labels | None = None, spell: Spelling
     if audit.distance_route is not None and error_counts_paths(audit.mode):
         lines.append(line("Distances", distances(audit)))
         lines.append(line("", _worst_pair(audit.distance_route, labels)))
-    lines += route_lines(audit, labels)
+    lines += [mean_line(audit), *route_lines(audit, labels)]
     if audit.worst_detour:
         lines.append(line("Detour", detour(audit)))
         if audit.detour_route != audit.changed_route:
@@ -84,6 +85,8 @@ def kept_sentence(audit: AuditFacts, spell: Spelling = as_keyword) -> str:
 def notes(report: Facts) -> Iterator[str]:
     """Everything that qualifies the figures of an audit or a result."""
     yield from report.notes
+    if report.between is not None:
+        yield f"Every statement here is only about the paths between {report.between:,} chosen vertices."
     if report.snapped_to is not None:
         grid = as_typed(report.snapped_to)
         yield f"Weights were snapped to multiples of {grid}; every statement here is about the snapped weights."
@@ -154,7 +157,7 @@ def _error(audit: AuditFacts) -> str:
 
 def _verdict(audit: AuditFacts) -> str:
     if not audit.proven:
-        sources = f"{audit.sampled:,} of {audit.vertices:,} sources"
+        sources = f"{audit.sampled:,} of {audit.between or audit.vertices:,} sources"
         return f"No fault was found from a sample of {sources}. This is not a proof."
     claim = a_rounding(audit.mode)
     if audit.epsilon is not None:

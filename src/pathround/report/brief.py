@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from pathround.model.results import AuditFacts, ResultFacts
 from pathround.model.terms import Mode, Status, error_counts_paths
-from pathround.report import audit_text, result_text
+from pathround.report import aims_text, audit_text, result_text
 from pathround.report.audit_text import Labels
 from pathround.report.text import Shortening, Spelling, as_typed, at_least, at_most, in_units, line
 
@@ -27,8 +27,11 @@ def result_lines(result: ResultFacts, measure: str | None, spell: Spelling) -> l
         lines.append(line("Error", _guarantee(result, result.error, measure)))
     if result.nearest is not None:
         lines.append(line("Nearest", _comparison(result, result.nearest, measure)))
+    if result.audit is not None and "demand" in result.rules:
+        lines.append(aims_text.mean_line(result.audit, measure or "in your measure", result.nearest))
     if result.error is not None:
         lines.append(result_text.routes_line(result))
+    lines += aims_text.change_lines(result, aims_text.MOST_LISTED)
     return [*lines, *result_text.mode_lines(result), *result_text.closing_lines(result, spell)]
 
 
@@ -37,6 +40,7 @@ def audit_lines(audit: AuditFacts, measure: str | None, labels: Labels, spell: S
         *audit_text.verdict_lines(audit),
         line("Error", _audited_error(audit, measure)),
         *audit_text.worst_path_lines(audit, labels),
+        aims_text.mean_line(audit, measure or "in your measure"),
         *audit_text.route_lines(audit, labels),
         *audit_text.kept_lines(audit, spell),
         *(line("Note", note) for note in audit_text.notes(audit)),
@@ -48,6 +52,8 @@ def _standing(result: ResultFacts) -> str:
         return "rounded and verified, and no rounding with these options is better"
     if result.status is not Status.FEASIBLE:
         return result_text.standing(result)
+    if (aim := aims_text.traded_for(result)) is not None and result.epsilon is None:
+        return f"rounded and verified, for {aim} and not only for the least error"
     if result.stopped != "found":
         return f"rounded and verified, but not proven best; {result_text.how_it_ended(result)}"
     if result.epsilon is None:

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from pathround.model.results import AuditFacts, Explanation, ResultFacts, Shortfall
 from pathround.model.terms import Mode, Status, error_counts_distances, error_counts_paths, route_margin
-from pathround.report import audit_text
+from pathround.report import aims_text, audit_text
 from pathround.report.advice import advice
 from pathround.report.text import (
     PROMISES,
@@ -33,7 +33,9 @@ def result_lines(result: ResultFacts, spell: Spelling = as_keyword) -> list[str]
         lines.append(line("Integers", audit_text.integers(largest, result.unit, result.audit)))
     if result.nearest is not None:
         lines.append(line("Nearest", _comparison(result, result.nearest)))
-    return lines + closing_lines(result, spell)
+    if result.audit is not None:
+        lines.append(aims_text.mean_line(result.audit, nearest=result.nearest))
+    return lines + aims_text.change_lines(result) + closing_lines(result, spell)
 
 
 def warning_lines(result: ResultFacts, spell: Spelling) -> list[str]:
@@ -95,6 +97,8 @@ def standing(result: ResultFacts) -> str:
 
 def _unproven(result: ResultFacts, floor: str) -> str:
     verified = f"a verified {result.mode} rounding"
+    if (aim := aims_text.traded_for(result)) is not None and result.epsilon is None:
+        return f"{verified}, chosen for {aim} and not only for the least error{floor}"
     if result.stopped != "found":
         return f"{verified}, not proven best; {how_it_ended(result)}{floor}"
     if result.epsilon is None:

@@ -9,12 +9,13 @@ from typing import TYPE_CHECKING, Any
 from pathround.model.numbers import about
 from pathround.model.results import AuditFacts
 from pathround.model.terms import Status
+from pathround.report.aims_text import MOST_LISTED, change_lines, mean_line
 from pathround.report.audit_text import notes
 from pathround.report.objects import number, origin
 from pathround.report.plot import new_axes, plot_errors
 from pathround.report.result_text import breaches
 from pathround.report.results import Result
-from pathround.report.text import PROMISES, as_html, as_typed, at_least, at_most, line, paragraph
+from pathround.report.text import LABEL_WIDTH, PROMISES, as_html, as_typed, at_least, at_most, line, paragraph
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -92,11 +93,25 @@ def legend_lines(scan: Scan, said: Collection[str] = ()) -> list[str]:
         nearest.append("A count with ~ is estimated from a sample of sources.")
 
     lines = [*paragraph("Mode", modes), *paragraph("Status", statuses), *paragraph("Nearest", nearest)]
+    lines += _aim_lines(scan)
     if any(result.status is Status.UNKNOWN and result.stopped == "time" for result in results):
         lines.append(line("Try", "more time, or fewer units to share it; finer units are easier."))
     if scan.skipped:
         lines.append(line("Skipped", f"Interrupted before {', '.join(map(as_typed, scan.skipped))}."))
     return lines + _note_lines(scan, said)
+
+
+def _aim_lines(scan: Scan) -> list[str]:
+    """The mean error at each unit, if a demand was given, and the changes where published integers were."""
+    lines = []
+    for result in scan.results:
+        own = []
+        if result.audit is not None and "demand" in result.rules:
+            own.append(mean_line(result.audit, nearest=result.nearest))
+        for text in [*own, *change_lines(result, MOST_LISTED)]:
+            label = text[:LABEL_WIDTH].strip()
+            lines.append(line(label, _at_unit(result, text[LABEL_WIDTH:])) if label else text)
+    return lines
 
 
 def _note_lines(scan: Scan, said: Collection[str]) -> list[str]:

@@ -1,6 +1,7 @@
 """The tariff that `fares` returns: a draft and a rounding, priced, with the ways to show and to save it."""
 
 from collections.abc import Collection, Hashable
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -15,9 +16,11 @@ from pathround.formats.common.writing import atomic_path
 from pathround.formats.distance_table import shown_names, write_table
 from pathround.model.errors import InputError
 from pathround.model.network import Network
-from pathround.model.numbers import counted
+from pathround.model.numbers import counted, show
+from pathround.model.question import Question
 from pathround.model.terms import NO_ROUTE
-from pathround.report.objects import both
+from pathround.report.aims_text import percent
+from pathround.report.objects import both, number
 from pathround.report.results import Result
 from pathround.report.text import line, paragraph
 from pathround.runtime.moved import forwarding
@@ -25,12 +28,16 @@ from pathround.tariffs.areas import Areas
 from pathround.tariffs.charges import Charges, Worst, charges, split_savings
 from pathround.tariffs.draft import Draft
 from pathround.tariffs.files import feed_files
+from pathround.tariffs.reissue import with_kept_numbers
+from pathround.tariffs.trips import FareChanges, Revenue, fare_changes, revenue
+
+_TRIP_DIGITS = 4
 
 
 class Tariff:
     """Distance fares for one feed, as `fares` makes them."""
 
-    def __init__(self, draft: Draft, result: Result) -> None:
+    def __init__(self, draft: Draft, result: Result, question: Question) -> None:
         if result.weights is None:
             raise InputError(f"the search ended {result.status}, so there is no rounding to price")
         data = draft.data
@@ -41,10 +48,18 @@ class Tariff:
         self._names = shown_names(data)
         self._areas = Areas.of(data, self._weights, draft.most_rules)
         draft.prices.check_count(self._greatest)
+        self._changes: FareChanges | None = None
+        if question.previous is not None and question.previous.fares is not None:
+            self._areas = with_kept_numbers(self._areas, question.previous.fares)
+            self._changes = fare_changes(question, self._areas, question.previous.fares, draft.prices)
 
-        network = Network.of(data, result.unit, result.snapped_to)
+        network = replace(Network.of(data, result.unit, result.snapped_to), between=question.between)
+        true = Distances(network)
         roundings = [Distances.on_integers(data, self._weights), Distances.on_integers(data, network.baseline())]
-        self._charges, self._nearest_charges = charges(Distances(network), roundings, draft.prices)
+        self._charges, self._nearest_charges = charges(true, roundings, draft.prices)
+        self._revenue: Revenue | None = None
+        if question.has_demand:
+            self._revenue = revenue(question, self._areas, true, roundings[1], draft.prices)
         self._splits, saving = split_savings(self._areas.counts, draft.prices)
         first_stations = tuple(int((self._areas.of_vertex == area).argmax()) for area in saving.trip)
         self._saving = saving._replace(trip=first_stations)
@@ -58,6 +73,26 @@ class Tariff:
     def undercharge(self) -> Fraction:
         """The most that any trip costs below it."""
         return self._in_money(self._charges.under)
+
+    @property
+    def revenue(self) -> Fraction | None:
+        """What the trips of the `demand` pay, in the currency; None without one."""
+        return None if self._revenue is None else self._amount(self._revenue.ours)
+
+    @property
+    def true_revenue(self) -> Fraction | None:
+        """What they would pay under the same tariff on true distances."""
+        return None if self._revenue is None else self._amount(self._revenue.true)
+
+    @property
+    def changed_fares(self) -> int | None:
+        """With `previous`, the pairs of stations whose count has moved to another price."""
+        return None if self._changes is None else self._changes.changed_pairs
+
+    @property
+    def changed_trips(self) -> Fraction | None:
+        """The trips of the `demand` between those pairs."""
+        return None if self._changes is None else self._changes.changed_trips
 
     @property
     def notes(self) -> list[str]:
@@ -86,12 +121,17 @@ class Tariff:
 
     def to_dict(self) -> dict[str, Any]:
         """What `fares --json` prints under `fares`."""
+        nearest_revenue = None if self._revenue is None else self._amount(self._revenue.nearest)
         return {
             "currency": self._draft.prices.money.code,
             "areas": len(self._areas.counts),
             "rules": self._rules,
             **self._charges_dict(self._charges),
-            "nearest": self._charges_dict(self._nearest_charges),
+            **both("revenue", self.revenue),
+            **both("true_revenue", self.true_revenue),
+            "changed_fares": self.changed_fares,
+            "changed_trips": number(self.changed_trips),
+            "nearest": self._charges_dict(self._nearest_charges) | both("revenue", nearest_revenue),
             "cheaper_when_split": self._splits,
             **self._worst_dict("split_saving", self._saving),
             "notes": self.notes,
@@ -119,7 +159,10 @@ class Tariff:
         return int(self._areas.of_vertex[vertex])
 
     def _in_money(self, worst: Worst) -> Fraction:
-        return Fraction(worst.coins, 10**self._draft.prices.money.decimals)
+        return self._amount(worst.coins)
+
+    def _amount(self, coins: Fraction) -> Fraction:
+        return Fraction(coins, 10**self._draft.prices.money.decimals)
 
     def _charges_dict(self, errors: Charges) -> dict[str, Any]:
         return self._worst_dict("overcharge", errors.over) | self._worst_dict("undercharge", errors.under)
@@ -145,9 +188,37 @@ class Tariff:
         return [
             line("Fares", f"{size}; a trip costs from {in_words(prices[0])} to {in_words(prices[self._greatest])}."),
             *paragraph("Charges", [ours, nearest]),
+            *self._revenue_lines(),
+            *self._change_lines(),
             line("Splitting", self._about_splitting()),
             *(line("Note", note) for note in self.notes if note not in said),
         ]
+
+    def _revenue_lines(self) -> list[str]:
+        if self._revenue is None:
+            return []
+        trips, ours, true, nearest = self._revenue
+
+        def in_words(coins: Fraction) -> str:
+            return self._draft.prices.money.words(round(coins))
+
+        def beside_true(coins: Fraction) -> str:
+            return f"{in_words(coins)} ({percent(coins / true - 1)})" if true else in_words(coins)
+
+        text = (
+            f"The same tariff on true distances takes {in_words(true)} from {show(trips, _TRIP_DIGITS)} trips. This "
+            f"one takes {beside_true(ours)}, and nearest rounding would take {beside_true(nearest)}."
+        )
+        return [line("Revenue", text)]
+
+    def _change_lines(self) -> list[str]:
+        if self._changes is None:
+            return []
+        pairs, changed_pairs, trips, changed_trips = self._changes
+        text = f"Of {counted(pairs, 'published fare')}, the counts move {changed_pairs:,} to another price."
+        if trips is not None and changed_trips is not None:
+            text += f" That concerns {show(changed_trips, _TRIP_DIGITS)} of their {show(trips, _TRIP_DIGITS)} trips."
+        return [line("Reissue", text)]
 
     def _with_trip(self, worst: Worst) -> str:
         amount = self._draft.prices.money.words(worst.coins)

@@ -26,9 +26,11 @@ class Areas:
     """Stations share an area if the distance on the integers is 0 both ways, for then all their fares are alike."""
 
     of_vertex: Ints
-    """The areas are numbered in the order of their first vertices."""
+    """The areas are in the order of their first vertices."""
     counts: Ints
     """The distance on the integers from each area to each, or `NO_ROUTE`."""
+    numbers: Ints
+    """What each area is called in its id and its name."""
 
     @classmethod
     def of(cls, data: Dataset, weights: Ints, most_rules: int) -> "Areas":
@@ -50,7 +52,11 @@ class Areas:
                 rows.append(row)
         if rules > most_rules:
             raise LimitError(f"the tariff needs {rules:,} rules, and may have {most_rules:,}; {_ADVICE}")
-        return cls(area_of_part[part_of], np.array(rows))
+        return cls(area_of_part[part_of], np.array(rows), np.arange(len(rows)) + 1)
+
+    def between(self, origins: Ints, destinations: Ints) -> Ints:
+        """The count of each of these trips, or `NO_ROUTE`."""
+        return self.counts[self.of_vertex[origins], self.of_vertex[destinations]]
 
     @property
     def rules(self) -> int:

@@ -71,11 +71,11 @@ class _Extremes:
 
 
 def charges(true: Distances, roundings: Sequence[Distances], prices: Prices) -> list[Charges]:
-    """The worst charges under each of the roundings."""
+    """The worst charges under each of the roundings, among the trips that count."""
     extremes = [_Extremes() for _ in roundings]
-    for start in range(true.network.vertices):
+    for start in true.network.sources.tolist():
         ticks = true.of(start)
-        is_end = ticks != NO_ROUTE
+        is_end = (ticks != NO_ROUTE) & true.network.is_end
         is_end[start] = False
         ends = np.flatnonzero(is_end)
         ends = ends[np.argsort(ticks[ends], kind="stable")]

@@ -71,7 +71,7 @@ def _new_ids(tables: Tables, areas: Areas, unit: str, measure: str) -> _Ids:
     greatest_count = int(areas.counts.max())
     for number in itertools.count(1):
         suffix = f"_{number}" if number > 1 else ""
-        area_ids = [f"zone_{area + 1}{suffix}" for area in range(len(areas.counts))]
+        area_ids = [f"zone_{area}{suffix}" for area in areas.numbers.tolist()]
         product_ids = [product_id(count, unit, measure, suffix) for count in range(greatest_count + 1)]
         if taken.isdisjoint(area_ids + product_ids):
             break
@@ -85,7 +85,7 @@ def _area_names(data: Timetable, areas: Areas) -> Iterator[str]:
     busiest_last = np.argsort(calls, kind="stable").tolist()
     busiest_in = {int(areas.of_vertex[vertex]): data.names[vertex] for vertex in busiest_last}
     for area, station in sorted(busiest_in.items()):
-        name = f"Zone {area + 1}: {data.labels.get(station, station)}"
+        name = f"Zone {areas.numbers[area]}: {data.labels.get(station, station)}"
         yield " ".join(name.split())
 
 

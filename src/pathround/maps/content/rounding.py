@@ -106,6 +106,7 @@ def accept(judgement: Judgement, integers: Sequence[int]) -> Rounding:
     check_boundaries(sum(integers), audit.vertices)
     question = judgement.question.in_private()
     network = Network.of(question.data, audit.unit, audit.snapped_to, sum(integers))
+    network = replace(network, between=question.between)
     return Rounding(network, np.array(integers, np.int64), replace(judgement, question=question))
 
 

@@ -70,7 +70,7 @@ class Trips:
     @property
     def surveyed_starts(self) -> int:
         """From how many stations `survey` follows the trips. A map of up to 2,000 has all of them surveyed."""
-        return min(self._network.vertices, _MOST_SURVEYED // self._network.vertices)
+        return min(len(self._network.sources), _MOST_SURVEYED // self._network.vertices)
 
     @cached_property
     def highest_fare_count(self) -> int:
@@ -88,7 +88,7 @@ class Trips:
         return _least_sums(self._graph(shortest, self._arc_counts), start)
 
     def errors_from(self, start: int) -> Errors:
-        """Those of the trips to every other station that a route leads to."""
+        """Those of the trips to every other station that a route leads to, and that the promise is about."""
         ticks = self._distances.of(start)
         counts = self.counts_from(start)
         if self._cheapest:
@@ -97,7 +97,7 @@ class Trips:
             shortest = self._on_best_routes(self._all_arcs, self._arc_ticks, ticks)
             taken = self._on_best_routes(shortest, self._arc_counts, counts)
             nearest_counts = _least_sums(self._graph(taken, self._arc_nearest), start)
-        ends = np.flatnonzero(ticks != NO_ROUTE)
+        ends = np.flatnonzero((ticks != NO_ROUTE) & self._network.is_end)
         ends = ends[ends != start]
         unit = self._network.unit_ticks
         ours = (counts * unit - ticks)[ends] / unit
@@ -105,10 +105,10 @@ class Trips:
 
     def survey(self, suspects: Sequence[int] = ()) -> Survey:
         """Follow the trips from `surveyed_starts` stations. The worst ones are sought from the `suspects` too."""
-        size = self._network.vertices
-        starts = np.sort(np.random.default_rng(0).permutation(size)[: self.surveyed_starts]).tolist()
+        sources = self._network.sources
+        starts = np.sort(np.random.default_rng(0).permutation(sources)[: self.surveyed_starts]).tolist()
         sample = self._each_once(starts)
-        if len(starts) == size:
+        if len(starts) == len(sources):
             return Survey(_histogram(sample), _worst(sample))
         from_suspects = [self.errors_from(start) for start in sorted(set(suspects).difference(starts))]
         return Survey(_histogram(sample), _worst([_largest(errors, 1) for errors in sample + from_suspects]))

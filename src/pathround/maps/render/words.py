@@ -69,8 +69,11 @@ def guarantee(scene: Scene) -> str:
 
 
 def route_guarantee(scene: Scene) -> str:
-    """What the audit vouches for about routes."""
-    return ROUTES[scene.rounding.audit.mode]
+    """What the audit vouches for about routes, and for which trips."""
+    audit = scene.rounding.audit
+    if audit.between is None:
+        return ROUTES[audit.mode]
+    return f"{ROUTES[audit.mode]} All that holds only for the trips between {audit.between:,} chosen stations."
 
 
 def comparison(scene: Scene) -> str:
@@ -103,7 +106,7 @@ def worst_note(scene: Scene) -> str:
 
 
 def _is_sampled(scene: Scene) -> bool:
-    return scene.trips.surveyed_starts < scene.rounding.network.vertices
+    return scene.trips.surveyed_starts < len(scene.rounding.network.sources)
 
 
 def _is_in_fare_mode(scene: Scene) -> bool:

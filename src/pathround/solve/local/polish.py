@@ -11,13 +11,13 @@ from pathround.model.packed import IS_ROUTE, KIND
 from pathround.model.terms import Mode
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import Budget
-from pathround.runtime.compiled import as_int, kernel
+from pathround.runtime.compiled import kernel
 from pathround.solve.incumbent import Incumbent
-from pathround.solve.local.moves import Moves, change_of, parts_of
+from pathround.solve.local.moves import Moves
 from pathround.solve.local.pool import Pool
-from pathround.solve.local.rows import VIOLATED_COUNT, RowTable, entries_of
+from pathround.solve.local.rows import VIOLATED_COUNT, RowTable
 from pathround.solve.local.separators import HubSeparator
-from pathround.solve.local.walk import NO_STEP, Assignment, go_to, take_step
+from pathround.solve.local.walk import Assignment, go_to, leads_to, retreat, take_step
 from pathround.solve.problem import Finding, Problem
 
 _ROUTE_GROUPS = 8
@@ -95,7 +95,7 @@ class _Polisher:
                 if pool.violated_count == 0:
                     go_to(pool.table, pool.moves, self._assignment, self._verified)
                     return False
-                _retreat(pool.table, pool.moves, self._assignment, self._verified)
+                retreat(pool.table, pool.moves, self._assignment, self._verified)
                 finding = self._examine()
         return True
 
@@ -104,7 +104,7 @@ class _Polisher:
         moves = self._pool.moves
         has_advanced = False
         for step in range(2 * (len(moves.start) - 1)):
-            while _leads_to(moves, self._assignment.values, self._nearest, step):
+            while leads_to(moves, self._assignment.values, self._nearest, step):
                 if not self._try_step(step, self._changed_pairs):
                     break
                 has_advanced = True
@@ -160,37 +160,14 @@ class _Polisher:
 
 
 @kernel
-def _leads_to(moves: Moves, values: Ints, goal: Ints, step: int) -> bool:
-    """Whether the step takes each of its edges closer to the goal."""
-    for part in parts_of(moves, step):
-        edge = moves.edge[part]
-        if (goal[edge] - values[edge]) * change_of(moves, step, part) <= 0:
-            return False
-    return True
-
-
-@kernel
 def _advance(table: RowTable, moves: Moves, assignment: Assignment, goal: Ints) -> bool:
     """Take the steps towards the goal that break no row of the pool, and say whether there were any."""
     has_advanced = False
     for step in range(2 * (len(moves.start) - 1)):
-        while _leads_to(moves, assignment.values, goal, step):
+        while leads_to(moves, assignment.values, goal, step):
             take_step(table, moves, assignment, step)
             if table.state[VIOLATED_COUNT] > 0:
                 take_step(table, moves, assignment, step ^ 1)
                 break
             has_advanced = True
     return has_advanced
-
-
-@kernel
-def _retreat(table: RowTable, moves: Moves, assignment: Assignment, goal: Ints) -> None:
-    """Step back towards the goal, which meets every row, until no row is violated."""
-    while table.state[VIOLATED_COUNT] > 0:
-        best = NO_STEP
-        for entry in entries_of(table, table.violated[0]):
-            step = as_int(table.entries[entry])
-            is_better = step >= 0 and (best == NO_STEP or table.gain[step] > table.gain[best])
-            if is_better and _leads_to(moves, assignment.values, goal, step):
-                best = step
-        take_step(table, moves, assignment, best)

@@ -136,6 +136,29 @@ def go_to(table: RowTable, moves: Moves, assignment: Assignment, values: Ints) -
             take_step(table, moves, assignment, step)
 
 
+@kernel
+def leads_to(moves: Moves, values: Ints, goal: Ints, step: int) -> bool:
+    """Whether the step takes each of its edges closer to the goal."""
+    for part in parts_of(moves, step):
+        edge = moves.edge[part]
+        if (goal[edge] - values[edge]) * change_of(moves, step, part) <= 0:
+            return False
+    return True
+
+
+@kernel
+def retreat(table: RowTable, moves: Moves, assignment: Assignment, goal: Ints) -> None:
+    """Step back towards the goal, which meets every row, until no row is violated."""
+    while table.state[VIOLATED_COUNT] > 0:
+        best = NO_STEP
+        for entry in entries_of(table, table.violated[0]):
+            step = as_int(table.entries[entry])
+            is_better = step >= 0 and (best == NO_STEP or table.gain[step] > table.gain[best])
+            if is_better and leads_to(moves, assignment.values, goal, step):
+                best = step
+        take_step(table, moves, assignment, best)
+
+
 @inner
 def _best_step(table: RowTable, moves: Moves, assignment: Assignment, pull: float, row: int) -> tuple[int, float, int]:
     """The best step that helps the row, or NO_STEP; its score; and the work that it was to find.

@@ -15,7 +15,7 @@ from pathround.model.arrays import Ints
 from pathround.runtime.budget import SECOND, Budget
 from pathround.solve.local.pool import Pool
 from pathround.solve.local.separators import HubSeparator
-from pathround.solve.local.walk import Assignment, go_to, walk
+from pathround.solve.local.walk import Assignment, go_to, retreat, walk
 from pathround.solve.problem import Finding
 from pathround.solve.slack.anneal import COST, LEAST, MOST_WEIGHT, SIGNED_ERROR, Prices, State, anneal
 from pathround.solve.slack.costs import EdgeCosts
@@ -59,6 +59,8 @@ class Round(NamedTuple):
     """The share of its weight that a row loses in one of the first passes."""
     squares: Squares | None = None
     """If given, it prices the trips in place of the sample."""
+    is_cautious: bool = False
+    """Whether no row may ever be violated. Where a new one is, the values retreat towards the ledger's best."""
 
     def heat_at(self, progress: float) -> float:
         return float(np.exp(np.interp(progress, np.linspace(0, 1, len(self.heats)), np.log(self.heats))))
@@ -135,7 +137,8 @@ class Annealer:
     def _settle(self, round_: Round) -> Iterator[int]:
         """Descend, examine and repair, until the values are verified and the sample knows their routes."""
         for _ in range(_MOST_REVIEWS):
-            yield anneal(self._state(round_), 0.0, 0.0, 0.0, _QUENCHING_PASSES) + _CALL_WORK
+            if not round_.is_cautious or self._is_verified():
+                yield anneal(self._state(round_), 0.0, 0.0, 0.0, _QUENCHING_PASSES) + _CALL_WORK
             if self._pool.violated_count:
                 yield from self._walk(round_)
             if self._pool.violated_count:
@@ -158,6 +161,9 @@ class Annealer:
         self._has_walked = True
         self._add_up(round_)
 
+    def _is_verified(self) -> bool:
+        return self._reviewed == self._assignment.values.tobytes()
+
     def _is_news(self) -> bool:
         values = self._assignment.values
         best = self._ledger.best
@@ -172,9 +178,12 @@ class Annealer:
         else:
             finding = self._problem.examine(values, self._ledger.cap, self._budget, groups=_TARGET_GROUPS)
         totals = self._ledger.offer(finding, self._budget)
-        self._pool.trim()
-        self._pool.add(finding.violated, values)
-        self._pool.add(finding.hints, values)
+        if round_.is_cautious:
+            self._retreat(finding)
+        else:
+            self._pool.trim()
+            self._pool.add(finding.violated, values)
+            self._pool.add(finding.hints, values)
         work = finding.work + _REVIEW_WORK
         if round_.squares is None and self._sample.find_rivals(values):
             self._sample.index(self._pool.moves)
@@ -182,6 +191,15 @@ class Annealer:
         self._add_up(round_, totals)
         self._review_work = work
         return finding._replace(work=work)
+
+    def _retreat(self, finding: Finding) -> None:
+        """A detour can be avoided in more ways than its row says, so even the best rounding may break a row."""
+        pool = self._pool
+        best = self._ledger.best
+        assert best is not None
+        pool.add(finding.violated.where(finding.violated.met_by(best)), self._assignment.values)
+        pool.set_weights(MOST_WEIGHT)
+        retreat(pool.table, pool.moves, self._assignment, best)
 
     def _state(self, round_: Round) -> State:
         pool = self._pool

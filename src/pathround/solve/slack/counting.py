@@ -5,7 +5,7 @@ reaches is a bound at any time. If it runs to the end, its last solution is a ro
 """
 
 from collections.abc import Iterator
-from contextlib import closing, suppress
+from contextlib import suppress
 
 import numpy as np
 
@@ -25,18 +25,29 @@ from pathround.solve.slack import mending
 from pathround.solve.slack.ledger import Ledger
 
 
-def count_changes(ledger: Ledger, previous: Previous, budget: Budget) -> Iterator[int]:
-    """Raise the ledger's bound until it is met or the formula grows too large, and yield the work now and then."""
-    problem = ledger.problem
-    if ledger.cap >= ANY_ERROR:
-        return
-    counter = _FareCounter if not problem.bounds_paths and not problem.is_between else _Counter
-    process = SatProcess(budget, problem.network.edges)
-    with closing(process), suppress(TooWide, TooHard, TooManyZeroPaths, SatLost):
-        for work in counter(ledger, previous, budget, process).steps():
-            if ledger.merit is not None and ledger.merit.changed_edges == ledger.changes_bound:
-                return
-            yield work
+class ChangeCount:
+    """Raises the ledger's bound until that is met, or the formula grows too large."""
+
+    def __init__(self, ledger: Ledger, previous: Previous, budget: Budget) -> None:
+        self._ledger = ledger
+        self._previous = previous
+        self._budget = budget
+        self._process = SatProcess(budget, ledger.problem.network.edges)
+
+    def steps(self) -> Iterator[int]:
+        ledger = self._ledger
+        if ledger.cap >= ANY_ERROR:
+            return
+        problem = ledger.problem
+        counter = _FareCounter if not problem.bounds_paths and not problem.is_between else _Counter
+        with suppress(TooWide, TooHard, TooManyZeroPaths, SatLost):
+            for work in counter(ledger, self._previous, self._budget, self._process).steps():
+                if ledger.merit is not None and ledger.merit.changed_edges == ledger.changes_bound:
+                    return
+                yield work
+
+    def close(self) -> None:
+        self._process.close()
 
 
 def forced_changes(problem: Problem, previous: Previous, cap: int) -> int:

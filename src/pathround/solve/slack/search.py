@@ -33,7 +33,7 @@ _LEAST_SAMPLE_EDGES = 30_000
 _MOST_SAMPLE_EDGES = 4_000_000
 _MOST_SQUARED_EDGES = 8_000_000
 """The trips of the squares have at most so many edges."""
-_SQUARING_SHARE = 0.5
+_SQUARING_SHARE = 0.25
 """Their pairs of edges are at most this share of the work that is left."""
 _FEWEST_PASSES = 10
 _HEAT_PER_PASS = 5e-4
@@ -71,6 +71,8 @@ class Plan:
     """The share of its weight that a row loses in a pass, at the beginning of a round."""
     passes_per_sample: int = 800
     """The sample is so large that the time would allow about so many passes over it."""
+    is_cautious: bool = False
+    """As in `Round`. That suits a short search under a cap that leaves little room."""
     needs_details: bool = True
     """Whether rounds on the sample follow those on the squares."""
 
@@ -160,7 +162,7 @@ class Search:
         start = self._start if self._ledger.best is None else self._ledger.best
         hot, cold = self._heats(form.curvature, plan.squared_heats[number % len(plan.squared_heats)])
         prices = Prices(cold, self._bias_price(number), is_about_changes=False)
-        return Round(start, passes, (hot, cold), prices, plan.fading, form)
+        return Round(start, passes, (hot, cold), prices, plan.fading, form, plan.is_cautious)
 
     def _sampled_round(self, sample: Sample, number: int, passes: int, *, follows: bool) -> Round:
         """One that `follows` a round on the squares goes on from there every other time, and else from the best."""
@@ -178,7 +180,7 @@ class Search:
             heats = (*(share * plan.change_price for share in plan.change_heats), *heats)
             row_price = _ROW_PRICE_PER_CHANGE * plan.change_price
         prices = Prices(row_price, self._bias_price(number), self._is_about_changes)
-        return Round(start, passes, heats, prices, plan.fading)
+        return Round(start, passes, heats, prices, plan.fading, None, plan.is_cautious)
 
     def _heats(self, rises: Floats, share: float) -> tuple[float, ...]:
         """The first and the last temperature, for moves that cost so much."""

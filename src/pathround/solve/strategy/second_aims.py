@@ -17,10 +17,10 @@ from pathround.runtime.budget import SECOND, Budget, Stopped
 from pathround.runtime.monitor import Monitor
 from pathround.solve.exact import Forest
 from pathround.solve.local.polish import polish
+from pathround.solve.strategy import last_pass
 from pathround.solve.strategy import schedule as timing
 from pathround.solve.strategy.attempt import Attempt
 from pathround.solve.strategy.schedule import Schedule
-from pathround.solve.strategy.spending import lower_the_mean
 from pathround.solve.strategy.start import Start
 from pathround.solve.zones.absorb import absorb_lone_zones
 from pathround.solve.zones.cells import is_coarse
@@ -31,7 +31,7 @@ _DENSE_ROUNDS = 4
 """A dense network is left as it is if a round of the search takes this many times the time that there is."""
 _POLISH_SHARE = 0.5
 """Of the budget, what the moves towards the weights may take if zones are to be merged after them."""
-_SWEEPS_FOR_THE_MEAN = 10
+_SWEEPS_FOR_THE_MEAN = 5
 """The mean error is left as it is unless there is time for so many sweeps."""
 _MERGING_TIMES = 2
 """Merging zones may take so many times the usual budget, as each batch needs all pairs verified."""
@@ -92,8 +92,8 @@ def stay_near_the_weights(finish: Finish) -> None:
         polish(start.problem(finish.mode, keep_idle=True), incumbent, budget)
 
 
-def lower_the_mean_error(finish: Finish) -> None:
-    """The search spends all the error that the largest allows, also where it gains nothing. This takes that back."""
+def take_back_needless_error(finish: Finish) -> None:
+    """The search spends all the error that the largest allows, also where it gains nothing by that."""
     problem = finish.attempt.problem
     has_own_zones = finish.mode is Mode.FARE or problem.is_large
     is_at_floor = 2 * (finish.attempt.error or 0) <= problem.network.unit_ticks
@@ -103,8 +103,8 @@ def lower_the_mean_error(finish: Finish) -> None:
         return
     finish.announce()
     budget = finish.budget.share(_POLISH_SHARE if finish.wants_zones else 1)
-    with suppress(Stopped):
-        lower_the_mean(finish.start.problem(finish.mode, keep_idle=True), finish.attempt, budget)
+    with suppress(TooManyZeroPaths, Stopped):
+        last_pass.take_back(finish.start, finish.mode, finish.attempt.incumbent, budget)
 
 
 def leave_no_lone_zones(finish: Finish) -> None:
@@ -120,7 +120,7 @@ def leave_no_lone_zones(finish: Finish) -> None:
 SECOND_AIMS: tuple[Callable[[Finish], None], ...] = (
     keep_every_route,
     stay_near_the_weights,
-    lower_the_mean_error,
+    take_back_needless_error,
     leave_no_lone_zones,
 )
 """A later aim keeps the promise that an earlier one has achieved."""

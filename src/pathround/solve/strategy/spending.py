@@ -5,7 +5,7 @@ The search for the least error gets a part of the time. Its result and the slack
 """
 
 import math
-from contextlib import suppress
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -21,7 +21,7 @@ from pathround.runtime.budget import Budget, Stopped
 from pathround.solve.crew import Crew, Steps
 from pathround.solve.problem import Finding, Problem
 from pathround.solve.slack import mending
-from pathround.solve.slack.counting import count_changes, forced_changes
+from pathround.solve.slack.counting import ChangeCount, forced_changes
 from pathround.solve.slack.ledger import Ledger
 from pathround.solve.slack.routes import TripPrices
 from pathround.solve.slack.search import Plan, Search
@@ -181,13 +181,10 @@ class Spending:
             running[0] -= 1
 
         threads = [[searching(rng)] for rng in generators]
-        if previous is not None and has_counter:
-            threads.append([count_changes(ledger, previous, budget)])
-        try:
+        with ExitStack() as stack:
+            if previous is not None and has_counter:
+                threads.append([stack.enter_context(closing(ChangeCount(ledger, previous, budget))).steps()])
             Crew(threads, question.workers, budget, lambda: _is_over(ledger, running[0])).advance(math.inf, budget)
-        finally:
-            for (method,) in threads:
-                method.close()
 
     def _try_unmended(self, ledger: Ledger, previous: Previous, budget: Budget) -> None:
         problem = ledger.problem
@@ -199,17 +196,3 @@ class Spending:
 def _is_over(ledger: Ledger, searches_running: int) -> bool:
     """The count of changes is not waited for once the searches have ended, nor after a proof that nothing fits."""
     return not searches_running or ledger.incumbent.floor > ledger.cap
-
-
-def lower_the_mean(problem: Problem, attempt: Attempt, budget: Budget) -> None:
-    """The last pass of a run that has no slack to spend. The problem has no idle edges."""
-    weights, error, _ = attempt.incumbent.bounds
-    assert weights is not None
-    assert error is not None
-    ledger = Ledger(problem, attempt.incumbent, error, None, has_demand=False, weighs_trips=True)
-    ledger.offer(Finding.of_rounding(weights, error, is_exact=attempt.incumbent.is_exact), budget)
-    for _ in Search(ledger, _LAST_PASS, weights, np.random.default_rng(0), budget).steps():
-        budget.check()
-
-
-_LAST_PASS = Plan(trips=TripPrices(short_trips=0.5, rerouting=0.25), first_passes=30, idle_rounds=1, needs_details=False)

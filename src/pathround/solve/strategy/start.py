@@ -7,6 +7,7 @@ and a measure of what one audit costs.
 import math
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
+from fractions import Fraction
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +21,8 @@ from pathround.model.network import MAX_ROUNDED_TICKS
 from pathround.model.question import Question
 from pathround.model.remarks import PathRuleBroken, Remark, RuleBroken
 from pathround.model.results import AuditFacts
+from pathround.model.rules import Rules
+from pathround.model.rules.max_detour import MaxDetour
 from pathround.model.rules.rule import Rule
 from pathround.model.terms import Mode, route_margin
 from pathround.model.tolerance import ANY_ERROR
@@ -124,6 +127,12 @@ class Start(ExitStack):
         if mode is not self._nearest.mode:
             auditor = auditor.under(mode)
         return Problem(auditor, self._on_path, span, keep_idle, self.nearest_error(mode), self._cut_by_cap)
+
+    def limiting_detours(self, problem: Problem, longest: Fraction) -> Problem:
+        """The problem with no idle edges, and with one more rule: that no detour is longer than so many units."""
+        rule = MaxDetour(self._question.data, {MaxDetour.name: longest})
+        auditor = problem.auditor.with_rules(Rules(self.network, problem.rules.mode, [*problem.rules.stated, rule]))
+        return Problem(auditor, self._on_path, problem.span, keep_idle=True, cut_by_cap=self._cut_by_cap)
 
     def attempt(self, mode: Mode, goal: int | None, ceiling: int = ANY_ERROR, seconds: float = math.inf) -> Attempt:
         """It has nearest rounding already, if that passes. It ends for good after `seconds`, or with the run's time."""
