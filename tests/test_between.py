@@ -10,12 +10,14 @@ from pathround import check, round_weights
 from pathround.model.constraint import DISTANCE, PATH, ROUTE, Constraint
 from pathround.model.packed import Constraints
 from pathround.runtime.budget import Budget
+from pathround.solve.between import search
 from pathround.solve.proof.premises import check_premises
 from pathround.solve.proof.region import Region, RegionTuning
 from pathround.solve.proof.sat_decider import Sat
 from tests.formats.support import saved
 from tests.oracle import FARE_RULES, MODES, RULES, SHAPES, Oracle, random_case
 from tests.solve.support import problem_of
+from tests.test_demand import mesh
 
 ALL_MODES = (*MODES, "fare")
 TINY = Fraction(1, 10**9)
@@ -170,3 +172,30 @@ def test_wide_zones_between_some_stops(mode):
     result = round_weights(town, mode=mode, between=stops, time_limit=1.5, workers=1)
     assert result.error == check(town, result.weights, mode=mode, between=stops).error < 1.5
     assert result.nearest.error > 3
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize("shape", ["network", "directed"])
+def test_the_skeleton_gives_roundings_and_bounds_that_hold_for_the_whole(monkeypatch, shape, mode):
+    monkeypatch.setattr(search, "_LEAST_SWEEP_WORK", 0)
+    monkeypatch.setattr(search, "_MOST_SHARE", 1)
+    for seed in range(10, 14):
+        hold_search(seed, shape, mode, rule_count=seed % 2)
+
+
+@pytest.mark.usefixtures("counted_time")
+@pytest.mark.parametrize("mode", ["weak", "strong", "distance", "fare"])
+@pytest.mark.parametrize("rules", [{"max_weight": 14}, {"directed": True}, {"directed": True, "symmetric": True}])
+def test_a_few_depots_on_many_roads(monkeypatch, mode, rules):
+    monkeypatch.setattr(search, "_LEAST_SWEEP_WORK", 1000)
+    roads = mesh(20, low=300, high=1200)
+    if rules.get("directed"):
+        roads += [(head, tail, weight) for tail, head, weight in roads]
+    depots = [tail for tail, _, _ in random.Random(0).sample(roads, 6)]
+    options = {"mode": mode, "between": depots, **rules}
+    made = []
+    monkeypatch.setattr(search, "_check_distances", lambda auditor, *_: made.append(auditor.network.edges))
+    result = round_weights(roads, time_limit=1, workers=1, **options)
+    assert 0 < made[0] < len(roads) / 3
+    assert check(roads, result.weights, **options).valid
+    assert result.error < 1 < result.nearest.error

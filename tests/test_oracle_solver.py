@@ -32,9 +32,12 @@ def assert_verified(result, oracle, epsilon=None):
 def assert_no_needless_change(result, oracle):
     for edge, value in enumerate(oracle.nearest):
         if result.weights[edge] != value:
-            verdict = oracle.judge([*result.weights[:edge], value, *result.weights[edge + 1 :]])
+            weights = [*result.weights[:edge], value, *result.weights[edge + 1 :]]
+            verdict = oracle.judge(weights)
             reroutes = result.mode == "distance" and verdict.changed_pairs > result.audit.changed_pairs
-            assert not verdict.valid or verdict.error > result.error or reroutes, f"edge {edge} could be {value}"
+            is_worse = verdict.error > result.error or verdict.worst_detour > result.audit.worst_detour
+            raises_mean = oracle.means(weights)[0] > result.audit.mean_error
+            assert not verdict.valid or is_worse or raises_mean or reroutes, f"edge {edge} could be {value}"
 
 
 def hold_to_oracle(edges, options, seed=0):

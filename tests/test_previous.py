@@ -110,9 +110,9 @@ def test_an_unchanged_network_gives_back_the_same_integers(tmp_path, suffix):
 
 
 def test_a_slack_that_is_given_holds_even_for_an_unchanged_network(tmp_path):
-    rows = [(vertex, vertex + 1, 1.4, 1) for vertex in range(6)]
+    rows = [(vertex, vertex + 1, 1.4, 1) for vertex in range(5)] + [(0, 2, 5.2, 5)]
     edges = [row[:3] for row in rows]
-    assert round_weights(edges, previous=table(tmp_path, rows)).weights == [1] * 6
+    assert round_weights(edges, previous=table(tmp_path, rows)).weights == [1] * 5 + [5]
     assert round_weights(edges, previous=table(tmp_path, rows), slack=0.5).error <= Fraction(13, 10)
 
 

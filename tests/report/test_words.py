@@ -53,6 +53,8 @@ def test_an_unproven_rounding_in_words():
         "Integers  Up to 9 (4 bits) at unit 0.5; the longest distance is 1,200.",
         "Nearest   Rounding each edge to the nearest integer errs by 5 units (2.5 in your measure) "
         "and changes the route of 2 of 3 pairs.",
+        "Mean      A trip is off by 0 units on average, with a bias of +0.00%. The median is 0, and the 95th "
+        "percentile 0. Nearest rounding has 0 and +0.00%.",
     ]
 
 

@@ -25,6 +25,8 @@ from pathround.solve.proof.region import Region, RegionTuning
 from pathround.solve.proof.sat_decider import Sat
 from pathround.solve.proof.sat_process import SatProcess
 from pathround.solve.tuning import Growth, Share, Tuning
+from pathround.solve.between.search import SkeletonSearch
+from pathround.solve.slack import counting
 from pathround.solve.zones.search import ZoneSearch
 from tests.oracle import FARE_RULES, RULES, SHAPES, Oracle, random_case
 from tests.solve.support import in_ticks, no_move_counts, problem_of
@@ -96,6 +98,8 @@ def cases(method, mode):
 def test_no_method_is_left_out():
     assert {*Method.__subclasses__(), *Decider.__subclasses__(), *Sat.__subclasses__()} - {Decider} == {
         *METHODS,
+        SkeletonSearch,  # It serves only chosen vertices, which tests/test_between.py has.
+        counting._Counter,  # It counts changes, and tests/test_previous.py holds it to the oracle.
         ZoneSearch,  # It promises no optimum, so tests/solve/zones/ holds it to less.
     }
 

@@ -14,6 +14,7 @@ from pathround.model.packed import Constraints
 from pathround.model.remarks import Remark
 from pathround.model.terms import Mode, error_counts_distances
 from pathround.runtime.budget import SECOND, Budget, Cost, Meter
+from pathround.solve.between.search import SkeletonSearch
 from pathround.solve.bridges import head_start
 from pathround.solve.crew import Crew, Steps
 from pathround.solve.fares.decider import FareSat
@@ -63,6 +64,7 @@ class General:
         self._workers = workers
         self._budget = budget.part()
         self._prover: Prover | None = None
+        self._skeleton_search: SkeletonSearch | None = None
         self._crew = Crew(self._methods(seed, limit), workers, self._budget, lambda: incumbent.settled)
 
     def _methods(self, seed: int, limit: float) -> list[list[Steps]]:
@@ -75,6 +77,8 @@ class General:
         incumbent.prove(problem.edge_bound())
         if incumbent.settled:
             return []
+        if problem.is_between and (searching := self._on_skeleton(seed, limit)) is not None:
+            return [[searching]]
         start, bound = head_start(replace(problem.ideal, between=None), problem.rules, self._budget)
         if not problem.is_between:
             incumbent.prove(bound)
@@ -83,6 +87,26 @@ class General:
         if has_fare_methods:
             return self._methods_on_fares(seed)
         return self._methods_on_paths(start, seed, min(limit * SECOND, TUNING.most_planned_work))
+
+    def _on_skeleton(self, seed: int, limit: float) -> Steps | None:
+        """The one method of a large network with few chosen vertices, or None if that does not apply."""
+
+        def solver_for(problem: Problem, incumbent: Incumbent) -> General:
+            return General(problem, incumbent, self._budget, seed, self._workers, limit)
+
+        try:
+            self._skeleton_search = SkeletonSearch(self._problem, self._incumbent, self._budget, solver_for)
+        except Refused:
+            return None
+        return self._then_locally(self._skeleton_search, seed, limit)
+
+    def _then_locally(self, search: SkeletonSearch, seed: int, limit: float) -> Steps:
+        """Local search goes on where the skeleton's best rounding does not carry over, as under a tight maximum."""
+        yield from search.steps()
+        if search.is_solved:
+            rng = np.random.default_rng(seed)
+            work_allowed = min(limit * SECOND, TUNING.most_planned_work)
+            yield from LocalSearch(self._problem, self._incumbent, self._budget, rng, search.values, work_allowed).steps()
 
     def _methods_on_paths(self, start: Ints, seed: int, work_allowed: float) -> list[list[Steps]]:
         """Local searches from the values `start`, the zone search where zones are wide, and the prover."""
@@ -131,6 +155,8 @@ class General:
     def close(self) -> None:
         if self._prover is not None:
             self._prover.close()
+        if self._skeleton_search is not None:
+            self._skeleton_search.close()
 
     def advance(self, work: float, pause: Budget) -> None:
         """Improve the incumbent until it is settled, this thread has done so much work, or `pause` has run out."""

@@ -28,7 +28,7 @@ from pathround.model.terms import Mode, error_counts_paths, route_margin
 from pathround.model.tolerance import ANY_ERROR, Tolerance, sum_range
 from pathround.runtime.budget import Budget
 from pathround.runtime.compiled import kernel
-from pathround.solve.between import useful_limits
+from pathround.solve.between.domains import useful_limits
 from pathround.solve.fares.domains import fare_domains, fare_edge_bound
 from pathround.solve.tuning import Share, Tuning, times
 

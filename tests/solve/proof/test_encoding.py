@@ -41,7 +41,7 @@ def test_a_path_with_a_total_is_satisfiable_exactly_when_enumeration_finds_value
     paths = [Constraint(PATH, part, (), None, None, 0) for part in (path[1:], path[::-1])]
     formula.add(edges, [Constraint("keep_total", tuple(members), (), total, total, 0), *paths])
 
-    satisfiable, values, _ = formula.solve(10**6)
+    satisfiable, values, *_ = formula.solve(10**6)
     assert satisfiable == (min(errors) <= bound)
     if satisfiable:
         assert error(ticks, values, unit) <= bound

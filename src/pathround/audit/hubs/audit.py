@@ -5,8 +5,9 @@ An `Inquiry` asks `Hubs` for the figures, and the local search asks it for viola
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import NamedTuple
 
@@ -24,7 +25,7 @@ from pathround.model.arrays import Ints
 from pathround.model.network import MAX_TICKS, Network
 from pathround.model.packed import Constraints
 from pathround.model.remarks import LabelsTooLarge, Remark
-from pathround.runtime.budget import Budget, Cost, Meter
+from pathround.runtime.budget import Budget, Cost, Meter, Stopped
 from pathround.runtime.memory import available_memory
 from pathround.runtime.progress import Reporter
 
@@ -109,13 +110,14 @@ class Hubs:
                 graph = components.split(sums.paired)
                 vertices = components.vertices(sums.paired)
                 given = IndexInput(graph, components.outer_edges, vertices, self._network.directed)
-                self._true = self._build(given, budget, on_progress)
+                self._true = self._build("true", given, budget, on_progress)
                 self._true_paired = sums.paired.tobytes()
             return self._true, sums
 
-    def _build(self, given: IndexInput, budget: Budget, on_progress: Reporter, rank: Ints | None = None) -> Index:
-        """An index of the integers is given the `rank` of the true one."""
-        kind = "true" if rank is None else "rounded"
+    def _build(
+        self, kind: str, given: IndexInput, budget: Budget, on_progress: Reporter, rank: Ints | None = None
+    ) -> Index:
+        """An index of the integers is quicker to build with the `rank` of the true one."""
         if kind in self._refused:
             raise TooCostly
         memory = int(_MEMORY_SHARE * available_memory())
@@ -219,7 +221,7 @@ class Hubs:
         if known is not None and not known.ticks < below <= known.limit:
             return known
         true, sums = self.index(weights, budget)
-        rounded, grain = self._index_of_integers(weights, true, budget, on_progress)
+        rounded, grain = self._index_of_integers(weights, true.rank, budget, on_progress)
         unit = self._network.unit_ticks
         true_length = true.paths.length[:-1]
         on_integers = _second_metric(true, rounded, grain, unit)
@@ -230,8 +232,25 @@ class Hubs:
         self._distance_errors[digest] = worst
         return worst
 
+    @contextmanager
+    def labelling_ahead(self, weights: Ints, budget: Budget) -> Iterator[None]:
+        """Build the labels of these integers on another thread, while the block builds the true ones."""
+
+        def label(own_budget: Budget) -> None:
+            with suppress(TooCostly, Stopped):
+                self._index_of_integers(weights, None, own_budget, None)
+
+        ahead = budget.part()
+        with ThreadPoolExecutor(1, "pathround-hubs") as thread:
+            try:
+                labelling = thread.submit(label, ahead)
+                yield
+                labelling.result()
+            finally:
+                ahead.stop()
+
     def _index_of_integers(
-        self, weights: Ints, true: Index, budget: Budget, on_progress: Reporter
+        self, weights: Ints, rank: Ints | None, budget: Budget, on_progress: Reporter
     ) -> tuple[Index, int]:
         """That index, and its grain."""
         network = self._network
@@ -243,14 +262,14 @@ class Hubs:
             self._rounded = None  # This frees its memory for the new one.
             arcs = self._arcs()
             given = IndexInput(unsplit_graph(arcs, lengths), arcs.edge, np.arange(network.vertices), network.directed)
-            known = digest, self._build(given, budget, on_progress, true.rank)
+            known = digest, self._build("rounded", given, budget, on_progress, rank)
             self._rounded = known
         return known[1], grain
 
     def distance_overrun(self, weights: Ints, cap: int, budget: Budget) -> Extreme:
         """The greatest distance on the integers, if that is above `cap` ticks."""
         true, _ = self.index(weights, budget)
-        rounded, _ = self._index_of_integers(weights, true, budget, None)
+        rounded, _ = self._index_of_integers(weights, true.rank, budget, None)
         lengths = weights[rounded.edge] * self._network.unit_ticks
         found = PathSearch(rounded.paths, lengths, budget).find(PathQuery(floor=cap), self._work)
         if not found.complete:

@@ -12,6 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from pathround.model.arrays import Ints
+from pathround.model.constraint import ROUTE
 from pathround.model.errors import LimitError
 from pathround.model.network import MAX_ROUNDED_TICKS, MAX_TICKS, Network, component_labels
 from pathround.model.packed import HIGH, LOW, PLUS, SIZE, UNLIMITED, Constraints
@@ -84,6 +85,26 @@ class Rules:
         """The same rules in another mode."""
         rules = copy.copy(self)
         rules.mode = mode
+        return rules
+
+    def on_chains(self, network: Network, chain: Ints) -> "Rules":
+        """These rules for a `network` whose edge `chain[e]` has edge e as a part, where that is not negative.
+
+        They may only be limits, a cap, a relative bound, or ties between edges that are whole chains.
+        """
+        rules = Rules(network, self.mode)
+        rules.cap = self.cap
+        rules.relative = self.relative
+        parts = np.flatnonzero(chain >= 0)
+        np.add.at(rules.lower, chain[parts], self.lower[parts])
+        is_limited = np.bincount(chain[parts], self.upper[parts], network.edges) < MAX_ROUNDED_TICKS
+        rules.upper[is_limited] = 0
+        limited = parts[is_limited[chain[parts]]]
+        np.add.at(rules.upper, chain[limited], self.upper[limited])
+        tied = parts[self.twin[parts] != parts]
+        ties = np.column_stack([chain[tied], chain[self.twin[tied]]]).ravel()
+        rules.twin = _first_twins(Constraints.of(ROUTE, ties, low=0, high=0, sizes=2, minus=1), network.edges)
+        rules.stated = dict.fromkeys(self.stated, Constraints.join())
         return rules
 
     def relaxed(self) -> "Rules":

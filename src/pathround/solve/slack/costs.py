@@ -43,9 +43,9 @@ class EdgeCosts(NamedTuple):
     twins: Ints
     published: Ints
     change_price: float
-    ideal: Floats
+    nearest: Ints
     pull: float
-    """The price of each unit from the ideal."""
+    """The price of each unit from the nearest integer."""
 
 
 class Ways(NamedTuple):
@@ -77,7 +77,7 @@ def edge_cost(costs: EdgeCosts, edge: int, value: int) -> float:
     cost = 0.0
     for position in range(costs.twins_start[edge], costs.twins_start[edge + 1]):
         twin = costs.twins[position]
-        cost += costs.pull * abs(value - costs.ideal[twin])
+        cost += costs.pull * abs(value - costs.nearest[twin])
         if costs.published[twin] != NEW and costs.published[twin] != value:
             cost += costs.change_price * (1 + _FURTHER * (abs(value - costs.published[twin]) - 1))
     return cost

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from pathround.audit.auditor import Auditor
 from pathround.model.arrays import Ints
 from pathround.model.previous import NEW, Previous
 from pathround.model.tolerance import ANY_ERROR
@@ -26,6 +27,12 @@ def mended(problem: Problem, previous: Previous) -> Ints:
         growth = network.ticks / network.unit_ticks - previous.old_weights / float(network.unit)
         values += np.rint(np.nan_to_num(growth)).astype(np.int64)
     return values
+
+
+def first_candidate(auditor: Auditor, previous: Previous) -> Ints:
+    """The mended integers within the rules' limits. They need no audit of the network, and so can come before it."""
+    problem = Problem(auditor, np.zeros(auditor.network.edges, bool), span=0, keep_idle=True)
+    return allowed(problem, previous, mended(problem, previous))
 
 
 def allowed(problem: Problem, previous: Previous, values: Ints, bound: int = ANY_ERROR) -> Ints:

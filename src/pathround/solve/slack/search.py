@@ -33,6 +33,8 @@ _LEAST_SAMPLE_EDGES = 30_000
 _MOST_SAMPLE_EDGES = 4_000_000
 _MOST_SQUARED_EDGES = 8_000_000
 """The trips of the squares have at most so many edges."""
+_FEWEST_SQUARED_EDGES = 30
+"""A smaller network has so few trips that the sample is just as quick."""
 _SQUARING_SHARE = 0.25
 """Their pairs of edges are at most this share of the work that is left."""
 _FEWEST_PASSES = 10
@@ -48,8 +50,8 @@ class Plan:
     trips: TripPrices = TripPrices()
     change_price: float = 0
     """That of one changed edge."""
-    pull: float = 0.002
-    """What it would cost to move every edge one unit from its weight, as a share of the price of the trips' error."""
+    pull: float = 0.001
+    """What it would cost to move every edge one unit from its nearest integer, as a share of the price of error."""
     bias_price: float = 0
     """That of the square of the mean signed error. The first round leaves it out, and so finds the least mean."""
     first_passes: int = 300
@@ -93,9 +95,8 @@ class Search:
             published = ledger.previous.values
         self._start = np.clip(start, lower, upper)
         self._assignment = Assignment.of(self._start.copy(), lower, upper)
-        ideal = problem.ideal.ticks / problem.network.unit_ticks
         pull = plan.trips.error * plan.pull / len(lower)
-        self._edges = EdgeCosts(*group_by(problem.twin, len(lower)), published, float(plan.change_price), ideal, pull)
+        self._edges = EdgeCosts(*group_by(problem.twin, len(lower)), published, float(plan.change_price), problem.nearest, pull)
         self._is_about_changes = plan.change_price >= plan.trips.error
 
         is_free = lower < upper
@@ -133,10 +134,10 @@ class Search:
             number += 1
 
     def _squares(self) -> Squares | None:
-        """None where changes count, where zones make the true routes mean little, or where the matrix is too large."""
+        """None where changes count, where zones make the true routes mean little, or at a size that does not suit."""
         ledger = self._ledger
         network = ledger.problem.network
-        if ledger.previous is not None or network.edges > squares.MOST_EDGES:
+        if ledger.previous is not None or not _FEWEST_SQUARED_EDGES <= network.edges <= squares.MOST_EDGES:
             return None
         if is_coarse(network) and not ledger.problem.keeps_routes and not network.is_forest:
             return None
@@ -147,7 +148,7 @@ class Search:
 
         sample = Sample(ledger, self._start, self._plan.trips, most_trips, self._rng, self._budget)
         sample.add_up(self._edges, self._start)
-        return Squares.of(sample.costs, sample.ways, self._start, self._edges.ideal)
+        return Squares.of(sample.costs, sample.ways, self._start, ledger.problem.ideal.ticks / network.unit_ticks)
 
     def _sample(self, *, is_needed: bool) -> Sample:
         edges = np.clip(self._budget.work_left / self._plan.passes_per_sample, _LEAST_SAMPLE_EDGES, _MOST_SAMPLE_EDGES)

@@ -6,6 +6,7 @@ it has learned.
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 
 from pathround.audit.plans import proven_audit
 from pathround.audit.verdict import Inquiry
@@ -15,7 +16,7 @@ from pathround.model.question import Question
 from pathround.model.remarks import Remark
 from pathround.model.results import AuditFacts
 from pathround.model.rules import Rules
-from pathround.runtime.budget import Budget
+from pathround.runtime.budget import Budget, Stopped
 from pathround.runtime.progress import Begin
 from pathround.solve.exact import EXACT_METHODS
 from pathround.solve.general import General
@@ -83,14 +84,12 @@ class Attempt:
             if self._solve_exactly(method):
                 return
         self.method = GENERAL_METHOD
-        self._general = General(
-            self.problem,
-            self.incumbent,
-            self._allowance.search,
-            self._question.seed,
-            self._question.workers,
-            self._allowance.limit,
-        )
+        question = self._question
+        allowance = self._allowance
+        with suppress(Stopped):  # Setting up takes long on a large network, and may be all that there is time for.
+            self._general = General(
+                self.problem, self.incumbent, allowance.search, question.seed, question.workers, allowance.limit
+            )
 
     def _solve_exactly(self, method: type[Method]) -> bool:
         """Run the method, and say whether it has finished. What it has found before it refuses still counts.

@@ -3,6 +3,7 @@
 It first shortens the worst detour, if that is longer than nearest rounding's, and then lowers the mean error.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -21,7 +22,6 @@ from pathround.solve.slack.search import Plan, Search
 from pathround.solve.strategy.start import Start
 
 _PLAN = Plan(
-    trips=TripPrices(short_trips=0.5, rerouting=0.25),
     first_passes=30,
     most_passes=300,
     idle_rounds=1,
@@ -31,6 +31,12 @@ _PLAN = Plan(
     needs_details=False,
     is_cautious=True,
 )
+_SHORT_TRIPS = 0.5
+"""Most pairs lie far apart, so the short trips get this weight on top, or they would count for nothing."""
+_FEW_EDGES = 30
+"""With no more edges, all trips are short."""
+_REROUTING = 0.25
+"""In distance mode, a trip that loses its route counts as if it were off by so many more units."""
 _DETOUR_SHARE = 0.4
 """Of the budget, what the detours may take."""
 _SWEEPS_PER_DETOUR = 200
@@ -48,7 +54,11 @@ def take_back(start: Start, mode: Mode, incumbent: Incumbent, budget: Budget) ->
     assert error is not None
     ledger = Ledger(problem, incumbent, error, None, has_demand=False, weighs_trips=True)
     ledger.offer(Finding.of_rounding(weights, error, is_exact=incumbent.is_exact), budget)
-    for _ in Search(ledger, _PLAN, weights, np.random.default_rng(0), budget).steps():
+    prices = TripPrices(
+        short_trips=_SHORT_TRIPS if problem.network.edges > _FEW_EDGES else 0,
+        rerouting=_REROUTING if mode is Mode.DISTANCE else 0,
+    )
+    for _ in Search(ledger, replace(_PLAN, trips=prices), weights, np.random.default_rng(0), budget).steps():
         budget.check()
 
 

@@ -143,5 +143,8 @@ def _is_too_large(finish: Finish) -> bool:
     mode = finish.attempt.mode
     if start.sweep_seconds > 0 and mode is not Mode.OBLIVIOUS:
         return True
+    problem = finish.attempt.problem
+    if problem.is_between and problem.auditor.work_per_worker * _SWEEPS_FOR_THE_MEAN > finish.budget.work_left:
+        return True
     needs_whole_sweeps = error_counts_distances(mode) or start.shortens
     return needs_whole_sweeps and start.dense_seconds > _DENSE_ROUNDS * finish.schedule.second_aims_seconds

@@ -50,7 +50,7 @@ _FOR_FARES = Plan(trips=TripPrices(error=0.01, changed_fare=1, broken_split=1e-5
 
 
 class Spending:
-    """Makes room for itself in the `start`'s allowance, and has that offer the published integers to its attempts."""
+    """Makes room for itself in the `start`'s allowance. The start has the mended integers as its candidate."""
 
     def __init__(self, question: Question, start: Start, mode: Mode) -> None:
         self._question = question
@@ -71,9 +71,8 @@ class Spending:
     def _try_published(self, previous: Previous, mode: Mode) -> None:
         start = self._start
         problem = start.problem(mode)
-        start.candidate = mending.allowed(problem, previous, mending.mended(problem, previous))
         audit = start.audit_of_candidate(mode)
-        if audit is None:
+        if audit is None or start.candidate is None:
             return
         is_as_published = previous.is_unchanged and not len(previous.changed(start.candidate))
         self._keeps_all = is_as_published and self._question.slack is None
@@ -97,8 +96,7 @@ class Spending:
         attempt.close()
         longer = start.attempt(attempt.mode, start.goal)
         longer.incumbent.prove(attempt.incumbent.floor)
-        with suppress(Stopped):
-            longer.advance()
+        longer.advance()
         return longer
 
     def spend(self, attempt: Attempt) -> None:

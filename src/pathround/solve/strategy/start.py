@@ -50,6 +50,8 @@ class Start(ExitStack):
         budget: Budget,
         allowance: Allowance,
         warn: Callable[[Remark], None],
+        *,
+        candidate: Ints | None = None,
     ) -> None:
         super().__init__()
         auditor = inquiry.auditor
@@ -65,7 +67,7 @@ class Start(ExitStack):
         self.goal = None if question.epsilon is None else self.network.bound_below(question.epsilon)
         """The largest error, in ticks, that meets the user's demand."""
 
-        self.candidate: Ints | None = None
+        self.candidate = candidate
         """Integers beside the nearest that each attempt is offered, if they pass in its mode."""
         self._candidate_audits: dict[Mode, AuditFacts | None] = {}
 
