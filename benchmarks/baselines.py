@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, eye_array, hstack
 from scipy.sparse.csgraph import dijkstra
 
 import pathround
@@ -22,6 +22,9 @@ DRAWS = 20
 """Randomised rounding gets so many tries."""
 _DISTANCES_AT_ONCE = 2**24
 """SciPy is asked for at most so many distances in one call."""
+_ROWS_AT_ONCE = 300
+"""So many violated rows join the program for the fewest changes before it is solved again."""
+_TOLERANCE = 1e-6
 _MILP_STATUS = {0: "optimal", 2: "infeasible"}
 """The codes with which SciPy's `milp` gives a final answer."""
 
@@ -112,6 +115,57 @@ def integer_program(edges, unit, *, mode="weak", directed=False, time_limit=60):
     rounded = None if answer.x is None else [round(value) for value in answer.x[:count]]
     status = _MILP_STATUS.get(answer.status, "unknown" if rounded is None else "feasible")
     return Program(status, rounded, answer.get("mip_dual_bound"))
+
+
+def fewest_changes(edges, unit, published, epsilon, *, time_limit=60):
+    """Change the fewest of the `published` integers, with None for a new edge: in weak mode, and with none below 1.
+
+    The rows are those of `integer_program`. They join as they are violated, since HiGHS gets nowhere on all of them.
+    No integer moves by more than the errors before and after can add up to. The clock starts when the rows are made.
+    """
+    weights = _in_units(edges, unit)
+    rows = _rows(edges, weights, strong=False, directed=False)
+    count = len(edges)
+    with_error = _matrix(rows, count)
+    sums = with_error[:, :count]
+    allowed = with_error[:, [count]].toarray().ravel() * float(epsilon)
+    low = np.ceil(np.array([row.low for row in rows]) - allowed - _TOLERANCE)
+    high = np.floor(np.array([row.high for row in rows]) - allowed + _TOLERANCE)
+
+    # The variables are the integers, and then for each a bit that lets it move.
+    is_published = np.array([value is not None for value in published])
+    before = np.where(is_published, published, nearest(edges, unit)).astype(float)
+    identity = eye_array(count)
+    reach = math.ceil(2 * epsilon) * identity
+    moves = [
+        LinearConstraint(hstack([identity, -reach]), -np.inf, before),
+        LinearConstraint(hstack([identity, reach]), before, np.inf),
+    ]
+    bounds = Bounds([1] * count + [0] * count, [np.inf] * count + [1] * count)
+
+    deadline = time.monotonic() + time_limit
+    values = np.maximum(before, 1)
+    lower_bound = 0
+    joined = np.zeros(0, int)
+    while True:
+        totals = sums @ values
+        violated = np.flatnonzero((totals < low) | (totals > high))
+        if not len(violated):
+            return Program("optimal", values.astype(int).tolist(), lower_bound)
+        shortest_first = violated[np.argsort(np.diff(sums.indptr)[violated], kind="stable")]
+        joined = np.append(joined, shortest_first[:_ROWS_AT_ONCE])
+        known = LinearConstraint(hstack([sums[joined], csr_array((len(joined), count))]), low[joined], high[joined])
+        answer = milp(
+            np.append(np.zeros(count), is_published),
+            integrality=1,
+            bounds=bounds,
+            constraints=[*moves, known],
+            options={"time_limit": max(0.0, deadline - time.monotonic())},
+        )
+        lower_bound = max(lower_bound, math.ceil((answer.get("mip_dual_bound") or 0) - _TOLERANCE))
+        if answer.status != 0:
+            return Program(_MILP_STATUS.get(answer.status, "unknown"), None, lower_bound)
+        values = np.rint(answer.x[:count])
 
 
 def _matrix(rows, edges):

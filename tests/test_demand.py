@@ -8,8 +8,8 @@ import pytest
 
 from pathround import InputError, OptionError, check, round_weights, scan
 from pathround.audit import means
-from pathround.solve.slack.reduction import short_moves
 from pathround.runtime.budget import Budget
+from pathround.solve.slack.reduction import short_moves
 from pathround.solve.strategy import last_pass
 from tests.oracle import MODES, SHAPES, Oracle, backtrack, random_case
 
@@ -41,7 +41,9 @@ def test_the_typical_trip_of_an_audit(shape):
     for seed in range(12):
         edges, options = random_case(seed, shape, ALL_MODES[seed % 5])
         oracle = Oracle(edges, **options)
-        weights = [max(value + random.Random(edge + seed).randint(-1, 1), 0) for edge, value in enumerate(oracle.nearest)]
+        weights = [
+            max(value + random.Random(edge + seed).randint(-1, 1), 0) for edge, value in enumerate(oracle.nearest)
+        ]
         for demand in (None, random_demand(seed, edges)):
             audit = check(edges, weights, demand=demand, **options)
             assert figures(audit) == oracle.means(weights, demand)
@@ -111,7 +113,7 @@ def test_the_slack_buys_the_least_mean_error(shape, mode):
 
 def test_epsilon_is_the_cap_in_place_of_the_slack():
     line = [("a", "b", 0.4), ("b", "c", 0.4), ("c", "d", 0.4), ("d", "e", 0.4)]
-    demand = {pair: 1 for pair in zip("abcd", "bcde", strict=True)}
+    demand = dict.fromkeys(zip("abcd", "bcde", strict=True), 1)
     assert round_weights([*line, ("e", "f", 1)], demand=demand, epsilon=2).weights == [0, 0, 0, 0, 1]
     assert sum(round_weights(line, demand=demand, epsilon=1).weights) == 1
 

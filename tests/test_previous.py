@@ -26,9 +26,9 @@ def fewest_changes(edges, options, previous, epsilon):
     for count in range(len(published) + 1):
         for freed in combinations(published, count):
             kept = {edge: previous[edge] for edge in published if edge not in freed}
-            if all(pins.get(edge, value) == value for edge, value in kept.items()):
-                if Oracle(edges, **options | {"fixed": kept | pins}).find(epsilon) is not None:
-                    return count
+            agrees = all(pins.get(edge, value) == value for edge, value in kept.items())
+            if agrees and Oracle(edges, **options | {"fixed": kept | pins}).find(epsilon) is not None:
+                return count
     return None
 
 
@@ -117,7 +117,9 @@ def test_a_slack_that_is_given_holds_even_for_an_unchanged_network(tmp_path):
 
 
 def test_a_column_a_mapping_and_a_result(tmp_path):
-    data = pathround.read(table(tmp_path, [("a", "b", 3.4, 4), ("b", "c", 4.4, "")], header="source,target,km,old"), weight="km")
+    data = pathround.read(
+        table(tmp_path, [("a", "b", 3.4, 4), ("b", "c", 4.4, "")], header="source,target,km,old"), weight="km"
+    )
     assert round_weights(data, previous="old").weights == [4, 4]
     assert round_weights(data, previous={0: 4}).weights == [4, 4]
     assert round_weights(data, previous=np.array([4, np.nan])).weights == [4, 4]
@@ -165,7 +167,7 @@ def test_a_scan_uses_the_previous_integers_at_their_own_unit(tmp_path):
     found = scan(edges, [0.1, 1], previous=table(tmp_path, LINE))
     assert [result.changed_edges for result in found.results] == [None, 0]
     assert "of another unit" in found.results[0].notes[0]
-    with pytest.raises(InputError, match="fit a unit of about 1, not 1/10|not 0.1"):
+    with pytest.raises(InputError, match=r"fit a unit of about 1, not (1/10|0\.1)"):
         scan(edges, [0.1, 0.2], previous=table(tmp_path, LINE))
 
 
@@ -200,4 +202,7 @@ def test_other_wrong_previous_values(tmp_path):
 
 
 def test_a_huge_published_integer_is_just_changed():
-    assert round_weights([("a", "b", 1.25), ("b", "c", 2), ("a", "c", 9)], previous=[2**59, 2, 2**59]).weights[:2] == [1, 2]
+    assert round_weights([("a", "b", 1.25), ("b", "c", 2), ("a", "c", 9)], previous=[2**59, 2, 2**59]).weights[:2] == [
+        1,
+        2,
+    ]

@@ -22,7 +22,9 @@ TRIPS = {("Alder Road", "Birch"): 5, ("Birch", "Alder Road"): 1200, ("Birch", "C
 def read(value, network=NETWORK):
     trips, warnings = trips_of(value, network)
     rows = zip(trips.origins, trips.destinations, trips.counts, strict=True)
-    return {(network.names[u], network.names[v]): Fraction(count, trips.scale) for u, v, count in rows}, " ".join(warnings)
+    return {(network.names[u], network.names[v]): Fraction(count, trips.scale) for u, v, count in rows}, " ".join(
+        warnings
+    )
 
 
 SHAPES = {
@@ -109,7 +111,10 @@ def test_stations_by_id_by_platform_or_by_name(tmp_path):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("origin,destination,trips\nBirch,Cedar,1\nBirch,Ceder,2\n", "row 3: 'Ceder' matches no vertex.*closest is 'Cedar'"),
+        (
+            "origin,destination,trips\nBirch,Cedar,1\nBirch,Ceder,2\n",
+            "row 3: 'Ceder' matches no vertex.*closest is 'Cedar'",
+        ),
         ("origin,destination,trips\nBirch,Cedar,-2\n", "row 2: the demand -2 is negative"),
         ("origin,destination,trips\nBirch,Cedar,many\n", "row 2: the demand"),
         ("origin,destination,am,pm\nBirch,Cedar,1,2\n", "any of 'am', 'pm' could hold the trips"),

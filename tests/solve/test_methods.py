@@ -13,6 +13,7 @@ from pathround.model.rules.keep_total import KeepTotal
 from pathround.model.rules.rule import Form
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import SECOND, Budget
+from pathround.solve.between.search import SkeletonSearch
 from pathround.solve.exact import Forest, Ring
 from pathround.solve.fares.decider import FareSat
 from pathround.solve.general import General
@@ -24,9 +25,8 @@ from pathround.solve.proof.decider import Decider
 from pathround.solve.proof.region import Region, RegionTuning
 from pathround.solve.proof.sat_decider import Sat
 from pathround.solve.proof.sat_process import SatProcess
-from pathround.solve.tuning import Growth, Share, Tuning
-from pathround.solve.between.search import SkeletonSearch
 from pathround.solve.slack import counting
+from pathround.solve.tuning import Growth, Share, Tuning
 from pathround.solve.zones.search import ZoneSearch
 from tests.oracle import FARE_RULES, RULES, SHAPES, Oracle, random_case
 from tests.solve.support import in_ticks, no_move_counts, problem_of

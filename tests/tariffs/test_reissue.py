@@ -2,7 +2,7 @@
 
 import random
 from fractions import Fraction
-from itertools import combinations, permutations
+from itertools import combinations, pairwise, permutations
 
 import pytest
 
@@ -84,7 +84,7 @@ def test_the_fewest_fares_change_by_the_demand(tmp_path, seed):
     again = pathround.fares(feed(tmp_path, slower, "slower.zip"), previous=first, **options)
 
     old = on_integers(first.result)
-    edges = [(u, v, end - start) for (u, start), (v, end) in zip(slower, slower[1:], strict=False)]
+    edges = [(u, v, end - start) for (u, start), (v, end) in pairwise(slower)]
 
     def changed(weights, counts):
         new = distances([(u, v, value) for (u, v, _), value in zip(edges, weights, strict=True)], directed=False)
@@ -114,7 +114,9 @@ def test_the_command_reports_the_revenue_and_the_changed_fares(tmp_path):
     demand = saved(tmp_path, "from,to,trips\nA,F,100\n", "demand.csv")
     first = run("fares", path, *prices, "--demand", demand, "-o", tmp_path / "old.zip")
     assert "true distances takes 675.00 EUR from 100 trips. This one takes 700.00 EUR (+3.70%)" in first.line("Revenue")
-    again = run("fares", tmp_path / "old.zip", *prices, "--replace-fares", "--previous", "rounded", "-o", tmp_path / "new.zip")
+    again = run(
+        "fares", tmp_path / "old.zip", *prices, "--replace-fares", "--previous", "rounded", "-o", tmp_path / "new.zip"
+    )
     assert again.line("Reissue") == "Of 15 published fares, the counts move 0 to another price."
     assert areas_in(tmp_path / "new.zip") == areas_in(tmp_path / "old.zip")
 

@@ -50,7 +50,9 @@ def _with_trips(question: Question, trips: Trips) -> Question:
         counts = np.isin(trips.origins, question.between) & np.isin(trips.destinations, question.between)
         if counts.any() and not counts.all():
             share = trips.shares[~counts].sum()
-            question = question.with_warnings([f"{share:.1%} of the trips have an end outside --between, and do not count."])
+            question = question.with_warnings(
+                [f"{share:.1%} of the trips have an end outside --between, and do not count."]
+            )
         trips = trips.where(counts)
     if not len(trips):
         among = "" if question.between is None else " of --between"
@@ -83,7 +85,9 @@ def issued_of(value: Dataset | Result | Tariff) -> Issued:
     result = value.result if isinstance(value, Tariff) else value
     if result.weights is None:
         raise InputError(f"the result is {result.status}, and has no integers")
-    return Issued(result.dataset, np.array(result.weights, np.int64), has_true_weights=True, unit=result.unit, is_from_file=False)
+    return Issued(
+        result.dataset, np.array(result.weights, np.int64), has_true_weights=True, unit=result.unit, is_from_file=False
+    )
 
 
 def at_its_unit(question: Question) -> Question:

@@ -49,7 +49,9 @@ def diff(old: _Rounding, new: _Rounding, **options: Unpack[FileOptions]) -> Diff
         if old_prices.money.code == new_prices.money.code:
             prices = (old_prices, new_prices)
         else:
-            notes.append(f"The prices are in {old_prices.money.code} and {new_prices.money.code}, and were not compared.")
+            notes.append(
+                f"The prices are in {old_prices.money.code} and {new_prices.money.code}, and were not compared."
+            )
     comparison = Comparison(before, after)
     if not len(comparison.common):
         notes.append("The two have no vertex in common.")
@@ -61,7 +63,9 @@ def _side(value: _Rounding, options: FileOptions, role: str) -> tuple[Issued, Pr
         role = os.fspath(value)
         value = formats.read(value, **options)
     if not isinstance(value, Dataset | Result | Tariff):
-        raise OptionError(f"{role} must be a path, a network from read, a result or a tariff, not {type(value).__name__}")
+        raise OptionError(
+            f"{role} must be a path, a network from read, a result or a tariff, not {type(value).__name__}"
+        )
     prices = value._draft.prices if isinstance(value, Tariff) else None
     with registry.naming(role):
         if isinstance(value, Timetable) and value.published is not None:

@@ -72,18 +72,18 @@ def _published(question: Question, previous: Previous, unit: Fraction) -> tuple[
     return np.clip(true, least, question.rule_value("max_weight")), integers
 
 
-def _evident_unit(weights: Floats, own: Fraction, rounded: Floats) -> Fraction | None:
-    """The simplest unit at which the integers are close to the weights, if at their `own` unit they are not."""
+def _evident_unit(weights: Floats, stated: Fraction, rounded: Floats) -> Fraction | None:
+    """The simplest unit at which the integers are close to the weights, if at the `stated` unit they are not."""
     true, integers = _without_outliers(weights, rounded)
     if not true @ integers:
         return None
 
     def misfit(unit: Fraction) -> float:
-        return float(np.mean((true * float(own / unit) - integers) ** 2))
+        return float(np.mean((true * float(stated / unit) - integers) ** 2))
 
-    fitted = own * Fraction(float(true @ true / (true @ integers)))
+    fitted = stated * Fraction(float(true @ true / (true @ integers)))
     least = misfit(fitted)
-    if least > _FITS or misfit(own) <= max(_FITS, _MISFITS * least):
+    if least > _FITS or misfit(stated) <= max(_FITS, _MISFITS * least):
         return None
     return next((unit for unit in _simpler(fitted) if misfit(unit) <= least + _SLACK), None)
 

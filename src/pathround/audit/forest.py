@@ -192,7 +192,7 @@ def _heaviest_path(rooted: Rooted, values: Ints, best: Ints) -> tuple[int, int, 
 
 @kernel
 def _distances_from(rooted: Rooted, lengths: Ints, source: int, distances: Ints) -> None:
-    """Both arrays have two columns. `lengths` is for the edge above each vertex, and `FAR` marks what is not reached."""
+    """Both arrays have two columns. `lengths` is for the edge above each vertex. What is not reached is `FAR`."""
     for vertex in range(len(distances)):
         distances[vertex, 0] = FAR
     distances[source, 0] = 0

@@ -82,10 +82,8 @@ def command(
                 written = {"fares": tariff.to_dict(), "output": output, "table": table}
             terminal.print_json(terminal.with_notes(result.to_dict(), notes) | summary.read_dict(path, data) | written)
         else:
-            lines = summary.lines(result, data, verbose=verbose)
-            if tariff is not None:
-                lines += tariff._lines(draft.doubts)
-            lines.append(summary.read_line(path, data, result))
+            about_fares = [] if tariff is None else tariff._lines(draft.doubts)
+            lines = [*summary.lines(result, data, verbose=verbose), *about_fares, summary.read_line(path, data, result)]
             lines += summary.output_lines(output, table, found=tariff is not None)
             if tariff is not None:
                 lines.append(line("Check", _check_command(output, result.mode, options)))

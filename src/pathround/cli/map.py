@@ -70,13 +70,10 @@ def command(
     --unit that it was made for, and its --mode if that is not weak. A feed that "pathround fares" wrote is drawn with
     its own zones and prices.
     """
-    if rounded is not None and afresh:
-        raise OptionError("give --rounded or --afresh, not both")
+    _check_one_source(rounded, afresh=afresh, has_previous=options["previous"] is not None)
     maps = output or []
     _check_files(maps, table, path, nodes, str(pricing["prices"] or ""), rounded)
     terminal.spare_side_inputs(options, None, *maps, table)
-    if rounded is not None and options["previous"] is not None:
-        raise OptionError("--previous starts a new search, and --rounded draws given integers; give one of them")
 
     prices = _read_prices({**pricing, **options})
     dataset = terminal.load(path, reading)
@@ -127,6 +124,13 @@ def command(
         lines.append(summary.read_line(path, dataset, report))
         terminal.say(lines + summary.output_lines(", ".join(files), found=zones is not None))
     raise typer.Exit(code)
+
+
+def _check_one_source(rounded: str | None, *, afresh: bool, has_previous: bool) -> None:
+    if rounded is not None and afresh:
+        raise OptionError("give --rounded or --afresh, not both")
+    if rounded is not None and has_previous:
+        raise OptionError("--previous starts a new search, and --rounded draws given integers; give one of them")
 
 
 def _draw_outcome(outcome: "Outcome", draw: _Draw) -> _Drawn:

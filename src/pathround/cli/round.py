@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -58,7 +58,8 @@ def command(
         distance_table.delimiter_of(table)
         distance_table.check_size(dataset)
     with Display() as progress, warnings.catch_warnings(action="ignore", category=Caution):  # It is in the result too.
-        result = api.round_weights(dataset, **options | previous | {"progress": progress})
+        asked: dict[str, Any] = {**options, **previous, "progress": progress}
+        result = api.round_weights(dataset, **asked)
 
     with terminal.uninterrupted():
         summary.warn_if_far_short(result, as_json=as_json, is_summary_on_stderr=output == "-")

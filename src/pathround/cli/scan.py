@@ -1,7 +1,7 @@
 """`pathround scan`: reads a network, calls `scan`, and shows a table of the units."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -46,7 +46,7 @@ def command(
     from pathround.report.text import line
 
     with Display() as progress:
-        asked = options | previous | {"progress": progress}
+        asked: dict[str, Any] = {**options, **previous, "progress": progress}
         found = scan(dataset, None if units is None else units.split(","), **asked)
     if plot is not None and axes is not None:
         _save_plot(found, axes, plot)

@@ -214,7 +214,8 @@ def _splits(issued: Issued, data: Dataset, matching: Matching) -> Iterator[Split
     tails = data.tails[new_edges]
     heads = data.heads[new_edges]
     if not data.directed:
-        tails, heads = np.append(tails, heads), np.append(heads, tails)
+        tails = np.append(tails, data.heads[new_edges])
+        heads = np.append(heads, data.tails[new_edges])
         new_edges = np.tile(new_edges, 2)
     first, order = group_by(tails, len(data.names))
     for link in np.flatnonzero(matching.is_gone & (issued.values != NEW)).tolist():

@@ -6,6 +6,7 @@ In the order in which data flows:
 - `network` puts its weights and the unit on one grid of whole ticks. `lineage` sees it as a rooted forest.
 - `rules` turns options into demands on the integers, and `tolerance` says how far a shortest path's length may move.
 - `constraint` is the one form that all demands take, and `packed` holds many of them in arrays.
+- `trips` is the demand, and `previous` the integers that were published before.
 - `question` is what a search is asked, and `outcome` what it answers.
 - `results`, `remarks` and `demands` hold the figures that the user is told.
 

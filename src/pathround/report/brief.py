@@ -52,7 +52,8 @@ def _standing(result: ResultFacts) -> str:
         return "rounded and verified, and no rounding with these options is better"
     if result.status is not Status.FEASIBLE:
         return result_text.standing(result)
-    if (aim := aims_text.traded_for(result)) is not None and result.epsilon is None:
+    aim = aims_text.traded_for(result)
+    if aim is not None and result.epsilon is None:
         return f"rounded and verified, for {aim} and not only for the least error"
     if result.stopped != "found":
         return f"rounded and verified, but not proven best; {result_text.how_it_ended(result)}"

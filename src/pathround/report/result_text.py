@@ -97,7 +97,8 @@ def standing(result: ResultFacts) -> str:
 
 def _unproven(result: ResultFacts, floor: str) -> str:
     verified = f"a verified {result.mode} rounding"
-    if (aim := aims_text.traded_for(result)) is not None and result.epsilon is None:
+    aim = aims_text.traded_for(result)
+    if aim is not None and result.epsilon is None:
         return f"{verified}, chosen for {aim} and not only for the least error{floor}"
     if result.stopped != "found":
         return f"{verified}, not proven best; {how_it_ended(result)}{floor}"

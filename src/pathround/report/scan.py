@@ -105,10 +105,10 @@ def _aim_lines(scan: Scan) -> list[str]:
     """The mean error at each unit, if a demand was given, and the changes where published integers were."""
     lines = []
     for result in scan.results:
-        own = []
+        means = []
         if result.audit is not None and "demand" in result.rules:
-            own.append(mean_line(result.audit, nearest=result.nearest))
-        for text in [*own, *change_lines(result, MOST_LISTED)]:
+            means.append(mean_line(result.audit, nearest=result.nearest))
+        for text in [*means, *change_lines(result, MOST_LISTED)]:
             label = text[:LABEL_WIDTH].strip()
             lines.append(line(label, _at_unit(result, text[LABEL_WIDTH:])) if label else text)
     return lines

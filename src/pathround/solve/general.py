@@ -77,7 +77,8 @@ class General:
         incumbent.prove(problem.edge_bound())
         if incumbent.settled:
             return []
-        if problem.is_between and (searching := self._on_skeleton(seed, limit)) is not None:
+        searching = self._on_skeleton(seed, limit) if problem.is_between else None
+        if searching is not None:
             return [[searching]]
         start, bound = head_start(replace(problem.ideal, between=None), problem.rules, self._budget)
         if not problem.is_between:
@@ -106,7 +107,9 @@ class General:
         if search.is_solved:
             rng = np.random.default_rng(seed)
             work_allowed = min(limit * SECOND, TUNING.most_planned_work)
-            yield from LocalSearch(self._problem, self._incumbent, self._budget, rng, search.values, work_allowed).steps()
+            yield from LocalSearch(
+                self._problem, self._incumbent, self._budget, rng, search.values, work_allowed
+            ).steps()
 
     def _methods_on_paths(self, start: Ints, seed: int, work_allowed: float) -> list[list[Steps]]:
         """Local searches from the values `start`, the zone search where zones are wide, and the prover."""
@@ -117,7 +120,10 @@ class General:
             for rng in np.random.default_rng(seed).spawn(search_count)
         ]
         threads = [[search.steps()] for search in searches]
-        if error_counts_distances(problem.rules.mode) and stops_per_zone(problem.network) >= TUNING.least_stops_per_zone:
+        if (
+            error_counts_distances(problem.rules.mode)
+            and stops_per_zone(problem.network) >= TUNING.least_stops_per_zone
+        ):
             if problem.is_large:  # The prover rests there, and leaves a core free.
                 threads.append([])
             threads[-1] += self._zone_search(seed)

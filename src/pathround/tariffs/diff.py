@@ -1,4 +1,4 @@
-"""What `diff` returns: the links, the trips and the fares that rise and fall, with the ways to show and to save them."""
+"""What `diff` returns: the links, the trips and the fares that rise and fall, and the ways to show and save them."""
 
 import csv
 from collections.abc import Hashable, Iterator
@@ -122,7 +122,9 @@ class Diff:
     @property
     def differs(self) -> bool:
         """Whether anything differs. This is exact even where the counts are estimated."""
-        return bool(self.changed_edges or self.added_edges or self.removed_edges or self.changed_distances or self.changed_fares)
+        return bool(
+            self.changed_edges or self.added_edges or self.removed_edges or self.changed_distances or self.changed_fares
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """What `diff --json` prints."""
@@ -147,7 +149,10 @@ class Diff:
         spare_inputs([path], [self._comparison.old.data.path, self._comparison.new.data.path])
         guard = Guard()
         header = ["kind", "from", "to", "old", "new", "change"]
-        with atomic_path(path) as temporary, temporary.open("w", newline="", encoding="utf-8", errors="replace") as file:
+        with (
+            atomic_path(path) as temporary,
+            temporary.open("w", newline="", encoding="utf-8", errors="replace") as file,
+        ):
             writer = csv.writer(file, delimiter=delimiter, lineterminator="\n")
             writer.writerow(header if self._prices is None else [*header, "old_price", "new_price"])
             writer.writerows(self._rows(guard))
@@ -203,7 +208,8 @@ class Diff:
             return [line("Links", f"Nothing differs among {counted(self._links.compared, 'link')}."), *notes]
         comings = f" {counted(self.added_edges, 'link is', 'links are')} new, and {self.removed_edges:,} gone."
         lines = self._about("Links", self._links, comings if self.added_edges or self.removed_edges else "")
-        gained, lost = self._scaled(self._trips.gained), self._scaled(self._trips.lost)
+        gained = self._scaled(self._trips.gained)
+        lost = self._scaled(self._trips.lost)
         routes = f" A route joins {counted(gained, 'pair')} that had none, and {lost:,} have lost theirs."
         lines += self._about("Trips", self._trips, routes if gained or lost else "")
         if self._prices is not None:
@@ -213,7 +219,9 @@ class Diff:
     def _about(self, label: str, tally: _Tally, more: str) -> list[str]:
         counts = (tally.compared, tally.rises, tally.falls)
         is_sampled = self._comparison.is_sampled and tally is not self._links
-        compared, rises, falls = (f"about {about(self._scaled(count))}" if is_sampled else f"{count:,}" for count in counts)
+        compared, rises, falls = (
+            f"about {about(self._scaled(count))}" if is_sampled else f"{count:,}" for count in counts
+        )
         texts = [f"Of {compared} in both, {rises} higher and {falls} lower.{more}"]
         if is_sampled:
             texts[0] += f" These are estimated from {counted(len(self._comparison.origins), 'origin')}."
@@ -240,7 +248,9 @@ class Diff:
         for trips in () if comparison.is_sampled else comparison.trips():
             fares = trips if self._prices is None else self._priced(trips)
             differs = (trips.old != trips.new) | (fares.old != fares.new)
-            for (start, end, old, new), (*_, was, now) in zip(_each(trips.where(differs)), _each(fares.where(differs)), strict=True):
+            for (start, end, old, new), (*_, was, now) in zip(
+                _each(trips.where(differs)), _each(fares.where(differs)), strict=True
+            ):
                 yield ["trip", names[start], names[end], *_cells(old, new), *self._amounts(was, now)]
 
     def _amounts(self, *coins: int) -> list[object]:

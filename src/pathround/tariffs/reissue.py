@@ -27,7 +27,9 @@ def published_fares(previous: Previous, data: Timetable, most_rules: int) -> Pub
     has_value = values != NEW
     tails = old.tails[has_value]
     heads = old.heads[has_value]
-    network = Dataset(names=old.names, tails=tails, heads=heads, weights=old.weights.take(has_value), directed=old.directed)
+    network = Dataset(
+        names=old.names, tails=tails, heads=heads, weights=old.weights.take(has_value), directed=old.directed
+    )
     areas = Areas.of(network, values[has_value], most_rules)
     vertex_now = np.arange(len(old.names)) if previous.issued is None else previous.vertex_now
     stays = (vertex_now >= 0) & np.isin(np.arange(len(old.names)), np.append(tails, heads))
@@ -46,7 +48,7 @@ def _stated(tariff: Published, data: Timetable) -> PublishedFares:
     for stop, area in tariff.stop_areas:
         if stop in data.vertex_of:
             area_of[data.vertex_of[stop]] = position[area]
-    numbers = [int(match[1]) if (match := _AREA_ID.fullmatch(area)) else 0 for area in ids]
+    numbers = [0 if match is None else int(match[1]) for match in map(_AREA_ID.fullmatch, ids)]
     return PublishedFares(area_of, counts, np.array(numbers, np.int64))
 
 

@@ -93,7 +93,9 @@ def _triples(value: Any, data: Dataset) -> list[tuple[Any, ...]]:
     if isinstance(value, Mapping) or hasattr(value, "items"):
         value = [(*pair, count) if isinstance(pair, tuple) else (pair,) for pair, count in value.items()]
     if not isinstance(value, Iterable):
-        raise OptionError(f"give a mapping from pairs of vertices, a file's path or 'equal', not {type(value).__name__}")
+        raise OptionError(
+            f"give a mapping from pairs of vertices, a file's path or 'equal', not {type(value).__name__}"
+        )
     triples = [tuple(item) if isinstance(item, tuple | list | np.ndarray) else (item,) for item in value]
     for triple in triples:
         if len(triple) != 3:
@@ -126,8 +128,10 @@ def _end_columns(sheet: Sheet, header: int, names: VertexNames) -> tuple[int, in
     """Those of the origins and the destinations, if this row names them. Of two for one end, the one that fits is."""
     titles = sheet.row(header)
     words = [set(map(singular, columns.words(title))) if not names.matches(title) else set() for title in titles]
-    origins = [column for column, own in enumerate(words) if own & ORIGIN_WORDS and not own & DESTINATION_WORDS]
-    ends = [column for column, own in enumerate(words) if own & DESTINATION_WORDS and not own & ORIGIN_WORDS]
+    about_origin = {column for column, title in enumerate(words) if title & ORIGIN_WORDS}
+    about_destination = {column for column, title in enumerate(words) if title & DESTINATION_WORDS}
+    origins = sorted(about_origin - about_destination)
+    ends = sorted(about_destination - about_origin)
 
     def matched(column: int) -> int:
         below = sheet.columns[column].take(slice(header + 1, header + SEARCHED_ROWS)).tolist()
@@ -170,7 +174,7 @@ def _from_rows(sheet: Sheet, first: int, roles: tuple[int, int, int], names: Ver
     rows = rows[~is_total & ~is_note]
     counts, is_filled = sheet.counts(sheet.columns[roles[2]].take(rows), lambda row: sheet.place(rows[row]))
     if not is_filled.all():
-        lacking = counted(np.count_nonzero(~is_filled), "row has", "rows have")
+        lacking = counted(int(np.count_nonzero(~is_filled)), "row has", "rows have")
         sheet.warnings.append(f"{lacking} no number of trips, starting at {sheet.place(rows[~is_filled][0])}.")
     starts, ends = (_vertices(sheet, column, rows, names)[is_filled] for column in roles[:2])
     if repeats := len(starts) - len(np.unique(starts * (ends.max(initial=0) + 1) + ends)):
@@ -202,7 +206,9 @@ def _from_tntp(text: str, names: VertexNames) -> tuple[Entries, list[str]]:
             for part in filter(str.strip, line.split(";")):
                 entry = _TNTP_ENTRY.fullmatch(part)
                 if entry is None or origin is None:
-                    raise InputError(f"line {number}: expected 'Origin 1' and then '2 : 10.5;', not {quoted(part.strip())}")
+                    raise InputError(
+                        f"line {number}: expected 'Origin 1' and then '2 : 10.5;', not {quoted(part.strip())}"
+                    )
                 rows.append((origin, *entry.groups()))
                 lines.append(number)
     if not rows:

@@ -68,7 +68,10 @@ def read_matrix(sheet: Sheet, header: int, names: VertexNames, *, directed: bool
 
     texts = [cells[column][row] for row in rows for column in numeric]
     is_inner = np.outer(is_vertex_row, np.arange(len(numeric)) < len(named)).ravel()
-    kept = [text if is_number_like(text) or (inner and not is_gap(text)) else "" for text, inner in zip(texts, is_inner, strict=True)]
+    kept = [
+        text if is_number_like(text) or (inner and not is_gap(text)) else ""
+        for text, inner in zip(texts, is_inner, strict=True)
+    ]
 
     def place(cell: int) -> str:
         return cell_name(sheet, body.item(rows[cell // len(numeric)]), titles[numeric[cell % len(numeric)]])
@@ -79,13 +82,18 @@ def read_matrix(sheet: Sheet, header: int, names: VertexNames, *, directed: bool
     inner = table.reshape(len(rows), len(numeric))[is_vertex_row]
     margins = _Margins(sheet, names)
     for position in range(len(named), len(numeric)):
-        margins.excuse(titles[numeric[position]], sheet.place(header), inner[:, position], inner[:, : len(named)].sum(1))
+        margins.excuse(
+            titles[numeric[position]], sheet.place(header), inner[:, position], inner[:, : len(named)].sum(1)
+        )
     for position in np.flatnonzero(~is_vertex_row).tolist():
         line = table[position * len(numeric) :][: len(named)]
         margins.excuse(labels[rows[position]], sheet.place(body[rows[position]]), line, inner[:, : len(named)].sum(0))
     margins.tell()
 
-    row_vertices = [names.find(labels[row], sheet.place(body[row])) if is_vertex else -1 for row, is_vertex in zip(rows, is_vertex_row, strict=True)]
+    row_vertices = [
+        names.find(labels[row], sheet.place(body[row])) if is_vertex else -1
+        for row, is_vertex in zip(rows, is_vertex_row, strict=True)
+    ]
     column_vertices = [names.find(titles[column], sheet.place(header)) for column in named]
     entries = np.flatnonzero(is_inner & is_filled)
     starts = np.array(row_vertices, np.int64)[entries // len(numeric)]

@@ -23,7 +23,9 @@ class VertexNames:
 
     def __init__(self, data: Dataset) -> None:
         self._data = data
-        self._by_id: dict[Hashable, int] = dict(data.vertex_of) if isinstance(data, Timetable) else {}
+        self._by_id: dict[Hashable, int] = {}
+        if isinstance(data, Timetable):
+            self._by_id.update(data.vertex_of.items())
         self._by_id |= {text_of(name): vertex for vertex, name in enumerate(data.names)}
 
     def matches(self, name: object) -> list[int]:

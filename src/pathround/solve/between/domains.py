@@ -28,4 +28,5 @@ def useful_limits(network: Network, rules: Rules, limits: tuple[Ints, Ints], lon
     useful = np.full(network.edges, common)
     np.maximum.at(useful, rules.twin, network.baseline())  # An edge that no path needs is best left there.
     useful[in_sums] = UNLIMITED
-    return np.minimum(useful, most_allowed)
+    greatest: Ints = np.minimum(useful, most_allowed)
+    return greatest

@@ -75,7 +75,9 @@ class SkeletonSearch(Method):
         incumbent.prove(int(np.minimum(remainders, network.unit_ticks - remainders).max(initial=0)))
         self._draft = Incumbent(incumbent.goal, incumbent.wanted)
         on_path = np.zeros(self._skeleton.network.edges, bool)
-        self._solver = solver_for(Problem(auditor, on_path, problem.span, nearest_error=problem.nearest_error), self._draft)
+        self._solver = solver_for(
+            Problem(auditor, on_path, problem.span, nearest_error=problem.nearest_error), self._draft
+        )
 
         self._lower, self._upper = (limit[problem.twin] for limit in problem.limits)
         is_outside = self._skeleton.chain == OUTSIDE
@@ -105,7 +107,8 @@ class SkeletonSearch(Method):
             yield _TURN_WORK
             is_last = draft.settled or searching.is_spent
             if weights is not None and error is not None and error != spread_error:
-                if is_last or spread_error is None or error <= _WORTH_SPREADING * spread_error:
+                is_much_better = spread_error is None or error <= _WORTH_SPREADING * spread_error
+                if is_last or is_much_better:
                     spread_error = error
                     yield from self._spread(weights, error)
             if is_last:

@@ -119,7 +119,9 @@ def _chains(network: Network, edges: Ints, *, contracts: bool) -> Iterator[tuple
     """Each with its two ends. A chain goes on at a vertex that is not chosen, and that offers no choice."""
     leaving: dict[int, list[tuple[int, int]]] = defaultdict(list)
     entering: dict[int, list[int]] = defaultdict(list)
-    for edge, tail, head in zip(edges.tolist(), network.tails[edges].tolist(), network.heads[edges].tolist(), strict=True):
+    for edge, tail, head in zip(
+        edges.tolist(), network.tails[edges].tolist(), network.heads[edges].tolist(), strict=True
+    ):
         for start, end in [(tail, head)] if network.directed else [(tail, head), (head, tail)]:
             leaving[start].append((end, edge))
             entering[end].append(start)
@@ -136,11 +138,13 @@ def _chains(network: Network, edges: Ints, *, contracts: bool) -> Iterator[tuple
         for first_end, first_edge in leaving[start]:
             if first_edge in is_taken:
                 continue
-            before, vertex = start, first_end
+            before = start
+            vertex = first_end
             chain = [first_edge]
             while vertex in passed:
                 end, edge = next(arc for arc in leaving[vertex] if arc[0] != before)
                 chain.append(edge)
-                before, vertex = vertex, end
+                before = vertex
+                vertex = end
             is_taken.update(chain)
             yield start, vertex, chain

@@ -72,7 +72,8 @@ def _end_of(network: Network, origin: int, way: Way) -> int | None:
     """Where these edges lead from the origin, or None if they are no simple path."""
     vertices = [origin]
     for edge in way:
-        tail, head = network.tails.item(edge), network.heads.item(edge)
+        tail = network.tails.item(edge)
+        head = network.heads.item(edge)
         if tail == vertices[-1]:
             vertices.append(head)
         elif head == vertices[-1] and not network.directed:

@@ -4,7 +4,9 @@
 
 - `ledger` ranks the verified roundings by their `Merit`, and keeps the best.
 - `mending` makes the first values from the published integers.
-- `search` is the annealing search. It has `routes` draw a sample of trips and follow their routes, and `costs` say what
-  a step does to those. `anneal` takes or leaves the steps, which are those of local search.
+- `search` runs one round of annealing after another. `annealer` is a round, and `anneal` takes or leaves its steps.
+- A step is priced in one of two ways. `squares` is a quick stand-in for the mean error. `routes` draws a sample of
+  trips and follows their routes, and `costs` says what a step does to those.
+- The steps are those of local search, and `reduction` finds more.
 - `counting` proves how many published integers must change.
 """

@@ -1,7 +1,7 @@
 """The inner loops of `search`: simulated annealing over the steps of local search, with the pool's rows as penalties.
 
-A row costs in proportion to its weight, which rises while it is violated and sinks while it is met. After each pass over
-the moves, the cheapest steps repair what is still violated, so that every pass can end on values that meet the pool.
+A row costs in proportion to its weight, which rises while it is violated and sinks while it is met. After each pass
+over the moves, the cheapest steps repair what is still violated, so that a pass can end on values that meet the pool.
 """
 
 from typing import NamedTuple

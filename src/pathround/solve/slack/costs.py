@@ -98,11 +98,12 @@ def rise_on_edges(costs: EdgeCosts, moves: Moves, assignment: Assignment, step: 
 
 
 @inner
-def _trip_cost(costs: TripCosts, trip: int, first: np.float32, distance: np.float32) -> np.float32:
+def _trip_cost(costs: TripCosts, trip: int | np.uint32, first: np.float32, distance: np.float32) -> np.float32:
     records = costs.records
-    error = abs(distance - records[trip, TRUE]) + np.float32(costs.rerouting_price) * np.float32(first > distance)
-    is_changed = np.float32(distance != records[trip, PUBLISHED])
-    cost: np.float32 = records[trip, WEIGHT] * error + records[trip, CHANGE_PRICE] * is_changed
+    for_rerouting = np.float32(costs.rerouting_price if first > distance else 0.0)
+    error = abs(distance - records[trip, TRUE]) + for_rerouting
+    for_change = records[trip, CHANGE_PRICE] if distance != records[trip, PUBLISHED] else np.float32(0)
+    cost: np.float32 = records[trip, WEIGHT] * error + for_change
     return cost
 
 
@@ -123,7 +124,7 @@ def rise_on_trips(costs: TripCosts, step: int) -> tuple[float, float]:
             for route in range(1, ROUTES):
                 old = min(old, records[trip, route])
                 new = min(new, records[trip, route] + sign * np.float32(costs.change[entry, route]))
-        rise += _trip_cost(costs, trip, new_first, new) - _trip_cost(costs, trip, old_first, old)
+        rise += float(_trip_cost(costs, trip, new_first, new) - _trip_cost(costs, trip, old_first, old))
         growth += records[trip, WEIGHT] * (new - old)
     return rise, growth
 
@@ -167,7 +168,7 @@ def add_up(edges: EdgeCosts, trips: TripCosts, ways: Ways, base: Ints, values: I
                 total += values[ways.edges[position]]
             records[trip, route] = total if ways.size[trip, route] else NO_SUM
             distance = min(distance, records[trip, route])
-        cost += _trip_cost(trips, trip, records[trip, 0], distance)
+        cost += float(_trip_cost(trips, trip, records[trip, 0], distance))
         signed_error += records[trip, WEIGHT] * (distance - records[trip, TRUE])
     return cost, signed_error
 

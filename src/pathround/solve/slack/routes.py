@@ -63,7 +63,7 @@ class _Pairs(NamedTuple):
     weights: Floats
 
     def take(self, which: Ints) -> "_Pairs":
-        return _Pairs(*(column[which] for column in self))
+        return _Pairs(self.origins[which], self.destinations[which], self.true[which], self.weights[which])
 
 
 class _Journeys(NamedTuple):
@@ -95,7 +95,8 @@ class Sample:
         network = problem.network
         self._ledger = ledger
         self._budget = budget
-        self._pairs = _Pairs(*np.zeros((3, 0), np.int64), np.zeros(0))
+        nothing = np.zeros(0, np.int64)
+        self._pairs = _Pairs(nothing, nothing, nothing, np.zeros(0))
         self.is_faithful = False
         """Whether most trips are in it for themselves. If not, a search can fit it closer than the real ones."""
         ways = _no_ways(0)
@@ -135,7 +136,7 @@ class Sample:
     def _edges_per_trip(self, pairs: _Pairs, values: Ints, rng: np.random.Generator) -> int:
         pilot = pairs.take(np.sort(rng.permutation(len(pairs.true))[:_PILOT_TRIPS]))
         ways = self._followed(pilot, _no_ways(len(pilot.true)), values, _PILOT_TRIPS * _PILOT_EDGES, finds_rivals=False)
-        return max(len(ways.edges) // max(np.count_nonzero(ways.size), 1), 1)
+        return max(len(ways.edges) // max(int(np.count_nonzero(ways.size)), 1), 1)
 
     @property
     def edge_count(self) -> int:
@@ -190,7 +191,8 @@ def _weighted_pairs(network: Network, lengths: Lengths, prices: TripPrices) -> _
         return pairs.take(np.argsort(origins, kind="stable"))
     keys = np.minimum(origins, destinations) * network.vertices + np.maximum(origins, destinations)
     keys, first, same = np.unique(keys, return_index=True, return_inverse=True)
-    return _Pairs(keys // network.vertices, keys % network.vertices, true[first], np.bincount(same, pairs.weights))
+    both_ways = np.asarray(np.bincount(same, pairs.weights), np.float64)
+    return _Pairs(keys // network.vertices, keys % network.vertices, true[first], both_ways)
 
 
 def _by_priority(pairs: _Pairs, count: int, rng: np.random.Generator) -> tuple[_Pairs, float]:

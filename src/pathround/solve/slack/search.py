@@ -6,7 +6,7 @@ changes count, every round is on the sample. Each pair of rounds is longer than 
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -47,7 +47,7 @@ _ROW_PRICE_PER_CHANGE = 1 / 16
 class Plan:
     """What one search weighs, and how long it goes on."""
 
-    trips: TripPrices = TripPrices()
+    trips: TripPrices = field(default_factory=TripPrices)
     change_price: float = 0
     """That of one changed edge."""
     pull: float = 0.001
@@ -55,6 +55,7 @@ class Plan:
     bias_price: float = 0
     """That of the square of the mean signed error. The first round leaves it out, and so finds the least mean."""
     first_passes: int = 300
+    """The passes over all moves in the first round. Each round has `growth` times as many, up to `most_passes`."""
     most_passes: int = 10_000
     growth: int = 3
     details_share: float = 1
@@ -96,7 +97,9 @@ class Search:
         self._start = np.clip(start, lower, upper)
         self._assignment = Assignment.of(self._start.copy(), lower, upper)
         pull = plan.trips.error * plan.pull / len(lower)
-        self._edges = EdgeCosts(*group_by(problem.twin, len(lower)), published, float(plan.change_price), problem.nearest, pull)
+        self._edges = EdgeCosts(
+            *group_by(problem.twin, len(lower)), published, float(plan.change_price), problem.nearest, pull
+        )
         self._is_about_changes = plan.change_price >= plan.trips.error
 
         is_free = lower < upper

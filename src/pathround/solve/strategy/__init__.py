@@ -10,6 +10,7 @@ A strategy is a function from a question and a budget to an outcome, and may cal
   - `start.py` audits nearest rounding, which every attempt starts from.
   - `modes.py` gives turns to the attempts of a `contest`. `choosing.py` picks a mode, and `trials.py` measures others.
   - `attempt.py` is the search in one mode, by whichever method suits the network.
-  - `second_aims.py` improves the best rounding in other ways, at the same error.
+  - `spending.py` trades error for fewer changes or a lower mean. `published.py` tells a reissue's unit and mode.
+  - `second_aims.py` improves the best rounding in other ways, at the same error. `last_pass.py` is one of them.
   - `findings.py` collects the outcome.
 """

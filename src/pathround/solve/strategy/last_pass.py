@@ -1,4 +1,4 @@
-"""The last pass of a run that has no slack to spend. It keeps the largest error, and takes back what it can of the rest.
+"""The last pass of a run that has no slack to spend. It keeps the largest error, and lowers the others.
 
 It first shortens the worst detour, if that is longer than nearest rounding's, and then lowers the mean error.
 """
@@ -41,8 +41,8 @@ _DETOUR_SHARE = 0.4
 """Of the budget, what the detours may take."""
 _SWEEPS_PER_DETOUR = 200
 """The search for a shorter one is given up after the work of so many sweeps."""
-_LEAST_DETOUR_UNITS = 1
-"""A detour of no more than this is left as it is."""
+_LEAST_DETOUR = Fraction(1)
+"""A detour of no more units than this is left as it is."""
 
 
 def take_back(start: Start, mode: Mode, incumbent: Incumbent, budget: Budget) -> None:
@@ -65,7 +65,7 @@ def take_back(start: Start, mode: Mode, incumbent: Incumbent, budget: Budget) ->
 def _shorten_detours(start: Start, problem: Problem, incumbent: Incumbent, budget: Budget) -> Problem:
     """Returns a problem that keeps the worst detour from growing again, if that was a long one."""
     tick = problem.network.in_units(1)
-    good_enough = max(start.nearest(problem.rules.mode).worst_detour, _LEAST_DETOUR_UNITS)
+    good_enough = max(start.nearest(problem.rules.mode).worst_detour, _LEAST_DETOUR)
     turn = budget.share(_DETOUR_SHARE)
     weights, error, _ = incumbent.bounds
     assert weights is not None
@@ -75,7 +75,9 @@ def _shorten_detours(start: Start, problem: Problem, incumbent: Incumbent, budge
         return problem
     while detour > good_enough:
         draft = Incumbent(error)
-        search = LocalSearch(start.limiting_detours(problem, detour - tick), draft, budget, np.random.default_rng(0), weights, SECOND)
+        search = LocalSearch(
+            start.limiting_detours(problem, detour - tick), draft, budget, np.random.default_rng(0), weights, SECOND
+        )
         work_left = _SWEEPS_PER_DETOUR * problem.auditor.whole_work
         for work in search.steps():
             work_left -= work

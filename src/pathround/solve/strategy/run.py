@@ -19,7 +19,14 @@ from pathround.model.arrays import Ints
 from pathround.model.demands import Contradiction
 from pathround.model.outcome import Ending, NetworkFacts, Outcome
 from pathround.model.question import Question
-from pathround.model.remarks import FellShort, LimitTooShort, ModeAsPublished, ModesUncompared, NoFareExplanation, Remark
+from pathround.model.remarks import (
+    FellShort,
+    LimitTooShort,
+    ModeAsPublished,
+    ModesUncompared,
+    NoFareExplanation,
+    Remark,
+)
 from pathround.model.rules import Rules
 from pathround.model.terms import Mode, error_counts_distances
 from pathround.model.tolerance import ANY_ERROR

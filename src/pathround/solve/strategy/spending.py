@@ -35,7 +35,7 @@ DEFAULT_SLACK = Fraction(1, 2)
 _FIRST_SHARE = 1 / 3
 """Of the time, what the search for the least error gets."""
 _SECOND_SHARE = 0.9
-"""If that was too little for any rounding, what it gets of the rest. With published integers, it gets the same again."""
+"""What it gets of the rest, if that was too little for any rounding and there are no published integers."""
 _UNCHANGED_SHARE = 1 / 25
 """What it gets where the published integers will stand whatever it finds, and only a bound is wanted."""
 _LABELLINGS = 6
@@ -43,6 +43,8 @@ _LABELLINGS = 6
 _MENDED_SHARE = Fraction(2, 3)
 """Mended integers are worth keeping unsearched if they have at most this share of nearest rounding's error."""
 _MOST_SEARCHES = 4
+_PASSES_WITHOUT_DEMAND = 10**6
+"""Without a demand the trips only break ties between equally few changes, so their sample may be the smallest."""
 
 _FOR_DEMAND = Plan(bias_price=10)
 _FOR_EDGES = Plan(trips=TripPrices(error=0.5, broken_split=0.4), change_price=1, fading=0.03, idle_rounds=1)
@@ -143,7 +145,12 @@ class Spending:
         has_trips = question.trips is not None or not start.sweep_seconds
         weighs_trips = has_trips and not self._keeps_mended and not self._keeps_all
         ledger = Ledger(
-            problem, attempt.incumbent, cap, question.previous, has_demand=question.has_demand, weighs_trips=weighs_trips
+            problem,
+            attempt.incumbent,
+            cap,
+            question.previous,
+            has_demand=question.has_demand,
+            weighs_trips=weighs_trips,
         )
         if question.previous is not None:
             ledger.prove(forced_changes(problem, question.previous, cap))
@@ -167,10 +174,11 @@ class Spending:
                 return
             start = mending.allowed(problem, previous, mending.mended(problem, previous), ledger.cap)
             plan = _FOR_EDGES if previous.fares is None or not ledger.weighs_trips else _FOR_FARES
-            plan = plan if question.has_demand else replace(plan, passes_per_sample=10**6)
+            plan = plan if question.has_demand else replace(plan, passes_per_sample=_PASSES_WITHOUT_DEMAND)
 
         has_counter = previous is not None and not self._start.sweep_seconds
-        count = min(max(question.workers - has_counter, 1), 1 if problem.hubs else _MOST_SEARCHES)
+        free_workers = max(question.workers - 1, 1) if has_counter else question.workers
+        count = min(free_workers, 1 if problem.hubs else _MOST_SEARCHES)
         generators = np.random.default_rng(question.seed).spawn(count)
         running = [count]
 
@@ -187,7 +195,9 @@ class Spending:
     def _try_unmended(self, ledger: Ledger, previous: Previous, budget: Budget) -> None:
         problem = ledger.problem
         values = mending.allowed(problem, previous, mending.as_published(problem, previous), ledger.cap)
-        if not self._start.sweep_seconds and not np.array_equal(values, self._start.candidate):
+        mended = self._start.candidate
+        is_new = mended is None or not np.array_equal(values, mended)
+        if is_new and not self._start.sweep_seconds:
             ledger.offer(problem.examine(values, ledger.cap, budget), budget)
 
 

@@ -146,7 +146,8 @@ class Start(ExitStack):
         allowance = self.allowance.at_most(seconds)
         attempt = Attempt(self._question, self.problem(mode), incumbent, allowance, self._warn)
         self.callback(attempt.close)
-        if self.candidate is not None and (audit := self.audit_of_candidate(mode)) is not None:
+        audit = self.audit_of_candidate(mode)
+        if self.candidate is not None and audit is not None:
             attempt.take(self.candidate, audit)
         return attempt
 
