@@ -14,6 +14,7 @@ nav:
       - docs/guides/trust.md
       - docs/guides/tariff.md
       - docs/guides/fares.md
+      - docs/guides/reissue.md
       - docs/guides/timetable.md
       - docs/guides/link-metrics.md
       - docs/guides/matrix.md
@@ -26,6 +27,8 @@ nav:
       - Overview: docs/reference.md
       - docs/concepts.md
       - docs/rules.md
+      - docs/trips.md
+      - docs/previous.md
       - docs/arithmetic.md
       - docs/cli.md
       - docs/json.md

@@ -3,6 +3,8 @@
 import random
 from dataclasses import replace
 from fractions import Fraction
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 
@@ -67,9 +69,18 @@ def programming(name, seed, published, time_limit):
     return lambda: baselines.fewest_changes(edges, RULES["unit"], previous, EPSILON, time_limit=time_limit)
 
 
-def roads(name, touched_share, options):
-    """A case for `measure`, in one byte an arc. Its value also says which arcs have become longer."""
+def roads(name, touched_share, options, published=None):
+    """A case for `measure`, in one byte an arc. Its value also says which arcs have become longer.
+
+    The `published` integers are written as an output, and read again as the previous file.
+    """
     data = formats.load(large.opening(name)())
+    previous = None
+    if published is not None:
+        with TemporaryDirectory() as folder:
+            path = Path(folder, "published.csv")
+            pathround.write(data, published.tolist(), path)
+            previous = pathround.read(path, directed=data.directed)
     rng = np.random.default_rng(0)
     lengths = data.weights.numerators
     touched = rng.random(len(lengths)) < touched_share
@@ -77,7 +88,7 @@ def roads(name, touched_share, options):
     data = replace(data, weights=replace(data.weights, numerators=np.where(touched, lengths + growth, lengths)))
 
     def call():
-        result = pathround.round_weights(data, mode="distance", **large.BYTE | options)
+        result = pathround.round_weights(data, mode="distance", previous=previous, **large.BYTE | options)
         return np.array(result.weights), touched, result.unit, result.error
 
     return call
@@ -122,8 +133,8 @@ def _road_rows(name, time_limit):
     published, _, unit, error = first.value
     yield "first", error, None, None, None, seconds(first.seconds), None
     for label, previous in (("again, with `previous`", published), ("again, afresh", None)):
-        options = {"time_limit": time_limit, "unit": unit, "previous": previous}
-        taken = measure(roads, name, _TOUCHED_SHARE, options, warm=warm)
+        options = {"time_limit": time_limit, "unit": unit}
+        taken = measure(roads, name, _TOUCHED_SHARE, options, previous, warm=warm)
         weights, touched, _, error = taken.value
         changed = weights != published
         counts = (int(arcs.sum()) for arcs in (touched, changed & touched, changed & ~touched))

@@ -153,6 +153,25 @@ def test_without_time_for_a_search_only_the_touched_edges_move(monkeypatch):
     assert "allows no search" in again.notes[0]
 
 
+def test_without_time_and_old_weights_the_integers_that_are_far_off_move(monkeypatch):
+    edges = mesh(14, low=300, high=900)
+    first = round_weights(edges, mode="distance", time_limit=1, workers=1)
+    today = [(tail, head, weight + 9 * (edge % 30 == 0)) for edge, (tail, head, weight) in enumerate(edges)]
+    monkeypatch.setattr(auditor, "_HUB_LABEL_SIZE", 0)
+    monkeypatch.setattr(spending, "_MENDED_SHARE", 2)
+    monkeypatch.setattr(spending.Spending, "_has_time_for", lambda *_: False)
+    again = round_weights(today, mode="distance", previous=first.weights, workers=1)
+    assert {change.edge for change in again.changes} >= set(range(0, len(edges), 30))
+    assert again.changed_edges < 2 * len(edges[::30])
+
+
+def test_a_run_that_has_no_time_for_its_aims_says_so(monkeypatch):
+    monkeypatch.setattr(spending.Spending, "_has_time_for", lambda *_: False)
+    result = round_weights([row[:3] for row in LINE], demand="equal")
+    assert result.status == "optimal"
+    assert "All of it went to the largest error" in result.notes[0]
+
+
 def test_the_unit_auto_and_the_mode_auto_stay_as_published(tmp_path):
     rows = [("a", "b", 30, 15), ("b", "c", 21, 11), ("a", "c", 51.5, 25), ("c", "d", 12, 6)]
     edges = [row[:3] for row in rows]

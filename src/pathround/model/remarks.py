@@ -193,6 +193,11 @@ class OnlyMended(Remark):
 
 
 @dataclass(frozen=True)
+class NoTimeToSpend(Remark):
+    """The search was for the least error alone, as the network is too large for the further aims in this time."""
+
+
+@dataclass(frozen=True)
 class PreviousUnused(Remark):
     """At this unit of a scan, the published integers were left aside, as they were made at another."""
 

@@ -28,6 +28,10 @@ _FIXED_SENTENCES: dict[type[Remark], str] = {
     ),
     remarks.NeitherMode: "No rounding meets the demands even where routes may change.",
     remarks.NoUnitHelps: "No other unit would help: the rules that clash do not depend on it.",
+    remarks.NoTimeToSpend: (
+        "On a network of this size, the time limit allows no search for few changes or a low mean error. All of it "
+        "went to the largest error; allow more time."
+    ),
     remarks.OnlyMended: (
         "The time limit allows no search on a network of this size. The published integers were kept, each edge whose "
         "weight has changed was moved with it, and the result was verified."

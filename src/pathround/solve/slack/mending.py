@@ -8,6 +8,10 @@ from pathround.model.previous import NEW, Previous
 from pathround.model.tolerance import ANY_ERROR
 from pathround.solve.problem import Problem
 
+_USUAL_SHARE = 0.9
+_FAR_OFF = 2
+"""An integer is far off its weight if that is so many times as far as the usual share of them are, and over a unit."""
+
 
 def as_published(problem: Problem, previous: Previous) -> Ints:
     """A new edge gets its nearest integer, and the pieces of a split link share its integer in proportion."""
@@ -20,12 +24,20 @@ def as_published(problem: Problem, previous: Previous) -> Ints:
 
 
 def mended(problem: Problem, previous: Previous) -> Ints:
-    """An edge whose weight has changed moves by as much. It so keeps the error that its neighbours make up for."""
+    """An edge whose weight has changed moves by as much. It so keeps the error that its neighbours make up for.
+
+    Where the old weights are not known, an integer that is far off its weight is taken to belong to such an edge.
+    """
     values = as_published(problem, previous)
+    network = problem.network
+    weights = network.ticks / network.unit_ticks
     if len(previous.old_weights):
-        network = problem.network
-        growth = network.ticks / network.unit_ticks - previous.old_weights / float(network.unit)
+        growth = weights - previous.old_weights / float(network.unit)
         values += np.rint(np.nan_to_num(growth)).astype(np.int64)
+    elif len(values):
+        deviations = np.abs(values - weights)
+        is_stale = deviations > max(_FAR_OFF * np.quantile(deviations, _USUAL_SHARE), 1)
+        values[is_stale] = problem.nearest[is_stale]
     return values
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from pathround.model.outcome import ChangesBound
 from pathround.model.previous import NEW, Previous
 from pathround.model.question import Question
-from pathround.model.remarks import OnlyMended, Remark
+from pathround.model.remarks import NoTimeToSpend, OnlyMended, Remark
 from pathround.model.terms import Mode
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import Budget, Stopped
@@ -67,7 +67,12 @@ class Spending:
         """Whether there is no time to improve on the mended integers."""
         if question.previous is not None:
             self._try_published(question.previous, mode)
-        share = _UNCHANGED_SHARE if self._keeps_all else _FIRST_SHARE
+        self._has_trips = question.trips is not None or not start.sweep_seconds
+        """Whether the mean error can be measured. Without a demand, that takes all pairs."""
+        has_aim = question.previous is not None or self._has_trips
+        self._can_search = has_aim and self._has_time_for(start.problem(mode), 1 - _FIRST_SHARE)
+        share = _FIRST_SHARE if self._can_search else 1
+        share = _UNCHANGED_SHARE if self._keeps_all else share
         start.allowance = start.allowance.searching_for(share * min(self._budget.seconds_left, LONGEST))
 
     def _try_published(self, previous: Previous, mode: Mode) -> None:
@@ -111,11 +116,13 @@ class Spending:
         is_one_problem = self._start.network.is_forest and attempt.problem.rules.relative is None
         mode = Mode.OBLIVIOUS if is_one_problem else attempt.mode
         problem = self._start.problem(mode, keep_idle=True, all_rules=True)
+        if not (self._can_search or self._keeps_all or self._keeps_mended):
+            self.remarks.append(NoTimeToSpend())
         with suppress(Stopped):
             self._ledger = self._open_ledger(problem, attempt)
             if self._keeps_mended and not self._keeps_all:
                 self.remarks.append(OnlyMended())
-            elif not self._keeps_all:
+            elif self._can_search and not self._keeps_all:
                 self._search(self._ledger)
         if was_settled:
             incumbent.close()
@@ -142,8 +149,7 @@ class Spending:
             cap = min(error + math.floor(slack * unit), ANY_ERROR)
             if self._keeps_all:
                 cap = max(cap, known[-1].error)
-        has_trips = question.trips is not None or not start.sweep_seconds
-        weighs_trips = has_trips and not self._keeps_mended and not self._keeps_all
+        weighs_trips = self._has_trips and self._can_search and not self._keeps_mended and not self._keeps_all
         ledger = Ledger(
             problem,
             attempt.incumbent,
@@ -163,8 +169,6 @@ class Spending:
         previous = question.previous
         problem = ledger.problem
         budget = self._budget.at_most(LONGEST if self._budget.seconds_left == math.inf else math.inf)
-        if not self._has_time_for(problem, 1) or (previous is None and not ledger.weighs_trips):
-            return
         if previous is None:
             start = problem.nearest if ledger.best is None else ledger.best
             plan = _FOR_DEMAND
