@@ -140,13 +140,17 @@ def test_a_few_longer_links_change_far_fewer_integers_than_a_fresh_run(mode):
 
 
 @pytest.mark.usefixtures("counted_time")
+def leave_no_time_for_a_search(monkeypatch):
+    monkeypatch.setattr(auditor, "_HUB_LABEL_SIZE", 0)
+    monkeypatch.setattr(spending, "_MENDED_SHARE", 2)
+    monkeypatch.setattr(spending.Spending, "_has_time_for", lambda *_: False)
+
+
 def test_without_time_for_a_search_only_the_touched_edges_move(monkeypatch):
     edges = mesh(14, low=300, high=900)
     first = round_weights(edges, mode="distance", time_limit=1, workers=1)
     today = [(tail, head, weight + 2 * (edge % 30 == 0)) for edge, (tail, head, weight) in enumerate(edges)]
-    monkeypatch.setattr(auditor, "_HUB_LABEL_SIZE", 0)
-    monkeypatch.setattr(spending, "_MENDED_SHARE", 1)
-    monkeypatch.setattr(spending.Spending, "_has_time_for", lambda *_: False)
+    leave_no_time_for_a_search(monkeypatch)
     again = round_weights(today, mode="distance", previous=first, workers=1)
     assert [(change.edge % 30, change.new - change.old) for change in again.changes] == [(0, 2)] * len(edges[::30])
     assert again.error == pathround.check(today, again.weights, mode="distance").error
@@ -157,9 +161,7 @@ def test_without_time_and_old_weights_the_integers_that_are_far_off_move(monkeyp
     edges = mesh(14, low=300, high=900)
     first = round_weights(edges, mode="distance", time_limit=1, workers=1)
     today = [(tail, head, weight + 9 * (edge % 30 == 0)) for edge, (tail, head, weight) in enumerate(edges)]
-    monkeypatch.setattr(auditor, "_HUB_LABEL_SIZE", 0)
-    monkeypatch.setattr(spending, "_MENDED_SHARE", 2)
-    monkeypatch.setattr(spending.Spending, "_has_time_for", lambda *_: False)
+    leave_no_time_for_a_search(monkeypatch)
     again = round_weights(today, mode="distance", previous=first.weights, workers=1)
     assert {change.edge for change in again.changes} >= set(range(0, len(edges), 30))
     assert again.changed_edges < 2 * len(edges[::30])

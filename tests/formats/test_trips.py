@@ -158,6 +158,8 @@ def test_public_demands():
         ("# Depots\nstation\nAlder Road\n\nCedar\nCedar\n", ""),
         ("name,opened\nAlder Road,1990\nCedar,2001\n", ""),
         ("Bahnhof\nAlder Road\nCedar\n", "'Bahnhof' in row 1 is no vertex, and was taken for a header"),
+        ("Depot Lane\nAlder Road\nCedar\n", "'Depot Lane' in row 1 is no vertex"),
+        ("Our list,\n,\nStation name,opened\nAlder Road,1990\nCedar,2001\n", "'Our list' in row 1 is no vertex"),
     ],
 )
 def test_a_list_of_vertices(tmp_path, text, warning):

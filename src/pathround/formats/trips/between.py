@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from itertools import takewhile
 
 import numpy as np
 
@@ -20,7 +21,7 @@ from pathround.model.errors import InputError, OptionError
 ZONES = "zones"
 
 _TITLE_WORDS = frozenset(columns.vocabulary("id name code node vertex station stop zone depot place city label osmid"))
-"""A first row with one of these words, or its plural, is a header beyond doubt."""
+"""A row that has only these words, or their plurals, is a header beyond doubt."""
 
 
 def chosen_vertices(value: object, data: Dataset) -> tuple[Ints, list[str]]:
@@ -56,15 +57,25 @@ def _from_file(path: FilePath, names: VertexNames) -> tuple[list[int], list[str]
     delimiter = table.delimiter if isinstance(table, GridTable) else None
     texts = {row: _name_in(sheet.row(row), delimiter, names) for row in range(len(sheet))}
     texts = {row: text for row, text in texts.items() if names.matches(text) or not text.startswith("#")}
-    first = next(iter(texts), None)
-    if first is not None and not names.matches(texts[first]):
-        title = texts.pop(first)
-        if _TITLE_WORDS.isdisjoint(word.removesuffix("s") for word in columns.words(title)):
-            sheet.warnings.append(f"{quoted(title)} in {sheet.place(first)} is no vertex, and was taken for a header.")
+    for row in _rows_above(texts, names):
+        title = texts.pop(row)
+        if title and not _TITLE_WORDS.issuperset(_words(title)):
+            sheet.warnings.append(f"{quoted(title)} in {sheet.place(row)} is no vertex, and was taken for a header.")
     for row, text in texts.items():
         if not text:
             raise InputError(f"{sheet.place(row)}: the first column, which names the vertices, is empty")
     return [names.find(text, sheet.place(row)) for row, text in texts.items()], sheet.warnings
+
+
+def _rows_above(texts: dict[int, str], names: VertexNames) -> list[int]:
+    """The rows above the list: its header, and any titles above a header that is beyond doubt."""
+    unmatched = list(takewhile(lambda row: not names.matches(texts[row]), texts))
+    headers = [row for row in unmatched if _words(texts[row]) and _TITLE_WORDS.issuperset(_words(texts[row]))]
+    return [row for row in unmatched if row <= headers[0]] if headers else unmatched[:1]
+
+
+def _words(text: str) -> set[str]:
+    return {word.removesuffix("s") for word in columns.words(text)}
 
 
 def _name_in(cells: list[str], delimiter: str | None, names: VertexNames) -> str:
