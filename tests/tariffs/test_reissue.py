@@ -104,8 +104,10 @@ def test_diff_compares_the_prices_of_two_feeds(tmp_path):
     ended = run("diff", tmp_path / "old.zip", tmp_path / "new.zip", "--json", "-o", tmp_path / "list.csv")
     crossing = sum(first.price(*pair) > 1.5 for pair in permutations("abcdef", 2)) // 2
     assert (ended.code, ended.json["changed_distances"], ended.json["changed_fares"]) == (1, 0, crossing)
-    assert ended.json["fares"]["largest_rise"] == {"source": "a", "target": "f", "old": 2.75, "new": 3}
-    assert "trip,A,F,5,5,0,2.75,3.00" in (tmp_path / "list.csv").read_text()
+    count = on_integers(first.result)["a", "f"]  # Its 5.75 units may become 5 or 6 at the same error.
+    old, new = {5: ("2.75", "3.00"), 6: ("3.00", "3.30")}[count]
+    assert ended.json["fares"]["largest_rise"] == {"source": "a", "target": "f", "old": float(old), "new": float(new)}
+    assert f"trip,A,F,{count},{count},0,{old},{new}" in (tmp_path / "list.csv").read_text()
 
 
 def test_the_command_reports_the_revenue_and_the_changed_fares(tmp_path):
