@@ -87,9 +87,11 @@ def spare_side_inputs(options: Mapping[str, Any], output: str | None, *other_out
 
 def previous(options: Mapping[str, Any], dataset: "Dataset", reading: FileOptions) -> dict[str, Any]:
     """The option `previous`, as a network if it names a file. That is read like the input, as far as that suits it."""
+    if options["previous"] is None:
+        return {}
     from pathround.formats.previous import column_or_file
 
-    return {} if options["previous"] is None else {"previous": column_or_file(options["previous"], dataset, reading)}
+    return {"previous": column_or_file(options["previous"], dataset, reading)}
 
 
 @contextmanager

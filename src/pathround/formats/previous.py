@@ -18,6 +18,7 @@ from pathround.formats.gtfs.timetable import Timetable
 from pathround.formats.matrices.composing import numbering
 from pathround.formats.matrices.entries import MatrixFile
 from pathround.formats.objects.matrices import Matrix
+from pathround.formats.trips.names import vertices_by_id
 from pathround.model.arrays import Flags, Ints, group_by
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
@@ -200,8 +201,7 @@ def _vertices_now(old: Dataset, data: Dataset) -> Ints:
         first_number = 0
     if first_number is not None and len(old.names) == len(data.names):
         return np.argsort(numbering(data, first_number))
-    vertex_named = dict(data.vertex_of) if isinstance(data, Timetable) else {}
-    vertex_named |= {text_of(name): vertex for vertex, name in enumerate(data.names)}
+    vertex_named = vertices_by_id(data)
     return np.array([vertex_named.get(text_of(name), NOWHERE) for name in old.names], np.int64)
 
 

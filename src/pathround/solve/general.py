@@ -71,9 +71,8 @@ class General:
         """Those of each thread; or none, if the bounds that come cheaply settle the question."""
         problem = self._problem
         incumbent = self._incumbent
-        has_fare_methods = not problem.bounds_paths and not problem.is_between
         # The two bounds that follow hold for what these methods know.
-        (FareSat if has_fare_methods else LocalSearch).accept(problem)
+        (FareSat if problem.needs_fare_methods else LocalSearch).accept(problem)
         incumbent.prove(problem.edge_bound())
         if incumbent.settled:
             return []
@@ -85,7 +84,7 @@ class General:
             incumbent.prove(bound)
         if incumbent.settled:
             return []
-        if has_fare_methods:
+        if problem.needs_fare_methods:
             return self._methods_on_fares(seed)
         return self._methods_on_paths(start, seed, min(limit * SECOND, TUNING.most_planned_work))
 

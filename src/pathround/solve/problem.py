@@ -122,6 +122,8 @@ class Problem:
         """False in fare mode, where a shortest path may grow if another path carries its distance."""
         self.is_between = auditor.network.between is not None
         """Whether only the paths between chosen vertices count, and no part of one by itself."""
+        self.needs_fare_methods = not self.bounds_paths and not self.is_between
+        """Between chosen vertices, the usual methods serve fare mode too."""
         self.is_large = auditor.is_large
         self.hubs = None if self.keeps_routes or rules.need_all_pairs else auditor.hubs
         """Hub labels, where they can verify a rounding."""

@@ -13,7 +13,7 @@ from pathround.formats.common.files import FilePath
 from pathround.formats.common.text import quoted
 from pathround.formats.tables.table import GridTable
 from pathround.formats.trips.names import VertexNames
-from pathround.formats.trips.sheet import Sheet
+from pathround.formats.trips.sheet import Sheet, title_words
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
@@ -59,7 +59,7 @@ def _from_file(path: FilePath, names: VertexNames) -> tuple[list[int], list[str]
     texts = {row: text for row, text in texts.items() if names.matches(text) or not text.startswith("#")}
     for row in _rows_above(texts, names):
         title = texts.pop(row)
-        if title and not _TITLE_WORDS.issuperset(_words(title)):
+        if title and not _TITLE_WORDS.issuperset(title_words(title)):
             sheet.warnings.append(f"{quoted(title)} in {sheet.place(row)} is no vertex, and was taken for a header.")
     for row, text in texts.items():
         if not text:
@@ -70,12 +70,9 @@ def _from_file(path: FilePath, names: VertexNames) -> tuple[list[int], list[str]
 def _rows_above(texts: dict[int, str], names: VertexNames) -> list[int]:
     """The rows above the list: its header, and any titles above a header that is beyond doubt."""
     unmatched = list(takewhile(lambda row: not names.matches(texts[row]), texts))
-    headers = [row for row in unmatched if _words(texts[row]) and _TITLE_WORDS.issuperset(_words(texts[row]))]
+    words = {row: title_words(texts[row]) for row in unmatched}
+    headers = [row for row in unmatched if words[row] and _TITLE_WORDS.issuperset(words[row])]
     return [row for row in unmatched if row <= headers[0]] if headers else unmatched[:1]
-
-
-def _words(text: str) -> set[str]:
-    return {word.removesuffix("s") for word in columns.words(text)}
 
 
 def _name_in(cells: list[str], delimiter: str | None, names: VertexNames) -> str:

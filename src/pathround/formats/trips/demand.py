@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -23,10 +24,9 @@ from pathround.formats.trips.matrix import (
     Entries,
     header_of_matrix,
     read_matrix,
-    singular,
 )
 from pathround.formats.trips.names import VertexNames
-from pathround.formats.trips.sheet import Sheet
+from pathround.formats.trips.sheet import Sheet, title_words
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
@@ -84,13 +84,11 @@ def _from_object(value: Any, data: Dataset, names: VertexNames) -> tuple[Entries
 def _triples(value: Any, data: Dataset) -> list[tuple[Any, ...]]:
     """Each has an origin, a destination and a number of trips. An array is in the order of the network's vertices."""
     if isinstance(value, Trips):
-        from fractions import Fraction
-
         rows = zip(value.origins.tolist(), value.destinations.tolist(), value.counts, strict=True)
         return [(value.names[start], value.names[end], Fraction(count, value.scale)) for start, end, count in rows]
     if isinstance(value, np.ndarray) and value.shape == (len(data.names),) * 2:
         return [(data.names[start], data.names[end], value[start, end]) for start, end in np.argwhere(value).tolist()]
-    if isinstance(value, Mapping) or hasattr(value, "items"):
+    if hasattr(value, "items"):
         value = [(*pair, count) if isinstance(pair, tuple) else (pair,) for pair, count in value.items()]
     if not isinstance(value, Iterable):
         raise OptionError(
@@ -127,7 +125,7 @@ def _from_sheet(sheet: Sheet, data: Dataset, names: VertexNames) -> Entries:
 def _end_columns(sheet: Sheet, header: int, names: VertexNames) -> tuple[int, int] | None:
     """Those of the origins and the destinations, if this row names them. Of two for one end, the one that fits is."""
     titles = sheet.row(header)
-    words = [set(map(singular, columns.words(title))) if not names.matches(title) else set() for title in titles]
+    words = [set(title_words(title)) if not names.matches(title) else set() for title in titles]
     about_origin = {column for column, title in enumerate(words) if title & ORIGIN_WORDS}
     about_destination = {column for column, title in enumerate(words) if title & DESTINATION_WORDS}
     origins = sorted(about_origin - about_destination)
@@ -146,7 +144,7 @@ def _count_column(sheet: Sheet, header: int, ends: tuple[int, int]) -> int:
     titles = sheet.row(header)
     others = [column for column, title in enumerate(titles) if title and column not in ends]
     numeric = [column for column in others if _has_numbers(sheet.columns[column].take(slice(header + 1, None)))]
-    named = [column for column in numeric if _COUNT_WORDS & set(map(singular, columns.words(titles[column])))]
+    named = [column for column in numeric if _COUNT_WORDS & set(title_words(titles[column]))]
     candidates = named or numeric or others
     if len(candidates) > 1:
         raise InputError(

@@ -14,7 +14,7 @@ from pathround.formats.common.text import listed
 from pathround.formats.tables.margins import is_about_equal, names_a_total
 from pathround.formats.tables.table import SEARCHED_ROWS
 from pathround.formats.trips.names import VertexNames
-from pathround.formats.trips.sheet import Sheet, cell_name
+from pathround.formats.trips.sheet import Sheet, cell_name, title_words
 from pathround.model.arrays import Floats, Ints
 from pathround.model.numbers import Rationals
 
@@ -133,13 +133,9 @@ def _are_rows_destinations(sheet: Sheet, header: int, label_column: int, *, dire
     """The text above the names of the rows may say so, as "exit stations" or "to \\ from" do."""
     above = " ".join(sheet.columns[label_column].take(np.arange(header + 1)).tolist()[::-1])
     roles = (ORIGIN_WORDS | DESTINATION_WORDS) - {"o", "d"}
-    first = next((word for word in map(singular, columns.words(above)) if word in roles), None)
+    first = next((word for word in title_words(above) if word in roles), None)
     are_destinations = first in DESTINATION_WORDS
     if directed and (are_destinations or first is None):
         rows_are = "destinations, as the text above them says" if are_destinations else "origins"
         sheet.warnings.append(f"The rows were taken for {rows_are}.")
     return are_destinations
-
-
-def singular(word: str) -> str:
-    return word.removesuffix("s")

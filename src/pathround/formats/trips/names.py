@@ -3,7 +3,6 @@
 import difflib
 import re
 from collections import defaultdict
-from collections.abc import Hashable
 from functools import cached_property
 
 from pathround.formats.common.cells import trimmed
@@ -18,15 +17,18 @@ _MOST_COMPARED = 20_000
 """A name that is not found is compared with those of a network that has at most so many."""
 
 
+def vertices_by_id(data: Dataset) -> dict[str, int]:
+    """Each vertex under its id as text. In a feed, a station is also under the ids of its platforms."""
+    by_stop = data.vertex_of if isinstance(data, Timetable) else {}
+    return {**by_stop, **{text_of(name): vertex for vertex, name in enumerate(data.names)}}
+
+
 class VertexNames:
     """An id comes first, then a name for display, and then either in another letter case or with other spaces."""
 
     def __init__(self, data: Dataset) -> None:
         self._data = data
-        self._by_id: dict[Hashable, int] = {}
-        if isinstance(data, Timetable):
-            self._by_id.update(data.vertex_of.items())
-        self._by_id |= {text_of(name): vertex for vertex, name in enumerate(data.names)}
+        self._by_id = vertices_by_id(data)
 
     def matches(self, name: object) -> list[int]:
         """The vertices that the name may mean."""
@@ -57,13 +59,13 @@ class VertexNames:
     def _by_folded_text(self) -> dict[str, list[int]]:
         vertices: dict[str, set[int]] = defaultdict(set)
         for name, vertex in self._by_id.items():
-            vertices[_folded(str(name))].add(vertex)
+            vertices[_folded(name)].add(vertex)
         for label, labelled in self._by_label.items():
             vertices[_folded(label)].update(labelled)
         return {text: sorted(same) for text, same in vertices.items() if text}
 
     def _suggestion(self, name: object) -> str:
-        known = [*map(str, self._by_id), *self._by_label]
+        known = [*self._by_id, *self._by_label]
         text = text_of(name)
         if len(known) > _MOST_COMPARED or text.isdecimal():
             return ""

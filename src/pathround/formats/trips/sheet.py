@@ -8,6 +8,7 @@ import numpy as np
 
 from pathround.formats.common import limits
 from pathround.formats.common.cells import Cells
+from pathround.formats.common.columns import words
 from pathround.formats.common.decimals import Decimals, Place
 from pathround.formats.common.fields import cells_of
 from pathround.formats.common.text import quoted
@@ -83,3 +84,8 @@ class Sheet:
 
 def cell_name(sheet: Sheet, row: int, title: str) -> str:
     return f"{sheet.place(row)}, under {quoted(title)}"
+
+
+def title_words(title: str) -> list[str]:
+    """Its words in order, each without the s of a plural."""
+    return [word.removesuffix("s") for word in words(title)]

@@ -139,16 +139,19 @@ class SkeletonSearch(Method):
         edges = twin[violated.edges[is_candidate]]
         line = line[is_candidate]
 
-        # Each gets the same on all of its edges, and one more on as many as that leaves over.
         order = np.lexsort((edges, -np.bincount(edges)[edges], line))
-        edges = edges[order]
-        line = line[order]
-        sizes = np.bincount(line)[line]
-        rank = np.arange(len(line)) - np.searchsorted(line, line)
         rises = np.zeros_like(values)
-        np.maximum.at(rises, edges, (lacking[line] + sizes - 1 - rank) // sizes)
+        np.maximum.at(rises, edges[order], _even_shares(lacking, line[order]))
         values[:] = np.minimum(values + rises[twin], self._upper)
         return bool(len(edges))
+
+
+def _even_shares(totals: Ints, groups: Ints) -> Ints:
+    """For each member of the sorted `groups`, its part of its group's total. The first get what is left over."""
+    sizes = np.bincount(groups)[groups]
+    rank = np.arange(len(groups)) - np.searchsorted(groups, groups)
+    shares: Ints = (totals[groups] + sizes - 1 - rank) // sizes
+    return shares
 
 
 def _is_trip(usage: Usage) -> Flags:
@@ -181,7 +184,5 @@ def _share_out(problem: Problem, skeleton: Skeleton, totals: Ints, values: Ints,
         room = np.where(direction > 0, upper[inside] - values[inside], values[inside] - lower[inside])
         movable = np.flatnonzero((direction != 0) & (room > 0))
         order = movable[np.lexsort(((direction * (values[inside] - weights))[movable], chain[movable]))]
-        rank = np.arange(len(order)) - np.searchsorted(chain[order], chain[order])
-        sizes = np.bincount(chain[order])[chain[order]]
-        shares = (np.abs(lacking)[chain[order]] + sizes - 1 - rank) // sizes
+        shares = _even_shares(np.abs(lacking), chain[order])
         values[inside[order]] += direction[order] * np.minimum(shares, room[order])

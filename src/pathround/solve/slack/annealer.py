@@ -119,7 +119,7 @@ class Annealer:
             progress = min(progress + passes / round_.passes, 1)
             yield from self._anneal(round_, begin, progress, passes)
             if progress < 1 and self._is_news():
-                yield self._review(round_).work
+                yield self._review(round_)
         yield from self._settle(round_)
 
     def _anneal(self, round_: Round, begin: float, end: float, passes: int) -> Iterator[int]:
@@ -141,11 +141,9 @@ class Annealer:
                 yield anneal(self._state(round_), 0.0, 0.0, 0.0, _QUENCHING_PASSES) + _CALL_WORK
             if self._pool.violated_count:
                 yield from self._walk(round_)
-            if self._pool.violated_count:
+            if self._pool.violated_count or not self._is_news():
                 return
-            if not self._is_news():
-                return
-            yield self._review(round_).work
+            yield self._review(round_)
 
     def _walk(self, round_: Round) -> Iterator[int]:
         """Where the cheapest repairs go in circles, local search finds values nearby that meet the pool."""
@@ -167,10 +165,10 @@ class Annealer:
     def _is_news(self) -> bool:
         values = self._assignment.values
         best = self._ledger.best
-        return self._reviewed != values.tobytes() and (best is None or bool((best != values[self._problem.twin]).any()))
+        return not self._is_verified() and (best is None or bool((best != values[self._problem.twin]).any()))
 
-    def _review(self, round_: Round) -> Finding:
-        """Have the values examined, and learn from them. The finding has all the work that it was."""
+    def _review(self, round_: Round) -> int:
+        """Have the values examined, and learn from them. Returns the work."""
         values = self._assignment.values
         self._reviewed = values.tobytes()
         if self._hub_separator is not None:
@@ -190,7 +188,7 @@ class Annealer:
             work += _INDEXING_WORK * self._sample.edge_count
         self._add_up(round_, totals)
         self._review_work = work
-        return finding._replace(work=work)
+        return work
 
     def _retreat(self, finding: Finding) -> None:
         """A detour can be avoided in more ways than its row says, so even the best rounding may break a row."""

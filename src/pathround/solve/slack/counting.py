@@ -38,8 +38,7 @@ class ChangeCount:
         ledger = self._ledger
         if ledger.cap >= ANY_ERROR:
             return
-        problem = ledger.problem
-        counter = _FareCounter if not problem.bounds_paths and not problem.is_between else _Counter
+        counter = _FareCounter if ledger.problem.needs_fare_methods else _Counter
         with suppress(TooWide, TooHard, TooManyZeroPaths, SatLost):
             for work in counter(ledger, self._previous, self._budget, self._process).steps():
                 if ledger.merit is not None and ledger.merit.changed_edges == ledger.changes_bound:

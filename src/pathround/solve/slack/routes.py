@@ -74,6 +74,8 @@ class _Journeys(NamedTuple):
     ends: Ints
     twin: Ints
     values: Ints
+    finds_rivals: bool
+    """Whether to look for the routes that are shortest on the values, and not for the true ones."""
 
 
 class Sample:
@@ -170,12 +172,12 @@ class Sample:
         ways = Ways(known.start.copy(), known.size.copy(), edges)
         labels = (new_labels(job.metric.hierarchy), new_labels(job.rounded.hierarchy, rows=1))
         tracer = new_tracer(auditor.arcs)
-        used = np.array([len(known.edges), finds_rivals])
+        used = len(known.edges)
         for begin in range(0, len(sources), _ORIGINS_AT_ONCE):
             self._budget.check()
             end = begin + _ORIGINS_AT_ONCE
-            journeys = _Journeys(sources[begin:end], first[begin : end + 1], ends, twin, values)
-            _follow(job, tracer, journeys, labels, ways, used)
+            journeys = _Journeys(sources[begin:end], first[begin : end + 1], ends, twin, values, finds_rivals)
+            used = _follow(job, tracer, journeys, labels, ways, used)
         return _compacted(ways)
 
 
@@ -227,21 +229,21 @@ def _compacted(ways: Ways) -> Ways:
 
 
 @kernel
-def _follow(job: Job, tracer: Tracer, journeys: _Journeys, labels: tuple[Ints, Ints], ways: Ways, used: Ints) -> None:
-    """`used` counts the edges of `ways`, and then says whether to look for rivals or for the true routes."""
+def _follow(job: Job, tracer: Tracer, journeys: _Journeys, labels: tuple[Ints, Ints], ways: Ways, used: int) -> int:
+    """Write the routes behind the `used` edges of `ways`, and return how many are used then."""
     true_labels, distances = labels
     for first in range(0, len(journeys.sources), LANES):
         sources = journeys.sources[first : first + LANES]
         fill_labels(job.metric.hierarchy, job.metric.costs, sources, true_labels)
-        if used[1]:
+        if journeys.finds_rivals:
             fill_distances(job.rounded, job.metric, true_labels, sources, distances)
         for column in range(len(sources)):
             for trip in range(journeys.first[first + column], journeys.first[first + column + 1]):
-                if used[0] + len(tracer.path) > len(ways.edges):
-                    return
+                if used + len(tracer.path) > len(ways.edges):
+                    return used
                 end = journeys.ends[trip]
                 route = 0
-                if used[1]:
+                if journeys.finds_rivals:
                     distance = distances[job.rounded.hierarchy.exit[end], column] // job.tolerance.unit
                     route = _route_to_replace(ways, journeys.values, trip, distance)
                     if not route:
@@ -252,11 +254,12 @@ def _follow(job: Job, tracer: Tracer, journeys: _Journeys, labels: tuple[Ints, I
                     total = true_labels[ROWS * job.metric.hierarchy.exit[end] + HIGH, column]
                     origin = SourceLabels(true_labels, column, sources[column])
                     size = trace(tracer, job.metric, origin, end, total, as_int(NO_VERTEX))
-                ways.start[trip, route] = used[0]
+                ways.start[trip, route] = used
                 ways.size[trip, route] = size
                 for step in range(size):
-                    ways.edges[used[0] + step] = journeys.twin[tracer.arcs.edge[tracer.path[step]]]
-                used[0] += size
+                    ways.edges[used + step] = journeys.twin[tracer.arcs.edge[tracer.path[step]]]
+                used += size
+    return used
 
 
 @inner

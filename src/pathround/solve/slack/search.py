@@ -58,8 +58,6 @@ class Plan:
     """The passes over all moves in the first round. Each round has `growth` times as many, up to `most_passes`."""
     most_passes: int = 10_000
     growth: int = 3
-    details_share: float = 1
-    """A round on the sample that follows one on the squares takes about this share of its work."""
     idle_rounds: int = 4
     """The search ends after so many pairs of rounds in a row that have found nothing better."""
     heats: tuple[float, ...] = (0.05, 0.01, 0.3)
@@ -128,7 +126,8 @@ class Search:
             if form is not None:
                 work_before = annealer.work
                 yield from annealer.run(self._squared_round(form, number, passes))
-                affordable = plan.details_share * (annealer.work - work_before) / (len(sample.costs.trip) + 1)
+                # The round on the sample that follows gets about the same work.
+                affordable = (annealer.work - work_before) / (len(sample.costs.trip) + 1)
                 sampled_passes = int(np.clip(affordable, _FEWEST_PASSES, passes))
             if has_details:
                 yield from annealer.run(self._sampled_round(sample, number, sampled_passes, follows=form is not None))

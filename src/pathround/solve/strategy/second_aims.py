@@ -80,8 +80,7 @@ def stay_near_the_weights(finish: Finish) -> None:
     """Mend routes, in distance mode, and move edges back to their nearest integer where nothing breaks."""
     start = finish.start
     incumbent = finish.attempt.incumbent
-    has_own_zones = finish.mode is Mode.FARE or finish.attempt.problem.is_large
-    if _is_too_large(finish) or (finish.wants_zones and has_own_zones):
+    if _is_too_large(finish) or _has_own_zones(finish):
         return
     is_nearest = bool(np.all(incumbent.bounds.weights == start.network.baseline()))
     if is_nearest and not (finish.mode is Mode.DISTANCE and start.nearest(finish.mode).changed_pairs):
@@ -94,12 +93,8 @@ def stay_near_the_weights(finish: Finish) -> None:
 
 def take_back_needless_error(finish: Finish) -> None:
     """The search spends all the error that the largest allows, also where it gains nothing by that."""
-    problem = finish.attempt.problem
-    has_own_zones = finish.mode is Mode.FARE or problem.is_large
-    is_at_floor = 2 * (finish.attempt.error or 0) <= problem.network.unit_ticks
-    if is_at_floor or _is_too_large(finish) or (finish.wants_zones and has_own_zones):
-        return
-    if problem.auditor.work_per_worker * _SWEEPS_FOR_THE_MEAN > finish.budget.work_left:
+    is_at_floor = 2 * (finish.attempt.error or 0) <= finish.start.network.unit_ticks
+    if is_at_floor or _is_too_large(finish) or _has_own_zones(finish) or _lacks_time_to_sweep(finish):
         return
     finish.announce()
     budget = finish.budget.share(_POLISH_SHARE if finish.wants_zones else 1)
@@ -137,14 +132,22 @@ def pursue_second_aims(start: Start, attempt: Attempt, schedule: Schedule, monit
         aim(finish)
 
 
+def _has_own_zones(finish: Finish) -> bool:
+    """Whether the zones are left to the zone search and to merging alone."""
+    return finish.wants_zones and (finish.mode is Mode.FARE or finish.attempt.problem.is_large)
+
+
+def _lacks_time_to_sweep(finish: Finish) -> bool:
+    return finish.attempt.problem.auditor.work_per_worker * _SWEEPS_FOR_THE_MEAN > finish.budget.work_left
+
+
 def _is_too_large(finish: Finish) -> bool:
     """Whether sweeping all pairs for a single change would take longer than all second aims may."""
     start = finish.start
     mode = finish.attempt.mode
     if start.sweep_seconds > 0 and mode is not Mode.OBLIVIOUS:
         return True
-    problem = finish.attempt.problem
-    if problem.is_between and problem.auditor.work_per_worker * _SWEEPS_FOR_THE_MEAN > finish.budget.work_left:
+    if finish.attempt.problem.is_between and _lacks_time_to_sweep(finish):
         return True
     needs_whole_sweeps = error_counts_distances(mode) or start.shortens
     return needs_whole_sweeps and start.dense_seconds > _DENSE_ROUNDS * finish.schedule.second_aims_seconds
