@@ -9,7 +9,7 @@ import pytest
 
 from benchmarks import networks
 from pathround import check, read, round_weights
-from pathround.audit.hubs import audit as hub_audit
+from pathround.audit.hubs import store
 from pathround.runtime.memory import available_memory
 from tests.audit.test_hubs import streets
 from tests.cli.running import run
@@ -35,7 +35,7 @@ def _all_are_large(monkeypatch):
 def bounded(monkeypatch):
     """The search for the distance error is given up early."""
     build = hub_audit.build_index
-    monkeypatch.setattr(hub_audit, "build_index", lambda *given: build(*given)._replace(steps=1500))
+    monkeypatch.setattr(store, "build_index", lambda *given: build(*given)._replace(steps=1500))
 
 
 @pytest.fixture
@@ -146,7 +146,7 @@ def test_each_stage_says_how_long_it_may_take():
 @pytest.mark.parametrize("memory", [0, 90_000, 300_000])
 def test_labels_beyond_the_memory_budget_give_way_to_the_sweep(monkeypatch, memory):
     whole = check(ROADS, baseline="nearest", unit=5, mode="distance")
-    monkeypatch.setattr(hub_audit, "available_memory", lambda: memory)
+    monkeypatch.setattr(store, "available_memory", lambda: memory)
     audit = check(ROADS, baseline="nearest", unit=5, mode="distance")
     result = round_weights(ROADS, unit=5, mode="distance", time_limit=1, workers=1)
     assert (audit.error, audit.estimated) == (whole.error, ())

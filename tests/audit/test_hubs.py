@@ -9,7 +9,8 @@ import pytest
 from benchmarks import networks
 from pathround import check, formats
 from pathround.audit.hubs import audit as hub_audit
-from pathround.audit.hubs import pairs
+from pathround.audit.hubs import pairs, store
+from pathround.audit.hubs import rounded as rounded_index
 from pathround.audit.hubs.audit import Hubs
 from pathround.audit.hubs.bounding import PathQuery
 from pathround.audit.hubs.effort import TooCostly
@@ -19,6 +20,11 @@ from pathround.model.packed import LENGTH
 from pathround.runtime.budget import Budget
 from tests.oracle import SHAPES, Oracle, random_case
 from tests.test_oracle_audit import extremes, slow_verdict, some_rounding
+
+
+@pytest.fixture(autouse=True, params=[1, 25, 10**6], ids=["tiny core", "small core", "all core"])
+def _core(request, monkeypatch):
+    monkeypatch.setattr(rounded_index, "LEAST_CORE", request.param)
 
 
 def hubs_of(edges, directed=False, unit=1, work=10**12):
@@ -143,7 +149,7 @@ def test_every_row_is_a_violated_path_held_to_the_true_distance(directed):
             assert not rows.met_by(weights).any()
             for row, length in zip(rows.each(), rows.table[:, LENGTH].tolist(), strict=True):
                 way = network.along(row.origin, row.plus)
-                assert len(set(way)) == len(way)
+                assert row.kind == "distance" or len(set(way)) == len(way)
                 assert true[way[0]][way[-1]][0] == length
                 assert row.kind == "distance" or network.ticks[list(row.plus)].sum() == length
                 kinds.add(row.kind)
@@ -151,8 +157,9 @@ def test_every_row_is_a_violated_path_held_to_the_true_distance(directed):
 
 
 def test_a_distance_error_that_costs_too_much_is_bounded_and_still_decides(monkeypatch):
-    build = hub_audit.build_index
-    monkeypatch.setattr(hub_audit, "build_index", lambda *given: build(*given)._replace(steps=1500))
+    build = store.build_index
+    monkeypatch.setattr(store, "build_index", lambda *given: build(*given)._replace(steps=1500))
+    monkeypatch.setattr(hub_audit, "LEAST_STEPS", 0)
     edges = networks.road_like(300)
     gaps = []
     for unit in (3, 7, 11):
@@ -168,8 +175,8 @@ def test_a_distance_error_that_costs_too_much_is_bounded_and_still_decides(monke
 
 def test_labels_that_would_take_longer_than_a_sweep_are_given_up():
     network, hubs = hubs_of(networks.grid(400))
-    steps = hubs.index(network.baseline(), Budget())[0].steps
-    _, hubs = hubs_of(networks.grid(400), work=steps - 1)
+    steps = hubs.indexes.true(network.baseline(), Budget())[0].steps
+    network, hubs = hubs_of(networks.grid(400), work=steps - 1)
     with pytest.raises(TooCostly):
         hubs.error(network.baseline(), Budget())
-    assert not hubs.remarks
+    assert not hubs.indexes.remarks

@@ -139,7 +139,7 @@ class Auditor:
         """What the user should know of how the audits ran."""
         if self.hubs is None:
             return list(self.team.remarks)
-        return [*self.team.remarks, *self.hubs.remarks]
+        return [*self.team.remarks, *self.hubs.indexes.remarks]
 
     @property
     def arcs(self) -> Arcs:

@@ -108,7 +108,7 @@ def in_passing(inquiry: Inquiry, budget: Budget, work: float, *, distances: bool
         _sweep_sample(inquiry, budget, work)
         if inquiry.label(budget):
             if not distances:
-                if auditor.hubs.build_work <= work or inquiry.may_keep_routes:
+                if auditor.hubs.measuring_work <= work or inquiry.may_keep_routes:
                     with suppress(Stopped):  # The other figures must not be lost for the sake of this one.
                         inquiry.measure_distances(budget.share(_OPTIONAL_SHARE))
                 return

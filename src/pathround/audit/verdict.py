@@ -117,7 +117,7 @@ class Inquiry:
         if hubs is None:
             return False
         try:
-            hubs.index(self._weights, budget, self._enter("labelling", _LABELLING_WORK * self._network.vertices))
+            hubs.indexes.true(self._weights, budget, self._enter("labelling", _LABELLING_WORK * self._network.vertices))
             if not error_counts_paths(self.auditor.rules.mode):
                 return True
             if self.auditor.rules.is_capped:
@@ -151,7 +151,7 @@ class Inquiry:
         if error_counts_distances(self.auditor.rules.mode) and self._epsilon is not None:
             below = self._network.bound_below(self._epsilon) + 1
         try:
-            error = hubs.distance_error(self._weights, budget, self._enter("measuring", hubs.build_work), below)
+            error = hubs.distance_error(self._weights, budget, self._enter("measuring", hubs.measuring_work), below)
             if not self._caps_distances and not error_counts_paths(self.auditor.rules.mode):
                 self._find_distance_overrun(hubs, budget)
         except TooCostly:

@@ -214,7 +214,7 @@ def _choose_grid(weights: Rationals, unit: Fraction, precision: Fraction | None,
             return grid
 
     # The estimate may be a digit too fine, never too coarse; the exact test decides.
-    whole_parts = _exact_sum(weights.numerators // weights.denominators)
+    whole_parts = exact_sum(weights.numerators // weights.denominators)
     total = whole_parts + spare_units * unit
     exponent = math.floor(math.log10(total.numerator) - math.log10(total.denominator * MAX_TICKS))
     step = Fraction(10) ** exponent
@@ -227,7 +227,7 @@ def _choose_grid(weights: Rationals, unit: Fraction, precision: Fraction | None,
     raise LimitError(f"at unit {show(unit)}, lengths do not fit 62 bits; choose a coarser unit or one of fewer digits")
 
 
-def _exact_sum(values: NDArray[Any]) -> int:
+def exact_sum(values: NDArray[Any]) -> int:
     """The upper and the lower 32 bits are added up apart, as the sum may not fit an int64."""
     upper = int((values >> 32).sum())
     lower = int((values & (2**32 - 1)).sum())
@@ -253,7 +253,7 @@ def _fit_grid(weights: Rationals, step: Fraction, unit: Fraction, spare_units: i
     unit_steps = unit / step
     divisor = math.gcd(int(np.gcd.reduce(steps)) * unit_steps.denominator, unit_steps.numerator)
     unit_ticks = unit_steps.numerator // divisor
-    total_ticks = _exact_sum(steps) * unit_steps.denominator // divisor
+    total_ticks = exact_sum(steps) * unit_steps.denominator // divisor
     if total_ticks + spare_units * unit_ticks > MAX_TICKS:
         return None
     # The divisor divides the numerator, so it is coprime to the denominator and divides every count of steps.

@@ -13,7 +13,8 @@ import numpy as np
 from pathround.audit.hubs.branches import FROM_HUB, NO_ROOT, TO_HUB, Branches
 from pathround.audit.hubs.branching import HASH_FACTOR
 from pathround.audit.hubs.index import Paths
-from pathround.audit.hubs.labels import HubLabels, distance_between, new_query_table
+from pathround.audit.hubs.labels import HubLabels
+from pathround.audit.hubs.queries import distance_between, new_query_table
 from pathround.model.arrays import Ints
 from pathround.runtime.compiled import as_int, inner, kernel
 
@@ -311,14 +312,23 @@ def _bound_after_query(paths: Paths, second: SecondMetric, search: Search, frame
     bound = frame[_BOUND]
     source = as_int(branches.node[_branch_of(back)])
     target = as_int(branches.node[_branch_of(forth)])
-    source_key = 2 * source + 1 if back < 0 else 2 * source
-    target_key = 2 * target + 1 if forth < 0 else 2 * target
-    if not _visit(search.visited, source_key, target_key, search.state[_HUB], bound):
+    has_second = len(second.source) > 0
+    hub = search.state[_HUB]
+    if paths.has_ties:
+        source_key = 2 * source + 1 if back < 0 else 2 * source
+        target_key = 2 * target + 1 if forth < 0 else 2 * target
+        if not _visit(search.visited, source_key, target_key, hub, bound):
+            return _DROPPED
+    elif has_second and not _visit(search.visited, back, forth, hub, -frame[_BASE]):
         return _DROPPED
+
+    # Against a second metric, a path of the integers counts even if it is not shortest. Only a quick query pays then.
     source_stays = half == FROM_HUB
-    if distance_between(paths.labels, search.query_table, source, target, source_stays) < frame[_LENGTH]:
+    labels = paths.labels
+    asks = paths.has_ties or not has_second or (labels.is_core[source] and labels.is_core[target])
+    if asks and distance_between(labels, search.query_table, source, target, source_stays) < frame[_LENGTH]:
         return _DROPPED
-    if not len(second.source):
+    if not has_second:
         return int(bound)
     table = search.second_query_table
     distance = distance_between(second.labels, table, second.source[source], second.target[target], source_stays)

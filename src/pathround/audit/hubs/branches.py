@@ -49,8 +49,17 @@ class Branches(NamedTuple):
     roots: Small
     """For each half of a path and each hub, the root of those halves."""
 
+    @staticmethod
+    def none(hubs: int) -> "Branches":
+        return _empty_branches(0, 0, np.full((2, hubs), NO_ROOT, np.int32))
 
-def empty_branches(room: int, room_for_children: int, roots: Small) -> Branches:
+    def trimmed(self, count: int) -> "Branches":
+        """The first `count` branches, without the room after them."""
+        fields = {name: getattr(self, name)[:count] for name in _FIELDS_BY_BRANCH}
+        return self._replace(first=self.first[: count + 1], child=self.child[: self.first[count]], **fields)
+
+
+def _empty_branches(room: int, room_for_children: int, roots: Small) -> Branches:
     return Branches(
         arc=np.empty(room, np.int32),
         node=np.empty(room, np.int32),
@@ -63,7 +72,7 @@ def empty_branches(room: int, room_for_children: int, roots: Small) -> Branches:
     )
 
 
-def copy_branches(source: Branches, count: int, target: Branches, budget: Budget, offset: int = 0) -> None:
+def _copy_branches(source: Branches, count: int, target: Branches, budget: Budget, offset: int = 0) -> None:
     """Copy the first `count` branches into `target`, after the `offset` branches that it has already."""
     child_offset = int(target.first[offset])
     for begin, end in slices(count, budget):
@@ -74,10 +83,17 @@ def copy_branches(source: Branches, count: int, target: Branches, budget: Budget
         target.child[child_offset:][children] = source.child[children] + offset
 
 
-def trimmed(branches: Branches, count: int) -> Branches:
-    """The first `count` branches, without the room after them."""
-    fields = {name: getattr(branches, name)[:count] for name in _FIELDS_BY_BRANCH}
-    return branches._replace(first=branches.first[: count + 1], child=branches.child[: branches.first[count]], **fields)
+def with_room(branches: Branches, used: int, room: int, budget: Budget) -> Branches:
+    """The first `used` branches in a store for so many, which has room for two children of each that is added."""
+    larger = _empty_branches(room, int(branches.first[used]) + 2 * (room - used), branches.roots)
+    _copy_branches(branches, used, larger, budget)
+    return larger
+
+
+def mirrored(from_hubs: Branches, reverse: Ints) -> Branches:
+    """The paths to the hubs, where each arc has a `reverse` of the same length. So has that of the roots."""
+    roots = np.ascontiguousarray(from_hubs.roots[::-1])
+    return from_hubs._replace(arc=reverse.astype(np.int32)[from_hubs.arc], roots=roots)
 
 
 def joined(to_hubs: Branches, from_hubs: Branches, budget: Budget) -> Branches:
@@ -85,9 +101,9 @@ def joined(to_hubs: Branches, from_hubs: Branches, budget: Budget) -> Branches:
     offset = len(to_hubs.arc)
     moved_roots = np.where(from_hubs.roots[FROM_HUB] == NO_ROOT, NO_ROOT, from_hubs.roots[FROM_HUB] + offset)
     roots = np.stack([to_hubs.roots[TO_HUB], moved_roots]).astype(np.int32)
-    both = empty_branches(offset + len(from_hubs.arc), len(to_hubs.child) + len(from_hubs.child), roots)
-    copy_branches(to_hubs, offset, both, budget)
-    copy_branches(from_hubs, len(from_hubs.arc), both, budget, offset)
+    both = _empty_branches(offset + len(from_hubs.arc), len(to_hubs.child) + len(from_hubs.child), roots)
+    _copy_branches(to_hubs, offset, both, budget)
+    _copy_branches(from_hubs, len(from_hubs.arc), both, budget, offset)
     return both
 
 

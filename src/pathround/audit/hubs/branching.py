@@ -9,15 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pathround.audit.hubs.branches import (
-    BRANCH_BYTES,
-    FROM_HUB,
-    NO_ROOT,
-    Branches,
-    copy_branches,
-    empty_branches,
-    trimmed,
-)
+from pathround.audit.hubs.branches import BRANCH_BYTES, FROM_HUB, Branches, with_room
 from pathround.audit.hubs.effort import SLICE, Effort, Span, TooLarge, slices
 from pathround.audit.hubs.labels import HubLabels
 from pathround.model.arrays import Flags, Ints, Small, group_by
@@ -108,7 +100,7 @@ def branch_out(labels: HubLabels, outward: OutwardArcs, effort: Effort) -> Branc
     entries = len(labels.hub) // labels.sides
     most = min(effort.memory // BRANCH_BYTES, _MOST_BRANCHES)
     scratch = _new_scratch(labels, outward)
-    branches = empty_branches(0, 0, np.full((2, hubs), NO_ROOT, np.int32))
+    branches = Branches.none(hubs)
     hub = 0
     used = 0
     entries_done = 0
@@ -122,9 +114,9 @@ def branch_out(labels: HubLabels, outward: OutwardArcs, effort: Effort) -> Branc
             if len(branches.arc) >= most:
                 raise TooLarge
             room = min(max(2 * len(branches.arc), entries // 3 + 100), most)
-            branches = _with_room(branches, used, room, effort.budget)
+            branches = with_room(branches, used, room, effort.budget)
             scratch = scratch._replace(table=_hash_table(branches, used, effort.budget))
-    return trimmed(branches, used)
+    return branches.trimmed(used)
 
 
 def _new_scratch(labels: HubLabels, outward: OutwardArcs) -> _Scratch:
@@ -145,12 +137,6 @@ def _new_scratch(labels: HubLabels, outward: OutwardArcs) -> _Scratch:
         children=np.zeros(len(outward.arc), np.int32),
         table=np.zeros(0, np.int64),
     )
-
-
-def _with_room(branches: Branches, used: int, room: int, budget: Budget) -> Branches:
-    larger = empty_branches(room, 2 * room, branches.roots)
-    copy_branches(branches, used, larger, budget)
-    return larger
 
 
 def _hash_table(branches: Branches, used: int, budget: Budget) -> Ints:

@@ -13,10 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pathround.audit.hubs.effort import SLICE, Effort, Span, TooCostly
+from pathround.audit.hubs.heap import KEY, NODE, push, replace_least
 from pathround.audit.hubs.remaining import (
     FIRST,
     HOPS,
     LENGTH,
+    MIDDLE,
+    NO_MIDDLE,
     OTHER,
     USED,
     RemainingGraph,
@@ -27,7 +30,7 @@ from pathround.audit.hubs.remaining import (
 )
 from pathround.audit.paths.arcs import FAR
 from pathround.audit.paths.zeros import SplitGraph
-from pathround.model.arrays import Ints, group_by
+from pathround.model.arrays import Flags, Ints, group_by
 from pathround.runtime.compiled import as_int, inner, kernel
 
 _PROGRESS = Span(0.0, 0.35)
@@ -55,10 +58,6 @@ _PLAN_STEPS = 20
 _SETTLE_STEPS = 8
 _ARC_STEPS = 2
 
-# The columns of a binary heap.
-_KEY = 0
-_NODE = 1
-
 # The columns of `_Witnesses.seen`.
 _DISTANCE = 0
 _REACHED_BY = 1
@@ -68,20 +67,39 @@ _WANTED_BY = 2
 
 
 class Contracted(NamedTuple):
-    """The hierarchy, with its nodes renumbered from the top down.
+    """The hierarchy, with its nodes numbered from the top down.
 
     Each node has `sides` lists, as in `remaining`, of its arcs to and from higher nodes. List k has the arcs `start[k]`
-    to `start[k + 1]`.
+    to `start[k + 1]`. The nodes of a *core*, which have not been removed, list all their arcs to each other.
     """
 
     sides: int
     start: Ints
     other: Ints
     length: Ints
+    middle: Ints
+    """The node that each arc bypasses, or `NO_MIDDLE`."""
+
+    @property
+    def nodes(self) -> int:
+        return (len(self.start) - 1) // self.sides
+
+    def without_lists_of(self, is_dropped: Flags) -> "Contracted":
+        """The hierarchy in which the marked nodes list no arcs."""
+        sizes = np.diff(self.start)
+        has_list = ~np.repeat(is_dropped, self.sides)
+        kept = np.repeat(has_list, sizes)
+        start = np.append(0, np.cumsum(sizes * has_list))
+        return Contracted(self.sides, start, self.other[kept], self.length[kept], self.middle[kept])
+
+
+class Ranking(NamedTuple):
+    """The order that a contraction has chosen, by the nodes' old numbers."""
+
     number: Ints
     """The new number of each node."""
     rank: Ints
-    """When each node, by its old number, was removed."""
+    """When each node was removed."""
 
 
 class _Order(NamedTuple):
@@ -91,6 +109,8 @@ class _Order(NamedTuple):
     """A binary heap of the nodes that remain."""
     waiting: Ints
     """Its one cell has their number."""
+    core: int
+    """So many are to remain."""
     rank: Ints
     is_given: bool
     """Whether the keys are ranks to keep to, and not priorities to bring up to date."""
@@ -116,53 +136,67 @@ class _Plan(NamedTuple):
     """The steps that it took to find this out."""
 
 
-def contract(graph: SplitGraph, effort: Effort, rank: Ints | None = None) -> Contracted:
-    """With the `rank` that suited similar lengths, nodes are removed in that order, which is quicker."""
+def contract(graph: SplitGraph, effort: Effort) -> tuple[Contracted, Ranking]:
+    """Remove all nodes, in an order that keeps the shortcuts few."""
+    count = graph.nodes
+    queue = np.column_stack([np.full(count, _UNRATED), np.arange(count)])
+    order = _Order(queue, np.array([count]), core=0, rank=np.zeros(count, np.int64), is_given=False)
+    unordered = _remove_nodes(graph, order, effort)
+    number = _top_down_numbers(unordered)
+    return _renumbered(unordered, number), Ranking(number, order.rank)
+
+
+def contract_to_core(graph: SplitGraph, core: int, effort: Effort) -> Contracted:
+    """Remove the last node first, and keep the first `core` nodes."""
+    count = graph.nodes
+    queue = np.column_stack([np.arange(count), np.arange(count)[::-1]])
+    order = _Order(queue, np.array([count]), core=core, rank=np.zeros(count, np.int64), is_given=True)
+    return _remove_nodes(graph, order, effort)
+
+
+def _remove_nodes(graph: SplitGraph, order: _Order, effort: Effort) -> Contracted:
+    """The nodes keep their numbers."""
     effort.budget.check()
     count = graph.nodes
     remaining = remaining_graph(graph)
     effort.budget.check()
-    keys = np.full(count, _UNRATED) if rank is None else rank
-    by_key = np.argsort(keys, kind="stable")
-    order = _Order(
-        queue=np.column_stack([keys[by_key], by_key]),
-        waiting=np.array([count]),
-        rank=np.zeros(count, np.int64),
-        is_given=rank is not None,
-    )
     witnesses = _Witnesses(
         seen=np.zeros((count, 3), np.int64),
         heap=np.empty((_MAX_TURNS, 2), np.int64),
         search=np.zeros(1, np.int64),
         shortcuts=np.empty((_MAX_TURNS, 4), np.int64),
     )
-    while order.waiting[0]:
+    while order.waiting[0] > order.core:
         steps = _contract(remaining, order, witnesses)
         if steps == _TOO_DENSE:
             raise TooCostly
-        is_short_of_room = steps < SLICE and order.waiting[0] > 0
+        is_short_of_room = steps < SLICE and order.waiting[0] > order.core
         if is_short_of_room:
             effort.take(remaining.arcs.nbytes)
             remaining = remaining._replace(arcs=np.concatenate([remaining.arcs, np.empty_like(remaining.arcs)]))
         # The last few nodes take as long as all the others.
         done = float(1 - np.log1p(order.waiting[0]) / np.log1p(count))
         effort.spend(steps, done, _PROGRESS)
-    return _renumbered(remaining, order.rank)
+
+    sizes = remaining.lists[:, USED]
+    start = np.append(0, np.cumsum(sizes))
+    lines = np.repeat(remaining.lists[:, FIRST] - start[:-1], sizes) + np.arange(start[-1])
+    return Contracted(remaining.sides, start, *(remaining.arcs[lines, column] for column in (OTHER, LENGTH, MIDDLE)))
 
 
-def _renumbered(graph: RemainingGraph, rank: Ints) -> Contracted:
+def _top_down_numbers(graph: Contracted) -> Ints:
+    arcs_above = np.diff(graph.start[:: graph.sides])
+    lower = np.repeat(np.arange(graph.nodes), arcs_above)
+    start, by_higher = group_by(graph.other, graph.nodes)
+    return _number_top_down(start, lower[by_higher], arcs_above)
+
+
+def _renumbered(graph: Contracted, number: Ints) -> Contracted:
     sides = graph.sides
-    count = len(rank)
-    sizes = graph.lists[:, USED]
-    arc_list = np.repeat(np.arange(len(sizes)), sizes)
-    gaps_before = graph.lists[:, FIRST] - (np.cumsum(sizes) - sizes)
-    arcs = graph.arcs[np.repeat(gaps_before, sizes) + np.arange(len(arc_list))]
-    lower, side = np.divmod(arc_list, sides)
-
-    start, by_higher = group_by(arcs[:, OTHER], count)
-    number = _number_top_down(start, lower[by_higher], sizes.reshape(count, sides).sum(axis=1))
-    start, by_list = group_by(number[lower] * sides + side, count * sides)
-    return Contracted(sides, start, number[arcs[by_list, OTHER]], arcs[by_list, LENGTH], number, rank)
+    lower, side = np.divmod(np.repeat(np.arange(len(graph.start) - 1), np.diff(graph.start)), sides)
+    start, by_list = group_by(number[lower] * sides + side, graph.nodes * sides)
+    middle = np.where(graph.middle == NO_MIDDLE, NO_MIDDLE, number[graph.middle])
+    return Contracted(sides, start, number[graph.other[by_list]], graph.length[by_list], middle[by_list])
 
 
 @kernel
@@ -199,30 +233,30 @@ def _contract(graph: RemainingGraph, order: _Order, witnesses: _Witnesses) -> in
     queue = order.queue
     sides = graph.sides
     steps = 0
-    while order.waiting[0] and steps < SLICE:
+    while order.waiting[0] > order.core and steps < SLICE:
         last = order.waiting[0] - 1
-        key = queue[0, _KEY]
-        node = queue[0, _NODE]
+        key = queue[0, KEY]
+        node = queue[0, NODE]
         plan = _plan_removal(graph, witnesses, node)
         steps += plan.steps
         if plan.priority == _CROWDED and (key == _CROWDED or order.is_given):
             return _TOO_DENSE
         # A priority is brought up to date only when its node is next, and need not be quite the least.
-        next_key = min(queue[min(1, last), _KEY], queue[min(2, last), _KEY])
+        next_key = min(queue[min(1, last), KEY], queue[min(2, last), KEY])
         is_overtaken = plan.priority > next_key + _LEVEL_WEIGHT or next_key == _UNRATED
         if not order.is_given and plan.priority > key and is_overtaken:
-            _replace_least(queue, last + 1, plan.priority, node)
+            replace_least(queue, last + 1, plan.priority, node)
             continue
         if not has_room(graph, node, plan.shortcuts):
             return min(steps, SLICE - 1)
         steps += remove_node(graph, node)
         for shortcut in range(plan.shortcuts):
             source, target, length, hops = witnesses.shortcuts[shortcut]
-            add_arc(graph, source * sides, target, length, hops)
-            add_arc(graph, target * sides + sides - 1, source, length, hops)
+            add_arc(graph, source * sides, target, length, hops, node)
+            add_arc(graph, target * sides + sides - 1, source, length, hops, node)
         order.rank[node] = len(order.rank) - order.waiting[0]
         order.waiting[0] = last
-        _replace_least(queue, last, queue[last, _KEY], queue[last, _NODE])
+        replace_least(queue, last, queue[last, KEY], queue[last, NODE])
     return as_int(steps)
 
 
@@ -291,16 +325,16 @@ def _search_witnesses(
     seen[source, _REACHED_BY] = search
     seen[avoid, _DISTANCE] = -1  # No way improves on that, so none enters it.
     seen[avoid, _REACHED_BY] = search
-    heap[0, _KEY] = 0
-    heap[0, _NODE] = source
+    heap[0, KEY] = 0
+    heap[0, NODE] = source
     size = as_int(1)
     settled = 0
     steps = 0
     while size and targets and settled < _MAX_SETTLED:
-        distance = heap[0, _KEY]
-        node = heap[0, _NODE]
+        distance = heap[0, KEY]
+        node = heap[0, NODE]
         size -= 1
-        _replace_least(heap, size, heap[size, _KEY], heap[size, _NODE])
+        replace_least(heap, size, heap[size, KEY], heap[size, NODE])
         if distance > seen[node, _DISTANCE]:
             continue
         settled += 1
@@ -315,38 +349,6 @@ def _search_witnesses(
             if offered < horizon and (seen[head, _REACHED_BY] != search or offered < seen[head, _DISTANCE]):
                 seen[head, _DISTANCE] = offered
                 seen[head, _REACHED_BY] = search
-                _push(heap, size, offered, head)
+                push(heap, size, offered, head)
                 size += 1
     return steps
-
-
-@inner
-def _push(heap: Ints, size: int, key: int, node: int) -> None:
-    """Add an item to a binary heap that has `size` items so far."""
-    place = size
-    while place:
-        parent = (place - 1) >> 1
-        if heap[parent, _KEY] <= key:
-            break
-        heap[place, _KEY] = heap[parent, _KEY]
-        heap[place, _NODE] = heap[parent, _NODE]
-        place = parent
-    heap[place, _KEY] = key
-    heap[place, _NODE] = node
-
-
-@inner
-def _replace_least(heap: Ints, size: int, key: int, node: int) -> None:
-    """Put an item in place of the least of a binary heap."""
-    place = 0
-    while 2 * place + 1 < size:
-        child = 2 * place + 1
-        if child + 1 < size and heap[child + 1, _KEY] < heap[child, _KEY]:
-            child += 1
-        if heap[child, _KEY] >= key:
-            break
-        heap[place, _KEY] = heap[child, _KEY]
-        heap[place, _NODE] = heap[child, _NODE]
-        place = child
-    heap[place, _KEY] = key
-    heap[place, _NODE] = node

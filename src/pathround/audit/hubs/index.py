@@ -1,4 +1,4 @@
-"""The three steps that make the index of one set of lengths: contraction, labels and branches. `Hubs` keeps it."""
+"""The three steps that make the index of the true weights: contraction, labels and branches. `Hubs` keeps it."""
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pathround.audit.hubs.branches import BRANCH_BYTES, FROM_HUB, TO_HUB, Branches, joined
+from pathround.audit.hubs.branches import FROM_HUB, TO_HUB, Branches, joined, mirrored
 from pathround.audit.hubs.branching import OutwardArcs, branch_out, outward_arcs
 from pathround.audit.hubs.contraction import contract
 from pathround.audit.hubs.effort import Effort
@@ -35,6 +35,8 @@ class Paths(NamedTuple):
     """The length of each arc, with a 0 at the end for the roots."""
     is_symmetric: bool
     """Whether the paths to each hub are the paths from it, so that a pair need only be seen one way round."""
+    has_ties: bool
+    """Whether they are just the shortest paths, with all ties. If not, they are as in `rounded`."""
 
 
 class Index(NamedTuple):
@@ -51,19 +53,15 @@ class Index(NamedTuple):
     """For each vertex, when it was contracted."""
     steps: int
     """What it took to build."""
-    size: int
-    """The bytes that it takes."""
 
 
-def build_index(given: IndexInput, effort: Effort, workers: int, rank: Ints | None = None) -> Index:
-    """The `rank` of an index on similar lengths makes it quicker."""
+def build_index(given: IndexInput, effort: Effort, workers: int) -> Index:
     graph = given.graph
     vertices = len(graph.entry)
     steps_before = effort.steps
-    contracted = contract(graph, effort, rank)
+    contracted, (number, rank) = contract(graph, effort)
     labels = label_all(contracted, effort)
 
-    number = contracted.number
     tail = number[graph.tail]
     head = number[graph.head]
     source = number[graph.entry]
@@ -74,21 +72,36 @@ def build_index(given: IndexInput, effort: Effort, workers: int, rank: Ints | No
     if is_symmetric:
         branches = branch_out(labels, from_hubs, effort)
         branches.roots[TO_HUB] = branches.roots[FROM_HUB]
+    elif graph.nodes == vertices and (reverse := _reverse_arcs(graph)) is not None:
+        branches = branch_out(labels, from_hubs, effort)
+        branches = joined(mirrored(branches, np.append(reverse, len(reverse))), branches, effort.budget)
     else:
         is_source = np.bincount(source, minlength=graph.nodes) > 0
         to_hubs = outward_arcs(TO_HUB, head, tail, graph.length, is_source)
         branches = _both_halves(labels, to_hubs, from_hubs, effort, workers)
 
     return Index(
-        paths=Paths(labels, branches, np.append(graph.length, 0), is_symmetric),
+        paths=Paths(labels, branches, np.append(graph.length, 0), is_symmetric, has_ties=True),
         edge=given.edge,
         vertex=given.vertex[np.argsort(number)],
         source=source,
         target=target,
-        rank=contracted.rank[:vertices],
+        rank=rank[:vertices],
         steps=steps_before - effort.steps,
-        size=labels.hub.nbytes + labels.distance.nbytes + BRANCH_BYTES * len(branches.arc),
     )
+
+
+def _reverse_arcs(graph: SplitGraph) -> Ints | None:
+    """For each arc, one of its own that leads back and is as long; or None if some arc has none."""
+    there = graph.tail * graph.nodes + graph.head
+    back = graph.head * graph.nodes + graph.tail
+    by_there = np.lexsort((graph.length, there))
+    by_back = np.lexsort((graph.length, back))
+    if (there[by_there] != back[by_back]).any() or (graph.length[by_there] != graph.length[by_back]).any():
+        return None
+    reverse = np.empty_like(by_there)
+    reverse[by_there] = by_back
+    return reverse
 
 
 def _both_halves(

@@ -4,18 +4,23 @@ A node's label lists the *hubs* that are the highest node of some shortest path 
 lists those of the paths to it. The distance between two nodes is the least sum over the hubs that they share. Labels
 are made from the top of a contraction hierarchy down, each from those of the node's higher neighbours.
 
+Whole labels take much memory, so all nodes but a few important ones, the *core*, may have a *stub* instead. That lists
+only the hubs below the core, and the nodes at which paths enter the core. A query goes on through the labels of those.
+
 See Abraham, Delling, Goldberg and Werneck, "Hierarchical Hub Labelings for Shortest Paths", 2012.
 """
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pathround.audit.hubs.contraction import Contracted
 from pathround.audit.hubs.effort import SLICE, Effort, Span, TooCostly, TooLarge
 from pathround.audit.paths.arcs import FAR
-from pathround.model.arrays import Ints, Small
-from pathround.runtime.compiled import as_bool, as_int, inner, kernel
+from pathround.model.arrays import Flags, Ints, Small
+from pathround.runtime.compiled import as_int, inner, kernel
 
 _PROGRESS = Span(0.35, 0.65)
 _ENTRY_BYTES = 12
@@ -42,14 +47,17 @@ class HubLabels(NamedTuple):
     """Label k has the entries `start[k]` to `start[k + 1]`, by ascending hub."""
     hub: Small
     distance: Ints
+    is_core: Flags
+    """Marks the nodes that have whole labels. The others have stubs."""
 
 
 def label_all(graph: Contracted, effort: Effort) -> HubLabels:
     """Give up as soon as the first labels show that all would take too long, or too much memory."""
     label_count = len(graph.start) - 1
-    nodes = len(graph.number)
+    nodes = graph.nodes
     most_entries = effort.memory // _ENTRY_BYTES
-    labels = HubLabels(graph.sides, np.zeros(label_count + 1, np.int64), np.empty(0, np.int32), np.empty(0, np.int64))
+    start = np.zeros(label_count + 1, np.int64)
+    labels = HubLabels(graph.sides, start, np.empty(0, np.int32), np.empty(0, np.int64), np.ones(nodes, bool))
     candidates = np.empty((2, nodes + 1, 3), np.int64)
     distance_to_hub = np.full(nodes, FAR)
     done = 0
@@ -73,6 +81,25 @@ def label_all(graph: Contracted, effort: Effort) -> HubLabels:
     used = int(labels.start[-1])
     effort.take(_ENTRY_BYTES * used)
     return labels._replace(hub=labels.hub[:used], distance=labels.distance[:used])
+
+
+def with_stubs(graph: Contracted, is_core: Flags, core: HubLabels, effort: Effort) -> HubLabels:
+    """`core` has the labels of the nodes that are marked, and no others. The rest get their stubs."""
+    stubs = label_all(graph.without_lists_of(is_core), replace(effort, on_progress=None))
+    is_whole = np.repeat(is_core, graph.sides)
+    sizes = np.diff(stubs.start)
+    is_kept = np.repeat(~is_whole, sizes)
+    sizes[is_whole] = np.diff(core.start)
+    is_from_core = np.repeat(is_whole, sizes)
+
+    def merged(of_core: NDArray[Any], of_stubs: NDArray[Any]) -> NDArray[Any]:
+        column = np.empty(len(is_from_core), of_stubs.dtype)
+        column[is_from_core] = of_core
+        column[~is_from_core] = of_stubs[is_kept]
+        return column
+
+    start = np.append(0, np.cumsum(sizes))
+    return HubLabels(graph.sides, start, merged(core.hub, stubs.hub), merged(core.distance, stubs.distance), is_core)
 
 
 def _with_room(labels: HubLabels, used: int, room: int, effort: Effort) -> HubLabels:
@@ -151,7 +178,7 @@ def _write_label(
     labels: HubLabels, label: int, candidates: Ints, size: int, neighbours: int, distance_to_hub: Ints
 ) -> int:
     """Keep the candidates that are at their true distance, and add the node itself. Return the steps."""
-    sides, start, hub, distance = labels
+    sides, start, hub, distance, _ = labels
     opposite_side = sides - 1 - label % sides
     for line in range(size):
         distance_to_hub[candidates[line, _HUB]] = candidates[line, _DISTANCE]
@@ -178,43 +205,3 @@ def _write_label(
     distance[used] = 0
     start[label + 1] = used + 1
     return steps
-
-
-def new_query_table(labels: HubLabels) -> Ints:
-    """The working memory of `distance_between`: one label's distances by hub, and in the last cell its number + 1."""
-    nodes = (len(labels.start) - 1) // labels.sides
-    return np.append(np.full(nodes, FAR), 0)
-
-
-@inner
-def distance_between(labels: HubLabels, table: Ints, source: int, target: int, source_stays: bool) -> int:
-    """The distance, or `FAR`. One end's label is spread out in the `table`, and the other's is scanned against it.
-
-    That is quicker if an end is the same as in the query before. `source_stays` says which is likelier to be next time.
-    """
-    sides, start, hub, distance = labels
-    spread = source * sides
-    scanned = target * sides + sides - 1
-    held = table[-1] - 1
-    if held == scanned or (held != spread and not source_stays):
-        spread, scanned = scanned, spread
-    # Unsigned indices spare Numba's test for a negative one.
-    if held != spread:
-        for entry in range(start[max(held, 0)], start[held + 1]):
-            table[np.uint32(hub[entry])] = FAR
-        for entry in range(start[spread], start[spread + 1]):
-            table[np.uint32(hub[entry])] = distance[entry]
-        table[-1] = spread + 1
-    least = FAR
-    for entry in range(np.uint64(start[scanned]), np.uint64(start[scanned + 1])):
-        least = min(least, table[np.uint32(hub[entry])] + distance[entry])
-    return least
-
-
-@kernel
-def distances_between(labels: HubLabels, table: Ints, sources: Ints, targets: Ints) -> Ints:
-    """The distance of each pair. That is quickest if they are sorted by source."""
-    distances = np.empty(len(sources), np.int64)
-    for pair in range(len(sources)):
-        distances[pair] = distance_between(labels, table, sources[pair], targets[pair], source_stays=as_bool(1))
-    return distances

@@ -26,7 +26,12 @@ OTHER = 0
 LENGTH = 1
 HOPS = 2
 """The number of original arcs that it stands for."""
-_ARC_COLUMNS = 3
+MIDDLE = 3
+"""The removed node that it bypasses, or `NO_MIDDLE`."""
+_ARC_COLUMNS = 4
+
+NO_MIDDLE = -1
+"""What an original arc bypasses."""
 
 _SPARE_ARCS = 1000
 """The room that even the smallest graph has for shortcuts."""
@@ -60,14 +65,15 @@ def remaining_graph(graph: SplitGraph) -> RemainingGraph:
         and np.array_equal(length, length[by_head])
     )
     hops = np.ones_like(head)
-    listed = np.column_stack([head, length, hops])
+    middle = np.full_like(head, NO_MIDDLE)
+    listed = np.column_stack([head, length, hops, middle])
     if is_symmetric:
         sides = 1
         owner = tail
     else:
         sides = 2
         owner = np.append(2 * tail, 2 * head + 1)
-        listed = np.concatenate([listed, np.column_stack([tail, length, hops])])
+        listed = np.concatenate([listed, np.column_stack([tail, length, hops, middle])])
 
     start, order = group_by(owner, count * sides)
     arcs = np.empty((3 * len(listed) + _SPARE_ARCS, _ARC_COLUMNS), np.int64)
@@ -78,7 +84,7 @@ def remaining_graph(graph: SplitGraph) -> RemainingGraph:
 
 
 @inner
-def add_arc(graph: RemainingGraph, arc_list: int, other: int, length: int, hops: int) -> None:
+def add_arc(graph: RemainingGraph, arc_list: int, other: int, length: int, hops: int, middle: int) -> None:
     """Put an arc on a list, or shorten the one that is there."""
     lists = graph.lists
     arcs = graph.arcs
@@ -89,6 +95,7 @@ def add_arc(graph: RemainingGraph, arc_list: int, other: int, length: int, hops:
             if length < arcs[arc, LENGTH]:
                 arcs[arc, LENGTH] = length
                 arcs[arc, HOPS] = hops
+                arcs[arc, MIDDLE] = middle
             return
     if used == lists[arc_list, _ROOM]:
         moved_to = graph.arcs_end[0]
@@ -103,6 +110,7 @@ def add_arc(graph: RemainingGraph, arc_list: int, other: int, length: int, hops:
     arcs[first + used, OTHER] = other
     arcs[first + used, LENGTH] = length
     arcs[first + used, HOPS] = hops
+    arcs[first + used, MIDDLE] = middle
     lists[arc_list, USED] += 1
 
 

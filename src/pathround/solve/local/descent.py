@@ -65,7 +65,7 @@ class Descent:
         self._budget = budget
         self._in_distance_mode = problem.rules.mode is Mode.DISTANCE
         network = problem.network
-        index, carried = hubs.index(values[problem.twin], budget)
+        index, carried = hubs.indexes.true(values[problem.twin], budget)
 
         # After the edges come the terms that cannot move: each arc inside a component of zero weight, and the roots.
         inner_errors = (carried.low + carried.high)[len(index.edge) :] / (2 * network.unit_ticks)
@@ -106,7 +106,7 @@ class Descent:
                 yield Finding(Constraints.join(), 0, weights=problem.completed(weights), error=self.error)
 
             # Where work is slow, the budget shortens the plan, so that its last passes and their audit are not lost.
-            reserve = TUNING.reserved_labellings * self._hubs.build_cost if self._in_distance_mode else 0.0
+            reserve = TUNING.reserved_labellings * self._hubs.measuring_cost if self._in_distance_mode else 0.0
             passes_left = int(min(passes_left - 1, self._budget.without(reserve).repeats(meter.read())))
             sharpness *= (TUNING.last_sharpness / sharpness) ** (1 / max(passes_left, 2))
 

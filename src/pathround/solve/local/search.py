@@ -128,7 +128,7 @@ class LocalSearch(Method):
             yield self._separate(values).work
         descent = Descent(self._problem, hubs, values, domains, self._budget)
         labellings = 2 if self._problem.rules.mode is Mode.DISTANCE else 1
-        self._work.total += labellings * hubs.build_work
+        self._work.total += labellings * hubs.measuring_work
         yield from self._post_all(descent.passes(self._work.left))
         self._aims.start_after_descent(descent.error)
         self._assignment.values[:] = descent.values

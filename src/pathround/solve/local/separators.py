@@ -175,9 +175,9 @@ class HubSeparator:
             if finding.violated and not self._is_measurement_due(work_done - self._work_at_measurement, finding.work):
                 return finding
 
-        worst_distance = self._hubs.distance_error(weights, self._budget)
+        worst_distance = self._hubs.shortfall(weights, self._budget)
         finding = self._with_shortfalls(finding, weights, query)
-        work = finding.work + self._hubs.build_work
+        work = finding.work + self._hubs.measuring_work
         self._work_at_measurement = work_done + work
         error = max(worst_path.ticks, worst_distance.limit)
         is_exact = error == max(worst_path.ticks, worst_distance.ticks)
@@ -189,10 +189,10 @@ class HubSeparator:
         return _extended(finding, excess.violated, excess.work)
 
     def _is_measurement_due(self, work_since: int, call_work: int) -> bool:
-        if work_since >= HUB_TUNING.work_between_measurements * self._hubs.build_work:
+        if work_since >= HUB_TUNING.work_between_measurements * self._hubs.measuring_work:
             return True
         # What has been gained since the last measurement would be lost if there were no time for another.
-        is_last_chance = HUB_TUNING.last_measurement_margin < self._budget.repeats(self._hubs.build_cost) < 2
+        is_last_chance = HUB_TUNING.last_measurement_margin < self._budget.repeats(self._hubs.measuring_cost) < 2
         return is_last_chance and work_since > HUB_TUNING.calls_before_last_measurement * call_work
 
 

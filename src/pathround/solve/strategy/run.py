@@ -3,7 +3,7 @@
 Every other strategy ends up in `at_one_unit`. `Run.take_steps` is the outline that docs/architecture.md follows.
 """
 
-from contextlib import AbstractContextManager, closing, nullcontext, suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -15,7 +15,6 @@ from pathround.audit.noise import noise_remarks
 from pathround.audit.plans import in_passing
 from pathround.audit.triangles import triangle_remarks
 from pathround.audit.verdict import Inquiry
-from pathround.model.arrays import Ints
 from pathround.model.demands import Contradiction
 from pathround.model.outcome import Ending, NetworkFacts, Outcome
 from pathround.model.question import Question
@@ -31,7 +30,6 @@ from pathround.model.rules import Rules
 from pathround.model.terms import Mode, error_counts_distances
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import SECOND, Budget, Stopped
-from pathround.runtime.memory import available_memory
 from pathround.runtime.monitor import Monitor
 from pathround.solve.slack import mending
 from pathround.solve.strategy import findings, modes
@@ -46,8 +44,6 @@ from pathround.solve.strategy.start import Start
 
 _FEWEST_SOURCES = 10
 """The shortest audit takes as long as a sweep from so many."""
-_BYTES_PER_EDGE = 8000
-"""Two sets of labels are built at once only where so much is free, which is about twice what a road network needs."""
 _DOUBT = 2
 """An estimate of the time that an audit still needs can be this many times too high."""
 
@@ -117,9 +113,7 @@ class Run:
         try:
             if self._network.is_dense and self._auditor.sorting_work > budget.work_left:
                 raise Stopped
-            # A reissue has a better start than nearest rounding, which is then not worth a second set of labels.
-            with self._labelling_ahead(candidate if needs_distances else None, budget, allowance.figures_work):
-                in_passing(inquiry, budget, allowance.figures_work, distances=needs_distances and candidate is None)
+            in_passing(inquiry, budget, allowance.figures_work, distances=needs_distances)
             if self._auditor.rules.metric is not None:
                 shortened = self._auditor.shortened_ticks(budget)
                 self._about_triangles = triangle_remarks(self._question.data, self._network, shortened)
@@ -128,15 +122,6 @@ class Run:
             if not self._warnings and not self._monitor.interrupted:
                 self._warn(LimitTooShort(schedule.limit, None))
             raise
-
-    def _labelling_ahead(self, weights: Ints | None, budget: Budget, work: float) -> AbstractContextManager[None]:
-        """A second core prepares the audit of these integers, if that will be by labels and there is the memory."""
-        auditor = self._auditor
-        is_by_labels = auditor.work_per_worker > work and not auditor.rules.need_all_pairs
-        has_room = auditor.team.threads > 1 and available_memory() > _BYTES_PER_EDGE * self._network.edges
-        if weights is None or auditor.hubs is None or not is_by_labels or not has_room:
-            return nullcontext()
-        return auditor.hubs.labelling_ahead(weights, budget)
 
     def _warn_if_too_slow(self, seconds_to_go: float) -> None:
         schedule = self._schedule

@@ -38,8 +38,8 @@ _SECOND_SHARE = 0.9
 """What it gets of the rest, if that was too little for any rounding and there are no published integers."""
 _UNCHANGED_SHARE = 1 / 25
 """What it gets where the published integers will stand whatever it finds, and only a bound is wanted."""
-_LABELLINGS = 6
-"""A search on hub labels gets nowhere unless there is time to build so many."""
+_MEASUREMENTS = 18
+"""A search on hub labels gets nowhere unless there is time to measure the distances so often."""
 _MENDED_SHARE = Fraction(2, 3)
 """Mended integers are worth keeping unsearched if they have at most this share of nearest rounding's error."""
 _MOST_SEARCHES = 4
@@ -89,7 +89,7 @@ class Spending:
     def _has_time_for(self, problem: Problem, share: float) -> bool:
         if problem.hubs is None or not self._start.sweep_seconds:
             return True
-        return share * self._budget.repeats(problem.hubs.build_cost) > _LABELLINGS
+        return share * self._budget.work_left > _MEASUREMENTS * problem.hubs.measuring_work
 
     @property
     def skips_search(self) -> bool:

@@ -9,8 +9,6 @@ from pathround.model.packed import Constraints
 from pathround.runtime.budget import Budget, Cost
 from pathround.solve.problem import Finding, Problem
 
-_LABELLINGS = 2
-"""Measuring the distances is about so many times the work of building the true labels."""
 
 
 class Verifier:
@@ -24,7 +22,7 @@ class Verifier:
     @property
     def least_cost(self) -> Cost:
         """What new labels are known to take. Integers that have been measured before take nothing."""
-        return 0 if self._hubs is None else self._hubs.build_cost
+        return 0 if self._hubs is None else self._hubs.measuring_cost
 
     def examine(self, weights: Ints, bound: int) -> Finding:
         """As `Problem.examine` from all sources. It flags the faulty ones by vertex, and perhaps only the worst."""
@@ -49,7 +47,7 @@ class Verifier:
         for extreme in extremes:
             if extreme.source is not None and extreme.ticks > bound:
                 faulty[extreme.source] = True
-        finding = Finding(Constraints.join(), _LABELLINGS * hubs.build_work, faulty)
+        finding = Finding(Constraints.join(), hubs.measuring_work, faulty)
 
         too_far = self._overrun(hubs, weights).source if problem.rules.is_capped else None
         if too_far is not None:

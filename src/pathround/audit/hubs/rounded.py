@@ -1,0 +1,125 @@
+"""The index of some integers, which is made anew for each rounding and so has to be quick.
+
+It takes its order from the index of the true weights. All nodes but the most important are contracted, and `core`
+finds the trees of the hubs among those. A node that has been contracted has the same branches for every hub: all ways
+down from it. So the paths of this index include a shortest one for each pair, but also some that are not shortest.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pathround.audit.hubs.branches import FROM_HUB, NO_ROOT, TO_HUB, Branches, joined, mirrored
+from pathround.audit.hubs.contraction import Contracted, contract_to_core
+from pathround.audit.hubs.core import label_core
+from pathround.audit.hubs.effort import Effort, TooCostly
+from pathround.audit.hubs.index import Index, Paths
+from pathround.audit.hubs.labels import with_stubs
+from pathround.audit.hubs.links import INWARD, OUTWARD, Links
+from pathround.audit.paths.arcs import Arcs
+from pathround.audit.paths.zeros import SplitGraph
+from pathround.model.arrays import Ints, group_by
+from pathround.model.network import MAX_TICKS, Network, exact_sum
+
+CORE_SHARE = 1 / 12
+"""This share of the vertices is not contracted."""
+LEAST_CORE = 4000
+"""Nor are so many."""
+
+
+class RoundedIndex(NamedTuple):
+    """Its paths consist of links. Each vertex is one node."""
+
+    paths: Paths
+    links: Links
+    edge: Ints
+    """The edge of each arc."""
+    vertex: Ints
+    node: Ints
+    """These two lead from nodes to vertices, and back."""
+    grain: int
+    """Its lengths are the integers times this, plus less than this on any path."""
+
+    def sums(self, values: Ints) -> Ints:
+        """For each link, the sum of these values, which are given by edge."""
+        return self.links.sums(values[self.edge])
+
+
+def build_rounded_index(
+    network: Network, arcs: Arcs, weights: Ints, true: Index, effort: Effort, workers: int
+) -> RoundedIndex:
+    count = network.vertices
+    by_edge, grain = _untied(network, weights)
+    lengths = by_edge[arcs.edge]
+    core = min(max(int(CORE_SHARE * count), LEAST_CORE), count)
+    vertex = _top_down(true, core)
+    node = np.empty_like(vertex)
+    node[vertex] = np.arange(count)
+
+    graph = contract_to_core(SplitGraph(count, node, node[arcs.tail], node[arcs.head], lengths), core, effort)
+    below = [_branches_below(graph, core, half) for half in (FROM_HUB, TO_HUB)[: graph.sides]]
+    core_labels, halves = label_core(graph, core, below, effort, workers)
+    link_count = 2 * len(graph.other)
+    if graph.sides == 1:
+        halves.append(mirrored(halves[0], np.append(np.arange(link_count) ^ 1, link_count)))
+    paths = Paths(
+        labels=with_stubs(graph, np.arange(count) < core, core_labels, effort),
+        branches=joined(halves[1], halves[0], effort.budget),
+        length=np.append(np.repeat(graph.length, 2), 0),
+        is_symmetric=False,
+        has_ties=False,
+    )
+    links = Links.of(graph, arcs, lengths, vertex)
+    return RoundedIndex(paths, links, arcs.edge, vertex, node, grain)
+
+
+def _untied(network: Network, weights: Ints) -> tuple[Ints, int]:
+    """Return lengths and a *grain*. They are the integers times the grain, plus less than a grain on any path.
+
+    That leaves no zeros, and few ties. Of tied paths the truly shortest wins, whose sum of gains is the tightest bound.
+    """
+    spare = MAX_TICKS // (exact_sum(weights) + 1) - network.edges - 1
+    if spare < 0:
+        raise TooCostly
+    scale = spare // 2 / max(int(network.ticks.sum()), 1)
+    tie_breakers = 1 + (network.ticks * scale).astype(np.int64)
+    grain = int(tie_breakers.sum()) + 1
+    return weights * grain + tie_breakers, grain
+
+
+def _top_down(true: Index, core: int) -> Ints:
+    """The vertices of the core by falling rank, and then the others in an order that keeps neighbours together."""
+    by_rank = np.argsort(-true.rank)
+    others = by_rank[core:]
+    return np.append(by_rank[:core], others[np.argsort(true.target[others])])
+
+
+def _branches_below(graph: Contracted, core: int, half: int) -> Branches:
+    """A branch for each link whose lower end has been contracted, and then one as the root of each node."""
+    count = graph.nodes
+    way = INWARD if half == FROM_HUB else OUTWARD
+    arc_list = np.repeat(np.arange(len(graph.start) - 1), np.diff(graph.start))
+    lower, side = np.divmod(arc_list, graph.sides)
+    arcs = np.flatnonzero((lower >= core) & (side == way * (graph.sides - 1)))
+
+    # Children come first, so the branches are grouped by their upper end, from the lowest on.
+    start, order = group_by(count - 1 - graph.other[arcs], count)
+    arcs = arcs[order]
+    node = np.append(lower[arcs], np.arange(count))
+    first_children = start[count - 1 - node]
+    child_counts = start[count - node] - first_children
+    first = np.append(0, np.cumsum(child_counts))
+
+    roots = np.full((2, count), NO_ROOT, np.int32)
+    roots[half] = len(arcs) + np.arange(count)
+    is_core = node < core
+    return Branches(
+        arc=np.append(2 * arcs + way, np.full(count, 2 * len(graph.other))).astype(np.int32),
+        node=node.astype(np.int32),
+        ties=np.ones(len(node), np.uint8),
+        size=np.where(is_core, count // core, 1 + child_counts // 2).astype(np.int32),
+        first=first,
+        child=(np.repeat(first_children - first[:-1], child_counts) + np.arange(first[-1])).astype(np.int32),
+        ends=~is_core,  # A path that ends in the core does so on a branch of a tree.
+        roots=roots,
+    )
