@@ -60,6 +60,8 @@ class RuleOptions(TypedDict, total=False):
     fixed: Annotated[PerEdge | None, _rule("COLUMN", "A filled cell pins that edge's integer.")]
     min_weight: Annotated[Number, _rule("K", "The least integer allowed; 1 forbids zeros.", 0)]
     max_weight: Annotated[Number | None, _rule("K", "The greatest integer allowed.")]
+    allowed: Annotated[Iterable[Number] | None, _rule("K1,K2,...", "Every integer is one of these.")]
+    levels: Annotated[Any, _rule("N", "At most N different integers, which the search chooses.")]
     symmetric: Annotated[bool, _rule(None, "Opposite arcs of equal weight get equal integers.", default=False)]
     equal: Annotated[PerEdge | None, _rule("COLUMN", "Edges that share a value, or a weight, get the same integer.")]
     ultrametric: Annotated[bool, _rule(None, "A tree's tips stay equally far from its root.", default=False)]
@@ -111,7 +113,10 @@ class Running(TypedDict, total=False):
 class Limit(TypedDict, total=False):
     """When a search ends."""
 
-    time_limit: Annotated[float | None, _run("S", "Seconds to search; inf waits for a proof.", 30)]
+    time_limit: Annotated[
+        float | str | None,
+        _run("S", "Seconds to search; inf waits for a proof.", "auto", default_means="30, or more on a large network"),
+    ]
 
 
 class Explain(TypedDict, total=False):

@@ -7,7 +7,7 @@ from typing import Any, Unpack
 
 from pathround import formats
 from pathround.api.answering import answer
-from pathround.api.question import ask, budget_of
+from pathround.api.question import ask, timed
 from pathround.api.zones import search_for_zones
 from pathround.formats import registry
 from pathround.formats.common.files import FilePath
@@ -40,7 +40,8 @@ def fares(feed: FilePath | Dataset, **options: Unpack[FareOptions]) -> Tariff:
     """
     draft, question = prepare(feed, {"mode": Choice.TARIFF, **options})
     count_walks = bool(options.get("count_walks"))
-    outcome = search_for_zones(question, budget_of(options), draft.data.on_foot, count_walks=count_walks)
+    question, budget = timed(question, options)
+    outcome = search_for_zones(question, budget, draft.data.on_foot, count_walks=count_walks)
     return Tariff(draft, answer(outcome), question)
 
 

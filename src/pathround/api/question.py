@@ -13,12 +13,15 @@ from pathround.model.dataset import Dataset
 from pathround.model.errors import OptionError
 from pathround.model.numbers import natural, positive
 from pathround.model.question import Question
+from pathround.model.remarks import MoreTime
 from pathround.model.rules.rule import RULES, Rule
 from pathround.model.rules.symmetric import Symmetric
 from pathround.model.terms import Choice, Mode, error_counts_paths
 from pathround.options import Limit, RoundOptions, RuleOptions, Scope, Trade, complete, flag_of, table
+from pathround.report.notes import sentence
 from pathround.report.progress import in_words
 from pathround.runtime.budget import Budget
+from pathround.runtime.progress import Progress
 
 _MOST_WORKERS = 1024
 _LONGEST_LIMIT = Fraction(10**12)
@@ -34,7 +37,7 @@ def ask(
     given = complete(RoundOptions, options)
     workers = _workers(given["workers"])
     seed = natural(given["seed"], "the seed")
-    is_auto = may_choose_unit and isinstance(given["unit"], str) and given["unit"].strip().lower() == "auto"
+    is_auto = may_choose_unit and _is_auto(given["unit"])
     unit = None if is_auto else positive(given["unit"], "the unit")
     mode, choice = read_mode(given["mode"])
     epsilon = None if given["epsilon"] is None else positive(given["epsilon"], "epsilon")
@@ -59,9 +62,10 @@ def ask(
         executor=_executor(given["executor"]),
         listener=None if given["progress"] is None else in_words(given["progress"]),
     )
-    if is_auto and not min(question.caps.values(), default=0):
+    if is_auto and not min(question.caps.values(), default=question.rule_value("levels") or 0):
         raise OptionError(
             'the unit "auto" needs a maximum weight of 1 or more, or such a maximum distance, to fit the integers under'
+            "; or a number of levels"
         )
     if all(given[name] is None for name in (*table(Scope), *table(Trade))):
         return question
@@ -71,16 +75,31 @@ def ask(
     return at_its_unit(question) if has_one_unit else question
 
 
-def budget_of(options: Mapping[str, Any]) -> Budget:
-    """The budget of a search, which runs from now."""
-    return Budget(seconds(complete(Limit, options)["time_limit"]))
+def timed(question: Question, options: Mapping[str, Any], searches: int = 1) -> tuple[Question, Budget]:
+    """The budget of so many searches, which runs from now. Where it is more than usual, the user hears that at once."""
+    time_limit = complete(Limit, options)["time_limit"]
+    if not _is_auto(time_limit):
+        return question, Budget(seconds(time_limit))
+    from pathround.solve.strategy.schedule import USUAL_LIMIT, default_limit
+
+    limit = default_limit(question.data, searches)
+    if limit > USUAL_LIMIT:
+        remark = MoreTime(limit)
+        question = question.with_warnings([sentence(remark)])
+        if question.listener is not None:
+            question.listener(Progress("preparing", 0.0), remark)
+    return question, Budget(limit)
 
 
 def seconds(time_limit: object) -> float:
     """None and infinity both mean no limit."""
-    if time_limit is None or time_limit == math.inf:
+    if time_limit is None or str(time_limit).strip().lower().lstrip("+") in ("inf", "infinity"):
         return math.inf
     return float(min(positive(time_limit, "the time limit"), _LONGEST_LIMIT))
+
+
+def _is_auto(value: object) -> bool:
+    return isinstance(value, str) and value.strip().lower() == "auto"
 
 
 def read_mode(value: object) -> tuple[Mode, Choice | None]:

@@ -6,9 +6,9 @@ from typing import Unpack
 
 from pathround import formats
 from pathround.api.answering import answer
-from pathround.api.question import ask, budget_of
+from pathround.api.question import ask, timed
 from pathround.model.errors import OptionError
-from pathround.model.numbers import positive
+from pathround.model.numbers import natural, positive
 from pathround.model.terms import Number
 from pathround.options import RoundOptions, ScanOptions, takes
 from pathround.report.making import scan_of
@@ -25,13 +25,15 @@ def round_weights(graph: object, **options: Unpack[RoundOptions]) -> Result:
 
     `graph` is `(u, v, weight)` triples, a NetworkX graph, a data frame, a matrix, or what `read` returns.
 
-    - The unit "auto" is the finest that fits under `max_weight` and `max_distance`.
+    - The unit "auto" is the finest that fits under `max_weight`, `max_distance` and `allowed`. With `levels`
+      alone, it is one that is fine enough not to matter.
     - The mode "auto" gives a result in weak or in distance mode, and its `mode_reason` says why.
     - If distance or fare mode would do far better than the given mode, a `UserWarning` says so.
     - With `epsilon`, the search stops at the first rounding below it, or proves that there is none.
     - In place of a column's name, a rule takes a value or None for each edge, or a mapping by position.
     - `executor` may also be a Dask client or a `concurrent.futures.Executor`.
-    - The time limit does not count compilation on first use, and None is no limit.
+    - The time limit does not count compilation on first use. None is no limit, and "auto" is 30 s, or more on a
+      network of over 100,000 vertices.
     - A seed alone does not repeat a run. The integers repeat only with one worker, and time to spare for every step.
 
     Raises:
@@ -47,7 +49,7 @@ def round_weights(graph: object, **options: Unpack[RoundOptions]) -> Result:
     from pathround.solve.strategy.units import search
 
     question = ask(formats.load(graph, **options), options, may_choose_unit=True)
-    return answer(search(question, budget_of(options)))
+    return answer(search(*timed(question, options)))
 
 
 @takes(ScanOptions, unit="scan takes units, a list, in place of unit")
@@ -55,23 +57,43 @@ def scan(graph: object, units: Iterable[Number] | None = None, **options: Unpack
     """Round a network at several units within one time limit, to show what each costs in error and in bits.
 
     Without `units`, five steps of the series 1, 2, 5, 10, ... are tried, ending at or just above the median weight.
-    Options mean what they do in `round_weights`. Time that one unit does not need goes to the others. Ctrl-C returns
-    the results so far.
+    `levels` may be a list. Each of those numbers is then tried, by default at one unit that is fine enough for all.
+    Other options mean what they do in `round_weights`. Time that one unit does not need goes to the others. Ctrl-C
+    returns the results so far.
 
     >>> [str(result.error) for result in scan([("a", "b", 1.5), ("b", "c", 2)], [0.5, 1]).results]
     ['0', '1/2']
     """
-    from pathround.solve.strategy.ladder import default_units
-    from pathround.solve.strategy.scan import at_each_unit
+    from pathround.solve.strategy.ladder import auto_units, default_units
+    from pathround.solve.strategy.scan import each_in_turn
 
     data = formats.load(graph, **options)
-    ladder = default_units(data.weights) if units is None else _read_units(units)
-    question = ask(data, options, has_one_unit=False)
+    ladder = None if units is None else _read_units(units)
+    counts = _read_levels(options.get("levels"))
+    question = ask(data, {**options, "levels": min(counts, default=None)}, has_one_unit=False)
+    question, budget = timed(question, options, searches=max(len(counts), 1) * len(ladder or [None]))
+    variants = [question.with_levels(count) for count in counts]
+    if ladder is None and counts:
+        ladder = auto_units(question.with_levels(max(counts)), budget)[:1]
+    ladder = ladder or default_units(data.weights)
     if question.previous is not None:
         from pathround.api.aims import check_units
 
         check_units(question, ladder)
-    return scan_of(at_each_unit(question, budget_of(options), ladder))
+    questions = [variant.at_unit(unit) for variant in variants or [question] for unit in ladder]
+    return scan_of(each_in_turn(questions, budget))
+
+
+def _read_levels(levels: object) -> list[int]:
+    """One number, several, or text with commas between them."""
+    if levels is None:
+        return []
+    if isinstance(levels, str):
+        levels = levels.split(",")
+    counts = list(levels) if isinstance(levels, Iterable) else [levels]
+    if not counts:
+        raise OptionError("levels is empty; give at least one number, as in 16,64,256")
+    return list(dict.fromkeys(natural(count, "the number of levels", 1) for count in counts))
 
 
 def _read_units(units: Iterable[Number]) -> list[Fraction]:

@@ -18,6 +18,7 @@ from pathround.audit.parallel.team import Team
 from pathround.audit.plans import from_sample, in_time
 from pathround.audit.verdict import Inquiry
 from pathround.model.arrays import Ints
+from pathround.model.network import MAX_ROUNDED_TICKS, exact_sum
 from pathround.model.outcome import Judgement
 from pathround.model.question import Question
 from pathround.model.remarks import AuditInterrupted, FiguresSettled, Remark
@@ -67,13 +68,11 @@ def judge(
 
     The time limit is for the figures that need all pairs. Raises `JudgingInterrupted` on Ctrl-C.
     """
-    if isinstance(weights, Baseline):
-        network = question.network()
-        rounded = network.baseline(weights)
-    else:
-        network = question.network(sum(weights))
-        rounded = np.array(weights, np.int64)
+    network = question.network(0 if isinstance(weights, Baseline) else sum(weights))
     rules = Rules(network, question.mode, question.rules)
+    rounded = rules.baseline(weights) if isinstance(weights, Baseline) else np.array(weights, np.int64)
+    if isinstance(weights, Baseline) and exact_sum(rounded) * network.unit_ticks > MAX_ROUNDED_TICKS:
+        return judge(question, rounded.tolist(), sample=sample, time_limit=time_limit)
     doubts = [
         *noise_remarks(question, network, rules),
         *fit_remarks(network, rounded),

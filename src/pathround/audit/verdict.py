@@ -216,13 +216,14 @@ class Inquiry:
         """What has been seen, with the error of the shortest paths alone if the mode counts it, and no verdict yet."""
         network = self._network
         rules = self.auditor.rules
-        difference = np.abs(self._weights - network.baseline())
+        difference = np.abs(self._weights - rules.baseline())
         audit = AuditFacts(
             **vars(NetworkFacts.of(network)),
             mode=mode,
             epsilon=self._epsilon,
             relative=rules.relative,
             max_detour=rules.max_detour,
+            levels=None if rules.levels is None else np.unique(self._weights).tolist(),
             valid=True,
             error=Fraction(0),
             largest_weight=int(self._weights.max(initial=0)),

@@ -42,7 +42,7 @@ def command(
         raise OptionError("say where the feed goes, such as -o tariff.zip")
 
     from pathround.api.fares import prepare
-    from pathround.api.question import budget_of
+    from pathround.api.question import timed
     from pathround.api.zones import search_for_zones
     from pathround.cli import summary
     from pathround.cli.progress import Display
@@ -65,7 +65,7 @@ def command(
         distance_table.delimiter_of(table)
         distance_table.check_size(data)
     with display:
-        outcome = search_for_zones(question, budget_of(options), data.on_foot, count_walks=options["count_walks"])
+        outcome = search_for_zones(*timed(question, options), data.on_foot, count_walks=options["count_walks"])
 
     with terminal.uninterrupted():
         result = result_of(outcome)

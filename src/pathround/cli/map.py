@@ -80,7 +80,7 @@ def command(
 
     from pathround.api.checking import integers_for
     from pathround.api.maps import published_options
-    from pathround.api.question import ask, budget_of
+    from pathround.api.question import ask, timed
     from pathround.api.zones import search_for_zones
     from pathround.cli import summary
     from pathround.cli.progress import Display
@@ -108,7 +108,7 @@ def command(
     if rounded is None:
         with display:
             on_foot = brief.routes.on_foot
-            outcome = search_for_zones(question, budget_of(options), on_foot, count_walks=zoning["count_walks"])
+            outcome = search_for_zones(*timed(question, options), on_foot, count_walks=zoning["count_walks"])
         report, zones, code = _draw_outcome(outcome, draw)
     else:
         integers = integers_for(dataset, terminal.integers(rounded, dataset, reading))

@@ -34,8 +34,8 @@ def command(
 
     The error is the largest change in length, in units, over all shortest paths. With --epsilon, stop at the first
     rounding whose error is below it, or prove that there is none. Ctrl-C keeps the best rounding so far.
-    --unit auto fits the unit to --max-weight, --max-distance or both. With --previous or --demand, a little error is
-    traded for the fewest changes or the least mean error.
+    --unit auto fits the unit to --max-weight, --max-distance, --allowed or --levels. With --previous or --demand, a
+    little error is traded for the fewest changes or the least mean error.
     """
     _check_arguments(output, output_format, table, as_json=as_json)
 
@@ -53,7 +53,7 @@ def command(
     from pathround.formats import distance_table
 
     if output is not None:
-        formats.check_output(dataset, output, output_format)
+        formats.check_output(dataset, output, output_format, has_levels=options["levels"] is not None)
     if table is not None:
         distance_table.delimiter_of(table)
         distance_table.check_size(dataset)
@@ -66,7 +66,7 @@ def command(
         found = result.weights is not None
         with terminal.saving() as notes:
             if result.weights is not None and output is not None:
-                formats.write(dataset, result.weights, output, output_format)
+                formats.write(dataset, result.weights, output, output_format, levels=result.levels)
             if result.weights is not None and table is not None:
                 distances = Distances.on_integers(dataset, result.weights)
                 distance_table.write_table(table, distance_table.shown_names(dataset), distances.of)

@@ -32,7 +32,8 @@ def command(
 ) -> None:
     """Compare units by their error and their bits.
 
-    One time limit is shared among the units. Nearest rounding is shown beside each.
+    One time limit is shared among the units. Nearest rounding is shown beside each. With a list, as in
+    --levels 16,64,256, it compares those numbers of levels.
     """
     axes = None if plot is None else _prepare_plot(plot, path)
     terminal.spare_side_inputs(options, None, plot)

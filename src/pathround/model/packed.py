@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pathround.model.arrays import Flags, Ints
-from pathround.model.constraint import CAP, DETOUR, DISTANCE, METRIC, PATH, ROUTE, Constraint
+from pathround.model.constraint import CAP, DETOUR, DISTANCE, LEVELS, METRIC, PATH, ROUTE, Constraint
 
 UNLIMITED = 2**62
 """Stands for no limit, with either sign. Never multiply it by the unit."""
 
-KINDS = [PATH, ROUTE, DISTANCE, DETOUR, METRIC, CAP]
+KINDS = [PATH, ROUTE, DISTANCE, DETOUR, METRIC, CAP, LEVELS]
 """The kinds of constraint. Each rule adds its name, and kernels know a kind by its position here."""
 IS_PATH = KINDS.index(PATH)
 IS_ROUTE = KINDS.index(ROUTE)
@@ -23,6 +23,7 @@ IS_DISTANCE = KINDS.index(DISTANCE)
 IS_DETOUR = KINDS.index(DETOUR)
 IS_METRIC = KINDS.index(METRIC)
 IS_CAP = KINDS.index(CAP)
+IS_LEVELS = KINDS.index(LEVELS)
 
 KIND = 0
 """The column of a constraint's kind, as a position in `KINDS`."""

@@ -12,6 +12,7 @@ from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.network import Network
 from pathround.model.previous import Previous
+from pathround.model.rules.levels import Levels
 from pathround.model.rules.rule import Rule
 from pathround.model.terms import Choice, Mode
 from pathround.model.trips import Trips
@@ -66,6 +67,11 @@ class Question:
     def with_rule(self, rule: Rule) -> "Question":
         return replace(self, rules=(*self.rules, rule))
 
+    def with_levels(self, count: int) -> "Question":
+        """With this number of levels in place of the one that it has."""
+        levels = Levels(self.data, {"levels": count, "fixed": None})
+        return replace(self, rules=tuple(levels if isinstance(rule, Levels) else rule for rule in self.rules))
+
     def with_warnings(self, warnings: Sequence[str]) -> "Question":
         return replace(self, warnings=(*self.warnings, *warnings))
 
@@ -85,7 +91,10 @@ class Question:
     @property
     def caps(self) -> dict[str, int]:
         """The maxima that a chosen unit must fit the integers under, by the name of their rule."""
-        return {name: self.rule_value(name) for name in _CAPS if self.rule_value(name) is not None}
+        caps = {name: self.rule_value(name) for name in _CAPS if self.rule_value(name) is not None}
+        if (allowed := self.rule_value("allowed")) is not None:
+            caps["max_weight"] = max(value for value in allowed if value <= caps.get("max_weight", value))
+        return caps
 
     def network(self, rounded_sum: int = 0) -> Network:
         """The weights in ticks, on a grid that has room for the rules and for integers of this sum."""

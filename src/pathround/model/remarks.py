@@ -64,6 +64,13 @@ class LimitTooShort(Remark):
 
 
 @dataclass(frozen=True)
+class MoreTime(Remark):
+    """The user has given no time limit, and the network is so large that it gets these seconds."""
+
+    limit: int
+
+
+@dataclass(frozen=True)
 class NoFareExplanation(Remark):
     """An explanation was asked for in fare mode, on a network in which paths have rivals."""
 
@@ -303,6 +310,13 @@ class UnitLeavesRoom(Remark):
 
     unit: Fraction
     caps: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class UnitSuitsLevels(Remark):
+    """The unit is so fine that the levels can lie wherever they are wanted."""
+
+    unit: Fraction
 
 
 @dataclass(frozen=True)

@@ -101,6 +101,8 @@ class Facts:
     """The grid that weights were moved to, in the user's measure; None if they are exactly as given."""
     between: int | None = None
     """If the promise and all figures are only about the paths between some vertices, the number of those."""
+    levels: list[int] | None = field(default=None, repr=False, hash=False)
+    """Under the rule `levels`, the different integers in rising order. An edge's *level* is its position here."""
     notes: tuple[str, ...] = field(default=(), compare=False)
     """Warnings about the input and the run."""
     seed: int = field(default=0, repr=False, compare=False)
@@ -232,7 +234,7 @@ class ResultFacts(Facts):
     @property
     def graph(self) -> Any:
         """A new object of the input's kind that carries the integers; None without a rounding."""
-        return None if self.weights is None else self.dataset.attach(self.weights)
+        return None if self.weights is None else self.dataset.attach(self.weights, self.levels)
 
 
 def check_bound(bound: Fraction | int | None, error: Fraction | int | None) -> None:

@@ -12,6 +12,8 @@ from pathround.report import aims_text, audit_text, result_text
 from pathround.report.audit_text import Labels
 from pathround.report.text import Shortening, Spelling, as_typed, at_least, at_most, in_units, line
 
+_MOST_LEVELS = 32
+"""A longer table is not listed."""
 _TRIP = "trip"
 """The subject of a limit that also holds for the route that is shortest on the integers."""
 _PATH = "shortest path"
@@ -27,10 +29,11 @@ def result_lines(result: ResultFacts, measure: str | None, spell: Spelling) -> l
         lines.append(line("Error", _guarantee(result, result.error, measure)))
     if result.nearest is not None:
         lines.append(line("Nearest", _comparison(result, result.nearest, measure)))
-    if result.audit is not None and "demand" in result.rules:
+    if result.audit is not None and ("demand" in result.rules or result.levels):
         lines.append(aims_text.mean_line(result.audit, measure or "in your measure", result.nearest))
     if result.error is not None:
         lines.append(result_text.routes_line(result))
+    lines += result_text.level_lines(result, _MOST_LEVELS)
     lines += aims_text.change_lines(result, aims_text.MOST_LISTED)
     return [*lines, *result_text.mode_lines(result), *result_text.closing_lines(result, spell)]
 
@@ -80,7 +83,7 @@ def _comparison(result: ResultFacts, nearest: AuditFacts, measure: str | None) -
         error = f"by {_measured(nearest.error, nearest.unit, measure, at_least)} or more"
     else:
         error = f"by up to {_measured(nearest.error, nearest.unit, measure)}"
-    text = f"Rounding each edge to the nearest integer is off {error}, and {audit_text.changes(nearest)}."
+    text = f"Rounding each edge to {result_text.nearest_value(result)} is off {error}, and {audit_text.changes(nearest)}."
     return f"{text} {result_text.breaches(result)}" if result.nearest_breaks else text
 
 

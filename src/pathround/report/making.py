@@ -6,6 +6,8 @@ Nothing changes a result afterwards. Whatever has more to say adds a remark to t
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from pathround.model.outcome import Ending, Judgement, Outcome, Survey
 from pathround.model.previous import NEW
 from pathround.model.question import Question
@@ -23,6 +25,7 @@ def result_of(outcome: Outcome) -> Result:
     question = outcome.question
     rounding = outcome.rounding
     status = status_of(outcome)
+    has_levels = question.rule_value("levels") is not None
     shortfall = None
     if outcome.shortfall is not None:
         shortfall = Shortfall(
@@ -41,6 +44,7 @@ def result_of(outcome: Outcome) -> Result:
         status=status,
         stopped=_stop_reason(outcome.ending, status),
         weights=None if rounding is None else rounding.weights.tolist(),
+        levels=None if rounding is None or not has_levels else np.unique(rounding.weights).tolist(),
         error=outcome.error,
         error_is_exact=rounding is None or rounding.error_is_exact,
         lower_bound=outcome.lower_bound,

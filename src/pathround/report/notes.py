@@ -83,6 +83,11 @@ def _limit_too_short(remark: remarks.LimitTooShort) -> str:
     return text
 
 
+@sentence.register
+def _more_time(remark: remarks.MoreTime) -> str:
+    return f"This is a large network, so the search gets {remark.limit:,} s; --time-limit sets another time."
+
+
 # About the input
 
 
@@ -250,6 +255,11 @@ def _what_a_trial_gave(trial_error: Fraction | None, error: Fraction | None) -> 
 @sentence.register
 def _unit_leaves_room(remark: remarks.UnitLeavesRoom) -> str:
     return f"Unit {as_typed(remark.unit)} is the finest readable one that leaves room under the {_caps(remark.caps)}."
+
+
+@sentence.register
+def _unit_suits_levels(remark: remarks.UnitSuitsLevels) -> str:
+    return f"Unit {as_typed(remark.unit)} is fine enough not to matter: the levels decide the error."
 
 
 @sentence.register

@@ -8,6 +8,7 @@ from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
+from pathround.model.constraint import Constraint
 from pathround.model.results import AuditFacts, Change, Explanation, Reason, ResultFacts, Route, RouteChange
 from pathround.runtime import __version__
 
@@ -36,6 +37,7 @@ def result_dict(result: ResultFacts) -> Json:
         "stopped": result.stopped,
         "method": result.method,
         **_size(None if result.weights is None else max(result.weights, default=0)),
+        "levels": result.levels,
         "longest_distance": None if audit is None else audit.longest_distance,
         "differs_from_nearest": None if audit is None else audit.differs_from_nearest,
         "largest_difference": None if audit is None else audit.largest_difference,
@@ -125,6 +127,7 @@ def _figures(audit: AuditFacts) -> Json:
         **both("p95_error", audit.p95_error),
         "quantiles_are_exact": audit.quantiles_are_exact,
         **_size(audit.largest_weight),
+        "levels": audit.levels,
         "longest_distance": audit.longest_distance,
         "differs_from_nearest": audit.differs_from_nearest,
         "largest_difference": audit.largest_difference,
@@ -173,4 +176,9 @@ def _reason(reason: Reason) -> Json:
         "others": [list(way) for way in reason.others],
         "low": reason.low,
         "high": reason.high,
+        "either": [_alternative(option) for option in reason.either],
     }
+
+
+def _alternative(option: Constraint) -> Json:
+    return {"plus": list(option.plus), "minus": list(option.minus), "low": option.low, "high": option.high}

@@ -1,4 +1,4 @@
-"""The plot of a scan: the error in the user's measure against the unit. Matplotlib loads only when one is drawn."""
+"""The plot of a scan: the error in the user's measure against the unit or the levels. Matplotlib loads on use."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -8,7 +8,7 @@ from pathround.model.errors import require
 from pathround.model.numbers import counted
 from pathround.model.results import ResultFacts
 from pathround.model.terms import Status
-from pathround.report.text import as_typed
+from pathround.report.text import as_typed, level_bits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,46 +28,56 @@ def new_axes(*, shown: bool) -> "Axes":
 
 def plot_errors(ax: "Axes", results: Sequence[ResultFacts], mode: str) -> None:
     """A whisker reaches down from an error that is not proven best to its bound."""
-    results = sorted(results, key=lambda result: result.unit)
-    nearest = _points(results, lambda result: None if result.nearest is None else result.nearest.error)
+    by_levels = len({result.rules.get("levels") for result in results}) > 1
+
+    def place(result: ResultFacts) -> float:
+        return float(result.rules["levels"] if by_levels else result.unit)
+
+    results = sorted(results, key=place)
+    nearest = _points(results, place, lambda result: None if result.nearest is None else result.nearest.error)
     ax.plot(*nearest, "s--", color=_ORANGE, markersize=5, label="nearest rounding")
-    ax.plot(*_points(results, lambda result: result.error), color=_BLUE)
+    ax.plot(*_points(results, place, lambda result: result.error), color=_BLUE)
 
     if optimal := [result for result in results if result.status is Status.OPTIMAL]:
-        ax.plot(*_points(optimal, lambda result: result.error), "o", color=_BLUE, label="pathround, proven best")
+        ax.plot(*_points(optimal, place, lambda result: result.error), "o", color=_BLUE, label="pathround, proven best")
     if feasible := [result for result in results if result.status is Status.FEASIBLE]:
-        units, errors = _points(feasible, lambda result: result.error)
-        _, bounds = _points(feasible, lambda result: result.lower_bound)
+        places, errors = _points(feasible, place, lambda result: result.error)
+        _, bounds = _points(feasible, place, lambda result: result.lower_bound)
         below = [error - bound for error, bound in zip(errors, bounds, strict=True)]
-        above = [0.0] * len(units)
+        above = [0.0] * len(places)
         label = "pathround, best found, down to its proven bound"
         ax.errorbar(
-            units, errors, [below, above], fmt="o", color=_BLUE, markerfacecolor="white", capsize=3, label=label
+            places, errors, [below, above], fmt="o", color=_BLUE, markerfacecolor="white", capsize=3, label=label
         )
 
     ax.set_xscale("log")
-    ax.set_xticks([float(result.unit) for result in results], [_tick(result) for result in results])
+    ax.set_xticks(list(map(place, results)), list(map(_level_tick if by_levels else _tick, results)))
     ax.minorticks_off()
     ax.set_ylim(bottom=0)
-    ax.set_xlabel("unit, and the integers that it needs")
+    ax.set_xlabel("levels" if by_levels else "unit, and the integers that it needs")
     ax.set_ylabel("largest error of a shortest path, in your measure")
-    ax.set_title(f"Error against unit, in {mode} mode", loc="left")
+    ax.set_title(f"Error against {'levels' if by_levels else 'unit'}, in {mode} mode", loc="left")
     ax.grid(axis="y", color="0.9")
     ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(frameon=False, loc="upper left")
+    ax.legend(frameon=False, loc="upper right" if by_levels else "upper left")
 
 
 def _points(
-    results: Sequence[ResultFacts], figure: Callable[[ResultFacts], Fraction | None]
+    results: Sequence[ResultFacts], place: Callable[[ResultFacts], float], figure: Callable[[ResultFacts], Fraction | None]
 ) -> tuple[list[float], list[float]]:
-    """The units at which the figure is known, and the figure there in the user's measure."""
-    units = []
+    """The places on the axis at which the figure is known, and the figure there in the user's measure."""
+    places = []
     lengths = []
     for result in results:
         if (value := figure(result)) is not None:
-            units.append(float(result.unit))
+            places.append(place(result))
             lengths.append(float(value * result.unit))
-    return units, lengths
+    return places, lengths
+
+
+def _level_tick(result: ResultFacts) -> str:
+    levels = result.rules["levels"]
+    return f"{levels:,}\n{counted(level_bits(levels), 'bit')}"
 
 
 def _tick(result: ResultFacts) -> str:

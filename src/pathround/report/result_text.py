@@ -6,6 +6,7 @@ This is what `print(result)` and `--verbose` show. `brief.py` is the short form,
 import re
 from fractions import Fraction
 
+from pathround.model.numbers import counted
 from pathround.model.results import AuditFacts, Explanation, ResultFacts, Shortfall
 from pathround.model.terms import Mode, Status, error_counts_distances, error_counts_paths, route_margin
 from pathround.report import aims_text, audit_text
@@ -18,6 +19,7 @@ from pathround.report.text import (
     as_length,
     as_typed,
     at_least,
+    level_bits,
     line,
     paragraph,
 )
@@ -31,6 +33,7 @@ def result_lines(result: ResultFacts, spell: Spelling = as_keyword) -> list[str]
         lines += _guarantee(result, result.error)
         largest = max(result.weights, default=0)
         lines.append(line("Integers", audit_text.integers(largest, result.unit, result.audit)))
+        lines += level_lines(result)
     if result.nearest is not None:
         lines.append(line("Nearest", _comparison(result, result.nearest)))
     if result.audit is not None:
@@ -56,6 +59,25 @@ def mode_lines(result: ResultFacts) -> list[str]:
     if result.mode_reason is None:
         return []
     return [line("Mode", f"{result.mode}. {result.mode_reason}")]
+
+
+def level_lines(result: ResultFacts, most: int | None = None) -> list[str]:
+    """The table, if the search has chosen one, with at most so many of its values."""
+    levels = result.levels
+    if not levels:
+        return []
+    size = f"{counted(len(levels), 'value')}, in {counted(level_bits(len(levels)), 'bit')} an edge"
+    values = ", ".join(map(str, levels))
+    if most is not None and len(levels) > most:
+        values = f"from {levels[0]} to {levels[-1]}, which --verbose and --json list"
+    return [line("Levels", f"{size}, at unit {as_typed(result.unit)}: {values}.")]
+
+
+def nearest_value(result: ResultFacts) -> str:
+    """What nearest rounding takes each edge to."""
+    if result.rules.get("levels") is not None:
+        return "the nearest value of a table by Lloyd's method"
+    return "the nearest integer" if result.rules.get("allowed") is None else "the nearest allowed value"
 
 
 def routes_line(result: ResultFacts) -> str:
@@ -143,7 +165,7 @@ def _comparison(result: ResultFacts, nearest: AuditFacts) -> str:
         error = f"at least {as_length(nearest.error, nearest.unit, at_least)}"
     elif not nearest.error_is_exact:
         error = f"at most {error}"
-    sentences = [f"Rounding each edge to the nearest integer errs by {error} and {audit_text.changes(nearest)}."]
+    sentences = [f"Rounding each edge to {nearest_value(result)} errs by {error} and {audit_text.changes(nearest)}."]
 
     if nearest.distance_error > nearest.error:
         if "distance_error" in nearest.estimated:

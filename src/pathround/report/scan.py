@@ -13,9 +13,9 @@ from pathround.report.aims_text import MOST_LISTED, change_lines, mean_line
 from pathround.report.audit_text import notes
 from pathround.report.objects import number, origin
 from pathround.report.plot import new_axes, plot_errors
-from pathround.report.result_text import breaches
+from pathround.report.result_text import breaches, nearest_value
 from pathround.report.results import Result
-from pathround.report.text import LABEL_WIDTH, PROMISES, as_html, as_typed, at_least, at_most, line, paragraph
+from pathround.report.text import LABEL_WIDTH, PROMISES, as_html, as_typed, at_least, at_most, level_bits, line, paragraph
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,10 +34,10 @@ _MEANINGS = {
 
 @dataclass(frozen=True)
 class Scan:
-    """One network, rounded at several units."""
+    """One network, rounded at several units or to several numbers of levels."""
 
     results: tuple[Result, ...]
-    """One for each unit, in the order of the units."""
+    """One for each unit, in the order of the units. With several numbers of levels, those of each in turn."""
     seconds: float
     """The time that all of them took together."""
     skipped: tuple[Fraction, ...] = ()
@@ -54,7 +54,7 @@ class Scan:
         }
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the error against the unit, on `ax` or on a new figure. Needs the extra "maps"."""
+        """Draw the error against the unit or the levels, on `ax` or on a new figure. Needs the extra "maps"."""
         axes = ax or new_axes(shown=True)
         plot_errors(axes, self.results, "auto" if _chose_modes(self) else self.results[0].mode)
         return axes
@@ -87,7 +87,7 @@ def legend_lines(scan: Scan, said: Collection[str] = ()) -> list[str]:
     present = {result.status for result in results}
     statuses = [f"{status}: {meaning}." for status, meaning in _MEANINGS.items() if status in present]
     columns = "The two columns before the mode" if _chose_modes(scan) else "The last two columns"
-    nearest = [f"{columns} are for rounding each edge to the nearest integer."]
+    nearest = [f"{columns} are for rounding each edge to {nearest_value(results[0])}."]
     nearest += [_at_unit(result, breaches(result)) for result in results if result.nearest_breaks]
     if any(result.nearest is not None and result.nearest.scaled for result in results):
         nearest.append("A count with ~ is estimated from a sample of sources.")
@@ -106,7 +106,7 @@ def _aim_lines(scan: Scan) -> list[str]:
     lines = []
     for result in scan.results:
         means = []
-        if result.audit is not None and "demand" in result.rules:
+        if result.audit is not None and ("demand" in result.rules or result.levels):
             means.append(mean_line(result.audit, nearest=result.nearest))
         for text in [*means, *change_lines(result, MOST_LISTED)]:
             label = text[:LABEL_WIDTH].strip()
@@ -116,20 +116,28 @@ def _aim_lines(scan: Scan) -> list[str]:
 
 def _note_lines(scan: Scan, said: Collection[str]) -> list[str]:
     """Each note once, with its units unless it holds at all of them."""
-    units_by_note: dict[str, list[str]] = {}
+    results_by_note: dict[str, list[Result]] = {}
     for result in scan.results:
         for note in notes(result):
-            units_by_note.setdefault(note, []).append(as_typed(result.unit))
+            results_by_note.setdefault(note, []).append(result)
     lines = []
-    for note, units in units_by_note.items():
+    for note, results in results_by_note.items():
         if note not in said:
-            where = "" if len(units) == len(scan.results) else f"At unit {', '.join(units)}: "
+            where = "" if len(results) == len(scan.results) else f"{_where(results)}: "
             lines.append(line("Note", where + note))
     return lines
 
 
 def _at_unit(result: Result, text: str) -> str:
-    return f"At unit {as_typed(result.unit)}: {text}"
+    return f"{_where([result])}: {text}"
+
+
+def _where(results: list[Result]) -> str:
+    units = ", ".join(dict.fromkeys(as_typed(result.unit) for result in results))
+    if results[0].rules.get("levels") is None:
+        return f"At unit {units}"
+    counts = ", ".join(dict.fromkeys(str(result.rules["levels"]) for result in results))
+    return f"With {counts} levels at unit {units}"
 
 
 def _chose_modes(scan: Scan) -> bool:
@@ -140,6 +148,9 @@ def _chose_modes(scan: Scan) -> bool:
 def _table(scan: Scan) -> list[list[str]]:
     """The two lines of the header, and a row for each unit."""
     rows = [list(_UPPER_HEADER), list(_LOWER_HEADER), *map(_cells, scan.results)]
+    if scan.results[0].rules.get("levels") is not None:
+        counts = ["", "levels", *(f"{result.rules['levels']:,}" for result in scan.results)]
+        rows = [[count, *row] for row, count in zip(rows, counts, strict=True)]
     if not _chose_modes(scan):
         return rows
     modes = ["", "mode", *(result.mode.value for result in scan.results)]
@@ -154,7 +165,8 @@ def _cells(result: Result) -> list[str]:
     size = [_BLANK, _BLANK]
     if result.weights is not None:
         largest = max(result.weights, default=0)
-        size = [f"{largest:,}", str(largest.bit_length())]
+        bits = level_bits(len(result.levels)) if result.levels else largest.bit_length()
+        size = [f"{largest:,}", str(bits)]
     return [as_typed(result.unit), result.status.value, *errors, bound, *size, *_nearest_cells(result.nearest)]
 
 

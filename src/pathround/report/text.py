@@ -80,6 +80,11 @@ def as_keyword(name: str, value: object) -> str:
     return f"{name}={value!r}"
 
 
+def level_bits(levels: int) -> int:
+    """The bits that tell so many levels apart."""
+    return (levels - 1).bit_length()
+
+
 def a_rounding(mode: Mode) -> str:
     article = "an" if mode[0] in "aeiou" else "a"
     return f"{article} {mode} rounding"

@@ -16,18 +16,21 @@ class Forest(Method):
 
     name = "tree"
     modes = (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.FARE, Mode.WEAK, Mode.STRONG)
-    forms = (Form.LIMIT, Form.LEVEL, Form.CAP, Form.DETOUR, Form.METRIC)
+    forms = (Form.LIMIT, Form.GAPS, Form.LEVEL, Form.CAP, Form.DETOUR, Form.METRIC)
 
     def steps(self) -> Iterator[int]:
         network = self._problem.network
         rules = self._problem.rules
         if not network.is_forest:
             raise Refused("the network is not a forest")
+        if rules.allowed.has_gaps and (rules.is_capped or rules.lineage is not None):
+            raise Refused("the sets by height know no gaps")
         from pathround.solve.tree.levels import solve_with_rules
 
         self._incumbent.post(solve_with_rules(network, rules, self._incumbent.goal, self._budget))
-        if rules.is_capped and not self._incumbent.settled and not self._budget.is_spent:
-            raise Refused("under this cap, the sets outgrow their memory")
+        may_outgrow = rules.is_capped or rules.allowed.has_gaps
+        if may_outgrow and not self._incumbent.settled and not self._budget.is_spent:
+            raise Refused("under these rules, the sets outgrow their memory")
         yield 0
 
 

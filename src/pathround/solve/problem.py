@@ -19,17 +19,20 @@ from pathround.audit.auditor import Auditor, Sweep
 from pathround.audit.parallel.team import Team
 from pathround.audit.paths.job import Job
 from pathround.audit.paths.sweep import ROUNDED_LENGTH
+from pathround.model.allowed_values import AllowedValues
 from pathround.model.arrays import Flags, Floats, Ints
 from pathround.model.constraint import CAP, DETOUR
 from pathround.model.errors import LimitError
 from pathround.model.network import MAX_ROUNDED_TICKS, MAX_TICKS, TOO_LARGE, Network
 from pathround.model.packed import HIGH, PLUS, SIZE, UNLIMITED, Constraints
-from pathround.model.terms import Mode, error_counts_paths, route_margin
+from pathround.model.rules.rule import Form
+from pathround.model.terms import Baseline, Mode, error_counts_paths, route_margin
 from pathround.model.tolerance import ANY_ERROR, Tolerance, sum_range
 from pathround.runtime.budget import Budget
 from pathround.runtime.compiled import kernel
 from pathround.solve.between.domains import useful_limits
 from pathround.solve.fares.domains import fare_domains, fare_edge_bound
+from pathround.solve.tables.covering import covering_bound
 from pathround.solve.tuning import Share, Tuning, times
 
 _SOURCES_PER_BATCH = 8
@@ -130,7 +133,8 @@ class Problem:
         self._team = auditor.team if self.is_large else Team(1)
         # Where routes may change, an edge on no shortest path may be just what keeps a router off a long detour.
         may_beat_detours = rules.max_detour is not None and not self.keeps_routes
-        any_edge_matters = rules.metric is not None or not self.bounds_paths or self.is_between
+        ties_all_edges = rules.metric is not None or rules.levels is not None
+        any_edge_matters = ties_all_edges or not self.bounds_paths or self.is_between
         self._keep_idle = keep_idle or may_beat_detours or any_edge_matters
 
     def keeping_idle(self) -> "Problem":
@@ -143,6 +147,17 @@ class Problem:
             nearest_error=self.nearest_error,
             cut_by_cap=self.cut_by_cap,
         )
+
+    def within_one_run(self) -> "Problem | None":
+        """A stricter problem whose values have no gaps, for the methods that need that; None if it is far stricter."""
+        rules = self.rules.within_one_run()
+        needed = np.maximum(self.ideal.baseline(Baseline.CEIL) + 1, rules.lower)
+        if ((rules.upper < np.minimum(needed, self.rules.upper)) & (self.on_path | self.is_between)).any():
+            return None
+        if (rules.upper < rules.lower).any():
+            return None
+        auditor = self.auditor.with_rules(rules)
+        return Problem(auditor, self.on_path, self.span, self._keep_idle, self.nearest_error, self.cut_by_cap)
 
     def under(self, mode: Mode) -> "Problem":
         """The same network and rules in another mode."""
@@ -163,8 +178,8 @@ class Problem:
 
     @cached_property
     def nearest(self) -> Ints:
-        """The integer nearest each edge's ideal."""
-        return self.ideal.baseline()
+        """The allowed integer nearest each edge's ideal."""
+        return self.rules.allowed.baseline(self.ideal)
 
     @cached_property
     def centres(self) -> Floats:
@@ -242,8 +257,19 @@ class Problem:
         if bound >= ANY_ERROR and rules.relative is None:
             cap = rules.cap // self.network.unit_ticks if rules.is_capped else UNLIMITED
             upper = np.minimum(allowed, np.where(self._tied_to_paths(), cap, UNLIMITED))
+        lower = rules.allowed.at_least(lower)
+        upper = rules.allowed.at_most(upper)
         lower = np.where(self.idle, np.maximum(lower, upper), lower)
         return lower[self.twin], upper[self.twin]
+
+    def runs_around(self, values: Ints, domains: tuple[Ints, Ints]) -> tuple[Ints, Ints]:
+        """The `domains`, cut to the runs that these values lie in, for a method whose steps cannot cross a gap."""
+        if not self.rules.restrict_values:
+            return domains
+        allowed = self.rules.allowed if self.rules.levels is None else AllowedValues(np.unique(values))
+        first, last = allowed.runs_around(values[self.twin])
+        lower, upper = domains
+        return np.clip(lower, first, last), np.clip(upper, first, last)
 
     def edge_bound(self) -> int | None:
         """The least error that the edges allow one by one, or None if their limits clash."""
@@ -254,10 +280,10 @@ class Problem:
             return fare_edge_bound(self.network, self.on_path, self.limits.upper[self.twin])
         unit = self.network.unit_ticks
         lightest, heaviest = self._twin_weights
-        nearest_middle = (lightest + heaviest + unit) // (2 * unit)
+        nearest_middle = self.rules.allowed.nearest(lightest + heaviest, 2 * unit)
         best_ticks = np.clip(nearest_middle, lower, upper)[self.on_path] * unit
         errors = np.maximum(best_ticks - lightest[self.on_path], heaviest[self.on_path] - best_ticks)
-        return int(errors.max(initial=0))
+        return max(int(errors.max(initial=0)), covering_bound(self.network, self.rules, self.on_path))
 
     def examine(
         self,
@@ -297,6 +323,8 @@ class Problem:
         if not job.swapped.exact:
             return finding._replace(hints=self._hints_against_zero_cycles(job))
         if self._shows_rounding(job, sweep):
+            if too_many := self._broken(Form.FEW, weights):  # It comes last, as most bounds fall without it.
+                return finding._replace(violated=finding.violated or too_many)
             return finding._replace(weights=self.completed(weights, sweep), error=sweep.error, changed=sweep.changed)
         return finding
 
@@ -325,11 +353,16 @@ class Problem:
 
     def screen(self, weights: Ints, budget: Budget, region: Ints | None = None) -> Finding | None:
         """The finding, if it needs no sweep. With a `region` of vertices, faults outside it may be passed over."""
+        if self._broken(Form.GAPS, weights) or (region is None and self._broken(Form.FEW, weights)):
+            return Finding(Constraints.join(), work=len(weights))
         if (finding := self._broken_sums(weights, region)) is not None:
             return finding
         if (finding := self._overflow(weights)) is not None:
             return finding
         return self._broken_triangles(weights, budget)
+
+    def _broken(self, form: Form, weights: Ints) -> Constraints:
+        return Constraints.join([rule.broken(self.rules.stated[rule], weights) for rule in self.rules.of_form(form)])
 
     def _broken_sums(self, weights: Ints, region: Ints | None) -> Finding | None:
         if not self.rules.sums:
@@ -369,7 +402,7 @@ class Problem:
             rounded_distances = self.auditor.edge_distances(sweep)[:, ROUNDED_LENGTH]
             margins = np.where(self.network.tails == self.network.heads, 0, self._idle_margin())
             np.maximum.at(wanted, self.twin, rounded_distances + margins)
-        allowed = np.clip(wanted, self.limits.lower, self.limits.upper)
+        allowed = np.clip(self.rules.allowed.at_least(wanted), self.limits.lower, self.limits.upper)
         return np.where(self.idle, allowed[self.twin], weights)
 
     def _idle_margin(self) -> int:

@@ -11,18 +11,20 @@ from fractions import Fraction
 
 import numpy as np
 
+from pathround.model.allowed_values import AllowedValues
 from pathround.model.arrays import Ints
 from pathround.model.constraint import ROUTE
 from pathround.model.errors import LimitError
+from pathround.model.lloyd import lloyd_table
 from pathround.model.network import MAX_ROUNDED_TICKS, MAX_TICKS, Network, component_labels
 from pathround.model.packed import HIGH, LOW, PLUS, SIZE, UNLIMITED, Constraints
 from pathround.model.rules.rule import Form, Rule
-from pathround.model.terms import Mode
+from pathround.model.terms import Baseline, Mode
 from pathround.model.tolerance import NO_CAP, Tolerance
 
 _ON_ALL_PAIRS = (Form.RELATIVE, Form.DETOUR)
 """The forms that only a sweep from every source can check."""
-_UNLISTED = (Form.RELATIVE, Form.DETOUR, Form.METRIC, Form.CAP)
+_UNLISTED = (Form.RELATIVE, Form.DETOUR, Form.METRIC, Form.CAP, Form.FEW)
 """The forms that have too many constraints to list. The audit finds those that are violated."""
 
 
@@ -52,7 +54,12 @@ class Rules:
         self.sums = self._constraints_of(Form.SUM, Form.LEVEL)
         """The listed constraints that are neither limits nor ties."""
 
-        limits = self._constraints_of(Form.LIMIT)
+        self.allowed = next((rule.allowed for rule in self.stated if rule.allowed is not None), AllowedValues())
+        """The values that the edges may take within their limits."""
+        self.levels: int | None = min((rule.value for rule in self.of_form(Form.FEW)), default=None)
+        """How many different ones there may be."""
+
+        limits = self._constraints_of(Form.LIMIT, Form.GAPS)
         ties = self._constraints_of(Form.TIE)
         if not (_are_limits(limits) and _are_ties(ties)):
             raise AssertionError("a rule's constraints are not of the form that it declares")
@@ -60,7 +67,10 @@ class Rules:
         np.maximum.at(self.lower, limits.edges, limits.table[:, LOW])
         self.upper = np.full(network.edges, UNLIMITED)
         np.minimum.at(self.upper, limits.edges, limits.table[:, HIGH])
+        self.lower = self.allowed.at_least(self.lower)
+        self.upper = self.allowed.at_most(self.upper)
         self.twin = _first_twins(ties, network.edges)
+        self._baselines: dict[Baseline, Ints] = {}
         self._drop_implied(limits)
 
     def of_form(self, *forms: Form) -> list[Rule]:
@@ -86,6 +96,42 @@ class Rules:
         rules = copy.copy(self)
         rules.mode = mode
         return rules
+
+    @property
+    def restrict_values(self) -> bool:
+        """Whether an edge may be kept from the next integer although its limits allow that."""
+        return self.allowed.has_gaps or self.levels is not None
+
+    def baseline(self, kind: Baseline = Baseline.NEAREST) -> Ints:
+        """Each edge rounded by itself to a value that is allowed; with levels, to one of Lloyd's table."""
+        network = self._network
+        if self.levels is None or not network.edges:
+            return self.allowed.baseline(network, kind)
+        if kind not in self._baselines:
+            table = lloyd_table(network.ticks / network.unit_ticks, np.ones(network.edges), self.levels)
+            self._baselines[kind] = AllowedValues(self.allowed.nearest(table)).baseline(network, kind)
+        return self._baselines[kind].copy()
+
+    def within_one_run(self) -> "Rules":
+        """Stricter rules that do not restrict values: they keep every edge to the lowest few that have no gap."""
+        first, last = self.allowed.first_run
+        if self.levels is not None:
+            last = min(last, max(first, self.lower.min(initial=last)) + self.levels - 1)
+        rules = copy.copy(self)
+        rules.stated = {rule: listed for rule, listed in self.stated.items() if rule.form not in (Form.GAPS, Form.FEW)}
+        rules.upper = np.minimum(self.upper, last)
+        rules.allowed = AllowedValues()
+        rules.levels = None
+        return rules
+
+    def with_room(self, useful: Ints, upper: Ints) -> Ints:
+        """Values within `upper` that edges can be lowered to, where lowering them to `useful` would do no harm.
+
+        They must be allowed. With levels they must also be the same, or they would add to their number.
+        """
+        if self.levels is not None:
+            useful = np.full_like(useful, np.minimum(useful, upper).max(initial=0))
+        return np.minimum(self.allowed.at_least(useful), upper)
 
     def on_chains(self, network: Network, chain: Ints) -> "Rules":
         """These rules for a `network` whose edge `chain[e]` has edge e as a part, where that is not negative.
@@ -165,7 +211,7 @@ class Rules:
     def broken_by(self, weights: Ints) -> Iterator[tuple[Rule, Constraints]]:
         """Each rule whose listed constraints these integers break, with those constraints."""
         for rule, constraints in self.stated.items():
-            if broken := constraints.violated_by(weights):
+            if broken := rule.broken(constraints, weights):
                 yield rule, broken
 
 

@@ -8,6 +8,7 @@ from pathround.model.errors import OptionError
 from pathround.model.network import Network
 from pathround.model.numbers import whole
 from pathround.model.packed import Constraints
+from pathround.model.rules.allowed import Allowed, in_brief
 from pathround.model.rules.max_weight import MaxWeight
 from pathround.model.rules.min_weight import MinWeight
 from pathround.model.rules.rule import EdgeName, Form, Given, Rule
@@ -23,6 +24,8 @@ class Fixed(Rule):
     def validate(self, value: object, options: Given) -> dict[int, int]:
         least = MinWeight(self.data, options).value
         most = None if options["max_weight"] is None else MaxWeight(self.data, options).value
+        allowed = None if options.get("allowed") is None else Allowed(self.data, options).value
+        members = set(allowed or ())
         cells = self.data.number_column(value) if isinstance(value, str) else value
         pins = {}
         for edge, cell in self.filled(cells).items():
@@ -32,6 +35,8 @@ class Fixed(Rule):
                 raise OptionError(f"{subject} {pin} is below the minimum weight {least}")
             if most is not None and pin > most:
                 raise OptionError(f"{subject} {pin} is above the maximum weight {most}")
+            if allowed is not None and pin not in members:
+                raise OptionError(f"{subject} {pin} is not among the allowed values, {in_brief(allowed)}")
             pins[edge] = pin
         self.least_sum = sum(pins.values())
         return pins

@@ -12,6 +12,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from pathround.model.allowed_values import AllowedValues
 from pathround.model.arrays import Ints
 from pathround.model.constraint import Constraint
 from pathround.model.dataset import Dataset
@@ -37,6 +38,10 @@ class Form(Enum):
 
     LIMIT = auto()
     """Each constraint is on one edge alone."""
+    GAPS = auto()
+    """The same, and each edge must also take one of the rule's `allowed` values, which have gaps between them."""
+    FEW = auto()
+    """None is listed. The rule's value limits the number of different integers."""
     TIE = auto()
     """Each constraint makes two edges equal."""
     SUM = auto()
@@ -58,13 +63,15 @@ class Rule(ABC):
 
     name: ClassVar[str]
     """The option, the module and the kind of its constraints."""
-    form: ClassVar[Form]
+    form: Form
     follows_unit: ClassVar[bool] = True
     """False if integers that meet the rule at one unit meet it at all."""
     least_sum = 0
     """How much the rule may force the integers to add up to, which the grid must have room for."""
     lineage: Lineage | None = None
     """The rooted forest that a rule of the form `LEVEL` is about."""
+    allowed: AllowedValues | None = None
+    """The only integers that it lets an edge take, if it names them."""
     group_names: Sequence[Hashable] = ()
     """The distinct values that `groups` has seen. The user is told of two that look alike."""
 
@@ -92,6 +99,10 @@ class Rule(ABC):
     @abstractmethod
     def demand(self, constraint: Constraint, name: EdgeName) -> str:
         """What an explanation says of a constraint."""
+
+    def broken(self, listed: Constraints, weights: Ints) -> Constraints:
+        """What these integers break, as far as it shows without following paths. `listed` are its `constraints`."""
+        return listed.violated_by(weights)
 
     def tally(self, count: int) -> str:
         """What a summary says of a baseline that breaks so many constraints, after the word "it"."""

@@ -28,5 +28,4 @@ def useful_limits(network: Network, rules: Rules, limits: tuple[Ints, Ints], lon
     useful = np.full(network.edges, common)
     np.maximum.at(useful, rules.twin, network.baseline())  # An edge that no path needs is best left there.
     useful[in_sums] = UNLIMITED
-    greatest: Ints = np.minimum(useful, most_allowed)
-    return greatest
+    return rules.with_room(useful, most_allowed)

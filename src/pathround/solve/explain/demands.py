@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pathround.model.constraint import CAP, DETOUR, DISTANCE, PATH, ROUTE, Constraint, Way, shortest_paths
+from pathround.model.constraint import CAP, DETOUR, DISTANCE, PATH, ROUTE, Constraint, Way, outside_gap, shortest_paths
 from pathround.model.demands import (
     CapDemand,
     Demand,
@@ -55,6 +55,10 @@ class Demands:
             demands += self._on_path(int(self._network.tails[edge]), (edge,))
         for constraints in problem.rules.stated.values():
             demands += map(self._of_rule, constraints.touching(involved).each())
+        lower, upper = problem.domains(self._bound)
+        for edge in np.flatnonzero(involved & (problem.twin == np.arange(len(involved)))).tolist():
+            gaps = problem.rules.allowed.gaps_touching(*sorted((lower.item(edge), upper.item(edge))))
+            demands += (self._of_rule(outside_gap(edge, *gap)) for gap in gaps)
         sums = {rule.name for rule in problem.rules.of_form(Form.SUM, Form.LEVEL)}
         return sorted(demands, key=lambda demand: -1 if demand.kind in sums else demand.plus[0])
 

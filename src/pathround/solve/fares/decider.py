@@ -69,7 +69,7 @@ class FareSat(Sat):
     name = "SAT on distances"
     modes = (Mode.FARE,)
     modes_between = ()
-    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.LEVEL, Form.CAP, Form.METRIC)
+    forms = (Form.LIMIT, Form.GAPS, Form.FEW, Form.TIE, Form.SUM, Form.LEVEL, Form.CAP, Form.METRIC)
     fare_tuning = FareTuning()
 
     def __init__(

@@ -30,7 +30,7 @@ def fare_domains(
     # An edge that carries no distance is best left at its nearest integer.
     np.maximum.at(useful, twin, np.maximum(longest_distance, network.baseline()))
     useful[twin[rules.sums.edges]] = UNLIMITED  # A total may need an edge that no distance does.
-    return lower[twin], np.minimum(useful, most_allowed)[twin]
+    return rules.allowed.at_least(lower)[twin], rules.with_room(useful, most_allowed)[twin]
 
 
 def fare_edge_bound(network: Network, on_path: Flags, upper: Ints) -> int:

@@ -17,7 +17,7 @@ from pathround.model.terms import Mode
 from pathround.runtime.budget import Budget, Meter
 from pathround.runtime.compiled import as_int, kernel
 from pathround.solve.local.path_sums import ABOVE, BELOW, OVER, STALE, UNDER, PathSums, path_sums_of, update_sums
-from pathround.solve.local.vertex_moves import NO_SLOT, Star, Terms, move_vertices
+from pathround.solve.local.vertex_moves import MAX_EXPONENT, NO_SLOT, Star, Terms, move_vertices
 from pathround.solve.problem import Finding, Problem
 from pathround.solve.tuning import Share, Tuning
 
@@ -27,8 +27,6 @@ _NODE_WORK = 150
 """The work of one node in a pass, beside that of its branches."""
 _BRANCHES_PER_SLICE = 100_000
 """A pass yields after about this many branches."""
-_MAX_EXPONENT = 60
-"""This keeps a factor within single precision. An edge on no shortest path can be far off its ideal."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +77,7 @@ class Descent:
             upper=np.append(upper, zeros),
             ideal=np.append(problem.centres / network.unit_ticks, fixed_ideals),
             slot=np.full(network.edges + len(zeros), NO_SLOT),
+            table=np.zeros(0, np.int64),
         )
         term_of_arc = np.append(problem.twin[index.edge], network.edges + np.arange(len(zeros)))
         self._paths = path_sums_of(index.paths.branches, term_of_arc, budget)
@@ -127,7 +126,7 @@ class Descent:
         """Visit the nodes in this order, with `rate` as λ, and yield the work of each slice."""
         paths = self._paths
         branches = len(paths.term)
-        exponents = np.clip(rate * (self._terms.values - self._terms.ideal), -_MAX_EXPONENT, _MAX_EXPONENT)
+        exponents = np.clip(rate * (self._terms.values - self._terms.ideal), -MAX_EXPONENT, MAX_EXPONENT)
         paths.factor[:, OVER] = np.exp(exponents)
         paths.factor[:, UNDER] = np.exp(-exponents)
         paths.flags[:] |= STALE << BELOW | STALE << ABOVE

@@ -60,7 +60,7 @@ def change_of(moves: Moves, step: int, part: int) -> int:
 def moves_of(problem: Problem, free: Flags, more: Sequence[Family] = ()) -> Moves:
     """The moves on the edges that are `free`: each alone, neighbours in a sum, those at a vertex, and any `more`."""
     twin = problem.twin
-    families = [Family(np.unique(twin[free])[:, None], (1,))]
+    families = [_singles(problem, free)]
     for constraint in problem.rules.sums.each():
         members = twin[[edge for edge in constraint.plus if free[edge]]]
         families.append(Family(np.stack([members[:-1], members[1:]], axis=1), _RAISE_AND_LOWER))
@@ -68,6 +68,15 @@ def moves_of(problem: Problem, free: Flags, more: Sequence[Family] = ()) -> Move
         families += _level_moves(problem.rules.lineage, twin, free)
     families += [*_vertex_moves(problem, free), *more]
     return _packed([_without_repeats(family) for family in families], problem.network.edges)
+
+
+def single_moves(problem: Problem, free: Flags) -> Moves:
+    """Just the moves of one edge."""
+    return _packed([_singles(problem, free)], problem.network.edges)
+
+
+def _singles(problem: Problem, free: Flags) -> Family:
+    return Family(np.unique(problem.twin[free])[:, None], (1,))
 
 
 def _level_moves(lineage: Lineage, twin: Ints, free: Flags) -> list[Family]:

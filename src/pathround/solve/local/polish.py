@@ -13,7 +13,7 @@ from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import Budget
 from pathround.runtime.compiled import kernel
 from pathround.solve.incumbent import Incumbent
-from pathround.solve.local.moves import Moves
+from pathround.solve.local.moves import Moves, moves_of
 from pathround.solve.local.pool import Pool
 from pathround.solve.local.rows import VIOLATED_COUNT, RowTable
 from pathround.solve.local.separators import HubSeparator
@@ -48,7 +48,7 @@ class _Polisher:
         self._budget = budget
         self._verified = weights
         self._error = error
-        lower, upper = problem.domains(error)
+        lower, upper = problem.runs_around(weights, problem.domains(error))
         self._nearest = np.clip(problem.nearest, lower, upper)
         self._assignment = Assignment.of(weights.copy(), lower, upper)
 
@@ -59,7 +59,7 @@ class _Polisher:
         if problem.rules.mode is Mode.OBLIVIOUS and problem.hubs is not None:
             self._hub_separator = HubSeparator(problem, problem.hubs, budget)
         free = lower < upper if self._changed_pairs else weights != self._nearest
-        self._pool = Pool(problem, free, np.random.default_rng(0))
+        self._pool = Pool(problem, moves_of(problem, free), np.random.default_rng(0))
 
     def mend_routes(self) -> bool:
         """Try the steps that help the most broken routes, and say whether one left fewer pairs changed."""

@@ -3,7 +3,6 @@
 `search` and `polish` fill a pool from a separator. It stores the constraints as the rows of a `RowTable`.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -12,7 +11,7 @@ import numpy as np
 from pathround.model.arrays import Flags, Ints
 from pathround.model.packed import Constraints
 from pathround.model.tolerance import Tolerance
-from pathround.solve.local.moves import Family, moves_of
+from pathround.solve.local.moves import Moves
 from pathround.solve.local.rows import (
     ENTRY_COUNT,
     ITERATION,
@@ -55,10 +54,10 @@ TUNING = PoolTuning()
 
 
 class Pool:
-    """The rows of one search, with the moves on the edges that are `free`, and any `more`."""
+    """The rows of one search, with what each of its `moves` does to them."""
 
-    def __init__(self, problem: Problem, free: Flags, rng: np.random.Generator, more: Sequence[Family] = ()) -> None:
-        self.moves = moves_of(problem, free, more)
+    def __init__(self, problem: Problem, moves: Moves, rng: np.random.Generator) -> None:
+        self.moves = moves
         codes = rng.integers(-(2**63), 2**63 - 1, len(problem.twin))
         self._maker = RowMaker(self.moves, problem.twin, codes, np.zeros(len(self.moves.start), np.int64))
         self.table = empty_table(self.moves, _SPARE_ROWS, _SPARE_ENTRIES)

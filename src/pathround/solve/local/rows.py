@@ -116,6 +116,12 @@ def entries_of(table: RowTable, row: int) -> range:
 
 
 @inner
+def cells_of(table: RowTable, step: int) -> range:
+    first = table.column[step, FIRST]
+    return range(first, first + table.column[step, USED])
+
+
+@inner
 def update_stake(table: RowTable, row: int) -> None:
     """Follow a change in the row's slack or weight."""
     weight, slack = table.weight[row], table.slack[row]
@@ -131,6 +137,13 @@ def add_gain(table: RowTable, row: int, amount: int) -> int:
     for entry in entries_of(table, row):
         gain[max(entries[entry], -1)] += amount  # A repeated step goes to the last cell, which spares a branch.
     return int(table.about[row, SIZE])
+
+
+@inner
+def is_listed(table: RowTable, row: int) -> bool:
+    """Whether the row is on the list of violated ones."""
+    place = table.about[row, _PLACE]
+    return bool(0 <= place < table.state[VIOLATED_COUNT] and table.violated[place] == row)
 
 
 @inner

@@ -23,6 +23,7 @@ from pathround.solve.incumbent import Incumbent
 from pathround.solve.local.aims import Aims, Standing
 from pathround.solve.local.descent import Descent
 from pathround.solve.local.ideals import Ideals
+from pathround.solve.local.moves import moves_of
 from pathround.solve.local.patience import WorkLog, has_aim_failed
 from pathround.solve.local.pool import Pool
 from pathround.solve.local.separators import HubSeparator, Separator, SweepSeparator
@@ -94,7 +95,7 @@ class LocalSearch(Method):
 
         budget.check()
         lower, upper = problem.domains(incumbent.wanted)
-        self._pool = Pool(problem, lower < upper, rng)
+        self._pool = Pool(problem, moves_of(problem, lower < upper), rng)
         budget.check()
         lower, upper = problem.domains(self._aims.current)
         values = first_values(problem, start, self._ideals, self._aims.current, self._is_shrunk)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pathround.model.allowed_values import count_below
 from pathround.model.arrays import Floats, Ints
 from pathround.runtime.compiled import as_int, inner, kernel
 from pathround.solve.local.path_sums import (
@@ -27,6 +28,10 @@ _SLOTS = 8
 """The most edges that move together. Each has a slot while its vertex is visited."""
 NO_SLOT = _SLOTS
 """The slot after those, which stands for all other edges, and for the end of a path."""
+_OPTIONS = 5
+"""The most changes that are considered for one edge."""
+MAX_EXPONENT = 60
+"""This keeps a factor within single precision. An edge on no shortest path can be far off its ideal."""
 
 
 class Terms(NamedTuple):
@@ -37,6 +42,8 @@ class Terms(NamedTuple):
     upper: Ints
     ideal: Floats
     slot: Ints
+    table: Ints
+    """The values that an edge may take, if not all may."""
 
 
 class Star(NamedTuple):
@@ -47,8 +54,12 @@ class Star(NamedTuple):
     """The sum over the paths that use both of two slots. The diagonal has all that passes through the one edge."""
     through: Floats
     """That diagonal, as it would be after the changes on trial."""
+    options: Ints
+    """The changes that each edge may make. The first 0 ends the list."""
+    rates: Floats
+    """For each of those, the share by which it alters the sums of the paths through the edge."""
     trial: Ints
-    """The change on trial for each edge: -1, 0 or 1."""
+    """The change on trial for each edge."""
     best: Ints
     """The best changes so far."""
 
@@ -58,29 +69,27 @@ class Star(NamedTuple):
             edges=np.zeros(_SLOTS, np.int64),
             turns=np.zeros((_SLOTS + 1, _SLOTS + 1, 2)),
             through=np.zeros((_SLOTS, 2)),
+            options=np.zeros((_SLOTS, _OPTIONS + 1), np.int64),
+            rates=np.zeros((_SLOTS, _OPTIONS, 2)),
             trial=np.zeros(_SLOTS, np.int64),
             best=np.zeros(_SLOTS, np.int64),
         )
 
 
-class _Rates(NamedTuple):
-    """The shares by which a sum changes when its exponent goes up or down by λ. `fall` is negative."""
-
-    rise: float
-    fall: float
-
-
 @kernel
 def move_vertices(paths: PathSums, terms: Terms, star: Star, nodes: Ints, rate: float, pull: float) -> None:
     """Make the best move at each node. λ is the `rate`. With a `pull`, each edge's own error counts too."""
-    rise = np.exp(rate) - 1
-    rates = _Rates(rise, 1 / (1 + rise) - 1)
+    unit_factor = np.exp(rate)
     for node in nodes:
         size = _gather_turns(paths, terms, star, node)
         _fold_turns(star, size)
         if pull:
             _add_pull(paths, star, size, pull)
-        if _choose_move(terms, star, size, rates):
+        if len(terms.table):
+            _list_jumps(terms, star, size, rate)
+        else:
+            _list_steps(terms, star, size, unit_factor)
+        if _choose_move(star, size):
             _make_move(paths, terms, star, size, rate)
             _mark_moved(paths, terms, star, node)
         _clear(terms, star, size)
@@ -152,64 +161,109 @@ def _add_pull(paths: PathSums, star: Star, size: int, pull: float) -> None:
 
 
 @inner
-def _choose_move(terms: Terms, star: Star, size: int, rates: _Rates) -> bool:
+def _list_steps(terms: Terms, star: Star, size: int, unit_factor: float) -> None:
+    """Each edge may go up or down by 1."""
+    for slot in range(size):
+        star.options[slot, 0] = 0
+        _add_option(terms, star, slot, as_int(1), unit_factor)
+        _add_option(terms, star, slot, as_int(-1), 1 / unit_factor)
+
+
+@inner
+def _list_jumps(terms: Terms, star: Star, size: int, rate: float) -> None:
+    """Each edge may go to the next value either way, to its own best, or as far as the widest gap at the vertex."""
+    table = terms.table
+    widest = 0
+    for slot in range(size):
+        value = terms.values[star.edges[slot]]
+        place = count_below(table, value)
+        star.options[slot, 0] = 0
+        for neighbour in (table[max(place - 1, 0)], table[min(place + 1, len(table) - 1)]):
+            widest = max(widest, abs(neighbour - value))
+            _add_option(terms, star, slot, neighbour - value, _exponential(rate * (neighbour - value)))
+    for slot in range(size):
+        value = terms.values[star.edges[slot]]
+        best = np.log(star.turns[slot, slot, UNDER] / star.turns[slot, slot, OVER]) / (2 * rate)
+        for wanted in (value + best, float(value + widest), float(value - widest)):
+            place = count_below(table, wanted)
+            below = table[max(place - 1, 0)]
+            above = table[min(place, len(table) - 1)]
+            change = (below if wanted - below < above - wanted else above) - value
+            _add_option(terms, star, slot, change, _exponential(rate * change))
+
+
+@inner
+def _exponential(exponent: float) -> float:
+    return float(np.exp(min(max(exponent, -MAX_EXPONENT), MAX_EXPONENT)))
+
+
+@inner
+def _add_option(terms: Terms, star: Star, slot: int, change: int, factor: float) -> None:
+    """Unless the edge has it already, or may not take it. The `factor` is exp(λ · change)."""
+    edge = star.edges[slot]
+    option = 0
+    while star.options[slot, option] != 0 and star.options[slot, option] != change:
+        option += 1
+    is_new = change != star.options[slot, option] and change != 0
+    if is_new and terms.lower[edge] <= terms.values[edge] + change <= terms.upper[edge]:
+        star.options[slot, option] = change
+        star.options[slot, option + 1] = 0
+        star.rates[slot, option, OVER] = factor - 1
+        star.rates[slot, option, UNDER] = 1 / factor - 1
+
+
+@inner
+def _choose_move(star: Star, size: int) -> bool:
     """From each single change, add the best other change for as long as one gains. Say whether any such move gains."""
     best_cost = 0.0
-    for seed in range(2 * size):
-        slot = seed >> 1
-        change = 1 if seed & 1 else -1
-        if not _may_change(terms, star.edges[slot], change):
-            continue
-        for other in range(size):
-            star.trial[other] = 0
-            star.through[other, OVER] = star.turns[other, other, OVER]
-            star.through[other, UNDER] = star.turns[other, other, UNDER]
-        cost = 0.0
-        while slot != NO_SLOT:
-            star.trial[slot] = change
-            over_rate, under_rate = _rates_of(change, rates)
-            cost = cost + star.through[slot, OVER] * over_rate + star.through[slot, UNDER] * under_rate
-            if cost < best_cost:
-                best_cost = cost
-                for other in range(size):
-                    star.best[other] = star.trial[other]
-            slot, change = _follow_up(terms, star, size, slot, rates)
+    for first_slot in range(size):
+        first_option = 0
+        while star.options[first_slot, first_option] != 0:
+            for other in range(size):
+                star.trial[other] = 0
+                star.through[other, OVER] = star.turns[other, other, OVER]
+                star.through[other, UNDER] = star.turns[other, other, UNDER]
+            cost = 0.0
+            slot = first_slot
+            option = first_option
+            while slot != NO_SLOT:
+                star.trial[slot] = star.options[slot, option]
+                cost += _cost_of(star, slot, option)
+                if cost < best_cost:
+                    best_cost = cost
+                    for other in range(size):
+                        star.best[other] = star.trial[other]
+                slot, option = _follow_up(star, size, slot, option)
+            first_option += 1
     return best_cost < 0
 
 
 @inner
-def _follow_up(terms: Terms, star: Star, size: int, changed: int, rates: _Rates) -> tuple[int, int]:
-    """Take the change in one slot into `through`. Return the best further slot and change, or NO_SLOT if none gains."""
-    through = star.through
-    over_rate, under_rate = _rates_of(star.trial[changed], rates)
+def _cost_of(star: Star, slot: int, option: int) -> float:
+    over = star.through[slot, OVER] * star.rates[slot, option, OVER]
+    return float(over + star.through[slot, UNDER] * star.rates[slot, option, UNDER])
+
+
+@inner
+def _follow_up(star: Star, size: int, changed: int, taken: int) -> tuple[int, int]:
+    """Take the option of one slot into `through`. Return the best further slot and option, or NO_SLOT if none gains."""
     best_slot = NO_SLOT
-    best_change = 0
+    best_option = 0
     best_cost = 0.0
     for slot in range(size):
         if star.trial[slot] != 0:
             continue
-        through[slot, OVER] += star.turns[changed, slot, OVER] * over_rate
-        through[slot, UNDER] += star.turns[changed, slot, UNDER] * under_rate
-        over = through[slot, OVER]
-        under = through[slot, UNDER]
-        change = 1 if over < under else -1
-        cost = min(over, under) * rates.rise + max(over, under) * rates.fall
-        if cost < best_cost and _may_change(terms, star.edges[slot], change):
-            best_slot = slot
-            best_change = change
-            best_cost = cost
-    return best_slot, best_change
-
-
-@inner
-def _rates_of(change: int, rates: _Rates) -> tuple[float, float]:
-    """The shares by which this change to an edge alters the sums OVER and UNDER of the paths through it."""
-    return (rates.rise, rates.fall) if change > 0 else (rates.fall, rates.rise)
-
-
-@inner
-def _may_change(terms: Terms, edge: int, change: int) -> bool:
-    return bool(terms.lower[edge] <= terms.values[edge] + change <= terms.upper[edge])
+        for sign in range(2):
+            star.through[slot, sign] += star.turns[changed, slot, sign] * star.rates[changed, taken, sign]
+        option = 0
+        while star.options[slot, option] != 0:
+            cost = _cost_of(star, slot, option)
+            if cost < best_cost:
+                best_slot = slot
+                best_option = option
+                best_cost = cost
+            option += 1
+    return best_slot, best_option
 
 
 @inner
@@ -217,7 +271,7 @@ def _make_move(paths: PathSums, terms: Terms, star: Star, size: int, rate: float
     for slot in range(size):
         edge = star.edges[slot]
         terms.values[edge] += star.best[slot]
-        factor = np.exp(rate * (terms.values[edge] - terms.ideal[edge]))
+        factor = _exponential(rate * (terms.values[edge] - terms.ideal[edge]))
         paths.factor[edge, OVER] = factor
         paths.factor[edge, UNDER] = 1 / factor
 

@@ -23,6 +23,7 @@ from pathround.solve.local.rows import (
     VIOLATED_COUNT,
     RowTable,
     add_gain,
+    cells_of,
     entries_of,
     list_as_violated,
     unlist_as_violated,
@@ -31,9 +32,9 @@ from pathround.solve.local.rows import (
 
 NO_STEP = -1
 
-_MAX_LOSS = 3.0
+MAX_LOSS = 3.0
 """A step may lose this many times the weight of the row that it helps."""
-_MAX_WEIGHT = 2**24
+MAX_WEIGHT = 2**24
 """A row's weight stops rising here."""
 _FORBIDDEN = 2**62
 """Stands for an iteration in the far future, so that a step which would leave a domain is always tabu."""
@@ -83,7 +84,7 @@ def walk(table: RowTable, moves: Moves, assignment: Assignment, pull: float, wor
         row = table.violated[random_below(state, state[VIOLATED_COUNT])]
         step, score, choosing_work = _best_step(table, moves, assignment, pull, row)
         work += choosing_work
-        if score <= 0 and table.weight[row] < _MAX_WEIGHT:
+        if score <= 0 and table.weight[row] < MAX_WEIGHT:
             table.weight[row] += 1
             update_stake(table, row)
             add_gain(table, row, as_int(1))
@@ -101,11 +102,11 @@ def take_step(table: RowTable, moves: Moves, assignment: Assignment, step: int) 
         change = change_of(moves, step, part)
         assignment.values[edge] += change
         assignment.move_counts[edge] += 1
-        assignment.last_changed[_history_cell(edge, change)] = iteration
+        assignment.last_changed[history_cell(edge, change)] = iteration
 
     reverse = step ^ 1
     work = table.column[step, USED] + table.column[reverse, USED]
-    for cell in _cells_of(table, step):
+    for cell in cells_of(table, step):
         row = table.cells[cell] >> 1
         table.slack[row] += 1
         update_stake(table, row)
@@ -113,7 +114,7 @@ def take_step(table: RowTable, moves: Moves, assignment: Assignment, step: int) 
             unlist_as_violated(table, row)
             table.about[row, LAST_ACTIVE] = iteration
             work += add_gain(table, row, -as_int(table.weight[row]))
-    for cell in _cells_of(table, reverse):
+    for cell in cells_of(table, reverse):
         row = table.cells[cell] >> 1
         table.slack[row] -= 1
         update_stake(table, row)
@@ -169,7 +170,7 @@ def _best_step(table: RowTable, moves: Moves, assignment: Assignment, pull: floa
     # Half the time, undoing the last iteration's step is tabu.
     tabu_from = table.state[ITERATION] - random_below(table.state, as_int(2))
     best = NO_STEP
-    best_score = -_MAX_LOSS * table.weight[row]
+    best_score = -MAX_LOSS * table.weight[row]
     best_undone = 0
     work = _ITERATION_WORK + _ENTRY_WORK * table.about[row, SIZE]
     for entry in entries_of(table, row):
@@ -184,7 +185,7 @@ def _best_step(table: RowTable, moves: Moves, assignment: Assignment, pull: floa
             value = assignment.values[edge]
             score -= pull * (2 * change * (value - assignment.ideal[edge]) + 1)
             is_allowed = assignment.lower[edge] <= value + change <= assignment.upper[edge]
-            undone = max(undone, assignment.last_changed[_history_cell(edge, -change)] if is_allowed else _FORBIDDEN)
+            undone = max(undone, assignment.last_changed[history_cell(edge, -change)] if is_allowed else _FORBIDDEN)
         if undone >= tabu_from and undone != 0:
             continue
         score, cells_read = less_stakes(table, step, score, best_score)
@@ -216,13 +217,7 @@ def less_stakes(table: RowTable, step: int, score: float, score_to_beat: float) 
 
 
 @inner
-def _cells_of(table: RowTable, step: int) -> range:
-    first = table.column[step, FIRST]
-    return range(first, first + table.column[step, USED])
-
-
-@inner
-def _history_cell(edge: int, change: int) -> int:
+def history_cell(edge: int, change: int) -> int:
     """The cell of `Assignment.last_changed` for this change to this edge."""
     return 2 * edge + 1 if change < 0 else 2 * edge
 

@@ -9,7 +9,6 @@ from dataclasses import replace
 from pathround.model.arrays import Ints
 from pathround.model.constraint import PATH, Constraint
 from pathround.model.packed import Constraints
-from pathround.model.rules.rule import Form
 from pathround.model.terms import Mode
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import Budget
@@ -20,6 +19,7 @@ from pathround.solve.proof.decider import CALL_WORK, ENTRY_WORK, Answer, Decider
 from pathround.solve.proof.inequalities import Inequalities
 from pathround.solve.proof.region import Region
 from pathround.solve.proof.rows import as_rows
+from pathround.solve.proof.sat_decider import Sat
 
 _WIDEST_RANGE = 2**40
 """A path with so many values or more to range over has no upper limit here. It would only upset floating point."""
@@ -33,13 +33,13 @@ class BranchAndBound(Decider):
     name = "branch and bound"
     modes = (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
     modes_between = (*modes, Mode.FARE)
-    forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.LEVEL, Form.CAP, Form.RELATIVE, Form.DETOUR, Form.METRIC)
+    forms = Sat.forms
 
     def __init__(self, problem: Problem, incumbent: Incumbent, budget: Budget, bound: int, move_counts: Ints) -> None:
         super().__init__(problem, incumbent, budget, bound, move_counts)
         unit = problem.network.unit_ticks
         offset = (problem.ideal.ticks - problem.nearest * unit) / unit
-        self._system = Inequalities(self._lower, self._upper, problem.nearest, offset)
+        self._system = Inequalities(self._lower, self._upper, problem.nearest, offset, problem.rules.allowed)
         self._cone: list[Constraint] = []
         """The constraints of the system's first rows, one for each."""
 

@@ -39,6 +39,8 @@ class Domain(NamedTuple):
     ticks: int
     lower: int
     upper: int
+    gaps: tuple[tuple[int, int], ...] = ()
+    """It takes no value strictly between the two of each pair."""
 
 
 class Sum:
@@ -93,6 +95,17 @@ class OrderEncoding:
             self.add_clause([value.base + least])
         if value.low <= most < value.high:
             self.add_clause([-(value.base + most + 1)])
+
+    def exclude(self, value: Sum, below: int, above: int) -> None:
+        """Keep an integer from the values strictly between these two."""
+        if below >= value.high or above <= value.low:
+            return
+        if below < value.low:
+            self.restrict(value, above, value.high)
+        elif above > value.high:
+            self.restrict(value, value.low, below)
+        else:
+            self.add_clause([-(value.base + below + 1), value.base + above])
 
     def total(self, members: list[Sum], least: int = 0, most: int = UNBOUNDED) -> Sum:
         """Sum the members by halves, and hold the sum within limits."""

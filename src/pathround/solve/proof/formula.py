@@ -76,6 +76,8 @@ class Formula:
         for edge, domain in edges.items():
             if domain.twin not in self._values:
                 self._values[domain.twin] = self._encoding.integer(domain.lower, domain.upper)
+                for gap in domain.gaps:
+                    self._encoding.exclude(self._values[domain.twin], *gap)
             self._edges[edge] = _Path(self._values[domain.twin], domain.ticks)
         for constraint in sorted(constraints, key=_paths_then_routes):
             self._state(constraint)
@@ -151,6 +153,10 @@ class Formula:
 
     def _state_sum(self, constraint: Constraint, switch: int = NO_SWITCH, pieces: Sequence[Way] = ()) -> None:
         """Add any sum. Where its edges run along one of the shortest paths in `pieces`, that path's sum is used."""
+        if constraint.either:
+            for option, is_chosen in zip(constraint.either, self._choose_one(len(constraint.either), switch), strict=True):
+                self._state_sum(option, is_chosen)
+            return
         plus_terms = self._terms(constraint.plus, pieces)
         minus_terms = [self._terms(way, pieces) for way in (constraint.minus, *constraint.others)]
         if not switch and not constraint.minus:

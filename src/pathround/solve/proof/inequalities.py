@@ -21,6 +21,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from pathround.model.allowed_values import AllowedValues
 from pathround.model.arrays import Floats, Ints
 from pathround.model.packed import UNLIMITED
 from pathround.runtime.budget import Budget
@@ -64,9 +65,15 @@ class _Choice(NamedTuple):
 
 
 class Inequalities:
-    """Finds integers from `lower` to `upper`, close to `base + offset`, that meet some rows and some choices."""
+    """Finds integers from `lower` to `upper`, close to `base + offset`, that meet some rows and some choices.
 
-    def __init__(self, lower: Ints, upper: Ints, base: Ints, offset: Floats | None = None) -> None:
+    If only some are `allowed`, the limits and the base must be among them.
+    """
+
+    def __init__(
+        self, lower: Ints, upper: Ints, base: Ints, offset: Floats | None = None, allowed: AllowedValues | None = None
+    ) -> None:
+        self._allowed = allowed or AllowedValues()
         self._lower = lower
         self._upper = upper
         self._width = len(lower)
@@ -126,12 +133,14 @@ class Inequalities:
             return None
 
         rounded = self._base + np.rint(change).astype(np.int64)
-        values = np.clip(rounded, limits.low[: self._width], limits.high[: self._width])
+        within_limits = np.clip(rounded, limits.low[: self._width], limits.high[: self._width])
+        values = self._allowed.nearest(within_limits) if self._allowed.has_gaps else within_limits
         sums = matrix @ values
         broken_rows = np.flatnonzero((sums < limits.low[self._width :]) | (sums > limits.high[self._width :]))
         if len(broken_rows):
             rank = self._rank_below(branch, values, limits)
-            self._replace_first(rank, self._split(change, limits, broken_rows, budget))
+            cuts = self._split_gap(within_limits, values, broken_rows) or self._split(change, limits, broken_rows, budget)
+            self._replace_first(rank, cuts)
             return None
         for choice in self._choices:
             if not choice.rows.met_by(values).any():
@@ -146,6 +155,8 @@ class Inequalities:
         for place, least, most in branch.cuts:
             low[place] = max(low[place], least)
             high[place] = min(high[place], most)
+        low[: self._width] = self._allowed.at_least(low[: self._width])
+        high[: self._width] = self._allowed.at_most(high[: self._width])
         return Limits(low, high)
 
     def _rank_below(self, branch: _Branch, values: Ints, limits: Limits) -> float:
@@ -160,6 +171,17 @@ class Inequalities:
         parent = heapq.heappop(self._open)
         for cut in cuts:
             heapq.heappush(self._open, _Branch(rank, next(self._serials), (*parent.cuts, cut)))
+
+    def _split_gap(self, wanted: Ints, values: Ints, broken_rows: Ints) -> list[_Cut]:
+        """Split the column of these rows that is furthest from an allowed value, if any is not one. `values` are."""
+        columns = self._rows.matrix[broken_rows].indices
+        distances = np.abs(wanted - values)[columns]
+        if not distances.any():
+            return []
+        column = int(columns[distances.argmax()])
+        below = _Cut(column, -UNLIMITED, wanted.item(column) - 1)
+        above = _Cut(column, wanted.item(column) + 1, UNLIMITED)
+        return [below, above] if values[column] < wanted[column] else [above, below]
 
     def _split(self, change: Floats, limits: Limits, broken_rows: Ints, budget: Budget) -> list[_Cut]:
         """Two cuts that leave out the relaxation's solution, but no integers."""

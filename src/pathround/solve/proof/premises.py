@@ -20,6 +20,7 @@ from pathround.model.packed import (
     IS_CAP,
     IS_DETOUR,
     IS_DISTANCE,
+    IS_LEVELS,
     IS_METRIC,
     IS_PATH,
     IS_ROUTE,
@@ -88,7 +89,8 @@ def _unfounded(problem: Problem, used: Constraints, bound: int, budget: Budget) 
     is_on_paths = np.isin(used.table[:, KIND], _KINDS_ON_PATHS)
     if problem.is_between:
         is_on_paths |= used.table[:, KIND] == IS_CAP
-    yield from set(used.where(~is_on_paths).each()) - set(rules.sums.each())
+    has_too_many = (used.table[:, KIND] == IS_LEVELS) & (used.table[:, PLUS] > (rules.levels or UNLIMITED))
+    yield from set(used.where(~is_on_paths & ~has_too_many).each()) - set(rules.sums.each())
 
     claims = Constraints.join([used.where(is_on_paths), _assumed_shortest_paths(problem, used)])
     if rules.metric is not None:

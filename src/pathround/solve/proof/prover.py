@@ -157,7 +157,7 @@ def _rules_may_clash(problem: Problem) -> bool:
     """Whether there may be no rounding at all. Under any other rules, a large enough multiple of the weights is one."""
     rules = problem.rules
     ticks = problem.network.ticks
-    if rules.is_capped or rules.sums or rules.relative is not None or rules.metric is not None:
+    if rules.is_capped or rules.restrict_values or rules.sums or rules.relative is not None or rules.metric is not None:
         return True
     has_maxima = (rules.upper < UNLIMITED).any()
     lifts_zeros = rules.lower[ticks == 0].any()

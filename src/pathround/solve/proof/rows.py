@@ -43,7 +43,9 @@ def as_rows(constraints: Sequence[Constraint], columns: Ints, width: int) -> tup
     plain = []
     choices = []
     for constraint in constraints:
-        if constraint.others:
+        if constraint.either:
+            choices.append(_rows(constraint.either, columns, width))
+        elif constraint.others:
             alternatives = [replace(constraint, minus=way) for way in (constraint.minus, *constraint.others)]
             choices.append(_rows(alternatives, columns, width))
         else:

@@ -47,6 +47,8 @@ class Sat(Decider):
     modes_between: ClassVar[tuple[Mode, ...]] = (*modes, Mode.FARE)
     forms: ClassVar[tuple[Form, ...]] = (
         Form.LIMIT,
+        Form.GAPS,
+        Form.FEW,
         Form.TIE,
         Form.SUM,
         Form.LEVEL,

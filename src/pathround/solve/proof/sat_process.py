@@ -9,6 +9,7 @@ import subprocess
 import sys
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import suppress
+from itertools import repeat
 from typing import Any
 
 import psutil
@@ -101,7 +102,11 @@ def edges_for_sat(problem: Problem, edges: Ints, lower: Ints, upper: Ints) -> di
     """What the SAT process must know of these edges, in Python's own integers, as it has no NumPy."""
     twins = problem.twin[edges].tolist()
     ticks = problem.network.ticks[edges].tolist()
-    domains = map(Domain, twins, ticks, lower[edges].tolist(), upper[edges].tolist())
+    least = lower[edges].tolist()
+    most = upper[edges].tolist()
+    allowed = problem.rules.allowed
+    gaps = map(allowed.gaps_touching, least, most) if allowed.has_gaps else repeat(())
+    domains = map(Domain, twins, ticks, least, most, gaps)
     return dict(zip(edges.tolist(), domains, strict=True))
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from pathround.model.constraint import CAP, DETOUR, DISTANCE, Constraint, Way
+from pathround.model.constraint import CAP, DETOUR, DISTANCE, LEVELS, Constraint, Way, not_rising
 from pathround.model.network import MAX_TICKS
 from pathround.model.packed import Constraints
 from pathround.solve.problem import Problem
@@ -50,6 +50,8 @@ class Statements:
     def _statement(self, constraint: Constraint) -> Constraint | None:
         if constraint.kind == CAP and not self._problem.bounds_paths:
             return self._on_any_route(constraint)
+        if constraint.kind == LEVELS:
+            return not_rising(constraint.plus)
         if constraint.kind not in (DISTANCE, DETOUR):
             return constraint
         others: list[Way] | None = []

@@ -3,6 +3,7 @@
 import numpy as np
 
 from pathround.audit.auditor import Auditor
+from pathround.model.allowed_values import AllowedValues
 from pathround.model.arrays import Ints
 from pathround.model.previous import NEW, Previous
 from pathround.model.tolerance import ANY_ERROR
@@ -52,7 +53,10 @@ def allowed(problem: Problem, previous: Previous, values: Ints, bound: int = ANY
     published = np.flatnonzero(previous.values != NEW)[::-1]
     by_first_twin = values.copy()
     by_first_twin[problem.twin[published]] = values[published]  # A published twin counts before a new one.
-    return np.clip(by_first_twin[problem.twin], *widened(problem, previous, problem.domains(bound)))
+    table = problem.rules.allowed
+    if problem.rules.levels is not None and len(published):
+        table = AllowedValues(np.unique(table.nearest(previous.values[published])))
+    return np.clip(table.nearest(by_first_twin[problem.twin]), *widened(problem, previous, problem.domains(bound)))
 
 
 def widened(problem: Problem, previous: Previous, domains: tuple[Ints, Ints]) -> tuple[Ints, Ints]:
@@ -65,6 +69,6 @@ def widened(problem: Problem, previous: Previous, domains: tuple[Ints, Ints]) ->
     np.maximum.at(published, problem.twin, previous.values)
     if problem.is_between:
         published[:] = published.max(initial=0)
-    room = np.minimum(published, problem.limits.upper)[problem.twin]
+    room = problem.rules.with_room(published, problem.limits.upper)[problem.twin]
     is_bounded = problem.with_twins(np.flatnonzero(problem.on_path & problem.bounds_paths))
     return lower, np.where(is_bounded, upper, np.maximum(upper, room))

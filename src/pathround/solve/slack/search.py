@@ -15,6 +15,7 @@ from pathround.audit.paths.zeros import TooManyZeroPaths
 from pathround.model.arrays import Floats, Ints, group_by
 from pathround.model.previous import NEW
 from pathround.runtime.budget import Budget
+from pathround.solve.local.moves import moves_of
 from pathround.solve.local.pool import Pool
 from pathround.solve.local.walk import Assignment
 from pathround.solve.slack import mending, squares
@@ -92,6 +93,7 @@ class Search:
         if ledger.previous is not None:
             lower, upper = mending.widened(problem, ledger.previous, (lower, upper))
             published = ledger.previous.values
+        lower, upper = problem.runs_around(start, (lower, upper))
         self._start = np.clip(start, lower, upper)
         self._assignment = Assignment.of(self._start.copy(), lower, upper)
         pull = plan.trips.error * plan.pull / len(lower)
@@ -103,7 +105,7 @@ class Search:
         is_free = lower < upper
         self._form = self._squares() if is_free.any() else None
         more = [] if self._form is None else short_moves(self._form.matrix, np.unique(problem.twin[is_free]), budget)
-        self._pool = Pool(problem, is_free, rng, more)
+        self._pool = Pool(problem, moves_of(problem, is_free, more), rng)
 
     def steps(self) -> Iterator[int]:
         if len(self._pool.moves.edge):

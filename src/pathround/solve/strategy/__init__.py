@@ -3,7 +3,7 @@
 A strategy is a function from a question and a budget to an outcome, and may call others with derived questions.
 
 - `zones.py`: `for_zones` searches twice, to keep each station complex in one zone.
-- `scan.py`: `at_each_unit` shares the budget among several units.
+- `scan.py`: `each_in_turn` shares the budget among several units or numbers of levels.
 - `units.py`: `search` finds the finest unit that fits, if none is given. `ladder.py` has the units that are tried.
 - `run.py`: `at_one_unit` is where all of those end up. Its steps are in the other modules:
   - `schedule.py` cuts the time limit into a budget for each stage.

@@ -8,6 +8,7 @@ from fractions import Fraction
 import numpy as np
 
 from pathround.audit.lengths import Lengths, logarithms
+from pathround.model.network import in_steps
 from pathround.model.numbers import Rationals
 from pathround.model.question import Question
 from pathround.model.terms import Mode
@@ -16,16 +17,17 @@ from pathround.runtime.budget import Budget
 _COARSE_RUNGS = ("1", "2", "5")
 _READABLE_RUNGS = ("1", "1.2", "1.5", "2", "2.5", "3", "4", "5", "6", "8")
 _DEFAULT_UNITS = 5
+_UNITS_PER_LEVEL = 8
+_FEWEST_LEVELS = 128
+"""The median weight is at least so many units for each level, and for no fewer levels than this."""
+_SPARE_DIGITS = 2
 _MEASURING_SHARE = 1 / 4
 """Of the time limit, what finding the lengths that must fit may take."""
 
 
 def default_units(weights: Rationals) -> list[Fraction]:
     """Five steps of the series 1, 2, 5, 10, ..., ending at or just above the median of the positive weights."""
-    sizes = logarithms(weights)
-    zeros = np.count_nonzero(np.isinf(sizes))
-    ranked = np.argsort(sizes)[zeros:]
-    median = weights[int(ranked[len(ranked) // 2])] if len(ranked) else Fraction(1)
+    median = _median(weights)
     ladder = []
     for unit in _rungs_above(median / 100, _COARSE_RUNGS):
         ladder.append(unit)
@@ -34,7 +36,22 @@ def default_units(weights: Rationals) -> list[Fraction]:
     return ladder[-_DEFAULT_UNITS:]
 
 
-def units_under(question: Question, budget: Budget) -> list[Fraction]:
+def _median(weights: Rationals) -> Fraction:
+    """That of the positive ones, or 1 if there are none."""
+    sizes = logarithms(weights)
+    zeros = np.count_nonzero(np.isinf(sizes))
+    ranked = np.argsort(sizes)[zeros:]
+    return weights[int(ranked[len(ranked) // 2])] if len(ranked) else Fraction(1)
+
+
+def auto_units(question: Question, budget: Budget) -> list[Fraction]:
+    """The units that `unit="auto"` may choose, from the finest on. The question has caps, or else levels."""
+    if question.caps:
+        return _units_under(question, budget)
+    return _units_for_levels(question.data.weights, question.rule_value("levels"))
+
+
+def _units_under(question: Question, budget: Budget) -> list[Fraction]:
     """The readable units at which a rounding may fit under the question's caps.
 
     Under `max_weight`, an edge needs room for the distance between its ends, which is less than its weight if it is on
@@ -56,6 +73,22 @@ def units_under(question: Question, budget: Budget) -> list[Fraction]:
     rungs = _rungs_above(too_fine, _READABLE_RUNGS)
     finest = next(rungs)
     return [finest, *itertools.takewhile(lambda unit: unit <= coarsest, rungs)]
+
+
+def _units_for_levels(weights: Rationals, levels: int) -> list[Fraction]:
+    """A few powers of ten, from one that is far below the gaps between so many levels.
+
+    If the weights have only a little more precision than that, the first is their last digit.
+    """
+    wanted = _median(weights) / (_UNITS_PER_LEVEL * max(levels, _FEWEST_LEVELS))
+    unit = next(_rungs_above(wanted, ("1",))) / 10
+    steps = [10**digits for digits in range(_SPARE_DIGITS + 1)]
+    for step in steps:
+        _, has_moved = in_steps(weights, unit / step)
+        if not has_moved:
+            unit /= step
+            break
+    return [unit * step for step in steps]
 
 
 def finer_than(unit: Fraction) -> list[Fraction]:

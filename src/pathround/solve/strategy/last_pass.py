@@ -47,7 +47,8 @@ _LEAST_DETOUR = Fraction(1)
 
 def take_back(start: Start, mode: Mode, incumbent: Incumbent, budget: Budget) -> None:
     problem = start.problem(mode, keep_idle=True)
-    if problem.keeps_routes and not problem.is_large and not problem.network.is_forest:
+    has_detours = problem.keeps_routes and not problem.network.is_forest
+    if has_detours and not problem.is_large and not problem.rules.restrict_values:
         problem = _shorten_detours(start, problem, incumbent, budget)
     weights, error, _ = incumbent.bounds
     assert weights is not None

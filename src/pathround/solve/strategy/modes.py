@@ -47,7 +47,7 @@ def _draw_on_distance_mode(contest: Contest) -> None:
     fare = contest.leader
     if fare.incumbent.settled or start.network.is_forest:
         return
-    if fare.problem.is_large and has_wide_zones(start.network):
+    if fare.problem.is_large and has_wide_zones(start.network) and not fare.problem.rules.restrict_values:
         return
 
     distance = start.attempt(Mode.DISTANCE, start.goal)

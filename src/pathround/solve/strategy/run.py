@@ -106,7 +106,7 @@ class Run:
         self._monitor.enter("auditing")
         budget = schedule.until(schedule.first_audit_end)
         begin = partial(self._monitor.pace, on_estimate=self._warn_if_too_slow)
-        inquiry = Inquiry(self._auditor, self._network.baseline(), listed=False, begin=begin)
+        inquiry = Inquiry(self._auditor, self._auditor.rules.baseline(), listed=False, begin=begin)
         question = self._question
         needs_distances = error_counts_distances(question.mode) or question.choice is not None
         candidate = None if question.previous is None else mending.first_candidate(self._auditor, question.previous)

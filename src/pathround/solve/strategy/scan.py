@@ -1,6 +1,6 @@
-"""The strategy of `scan`: one question at several units, within one budget.
+"""The strategy of `scan`: one question at several units or numbers of levels, within one budget.
 
-Each unit gets an equal share of what is left. Time that some do not need goes to a second run at those still open.
+Each gets an equal share of what is left. Time that some do not need goes to a second run for those still open.
 """
 
 import math
@@ -23,56 +23,62 @@ _WORTH_REPEATING = 1.5
 """A run starts afresh, so a second is only worth its time if it has this many times as long as the first."""
 
 
-def at_each_unit(question: Question, budget: Budget, units: Sequence[Fraction]) -> Survey:
+def each_in_turn(questions: Sequence[Question], budget: Budget) -> Survey:
     """Ctrl-C ends it with the outcomes so far, or raises if there is none."""
-    best: dict[Fraction, Outcome] = {}
+    best: dict[Question, Outcome] = {}
     try:
-        _improve(best, question, budget, units)
+        _improve(best, questions, budget)
     except KeyboardInterrupt:
         if not best:
             raise
-    outcomes = tuple(best[unit] for unit in units if unit in best)
-    skipped = tuple(unit for unit in units if unit not in best)
-    return Survey(outcomes, budget.seconds_spent, skipped)
+    outcomes = tuple(best[question] for question in questions if question in best)
+    skipped = dict.fromkeys(_unit_of(question) for question in questions if question not in best)
+    return Survey(outcomes, budget.seconds_spent, tuple(skipped))
 
 
-def _improve(best: dict[Fraction, Outcome], question: Question, budget: Budget, units: Sequence[Fraction]) -> None:
-    granted: dict[Fraction, float] = {}
-    pending = list(units)
+def _unit_of(question: Question) -> Fraction:
+    assert question.unit is not None
+    return question.unit
+
+
+def _improve(best: dict[Question, Outcome], questions: Sequence[Question], budget: Budget) -> None:
+    granted: dict[Question, float] = {}
+    pending = list(questions)
     while pending:
-        for position, unit in enumerate(pending):
+        for position, question in enumerate(pending):
             if best and budget.seconds_spent > budget.limit + _GRACE:
-                _give_up(best, question, units)
+                _give_up(best, questions)
                 return
             share = grant(budget, budget.seconds_left / (len(pending) - position))
-            granted[unit] = share.limit
-            outcome = _try_with_previous(question, unit, share)
-            best[unit] = _combined(best[unit], outcome) if unit in best else outcome
+            granted[question] = share.limit
+            outcome = _try_with_previous(question, share)
+            best[question] = _combined(best[question], outcome) if question in best else outcome
             if outcome.ending is Ending.INTERRUPT:
                 return
-        still_open = [unit for unit in pending if best[unit].ending is Ending.TIME and not question.spends_slack]
+
+        still_open = [one for one in pending if best[one].ending is Ending.TIME and not one.spends_slack]
         pending = sorted(still_open, key=granted.__getitem__)
         while pending and budget.seconds_left / len(pending) <= _WORTH_REPEATING * granted[pending[-1]]:
             pending.pop()
 
 
-def _try_with_previous(question: Question, unit: Fraction, budget: Budget) -> Outcome:
+def _try_with_previous(question: Question, budget: Budget) -> Outcome:
     """Published integers mean something only at their own unit."""
+    unit = _unit_of(question)
     previous = question.previous
     if previous is None or other_unit_of(question, previous, unit) is None:
         return try_unit(question, unit, budget)
     return try_unit(replace(question, previous=None), unit, budget).with_remark(PreviousUnused())
 
 
-def _give_up(best: dict[Fraction, Outcome], question: Question, units: Sequence[Fraction]) -> None:
-    """Give an empty outcome to each unit that no time is left for. Only the network's size holds at every unit."""
-    size = best[units[0]].network
-    in_first_mode = question.in_mode(first_mode(question.mode, question.choice))
-    for unit in units:
-        if unit not in best:
-            best[unit] = Outcome(
-                question=in_first_mode.at_unit(unit),
-                network=replace(size, unit=unit, snapped_to=None),
+def _give_up(best: dict[Question, Outcome], questions: Sequence[Question]) -> None:
+    """Give an empty outcome to each question that no time is left for. Only the network's size holds for all."""
+    size = best[questions[0]].network
+    for question in questions:
+        if question not in best:
+            best[question] = Outcome(
+                question=question.in_mode(first_mode(question.mode, question.choice)),
+                network=replace(size, unit=_unit_of(question), snapped_to=None),
                 ending=Ending.TIME,
                 remarks=(UnitUntried(),),
             )

@@ -4,10 +4,16 @@ The search stops a little before the limit, to leave time for the second aims. A
 rounding that is not verified is worth nothing.
 """
 
+import math
 from dataclasses import dataclass, replace
 
+from pathround.model.dataset import Dataset
 from pathround.runtime.budget import SECOND, Budget, Cost
 
+USUAL_LIMIT = 30
+"""Seconds, where the user gives no time limit."""
+_USUAL_VERTICES = 100_000
+"""A network gets that much for every so many vertices."""
 GRACE = 1.0
 """Seconds past the time limit, or after Ctrl-C, that audits may take."""
 LONGEST = 600.0
@@ -21,6 +27,14 @@ _FIRST_AUDIT_OVERRUN = 0.05
 """The share of the time limit by which the first audit, or an exact method, may pass it."""
 _SECOND_AIMS_OVERRUN = 0.02
 _LAST_AUDIT_OVERRUN = 0.08
+
+
+def default_limit(data: Dataset, searches: int) -> int:
+    """Several searches share the usual limit, unless the network is large. A forest never needs more."""
+    vertices = len(data.names)
+    if vertices <= _USUAL_VERTICES or len(data.tails) < vertices:
+        return USUAL_LIMIT
+    return searches * USUAL_LIMIT * math.ceil(vertices / _USUAL_VERTICES)
 
 
 @dataclass(frozen=True)

@@ -82,7 +82,7 @@ def stay_near_the_weights(finish: Finish) -> None:
     incumbent = finish.attempt.incumbent
     if _is_too_large(finish) or _has_own_zones(finish):
         return
-    is_nearest = bool(np.all(incumbent.bounds.weights == start.network.baseline()))
+    is_nearest = bool(np.all(incumbent.bounds.weights == start.baseline))
     if is_nearest and not (finish.mode is Mode.DISTANCE and start.nearest(finish.mode).changed_pairs):
         return
     finish.announce()

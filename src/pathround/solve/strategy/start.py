@@ -62,6 +62,8 @@ class Start(ExitStack):
         self._auditor = auditor
         self._nearest = inquiry.facts(budget)
         self.network = auditor.network
+        self.baseline = auditor.rules.baseline()
+        """Nearest rounding."""
         self.allowance = allowance
         self.is_for_zones = question.is_for_zones
         self.goal = None if question.epsilon is None else self.network.bound_below(question.epsilon)
@@ -86,13 +88,13 @@ class Start(ExitStack):
         """Roughly what a search in a dense network needs for one aim, which is a few whole sweeps; else 0."""
 
     def _broken_rules(self) -> list[Remark]:
-        broken = self._auditor.rules.broken_by(self.network.baseline())
+        broken = self._auditor.rules.broken_by(self.baseline)
         return [RuleBroken(rule, len(constraints.table)) for rule, constraints in broken]
 
     def _weigh_shortcuts(self, metric: Rule, budget: Budget) -> None:
         """See whether nearest rounding is a metric, and hold back the time to make one of the best rounding."""
         meter = Meter()
-        too_long = self._inquiry.auditor.shortcuts(self.network.baseline(), budget).too_long
+        too_long = self._inquiry.auditor.shortcuts(self.baseline, budget).too_long
         if len(too_long):
             self._breaks_of_metric.append(RuleBroken(metric, len(too_long)))
         self.allowance = self.allowance.without(_SHORTENINGS * meter.read())
@@ -142,7 +144,7 @@ class Start(ExitStack):
         incumbent.prove(self._cut_by_cap)
         if self._is_nearest_a_candidate(mode):
             is_exact = self.nearest(mode).error_is_exact
-            incumbent.offer(self.network.baseline(), self.nearest_error(mode), is_exact=is_exact)
+            incumbent.offer(self.baseline, self.nearest_error(mode), is_exact=is_exact)
         allowance = self.allowance.at_most(seconds)
         attempt = Attempt(self._question, self.problem(mode), incumbent, allowance, self._warn)
         self.callback(attempt.close)
@@ -187,6 +189,6 @@ class Start(ExitStack):
         if hubs is None or self._inquiry.is_whole:
             distances = self._auditor.edge_distances(sample)[:, TRUE_DISTANCE]
         else:
-            distances = hubs.edge_distances(network.baseline(), Budget())
+            distances = hubs.edge_distances(self.baseline, Budget())
         counts = network.is_end[network.tails] & network.is_end[network.heads] & (network.tails != network.heads)
         return np.asarray((distances == network.ticks) & counts)

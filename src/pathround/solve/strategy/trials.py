@@ -55,7 +55,7 @@ def measure_if_paths_are_costly(contest: Contest) -> None:
     """For distance and oblivious mode. The trial comes early, as the zone search plans for all the time."""
     start = contest.start
     leader = contest.leader
-    if not may_have_few_zones(start.network):
+    if not may_have_few_zones(start.network) or leader.problem.rules.restrict_values:
         return
     contest.give_turn(leader, _FIRST_TURN)
     is_near_nearest = _NEAREST_RATIO * (leader.error or 0) > start.nearest_error(leader.mode)

@@ -8,10 +8,10 @@ from fractions import Fraction
 
 from pathround.model.outcome import Ending, Outcome
 from pathround.model.question import Question
-from pathround.model.remarks import NoUnitHelps, UnitAsPublished, UnitLeavesRoom, UnitsClimbed
+from pathround.model.remarks import NoUnitHelps, UnitAsPublished, UnitLeavesRoom, UnitsClimbed, UnitSuitsLevels
 from pathround.runtime.budget import Budget
 from pathround.runtime.progress import Listener, News, Progress, UnitProgress
-from pathround.solve.strategy.ladder import units_under
+from pathround.solve.strategy.ladder import auto_units
 from pathround.solve.strategy.published import published_unit
 from pathround.solve.strategy.run import at_one_unit
 
@@ -29,11 +29,14 @@ def search(question: Question, budget: Budget) -> Outcome:
 
 def at_finest_unit(question: Question, budget: Budget) -> Outcome:
     """Search at the finest readable unit at which a rounding fits under the caps. This is `unit="auto"`."""
-    ladder = units_under(question, budget)
+    ladder = auto_units(question, budget)
     caps = tuple(question.caps.values())
     if question.previous is not None:
         unit = published_unit(question, question.previous, ladder)
         outcome = try_unit(question, unit, grant(budget, budget.seconds_left)).with_remark(UnitAsPublished(unit))
+    elif not caps:
+        outcome = try_unit(question, ladder[0], grant(budget, budget.seconds_left))
+        outcome = outcome.with_remark(UnitSuitsLevels(ladder[0]))
     elif question.epsilon is not None or any(rule.follows_unit for rule in question.rules):
         outcome = _climb(question, budget, ladder, caps)
     else:

@@ -11,6 +11,7 @@ from typing import Protocol
 import numpy as np
 
 from pathround.audit.forest import Rooted, heaviest_path, root_forest
+from pathround.model.allowed_values import AllowedValues
 from pathround.model.arrays import Ints
 from pathround.model.network import MAX_ROUNDED_TICKS, Network
 from pathround.runtime.budget import Budget, Meter, Stopped
@@ -26,11 +27,16 @@ _LAST_DECISIONS = 5
 """When the budget has room for fewer decisions than this, the integers of the best yes are recovered at once."""
 
 
-def solve_forest(network: Network, lower: Ints, upper: Ints, bound: int | None, budget: Budget) -> Bounds:
-    """Minimise the error, or find one of at most `bound` ticks, with each integer between `lower` and `upper`."""
+def solve_forest(
+    network: Network, lower: Ints, upper: Ints, bound: int | None, budget: Budget, allowed: AllowedValues | None = None
+) -> Bounds:
+    """Minimise the error, or find one of at most `bound` ticks, with each integer between `lower` and `upper`.
+
+    If only some are `allowed`, those limits must be among them.
+    """
     if not network.edges:
         return Bounds(network.baseline(), 0, 0)
-    return _Search(network, lower, upper, budget).solve(bound)
+    return _Search(network, lower, upper, allowed or AllowedValues(), budget).solve(bound)
 
 
 def heaviest_sum(rooted: Rooted, values: Ints) -> int:
@@ -135,14 +141,16 @@ class Bisection(ABC):
 
 
 class _Search(Bisection):
-    """The bisection for a forest whose only rules are limits on its edges."""
+    """The bisection for a forest whose only rules are limits on its edges, and the values that they may take."""
 
-    def __init__(self, network: Network, lower: Ints, upper: Ints, budget: Budget) -> None:
+    def __init__(self, network: Network, lower: Ints, upper: Ints, allowed: AllowedValues, budget: Budget) -> None:
         degrees = np.bincount(np.concatenate([network.tails, network.heads]))
         is_path = bool(degrees.max() <= 2 and np.count_nonzero(degrees) == network.edges + 1)
         # With the busiest vertex as the root, the legs of a spider all run up from their leaves.
         root = np.argmax(degrees == 1) if is_path else np.argmax(degrees)
-        super().__init__(network, root_forest(network, int(root)), np.clip(network.baseline(), lower, upper), budget)
+        nearest = np.clip(allowed.baseline(network), lower, upper)
+        super().__init__(network, root_forest(network, int(root)), nearest, budget)
+        self._allowed = allowed
         self._lower = lower
         self._upper = upper
         self._lower_bound = self._forced_error()
@@ -169,8 +177,9 @@ class _Search(Bisection):
             lifts, errors = depths.lifts()
             lift = int(lifts[np.argmin(errors)])
             self._lower_bound = max(self._lower_bound, int(errors.min()))
-        weights = np.clip(depths.rounding(lift), self._lower, self._upper)
-        self._offer(weights, is_tidy=is_path and not network.directed)
+        if not self._allowed.has_gaps:
+            weights = np.clip(depths.rounding(lift), self._lower, self._upper)
+            self._offer(weights, is_tidy=is_path and not network.directed)
 
     def _sample_sizes(self, bound: int) -> tuple[int, ...]:
         """Sets grow with the bound. A large one leaves so much room that a few ranges of each set often do."""
@@ -179,7 +188,7 @@ class _Search(Bisection):
     def _sets(self, sample_size: int) -> ErrorRangeSets:
         self._budget.check()
         steps = make_plan(self._network, self._rooted, self._lower, self._upper)
-        return ErrorRangeSets(steps, self._network.unit_ticks, self._budget, sample_size)
+        return ErrorRangeSets(steps, self._network.unit_ticks, self._budget, sample_size, self._allowed)
 
 
 def _points_one_way(path: Network) -> bool:

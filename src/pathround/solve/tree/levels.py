@@ -34,7 +34,7 @@ def solve_with_rules(network: Network, rules: Rules, bound: int | None, budget: 
     """As `solve_forest`, under the limits, the cap and the level tips of `rules`. It ignores their other forms."""
     lineage = rules.lineage
     if not network.edges or (lineage is None and not rules.is_capped):
-        return solve_forest(network, rules.lower, rules.upper, bound, budget)
+        return solve_forest(network, rules.lower, rules.upper, bound, budget, rules.allowed)
 
     cap = rules.cap // network.unit_ticks
     rooted = _rooted_at_centre(network) if lineage is None else _rooted_by(lineage, network.directed)

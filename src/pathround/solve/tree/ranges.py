@@ -11,6 +11,7 @@ row `out` on. `sections` and `height_steps` call them.
 from typing import NamedTuple
 
 from pathround.model.arrays import Ints
+from pathround.model.allowed_values import count_below
 from pathround.runtime.compiled import as_int, helper, inner
 
 INFINITE = 2**62
@@ -175,6 +176,23 @@ def move_up(arena: Ints, rows: Rows, edge: Edge, decision: Decision, out: int) -
         shift = 0
         if stop - start > decision.sample_size:
             stop = thin(arena, start, stop, decision.sample_size, start)
+
+
+@helper
+def move_up_among(arena: Ints, rows: Rows, edge: Edge, allowed: Ints, decision: Decision, out: int) -> NewSet:
+    """The same where the edge must take one of the `allowed` integers. The set is shifted for each that is of use."""
+    start, stop = rows
+    unit = decision.unit
+    least = min(max((edge.ticks - arena[stop - 1, B]) // unit, edge.lower), edge.upper)
+    most = min(max(-((arena[start, A] - edge.ticks) // unit), edge.lower), edge.upper)
+    end = out
+    for place in range(count_below(allowed, least + 1) - 1, count_below(allowed, most) + 1):
+        if end + 2 * (end - out) + size_of(rows) > len(arena):
+            return NewSet(NO_ROOM, 0, 0, 0)
+        shifted = Shifted(start, stop, min(allowed[place], INFINITE // 2 // unit) * unit - edge.ticks)
+        united = filter_ranges(arena, Shifted(out, end, 0), shifted, as_int(0), end)
+        end = thin(arena, end, united, as_int(INFINITE), out)
+    return within_bound(arena, out, end, decision.bound)
 
 
 @helper

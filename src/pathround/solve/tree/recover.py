@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pathround.model.allowed_values import count_below
 from pathround.model.arrays import Ints
 from pathround.runtime.compiled import as_int, helper, inner, kernel
 from pathround.solve.tree.plan import FIRST, FLAGS, KIND, MOVE_UP, NARROW, OPERAND, RESTRICT, edge_of
@@ -96,7 +97,7 @@ def _redo_section(store: SetStore, decision: Decision, recovery: Recovery, last:
 @inner
 def _choose_in_section(store: SetStore, decision: Decision, recovery: Recovery, last: int) -> None:
     """Go down a section whose sets are at hand. Fix its weights, and hand windows on to the sections below it."""
-    steps, sections, arena = store
+    steps, sections, arena, allowed = store
     windows = recovery.windows
     bound = decision.bound
     first = sections[last, BEGIN]
@@ -107,7 +108,7 @@ def _choose_in_section(store: SetStore, decision: Decision, recovery: Recovery, 
         source = Rows(recovery.sources[step, A], recovery.sources[step, B])
         if kind == MOVE_UP:
             edge = edge_of(steps, step)
-            weight = _choose_weight(arena, source, edge, decision.unit, window)
+            weight = _choose_weight(arena, source, edge, allowed, decision.unit, window)
             recovery.weights[operand] = weight
             window = window_below(window, weight * decision.unit - edge.ticks, bound)
         elif kind == NARROW:
@@ -172,9 +173,9 @@ def _most_central(arena: Ints, rows: Rows, window: Window, most_width: int) -> t
 
 
 @helper
-def _choose_weight(arena: Ints, rows: Rows, edge: Edge, unit: int, window: Window) -> int:
+def _choose_weight(arena: Ints, rows: Rows, edge: Edge, allowed: Ints, unit: int, window: Window) -> int:
     """The integer nearest the edge's weight that moves some range into the window."""
-    nearest = min(max((edge.ticks + unit // 2) // unit, edge.lower), edge.upper)
+    nearest = min(max(_nearest_allowed(allowed, edge.ticks, unit), edge.lower), edge.upper)
     error = nearest * unit - edge.ticks
     if holds_range(arena, rows, Window(window.low - error, window.high - error)):
         return nearest
@@ -183,12 +184,26 @@ def _choose_weight(arena: Ints, rows: Rows, edge: Edge, unit: int, window: Windo
     for row in range(rows.start, rows.stop):
         least = max(-((arena[row, A] - window.low - edge.ticks) // unit), edge.lower)
         most = min((window.high - arena[row, B] + edge.ticks) // unit, edge.upper)
+        if len(allowed) and least <= most:
+            least = allowed[count_below(allowed, least)]
+            most = allowed[count_below(allowed, most + 1) - 1]
         weight = min(max(nearest, least), most)
         error = abs(weight * unit - edge.ticks)
         if least <= most and error < least_error:
             best = weight
             least_error = error
     return best
+
+
+@inner
+def _nearest_allowed(allowed: Ints, ticks: int, unit: int) -> int:
+    """With no `allowed` integers, any will do."""
+    if not len(allowed):
+        return (ticks + unit // 2) // unit
+    place = count_below(allowed, ticks // unit + 1)
+    below = allowed[max(place - 1, 0)]
+    above = allowed[min(place, len(allowed) - 1)]
+    return int(above if 2 * ticks // unit >= below + above else below)
 
 
 @inner

@@ -17,6 +17,7 @@ from pathround.solve.tree.ranges import (
     Rows,
     merge,
     move_up,
+    move_up_among,
     narrow,
     restrict,
     thin,
@@ -58,6 +59,8 @@ class SetStore(NamedTuple):
     """By step."""
     arena: Ints
     """Row 0 is the set of a leaf."""
+    allowed: Ints
+    """The integers that an edge may take, if they have gaps."""
 
 
 class Halt(NamedTuple):
@@ -134,9 +137,11 @@ def _take_section(store: SetStore, decision: Decision, first: int, source: NewSe
 @helper
 def take_step(store: SetStore, decision: Decision, step: int, rows: Rows, out: int) -> NewSet:
     """Take one step from the set in `rows`, and leave the new set at `out`."""
-    steps, _, arena = store
+    steps, _, arena, allowed = store
     kind = steps[step, KIND]
-    if kind == MOVE_UP:
+    if kind == MOVE_UP and len(allowed):
+        result = move_up_among(arena, rows, edge_of(steps, step), allowed, decision, out)
+    elif kind == MOVE_UP:
         result = move_up(arena, rows, edge_of(steps, step), decision, out)
     elif kind == NARROW:
         result = narrow(arena, rows, decision.bound, out)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pathround.model.allowed_values import AllowedValues
 from pathround.model.arrays import Ints
 from pathround.runtime.budget import Budget
 from pathround.solve.tree.deep import DeepSection, layers_for
@@ -57,7 +58,10 @@ class Answer(NamedTuple):
 class ErrorRangeSets:
     """The error range sets of a forest's subtrees. If they are thinned to a `sample_size`, a no is no proof."""
 
-    def __init__(self, steps: Ints, unit: int, budget: Budget, sample_size: int = INFINITE) -> None:
+    def __init__(
+        self, steps: Ints, unit: int, budget: Budget, sample_size: int = INFINITE, allowed: AllowedValues | None = None
+    ) -> None:
+        self._allowed = allowed.values if allowed is not None and allowed.has_gaps else np.zeros(0, np.int64)
         self._steps = steps
         self._budget = budget
         self._decision = Decision(unit, 0, sample_size, INFINITE, LONG_SECTION)
@@ -71,7 +75,7 @@ class ErrorRangeSets:
         """Whether some rounding has an error of at most `bound` ticks."""
         unit = self._decision.unit
         sample_size = self._decision.sample_size
-        may_go_deep = layers_for(unit, bound) <= MAX_LAYERS and sample_size == INFINITE
+        may_go_deep = layers_for(unit, bound) <= MAX_LAYERS and sample_size == INFINITE and not len(self._allowed)
         self._decision = Decision(unit, bound, sample_size, LARGE_SET if may_go_deep else INFINITE, LONG_SECTION)
         step = 0
         while step < len(self._steps):
@@ -111,7 +115,7 @@ class ErrorRangeSets:
 
     @property
     def _store(self) -> SetStore:
-        return SetStore(self._steps, self._sections, self._arena)
+        return SetStore(self._steps, self._sections, self._arena, self._allowed)
 
     def _set_after(self, step: int) -> Ints:
         return self._arena[self._sections[step, START] : self._sections[step, STOP]]
