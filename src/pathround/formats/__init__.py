@@ -16,13 +16,14 @@ which trips count, and `previous` matches the integers of an earlier output to a
 
 import gzip
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, Unpack
 
 from pathround.formats import registry
 from pathround.formats.common.document import Document
 from pathround.formats.common.files import FilePath
+from pathround.formats.common.levels import Levels, levels_of
 from pathround.formats.common.options import options_of, with_marks_as_characters
 from pathround.formats.common.review import reviewed
 from pathround.formats.common.sources import absolute, sha256_of
@@ -116,13 +117,21 @@ def read_nodes(path: FilePath, names: Iterable[object] = ()) -> nodes.Nodes:
         return nodes.from_table(table, set(map(str, names)))
 
 
-def check_output(dataset: Dataset, path: FilePath, format: str | None = None) -> None:
-    """Raise now, before any search, the errors that `write` would raise."""
+def check_output(dataset: Dataset, path: FilePath, format: str | None = None, *, has_levels: bool = False) -> None:
+    """Raise now, before any search, the errors that `write` would raise, with `levels` if it `has_levels`."""
     zeros = [0] * len(dataset.tails)
-    prepare(Export(dataset, zeros), path, format)
+    levels = Levels(table=[0], of_edges=zeros) if has_levels else None
+    prepare(Export(dataset, zeros, levels), path, format)
 
 
-def write(network: Any, weights: Iterable[int] | None, path: FilePath, format: str | None = None) -> None:
+def write(
+    network: Any,
+    weights: Iterable[int] | None,
+    path: FilePath,
+    format: str | None = None,
+    *,
+    levels: Sequence[int] | None = None,
+) -> None:
     """Save a network with its integers, all at once or not at all.
 
     Args:
@@ -130,13 +139,16 @@ def write(network: Any, weights: Iterable[int] | None, path: FilePath, format: s
         weights: One integer for each edge, such as a result's `weights`.
         path: The file, gzipped if its name ends in .gz, or "-" for standard output.
         format: As for `read`, but for gtfs; or plain-newick, which has no comments. By default the extension decides.
+        levels: The integers that may occur, in strictly rising order. Each edge's position among them, from 0, is
+            written as `level`. An input that has a `level` of its own is then refused.
 
     In its own format a file keeps all that it held. What is written reads back, and `check` finds the integers.
     A matrix has only the integers, so `check` takes it beside the original. The input itself is replaced only where
     nothing of it is lost. A `UserWarning` tells of anything that the file's next reader should know.
     """
     dataset = load(network)
-    export = Export(dataset, _checked_integers(weights, len(dataset.tails)))
+    rounded = _checked_integers(weights, len(dataset.tails))
+    export = Export(dataset, rounded, levels_of(dataset, rounded, levels))
     make_contents = prepare(export, path, format)
     _save(make_contents(), path)
     for note in export.notes:

@@ -13,6 +13,7 @@ from pathround.formats import registry
 from pathround.formats.common import columns
 from pathround.formats.common.document import Document
 from pathround.formats.common.files import FilePath, is_standard
+from pathround.formats.common.levels import Levels
 from pathround.formats.common.sources import is_same_file, spare_inputs
 from pathround.formats.common.writing import check_writable
 from pathround.formats.ranges import range_warnings
@@ -30,6 +31,8 @@ _TEXT_FOR_BINARY = {"xlsx": "csv", "parquet": "csv", "gtfs": "csv", "gpkg": "geo
 """What takes the place of each binary format on standard output, and under a name without an extension."""
 _ONLY_INTEGERS = ("plain-newick", "matrix", "tsplib", "mtx")
 """The formats that have no room for the true weights."""
+_WITHOUT_LEVELS = ("newick", "plain-newick", "matrix", "tsplib", "mtx")
+"""The formats that have no room for levels."""
 
 
 class _Choice(NamedTuple):
@@ -51,11 +54,24 @@ def prepare(export: Export, path: FilePath, name: str | None) -> Callable[[], Co
     output_format, container = _choose_format(dataset, path, name)
     export = replace(export, container=container, in_place=in_place)
     export.notes.extend(range_warnings(output_format.name, export.rounded))
+    if export.levels is not None and output_format.name in _WITHOUT_LEVELS:
+        export.notes.append(_no_room_note(output_format, export.levels))
     try:
         _refuse_losses(export, output_format)
         return _checked_writer(export, output_format)
     except InputError as error:
         raise type(error)(f"cannot write {path}: {error}") from None
+
+
+def _no_room_note(output_format: Format, levels: Levels) -> str:
+    if len(set(levels.of_edges)) == len(levels.table):
+        table = "the distinct integers in rising order"
+    else:
+        table = ", ".join(map(str, levels.table))
+    return (
+        f"The format {output_format.name} has no room for levels. "
+        f"An edge's level is the position of its integer, from 0, among {table}."
+    )
 
 
 def _refuse_losses(export: Export, output_format: Format) -> None:
@@ -65,6 +81,8 @@ def _refuse_losses(export: Export, output_format: Format) -> None:
         raise InputError("GTFS is only read; save the result as .csv, .graphml or .geojson")
     if any(columns.is_rounded(title) for role, title in dataset.columns.items() if role != "layer"):
         raise InputError("the column 'rounded' is part of the network and would be replaced; rename it first")
+    if export.levels is not None and isinstance(dataset, Document):
+        dataset.check_room_for_levels()
     if output_format.is_bare and len(dataset.terminals):
         raise InputError(
             f"{output_format.name} cannot say that no path passes through some vertices; write .tntp or .csv"

@@ -62,8 +62,11 @@ class Dataset:
         """Like `column`, for a column that is to be read as numbers, in the input's own notation."""
         return self.column(name)
 
-    def attach(self, rounded: Sequence[int]) -> object:
-        """A new object of the input's kind that carries the integers."""
+    def attach(self, rounded: Sequence[int], levels: Sequence[int] | None = None) -> object:
+        """A new object of the input's kind that carries the integers.
+
+        `levels` is a rising table that has them all. A graph or a data frame also gets each edge's position in it.
+        """
         edges = zip(self.tails.tolist(), self.heads.tolist(), rounded, strict=True)
         return [(self.names[tail], self.names[head], value) for tail, head, value in edges]
 

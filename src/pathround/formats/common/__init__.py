@@ -19,5 +19,6 @@ From values to a network:
 - `direction` turns rows into edges and arcs, and `document` is the dataset that comes of them.
 - `terminals` finds the vertices that no path passes through. `review` and `spelling` warn of likely slips.
 
-On the way out, `formulas` guards text against spreadsheets, and `writing` saves files all at once or not at all.
+On the way out, `levels` finds each integer's position in a table, `formulas` guards text against spreadsheets, and
+`writing` saves files all at once or not at all.
 """

@@ -4,10 +4,10 @@ Only names are looked at here. `ends` and `weights` also look at what the column
 """
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 
 from pathround.formats.common.decimals import narrowed
-from pathround.formats.common.options import REVERSE_ROUNDED, ROUNDED
+from pathround.formats.common.options import REVERSE_ROUNDED, ROUNDED, ROUNDED_OF_LEVEL
 from pathround.formats.common.text import listed, quoted
 from pathround.model.errors import InputError, OptionError
 
@@ -89,13 +89,39 @@ def is_rounded(name: object) -> bool:
     return _folded(name) in (ROUNDED, REVERSE_ROUNDED)
 
 
-def output_titles(titles: Collection[str], is_measured: bool) -> dict[str, str]:
-    """The name that each of the input's attributes has in the output. An earlier rounding is left out.
+def is_level(name: object) -> bool:
+    """Whether this is a name under which levels are written."""
+    return _folded(name) in ROUNDED_OF_LEVEL
+
+
+def level_columns(header: Sequence[object]) -> dict[int, int]:
+    """The columns that stand where levels are written, each with the column of its integers.
+
+    A `level` of the user's own comes before the `rounded` that an output gains, and so is not among these.
+    """
+    names = list(map(_folded, header))
+    rounded_column_of = {}
+    for level, rounded in ROUNDED_OF_LEVEL.items():
+        if names.count(level) == 1 and rounded in names[: names.index(level)]:
+            rounded_column_of[names.index(level)] = names.index(rounded)
+    return rounded_column_of
+
+
+def titled_columns(header: Sequence[object]) -> list[int]:
+    """Return the columns that could be read: those that have a title, but for an earlier rounding and its levels."""
+    levels = level_columns(header)
+    return [
+        column for column, title in enumerate(header) if title != "" and not is_rounded(title) and column not in levels
+    ]
+
+
+def output_titles(titles: Collection[str], is_outdated: Callable[[str], bool], is_measured: bool) -> dict[str, str]:
+    """The name that each of the input's attributes has in the output. The outdated ones are left out.
 
     Lengths that were measured from the geometry are written as `weight`. An attribute of that name makes way, and
     becomes `old_weight` or, if that exists too, `old_old_weight`.
     """
-    new_titles = {title: title for title in titles if not is_rounded(title)}
+    new_titles = {title: title for title in titles if not is_outdated(title)}
     if is_measured:
         taken = {title.lower() for title in titles}
         for title in [title for title in titles if title.lower() == "weight"]:

@@ -13,7 +13,8 @@ import numpy as np
 from pathround.formats.common import columns, limits
 from pathround.formats.common.decimals import is_missing
 from pathround.formats.common.fields import Fields
-from pathround.formats.common.options import REVERSE_ROUNDED, ROUNDED, Options, switch
+from pathround.formats.common.levels import EdgeIntegers, RowIntegers
+from pathround.formats.common.options import CLOSED, LEVEL, REVERSE_LEVEL, REVERSE_ROUNDED, ROUNDED, Options, switch
 from pathround.formats.common.text import quoted
 from pathround.formats.common.weights import Weights
 from pathround.model.arrays import Flags, Ints
@@ -24,8 +25,7 @@ FORWARD = 1
 BOTH = 0
 BACKWARD = -1
 
-_CLOSED = -1
-"""The integer that is written for a direction that is closed."""
+_REVERSE_TITLES = {ROUNDED: REVERSE_ROUNDED, LEVEL: REVERSE_LEVEL}
 
 _YES = ("true", "t", "yes", "y", "1", "1.0")
 _NO = ("", "false", "f", "no", "n", "0", "0.0")
@@ -79,24 +79,33 @@ class Edges:
     """The names of the columns that were used, by their roles."""
     warnings: tuple[str, ...]
 
-    def spread(self, rounded: Sequence[int], count: int) -> dict[str, list[int | None]]:
+    def spread(self, integers: EdgeIntegers, count: int) -> RowIntegers:
         """Put the edges' integers back on the input's `count` rows, and return the new columns by name."""
+        rounded = integers[ROUNDED]
         for back in self.two_way.tolist():
             if rounded[back] != rounded[back - 1]:
                 raise InputError(f"edges {back - 1} and {back} are one two-way edge, so they need the same integer")
-        forward: list[int | None] = [None] * count
-        if self.read.closed is not None:
-            forward = [_CLOSED if is_closed else None for is_closed in self.read.closed]
-        if self.read.reverse is None:
-            for row, value in zip(self.rows.tolist(), rounded, strict=True):
-                forward[row] = value
-            return {ROUNDED: forward}
+        forward: RowIntegers = {}
+        backward: RowIntegers = {}
+        for title, values in integers.items():
+            there = self._without_edges(title, count)
+            forward[title] = there
+            if self.read.reverse is None:
+                for row, value in zip(self.rows.tolist(), values, strict=True):
+                    there[row] = value
+                continue
+            way_back = there.copy()
+            backward[_REVERSE_TITLES[title]] = way_back
+            for row, value, is_back in zip(self.rows.tolist(), values, self.read.reverse.tolist(), strict=True):
+                column = way_back if is_back else there
+                column[row] = value
+        return forward | backward
 
-        backward = forward.copy()
-        for row, value, is_back in zip(self.rows.tolist(), rounded, self.read.reverse.tolist(), strict=True):
-            column = backward if is_back else forward
-            column[row] = value
-        return {ROUNDED: forward, REVERSE_ROUNDED: backward}
+    def _without_edges(self, title: str, count: int) -> list[int | None]:
+        """What a new column has where no edge fills it. A closed direction has an integer, but no level."""
+        if title != ROUNDED or self.read.closed is None:
+            return [None] * count
+        return [CLOSED if is_closed else None for is_closed in self.read.closed]
 
 
 def names_a_direction(title: object) -> bool:

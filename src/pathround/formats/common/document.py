@@ -7,13 +7,16 @@ import itertools
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pathround.formats.common import columns, limits
 from pathround.formats.common.direction import Edges
-from pathround.formats.common.fields import is_absent, keys_of
+from pathround.formats.common.fields import Fields, Records, is_absent, keys_of
+from pathround.formats.common.levels import EdgeIntegers, LevelCells, are_positions, edge_integers, levels_of
+from pathround.formats.common.text import quoted
 from pathround.model.arrays import Flags, Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
@@ -54,6 +57,50 @@ class Document(Dataset):
     def not_written_back(self) -> str | None:
         """Name what the input holds that even its own format would leave out of the output."""
         return None
+
+    def is_outdated(self, title: object) -> bool:
+        """Whether the input has this column from an earlier rounding, so that no output keeps it."""
+        return columns.is_rounded(title) or title in self._earlier_levels
+
+    def check_room_for_levels(self) -> None:
+        """Raise if levels would take the name of something that is the user's."""
+        for title in self._row_fields.header:
+            if columns.is_level(title) and not self.is_outdated(title):
+                raise InputError(
+                    f"the input has its own {quoted(title)}, and the levels need that name; rename it first"
+                )
+
+    def integers_to_attach(self, rounded: Sequence[int], levels: Sequence[int] | None) -> EdgeIntegers:
+        """What the edges of a Python object gain. The arguments are those of `attach`."""
+        if levels is not None:
+            self.check_room_for_levels()
+        return edge_integers(rounded, levels_of(self, rounded, levels))
+
+    @cached_property
+    def _earlier_levels(self) -> list[Hashable]:
+        """The titles of the levels that an earlier output has left in the input."""
+        header = self._row_fields.header
+        rounded_column_of = columns.level_columns(header)
+        titles = [header[column] for column in rounded_column_of]
+        if any(title in titles for role, title in self.columns.items() if role != "layer"):
+            return []
+        rows: list[LevelCells] = []
+        for level_column, rounded_column in rounded_column_of.items():
+            rows += self._level_cells(rounded_column, level_column)
+        return titles if are_positions(rows) else []
+
+    @cached_property
+    def _row_fields(self) -> Fields:
+        """The named values on all that an output would give a level, even if it was skipped for lack of a weight."""
+        return Records(self._row_records(), str)
+
+    def _row_records(self) -> Sequence[Mapping[Any, object]]:
+        return self.records
+
+    def _level_cells(self, rounded_column: int, level_column: int) -> Iterable[LevelCells]:
+        """What each row has in these two of the `_row_fields`."""
+        fields = self._row_fields
+        return zip(fields.cells(rounded_column).tolist(), fields.cells(level_column).tolist(), strict=True)
 
     def _by_direction(
         self, header: Sequence[object], column: int, values: Callable[[int], Sequence[object]]

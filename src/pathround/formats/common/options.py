@@ -10,6 +10,13 @@ ROUNDED = "rounded"
 """The column, attribute or property that carries the integers."""
 REVERSE_ROUNDED = "reverse_rounded"
 """The same for the way back, where that has a weight of its own."""
+CLOSED = -1
+"""The integer that is written for a direction that is closed."""
+LEVEL = "level"
+"""The column, attribute or property that carries each integer's position in the table of levels."""
+REVERSE_LEVEL = "reverse_level"
+ROUNDED_OF_LEVEL = {LEVEL: ROUNDED, REVERSE_LEVEL: REVERSE_ROUNDED}
+"""For each column of levels, the column of integers that it follows."""
 
 _DECIMAL_MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 _DELIMITER_NAMES = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}

@@ -58,11 +58,7 @@ def choose_weight(fields: Fields, options: Options, *, ends: Sequence[int] = (),
     header = fields.header
     if options["weight"] is not None:
         return columns.find(header, options["weight"], noun)
-    free = [
-        column
-        for column, title in enumerate(header)
-        if column not in ends and title != "" and not columns.is_rounded(title)
-    ]
+    free = [column for column in columns.titled_columns(header) if column not in ends]
     candidates = _named_as_weights(fields, free)
     if not candidates and noun == "column":
         quantities = [column for column in free if not columns.names_no_quantity(header[column])]

@@ -4,10 +4,11 @@ A table of edges gets a column, through `plan` and `updated`. A matrix has its e
 `check_replacing` and `replaced`. The first of each two raises before a search whatever the second would raise after it.
 """
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
 from pathround.formats.common import columns
+from pathround.formats.common.levels import EdgeIntegers
 from pathround.formats.excel.reading import SheetTable
 from pathround.formats.excel.sheet import MAX_COLUMNS, Address, reference
 from pathround.formats.excel.sheet_xml import Content, SheetXml
@@ -30,9 +31,9 @@ class _Placement(NamedTuple):
     rows: list[int]
 
 
-def updated(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> bytes:
-    replaces_integers = any(map(columns.is_rounded, data.titles()))
-    return _carry_out(plan(data, table, rounded), table, overwrites=replaces_integers)
+def updated(data: EdgeTable, table: SheetTable, integers: EdgeIntegers) -> bytes:
+    replaces_integers = any(map(data.is_outdated, data.titles()))
+    return _carry_out(plan(data, table, integers), table, overwrites=replaces_integers)
 
 
 def check_replacing(table: SheetTable, cells: Collection[Address]) -> None:
@@ -56,7 +57,7 @@ def _carry_out(planned: Plan, table: SheetTable, *, overwrites: bool) -> bytes:
     return table.package.packed(changes)
 
 
-def plan(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> Plan:
+def plan(data: EdgeTable, table: SheetTable, integers: EdgeIntegers) -> Plan:
     """Work out which cells change. Whatever stands in their way raises here."""
     sheet, header_row, rows = _place_table(table)
     titles = data.titles()
@@ -66,14 +67,14 @@ def plan(data: EdgeTable, table: SheetTable, rounded: Sequence[int]) -> Plan:
             contents[header_row, column] = Content(title, sheet.style(header_row, column))
 
     edge_rows = {index: row for index, row in enumerate(rows) if not data.aside[index]}
-    old_columns = [column for column, title in enumerate(titles) if columns.is_rounded(title)]
+    old_columns = [column for column, title in enumerate(titles) if data.is_outdated(title)]
     for column in old_columns:
         for row in (header_row, *edge_rows.values()):
             contents[row, column] = Content(None, sheet.style(row, column))
 
     last_column = max(column for column, title in enumerate(titles) if title or column in data.roles)
     free_columns = _free_columns(sheet, range(header_row, rows[-1] + 1), last_column + 1)
-    for title, values in data.on_rows(rounded).items():
+    for title, values in data.on_rows(integers).items():
         reusable = [column for column in old_columns if columns.matching([titles[column]], title)]
         column = reusable[0] if reusable else next(free_columns)
         contents[header_row, column] = Content(title, sheet.style(header_row, column if reusable else last_column))

@@ -11,7 +11,7 @@ __all__ = ["check_table", "read_table", "write_table"]
 def check_table(export: Export, _format: str) -> None:
     data = export.dataset
     if isinstance(data, EdgeTable) and isinstance(data.table, SheetTable):
-        updating.plan(data, data.table, export.rounded)
+        updating.plan(data, data.table, export.integers)
     else:
         composing.check(export)
 
@@ -19,5 +19,5 @@ def check_table(export: Export, _format: str) -> None:
 def write_table(export: Export, _format: str) -> bytes:
     data = export.dataset
     if isinstance(data, EdgeTable) and isinstance(data.table, SheetTable):
-        return updating.updated(data, data.table, export.rounded)
+        return updating.updated(data, data.table, export.integers)
     return composing.compose(export)

@@ -54,7 +54,7 @@ def collection_of(export: Export) -> dict[str, Any]:
 def _updated(original: GeoJSON, export: Export) -> dict[str, Any]:
     originals = original.collection["features"]
     ids = _FreshIds(originals)
-    titles = output_titles(keys_of(map(properties_of, originals)), original.measured)
+    titles = output_titles(keys_of(map(properties_of, originals)), original.is_outdated, original.measured)
     features = []
     for piece in pieces_of(original, export):
         feature = dict(originals[piece.feature])

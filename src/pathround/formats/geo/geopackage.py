@@ -122,7 +122,7 @@ class _FeatureTable:
     def prepare_columns(self, added: Sequence[str]) -> None:
         """Drop an earlier rounding, rename a field that a measured weight displaces, and add these columns."""
         names = self._column_names()
-        new_names = output_titles(names, self._data.measured)
+        new_names = output_titles(names, self._data.is_outdated, self._data.measured)
         for name in names:
             if name not in new_names:
                 self._drop_column(name)

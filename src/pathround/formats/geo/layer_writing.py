@@ -114,7 +114,7 @@ def updated_layer(data: Layer, pieces: Sequence[Piece], *, keep_identity: bool) 
         table = _with_distinct_ids(table, schema.id_column, pieces)
     elif schema.id_column:
         table = table.drop_columns([schema.id_column])
-    table = _with_integers(table, pieces, data.measured)
+    table = _with_integers(table, pieces, data)
     layer = PreparedLayer(table, schema.geometry_column, schema.geometry_type, schema.crs)
     if not keeps_ids:
         return layer
@@ -156,9 +156,9 @@ def _with_distinct_ids(table: Any, id_column: str, pieces: Sequence[Piece]) -> A
     return _with_values(table, id_column, distinct)
 
 
-def _with_integers(table: Any, pieces: Sequence[Piece], is_measured: bool) -> Any:
+def _with_integers(table: Any, pieces: Sequence[Piece], data: Layer) -> Any:
     """Drop an earlier rounding, rename a field that a measured weight displaces, and append what the pieces add."""
-    new_names = output_titles(table.column_names, is_measured)
+    new_names = output_titles(table.column_names, data.is_outdated, data.measured)
     table = table.select(list(new_names)).rename_columns(list(new_names.values()))
     for title in added_titles(pieces):
         table = table.append_column(title, _array([piece.added_value(title) for piece in pieces]))

@@ -20,7 +20,7 @@ from pathround.formats.common.files import Archive, foreign_errors
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import listed, quoted
 from pathround.formats.geo import geodesy
-from pathround.formats.geo.features import LINEAR, Feature, kind_of, lines_of
+from pathround.formats.geo.features import LINEAR, Feature, kind_of, lines_of, properties_of
 from pathround.formats.geo.reading import GeoJSON, network_of
 from pathround.formats.tables.nodes import finite, is_geographic
 from pathround.formats.tables.parquet import ArrowTable
@@ -69,6 +69,10 @@ class Layer(GeoJSON):
 
     def not_written_back(self) -> str | None:
         return "the changes in the file that ends in -wal" if self.has_unsaved_changes else None
+
+    def _row_records(self) -> Sequence[Mapping[Any, object]]:
+        """A field belongs to all features, and not only to the lines."""
+        return list(map(properties_of, self.collection["features"]))
 
 
 def library(name: str) -> Any:

@@ -10,6 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from pathround.formats.common.fields import keys_of
+from pathround.formats.common.options import ROUNDED
 from pathround.formats.geo.features import Line
 from pathround.formats.geo.geodesy import canonical
 from pathround.formats.geo.reading import GeoJSON
@@ -68,10 +69,10 @@ def _added_to_lines(original: GeoJSON, export: Export) -> list[dict[str, object]
     if original.measured:
         for index, weight in zip(original.edges.rows.tolist(), export.weights, strict=True):
             added[index]["weight"] = weight
-    for title, integers in original.edges.spread(export.rounded, len(original.lines)).items():
-        for properties, integer in zip(added, integers, strict=True):
-            if integer is not None:
-                properties[title] = integer
+    integers = original.edges.spread(export.integers, len(original.lines))
+    for index, properties in enumerate(added):
+        if integers[ROUNDED][index] is not None:
+            properties.update({title: values[index] for title, values in integers.items()})
     return added
 
 

@@ -6,7 +6,7 @@
 - Does a property hold the weight? If not, the lines are measured, and can then be cut at junctions between their ends.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -60,6 +60,10 @@ class GeoJSON(Document):
 
     def place(self, edge: int) -> str:
         return place_of(self.lines[self.edges.rows[edge]].feature) + self._way_back_note(edge)
+
+    def _row_records(self) -> Sequence[Mapping[Any, object]]:
+        features = self.collection["features"]
+        return [properties_of(features[line.feature]) for line in self.lines]
 
 
 class _Selection(NamedTuple):

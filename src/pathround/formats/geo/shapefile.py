@@ -115,7 +115,7 @@ def _updated(data: Layer, pieces: Sequence[Piece]) -> dict[str, bytes]:
         table.take(records)
         records = range(len(pieces))
 
-    _clear_names(table, data.measured)
+    _clear_names(table, data)
     for title in added_titles(pieces):
         _check_name(title)
         values: list[object] = [None] * len(table)
@@ -132,9 +132,9 @@ def _geometry_files(data: Layer, pieces: Sequence[Piece]) -> dict[str, bytes]:
     return {suffix: files[suffix] for suffix in _GEOMETRY_FILES}
 
 
-def _clear_names(table: Dbase, is_measured: bool) -> None:
+def _clear_names(table: Dbase, data: Layer) -> None:
     """Drop an earlier rounding, and rename a field that a measured weight displaces."""
-    new_names = output_titles([field.name for field in table.fields], is_measured)
+    new_names = output_titles([field.name for field in table.fields], data.is_outdated, data.measured)
     table.fields = [field for field in table.fields if field.name in new_names]
     for field in table.fields:
         new_name = new_names[field.name]

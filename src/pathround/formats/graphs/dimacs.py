@@ -10,6 +10,8 @@ weights, the names, and the fact that the arcs come in pairs:
     a 1 2 3
     a 2 1 3
 
+With levels, `c pathround levels 1 3 8` follows the problem line, and `c pathround level 1` precedes each true weight.
+
 Such files can be large, so the text is read as a `Grid` of words, a column at a time.
 """
 
@@ -230,11 +232,16 @@ def write(export: Export) -> bytes:
     if vertex_count is not None:
         arc_count = len(export.ends) if data.directed else 2 * len(export.ends)
         lines.append(f"p sp {vertex_count} {arc_count}")
+    if export.levels is not None:
+        lines.append(f"{_OUR_COMMENT} levels {' '.join(map(str, export.levels.table))}")
     for number, name in zip(numbers, export.names, strict=True):
         if name != str(number):
             lines.append(f"{_OUR_COMMENT} name {number} {json.dumps(name)}")
-    for (tail, head), weight, value in zip(export.ends, export.weights, export.rounded, strict=True):
-        lines.append(f"{_OUR_COMMENT} weight {weight}")
+    for edge, (tail, head) in enumerate(export.ends):
+        value = export.rounded[edge]
+        if export.levels is not None:
+            lines.append(f"{_OUR_COMMENT} level {export.levels.of_edges[edge]}")
+        lines.append(f"{_OUR_COMMENT} weight {export.weights[edge]}")
         lines.append(f"a {numbers[tail]} {numbers[head]} {value}")
         if not data.directed:
             lines.append(f"a {numbers[head]} {numbers[tail]} {value}")

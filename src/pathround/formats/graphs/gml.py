@@ -161,7 +161,7 @@ def write(export: Export) -> bytes:
     data = export.dataset
     if not isinstance(data, Gml):
         return _compose(export)
-    titles = output_titles({key for block in data.blocks for key, _, _ in block.pairs}, data.measured)
+    titles = output_titles({key for block in data.blocks for key, _, _ in block.pairs}, data.is_outdated, data.measured)
     edits: list[_Edit] = []
     for block, added in zip(data.blocks, data.additions(export), strict=True):
         edits += _edge_edits(data, block, titles, added)

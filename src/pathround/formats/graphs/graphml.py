@@ -4,20 +4,22 @@
 """
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from pathround.formats.common import columns, limits
+from pathround.formats.common import limits
 from pathround.formats.common.direction import BOTH, FORWARD, Edges, Ways, make_edges, unread_ways
 from pathround.formats.common.document import Document, document_fields, number_vertices
 from pathround.formats.common.fields import Records, keys_of
+from pathround.formats.common.levels import EdgeIntegers
 from pathround.formats.common.options import ROUNDED, Options
 from pathround.formats.common.text import Text, quoted, spliced, to_utf8
 from pathround.formats.common.weights import weigh_attributes
 from pathround.formats.graphs import graphml_composing
-from pathround.formats.graphs.graphml_syntax import Element, ParsedGraphML, applies_to, name_of, parse
+from pathround.formats.graphs.graphml_syntax import Element, ParsedGraphML, Span, applies_to, name_of, parse
 from pathround.formats.objects.graphs import Graph
 from pathround.formats.tables.export import Export
 from pathround.formats.tables.nodes import from_attributes
@@ -41,6 +43,9 @@ class GraphML(Document):
 
     def place(self, edge: int) -> str:
         return _place(self.parsed.edges[self.edges.rows[edge]]) + self._way_back_note(edge)
+
+    def _row_records(self) -> Sequence[Mapping[Any, object]]:
+        return self.parsed.records("edge")
 
 
 def _place(edge: Element) -> str:
@@ -118,12 +123,13 @@ def write(export: Export) -> bytes:
     data = export.dataset
     is_for_osmnx = _is_from_osmnx(data)
     if is_for_osmnx:
+        types = ", ".join(f"'{title}': int" for title in export.integers)
         export.notes.append(
             f"OSMnx keeps every attribute as text, so '{ROUNDED}' is text too; load the file with "
-            f"edge_dtypes={{'{ROUNDED}': int}}."
+            f"edge_dtypes={{{types}}}."
         )
     if isinstance(data, GraphML):
-        return _update(data, export.rounded, "string" if is_for_osmnx else "long")
+        return _update(data, export.integers, "string" if is_for_osmnx else "long")
     if isinstance(data, Graph) and is_for_osmnx:
         return graphml_composing.compose_for_osmnx(data, export)
     return graphml_composing.compose(export)
@@ -136,7 +142,7 @@ def _is_from_osmnx(data: Dataset) -> bool:
         return data.graph.is_multigraph() and "crs" in names and not _OSMNX_SIGNS.isdisjoint(names)
     if not isinstance(data, GraphML):
         return False
-    keys = [key for key in data.parsed.keys if not columns.is_rounded(name_of(key))]
+    keys = [key for key in data.parsed.keys if not data.is_outdated(name_of(key))]
     typed_keys = [key for key in keys if key.attributes.get("attr.type", "string") != "string"]
     if any(applies_to(key, "edge") for key in typed_keys):
         return False
@@ -144,47 +150,52 @@ def _is_from_osmnx(data: Dataset) -> bool:
     return not signs.isdisjoint(map(name_of, keys))
 
 
-def _update(original: GraphML, rounded: Sequence[int], key_type: str) -> bytes:
-    """The original text with a key for the integers and their data, and without those of an earlier rounding."""
+def _update(original: GraphML, integers: EdgeIntegers, key_type: str) -> bytes:
+    """The original text with keys for the integers and their data, and without those of an earlier rounding."""
     parsed = original.parsed
-    key_id = _free_key_id(parsed)
-    edits = [_key_edit(parsed, key_id, key_type)]
-    edits += [(_start_of_space(parsed.data, start), end, b"") for start, end in parsed.earlier_rounding]
-    values = original.edges.spread(rounded, len(parsed.edges))[ROUNDED]
-    for edge, value in zip(parsed.edges, values, strict=True):
-        if value is not None:
-            edits.append(_data_edit(parsed.data, edge, key_id, value))
+    outdated = [span for name, spans in parsed.replaceable.items() if original.is_outdated(name) for span in spans]
+    added = original.edges.spread(integers, len(parsed.edges))
+    key_ids = {title: _free_key_id(parsed, title, outdated) for title in added}
+    edits = [_key_edit(parsed, key_ids, key_type)]
+    edits += [(_start_of_space(parsed.data, start), end, b"") for start, end in outdated]
+    for row, edge in enumerate(parsed.edges):
+        if added[ROUNDED][row] is not None:
+            values = {key_id: added[title][row] for title, key_id in key_ids.items()}
+            edits.append(_data_edit(parsed.data, edge, values))
     return spliced(parsed.data, sorted(edits))
 
 
-def _free_key_id(parsed: ParsedGraphML) -> str:
-    removed = {start for start, _ in parsed.earlier_rounding}
-    key_id = ROUNDED
+def _free_key_id(parsed: ParsedGraphML, title: str, outdated: Sequence[Span]) -> str:
+    removed = {start for start, _ in outdated}
+    key_id = title
     while key_id in parsed.key_by_id and parsed.key_by_id[key_id].start not in removed:
         key_id += "_"
     return key_id
 
 
-def _key_edit(parsed: ParsedGraphML, key_id: str, key_type: str) -> _Edit:
-    """Declare the new key before the first key or the graph, and indent it as that is."""
+def _key_edit(parsed: ParsedGraphML, key_ids: Mapping[str, str], key_type: str) -> _Edit:
+    """Declare the new keys, whose ids are given by title, before the first key or the graph, and indent them alike."""
     graph = parsed.graphs[0]
     following = min(element.start for element in (graph, *parsed.keys))
     offset = _start_of_space(parsed.data, following)
     indentation = parsed.data[offset:following]
-    key = f'<{graph.prefix}key id="{key_id}" for="edge" attr.name="{ROUNDED}" attr.type="{key_type}"/>'
-    return offset, offset, indentation + key.encode()
+    keys = [
+        f'<{graph.prefix}key id="{key_id}" for="edge" attr.name="{title}" attr.type="{key_type}"/>'
+        for title, key_id in key_ids.items()
+    ]
+    return offset, offset, b"".join(indentation + key.encode() for key in keys)
 
 
-def _data_edit(data: bytes, edge: Element, key_id: str, value: int) -> _Edit:
-    """Add the integer as the edge's last child, and indent it one step further than the end tag."""
-    element = f'<{edge.prefix}data key="{key_id}">{value}</{edge.prefix}data>'
+def _data_edit(data: bytes, edge: Element, values: Mapping[str, object]) -> _Edit:
+    """Add values, given by their keys' ids, as the edge's last children, indented one step further than the end tag."""
+    elements = [f'<{edge.prefix}data key="{key_id}">{value}</{edge.prefix}data>' for key_id, value in values.items()]
     if data.startswith(b"/>", edge.close):
-        return edge.close, edge.close + len(b"/>"), f">{element}</{edge.tag}>".encode()
+        return edge.close, edge.close + len(b"/>"), f">{''.join(elements)}</{edge.tag}>".encode()
     offset = _start_of_space(data, edge.close)
     indentation = data[offset : edge.close]
     if indentation:
         indentation += b"  "
-    return offset, offset, indentation + element.encode()
+    return offset, offset, b"".join(indentation + element.encode() for element in elements)
 
 
 def _start_of_space(data: bytes, offset: int) -> int:

@@ -8,7 +8,6 @@ from xml.sax.saxutils import escape, quoteattr
 from pathround.formats.common import columns
 from pathround.formats.common.decimals import Numeral
 from pathround.formats.common.fields import is_absent, keys_of
-from pathround.formats.common.options import ROUNDED
 from pathround.formats.objects.graphs import Graph
 from pathround.formats.tables.export import Export, cell_text
 from pathround.model.dataset import WGS84
@@ -48,11 +47,13 @@ def compose(export: Export) -> bytes:
 def compose_for_osmnx(data: Graph, export: Export) -> bytes:
     """Write a graph as OSMnx itself does: every attribute is text, and an edge's id is its key in the multigraph."""
     nodes = [data.graph.nodes[name] for name in data.names]
-    titles = columns.output_titles({key for record in data.records for key in record}, is_measured=False)
-    edges = [
-        columns.carried_over(record, titles) | {ROUNDED: value}
-        for record, value in zip(data.records, export.rounded, strict=True)
-    ]
+    titles = columns.output_titles(
+        {key for record in data.records for key in record}, data.is_outdated, is_measured=False
+    )
+    edges = [columns.carried_over(record, titles) for record in data.records]
+    for title, values in export.integers.items():
+        for record, value in zip(edges, values, strict=True):
+            record[title] = value
     scopes = {"graph": _as_text([data.graph.graph]), "node": _as_text(nodes), "edge": _as_text(edges)}
     return _document(export, scopes, edge_ids=[str(key) for _, _, key in data.edges])
 

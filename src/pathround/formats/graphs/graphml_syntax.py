@@ -65,8 +65,8 @@ class ParsedGraphML:
     nodes: list[Element] = field(default_factory=list)
     edges: list[Element] = field(default_factory=list)
     key_by_id: dict[str, Element] = field(default_factory=dict)
-    earlier_rounding: list[Span] = field(default_factory=list)
-    """The keys and the data that hold the integers of an earlier run."""
+    replaceable: dict[str, list[Span]] = field(default_factory=dict)
+    """The keys and the data of the edges' attributes that have the name of integers or levels, by that name."""
 
     def records(self, kind: str) -> list[dict[str, object]]:
         """The values on each "graph", "node" or "edge", with the defaults of the keys filled in."""
@@ -172,8 +172,8 @@ class _Parser:
                 element.close = self._end_tag(element)[0]
             case "default":
                 parent.text = element.text
-            case "key" if element.attributes.get("for") == "edge" and columns.is_rounded(name_of(element)):
-                self._note_earlier_rounding(element)
+            case "key" if element.attributes.get("for") == "edge":
+                self._note_if_replaceable(element, name_of(element))
 
     def _end_data(self, element: Element, parent: Element) -> None:
         key_id = element.attributes["key"]
@@ -182,12 +182,13 @@ class _Parser:
         text = "".join(element.text)
         if text.strip():
             parent.values[name] = _typed(text, key)
-        if parent.kind == "edge" and columns.is_rounded(name):
-            self._note_earlier_rounding(element)
+        if parent.kind == "edge":
+            self._note_if_replaceable(element, name)
 
-    def _note_earlier_rounding(self, element: Element) -> None:
-        _, end = self._end_tag(element)
-        self._parsed.earlier_rounding.append((element.start, end))
+    def _note_if_replaceable(self, element: Element, name: str) -> None:
+        if columns.is_rounded(name) or columns.is_level(name):
+            _, end = self._end_tag(element)
+            self._parsed.replaceable.setdefault(name, []).append((element.start, end))
 
     def _end_tag(self, element: Element) -> Span:
         """The span of the end tag that the parser has just reached, or of the `/>` that stands for it."""

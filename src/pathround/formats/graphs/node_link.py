@@ -104,7 +104,7 @@ def write(export: Export) -> bytes:
     data = export.dataset
     if isinstance(data, NodeLink):
         originals = data.root[data.links_key]
-        titles = output_titles({key for link in originals for key in link}, data.measured)
+        titles = output_titles({key for link in originals for key in link}, data.is_outdated, data.measured)
         links = [
             carried_over(link, titles) | added for link, added in zip(originals, data.additions(export), strict=True)
         ]

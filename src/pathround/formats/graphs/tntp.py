@@ -1,4 +1,4 @@
-"""TNTP, the networks of the traffic-assignment benchmarks. A file comes back with one more column.
+"""TNTP, the networks of the traffic-assignment benchmarks. A file comes back with its integers in a new column.
 
 A file has metadata such as `<NUMBER OF LINKS> 76`, comments that start with `~`, and a line for each link, which ends
 with `;`. The last comment above the links usually names their columns. The nodes below `<FIRST THRU NODE>` are zones,
@@ -17,7 +17,7 @@ from pathround.formats.common.decimals import Numeral
 from pathround.formats.common.direction import Edges, Ways, make_edges
 from pathround.formats.common.document import Document, document_fields, number_vertices
 from pathround.formats.common.fields import Records
-from pathround.formats.common.options import ROUNDED, Options
+from pathround.formats.common.options import Options
 from pathround.formats.common.text import quoted, to_utf8
 from pathround.formats.common.weights import weigh
 from pathround.formats.tables.delimited import unix_lines
@@ -209,17 +209,17 @@ def write(export: Export) -> bytes:
     data = export.dataset
     assert isinstance(data, Tntp)
     lines = list(data.lines)
-    kept_columns = [column for column, title in enumerate(data.header) if not columns.is_rounded(title)]
-    integers = data.edges.spread(export.rounded, len(data.link_lines))[ROUNDED]
-    for number, integer in zip(data.link_lines, integers, strict=True):
+    kept_columns = [column for column, title in enumerate(data.header) if not data.is_outdated(title)]
+    added = data.edges.spread(export.integers, len(data.link_lines))
+    for number, *integers in zip(data.link_lines, *added.values(), strict=True):
         old_cells = _cells(lines[number], len(data.header))
         cells = [old_cells[column] for column in kept_columns]
-        cells.append("NA" if integer is None else str(integer))
+        cells += ["NA" if integer is None else str(integer) for integer in integers]
         remark = lines[number].partition(";")[2]
         lines[number] = "\t".join(["", *cells, f";{remark}"])
 
     titles = [data.header[column] for column in kept_columns]
-    header = "\t".join(["~", *titles, ROUNDED, ";"])
+    header = "\t".join(["~", *titles, *added, ";"])
     if data.header_line is None:
         lines.insert(data.link_lines[0], header)
     else:

@@ -16,7 +16,7 @@ from pathround.formats.common.decimals import Place
 from pathround.formats.common.direction import Edges, Ways, make_edges, unread_ways
 from pathround.formats.common.document import Document, document_fields, number_vertices
 from pathround.formats.common.fields import Records, is_absent
-from pathround.formats.common.options import ROUNDED, Options
+from pathround.formats.common.options import Options
 from pathround.formats.common.text import quoted
 from pathround.formats.common.weights import Weights, read_all, skip_missing, weigh_attributes
 from pathround.formats.geo import geodesy
@@ -56,6 +56,8 @@ class Topology(Document):
     edges: Edges
     places: Sequence[str]
     """The place of each of the file's links."""
+    link_records: Sequence[Mapping[str, Any]]
+    """The attributes of each of the file's links."""
     measured: bool
     """Whether the weights were measured from the coordinates, so that the file does not have them."""
 
@@ -65,9 +67,14 @@ class Topology(Document):
     def additions(self, export: Export) -> list[dict[str, object]]:
         """The attributes that each of the file's links gains."""
         additions: list[dict[str, object]] = [{} for _ in self.places]
-        for row, weight, value in zip(self.edges.rows.tolist(), export.weights, export.rounded, strict=True):
-            additions[row] = {"weight": weight, ROUNDED: value} if self.measured else {ROUNDED: value}
+        added: dict[str, Sequence[object]] = {"weight": export.weights} if self.measured else {}
+        added.update(export.integers)
+        for edge, row in enumerate(self.edges.rows.tolist()):
+            additions[row] = {title: values[edge] for title, values in added.items()}
         return additions
+
+    def _row_records(self) -> Sequence[Mapping[Any, object]]:
+        return self.link_records
 
 
 def topology_of(graph: ParsedGraph, options: Options) -> dict[str, Any]:
@@ -75,7 +82,8 @@ def topology_of(graph: ParsedGraph, options: Options) -> dict[str, Any]:
     links = graph.links
     limits.check_edges(len(links))
     places = [link.place for link in links]
-    fields = Records([link.record for link in links], places.__getitem__)
+    link_records = [link.record for link in links]
+    fields = Records(link_records, places.__getitem__)
     nodes = from_attributes(graph.vertices, graph.crs)
 
     lacks_weights = options["weight"] is None and not any(map(columns.names_a_weight, fields.header))
@@ -102,6 +110,7 @@ def topology_of(graph: ParsedGraph, options: Options) -> dict[str, Any]:
         "paired": np.zeros(len(tails), bool),
         "edges": edges,
         "places": places,
+        "link_records": link_records,
         "measured": measured,
     }
 

@@ -7,7 +7,7 @@ from typing import Any
 from pathround.formats.common.direction import unread_ways
 from pathround.formats.common.document import Document, number_vertices
 from pathround.formats.common.fields import Records
-from pathround.formats.common.options import ROUNDED, Options
+from pathround.formats.common.options import Options
 from pathround.formats.common.weights import weigh_attributes
 from pathround.formats.tables.nodes import from_attributes
 from pathround.model.errors import OptionError
@@ -25,10 +25,15 @@ class Graph(Document):
     def place(self, edge: int) -> str:
         return f"edge {self.edges[edge]!r}"
 
-    def attach(self, rounded: Sequence[int]) -> object:
+    def attach(self, rounded: Sequence[int], levels: Sequence[int] | None = None) -> object:
+        integers = self.integers_to_attach(rounded, levels)
         graph = self.graph.copy()
-        for edge, value in zip(self.edges, rounded, strict=True):
-            graph.edges[edge][ROUNDED] = value
+        for title in self._earlier_levels:
+            for edge in self.edges:
+                graph.edges[edge].pop(title, None)
+        for title, values in integers.items():
+            for edge, value in zip(self.edges, values, strict=True):
+                graph.edges[edge][title] = value
         return graph
 
 

@@ -42,7 +42,7 @@ class Matrix(Dataset):
     def place(self, edge: int) -> str:
         return f"entry [{self.names[self.tails[edge]]}, {self.names[self.heads[edge]]}]"
 
-    def attach(self, rounded: Sequence[int]) -> object:
+    def attach(self, rounded: Sequence[int], levels: Sequence[int] | None = None) -> object:
         return self.build(np.array(rounded, np.int64)[self.edge_of])
 
     def integers_in(self, other: "Matrix") -> list[int] | None:

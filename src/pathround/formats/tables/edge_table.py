@@ -4,13 +4,16 @@
 `roles`, and the weights and directions are read by `formats.common`, as they are for the attributes of a graph.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import compress
 
 from pathround.formats.common import columns, limits
 from pathround.formats.common.decimals import Numeral
 from pathround.formats.common.direction import Edges, make_edges, stated_ways
 from pathround.formats.common.document import Document, document_fields
+from pathround.formats.common.levels import EdgeIntegers, LevelCells, RowIntegers
 from pathround.formats.common.options import Options
 from pathround.formats.common.text import quoted
 from pathround.formats.common.weights import numbers_in, weigh
@@ -92,12 +95,20 @@ class EdgeTable(Document):
         """Return titles for the columns that were read, in a table without a header."""
         return dict(zip(self.roles, ROLES, strict=True))
 
-    def on_rows(self, rounded: Sequence[int]) -> dict[str, list[int | None]]:
+    def on_rows(self, integers: EdgeIntegers) -> RowIntegers:
         """Return the columns of integers that the table gains, by their titles."""
-        return self.edges.spread(rounded, self.table.length)
+        return self.edges.spread(integers, self.table.length)
 
     def not_written_back(self) -> str | None:
         return self.table.outside
+
+    @cached_property
+    def _row_fields(self) -> Table:
+        return self.table
+
+    def _level_cells(self, rounded_column: int, level_column: int) -> Iterable[LevelCells]:
+        """A row of totals may well add up the integers."""
+        return compress(super()._level_cells(rounded_column, level_column), ~self.aside)
 
     def _on_edges(self, values: Sequence[object]) -> list[object]:
         """Turn one value for each row into one for each edge."""

@@ -17,7 +17,7 @@ from pathround.formats.common.direction import names_a_direction
 from pathround.formats.common.document import Document
 from pathround.formats.common.fields import id_of, is_absent, text_of
 from pathround.formats.common.json_text import to_json
-from pathround.formats.common.options import ROUNDED
+from pathround.formats.common.levels import EdgeIntegers, Levels, edge_integers
 from pathround.formats.common.terminals import terminal_attribute
 from pathround.formats.common.text import quoted
 from pathround.formats.tables.edge_table import EdgeTable
@@ -39,12 +39,18 @@ class Export:
 
     dataset: Dataset
     rounded: Sequence[int]
+    levels: Levels | None = None
     container: str = "csv"
     """What the file's name asks for, where the format leaves that open: a table's format, "json" or "zip"."""
     in_place: bool = False
     """Whether the output replaces the input, so that a writer must refuse rather than lose any of it."""
     notes: list[str] = field(default_factory=list)
     """What writers have to tell the user."""
+
+    @property
+    def integers(self) -> EdgeIntegers:
+        """The columns that the edges gain, in the order in which every writer adds them."""
+        return edge_integers(self.rounded, self.levels)
 
     @property
     def origin(self) -> Table | None:
@@ -91,10 +97,13 @@ class Export:
         for title, values in originals.items():
             if title == weight_title:
                 attributes[title] = self.weights
-            elif not columns.is_rounded(title):
+            elif not self._is_outdated(title):
                 harmless = _harmless_title(title, weight_title, attributes)
                 attributes[harmless] = _as_numbers(values) if self._is_untyped else values
-        return {**attributes, **terminal_attribute(self.dataset), ROUNDED: self.rounded}
+        return {**attributes, **terminal_attribute(self.dataset), **self.integers}
+
+    def _is_outdated(self, title: str) -> bool:
+        return isinstance(self.dataset, Document) and self.dataset.is_outdated(title)
 
     def _original_attributes(self) -> dict[str, Sequence[object]]:
         if not isinstance(self.dataset, Document):
@@ -134,13 +143,13 @@ class Export:
         for role, vertices in ends.items():
             table[role] = [self.names[vertex] for vertex in vertices]
         table |= self.attributes()
-        rounded = table.pop(ROUNDED)
+        integers = {title: table.pop(title) for title in self.integers}
         for role, vertices in ends.items():
             for title, values in _about_vertices(self.dataset, vertices).items():
                 table.setdefault(f"{role}_{title}", values)
         for title, is_directed in self.direction(table).items():
-            table[title] = [is_directed] * len(rounded)
-        return [*table, ROUNDED], [*table.values(), rounded]
+            table[title] = [is_directed] * len(self.rounded)
+        return [*table, *integers], [*table.values(), *integers.values()]
 
     def _updated_table(self, data: EdgeTable, typed: bool) -> Columns:
         """Return the input's own table. The integers take the place of an earlier rounding, or else come last."""
@@ -149,12 +158,12 @@ class Export:
         while header[-1] == "" and len(header) - 1 not in data.roles and all(map(is_absent, body[-1])):
             header.pop()
             body.pop()
-        outdated = [column for column, title in enumerate(header) if columns.is_rounded(title)]
+        outdated = [column for column, title in enumerate(header) if data.is_outdated(title)]
         for column in reversed(outdated):
             del header[column]
             del body[column]
         first_added = outdated[0] if outdated else len(header)
-        for column, (title, integers) in enumerate(data.on_rows(self.rounded).items(), first_added):
+        for column, (title, integers) in enumerate(data.on_rows(self.integers).items(), first_added):
             header.insert(column, title)
             body.insert(column, integers)
         return header, body

@@ -5,26 +5,23 @@
 """
 
 from abc import abstractmethod
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any
 
 import numpy as np
 
-from pathround.formats.common import columns
 from pathround.formats.common.cells import Cells
 from pathround.formats.common.document import number_vertices
 from pathround.formats.common.fields import cells_of, id_of, text_of
-from pathround.formats.common.options import Options
+from pathround.formats.common.levels import RowIntegers
+from pathround.formats.common.options import ROUNDED_OF_LEVEL, Options
 from pathround.formats.tables.edge_table import EdgeTable, read_edges
 from pathround.formats.tables.shapes import Rows
 from pathround.formats.tables.table import SEARCHED_ROWS, Table
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
-
-IntegerColumns = dict[str, list[int | None]]
-"""The columns of integers that a table gains, by their titles."""
 
 _SHORT_FLOATS = {
     "float16": "float16",
@@ -46,8 +43,8 @@ class FrameTable(Table):
     _texts: dict[int, Cells] = field(default_factory=dict)
 
     @abstractmethod
-    def with_rounded(self, added: IntegerColumns) -> Any:
-        """Return a new frame that has these columns in place of any earlier rounding."""
+    def with_rounded(self, added: RowIntegers, is_outdated: Callable[[object], bool]) -> Any:
+        """Return a new frame that has these columns in place of the outdated ones."""
 
     def _head(self, count: int) -> Any:
         return self.frame.head(count)
@@ -80,9 +77,10 @@ class FrameTable(Table):
         chosen = pairs[rows] if isinstance(rows, slice) else [pairs[row] for row in rows.tolist()]
         return number_vertices(chain.from_iterable(chosen))
 
-    def _outdated_titles(self, added: IntegerColumns) -> list[Hashable]:
-        """Return the columns of an earlier rounding that the new ones do not overwrite."""
-        return [title for title in self.header if columns.is_rounded(title) and title not in added]
+    def _outdated_titles(self, added: RowIntegers, is_outdated: Callable[[object], bool]) -> list[Hashable]:
+        """Return the columns to drop. New integers overwrite the old where they stand, and levels are inserted anew."""
+        overwritten = [title for title in added if title not in ROUNDED_OF_LEVEL]
+        return [title for title in self.header if is_outdated(title) and title not in overwritten]
 
 
 class PandasTable(FrameTable):
@@ -102,13 +100,17 @@ class PandasTable(FrameTable):
     def place(self, row: int) -> str:
         return f"row {self.frame.index[row]}"
 
-    def with_rounded(self, added: IntegerColumns) -> Any:
+    def with_rounded(self, added: RowIntegers, is_outdated: Callable[[object], bool]) -> Any:
         import pandas
 
-        arrays = {}
+        frame = self.frame.drop(columns=self._outdated_titles(added, is_outdated))
         for title, integers in added.items():
-            arrays[title] = pandas.array(integers, "Int64") if None in integers else np.array(integers, np.int64)
-        return self.frame.drop(columns=self._outdated_titles(added)).assign(**arrays)
+            array = pandas.array(integers, "Int64") if None in integers else np.array(integers, np.int64)
+            if title in ROUNDED_OF_LEVEL:
+                frame.insert(list(frame.columns).index(ROUNDED_OF_LEVEL[title]) + 1, title, array)
+            else:
+                frame = frame.assign(**{title: array})
+        return frame
 
 
 class PolarsTable(FrameTable):
@@ -128,11 +130,17 @@ class PolarsTable(FrameTable):
     def place(self, row: int) -> str:
         return f"row {row}"
 
-    def with_rounded(self, added: IntegerColumns) -> Any:
+    def with_rounded(self, added: RowIntegers, is_outdated: Callable[[object], bool]) -> Any:
         import polars
 
-        series = [polars.Series(title, integers, dtype=polars.Int64) for title, integers in added.items()]
-        return self.frame.drop(self._outdated_titles(added)).with_columns(*series)
+        frame = self.frame.drop(self._outdated_titles(added, is_outdated))
+        for title, integers in added.items():
+            series = polars.Series(title, integers, dtype=polars.Int64)
+            if title in ROUNDED_OF_LEVEL:
+                frame.insert_column(frame.columns.index(ROUNDED_OF_LEVEL[title]) + 1, series)
+            else:
+                frame = frame.with_columns(series)
+        return frame
 
 
 def _short_float_type(series: Any) -> str | None:
@@ -153,9 +161,10 @@ def without_nans(values: Iterable[Any]) -> list[Any]:
 class Frame(EdgeTable):
     """A network that came as a data frame, and gives its integers back in one."""
 
-    def attach(self, rounded: Sequence[int]) -> object:
+    def attach(self, rounded: Sequence[int], levels: Sequence[int] | None = None) -> object:
         assert isinstance(self.table, FrameTable)
-        frame = self.table.with_rounded(self.on_rows(rounded))
+        added = self.on_rows(self.integers_to_attach(rounded, levels))
+        frame = self.table.with_rounded(added, self.is_outdated)
         return frame.lazy() if self.table.is_lazy else frame
 
 

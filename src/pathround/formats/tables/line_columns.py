@@ -28,7 +28,6 @@ from pathround.formats.tables.titles import (
     is_named,
     is_total,
     step_of,
-    titled_columns,
 )
 from pathround.model.arrays import Floats
 from pathround.model.errors import InputError
@@ -63,7 +62,7 @@ def choose_line_columns(table: Fields, options: Options) -> LineColumns:
     header = table.header
     station = None if options["source"] is None else columns.find(header, options["source"])
     coordinates = coordinate_columns(header)
-    free = [column for column in titled_columns(header) if column not in coordinates and column != station]
+    free = [column for column in columns.titled_columns(header) if column not in coordinates and column != station]
     totals = _choose_totals(table, free, options)
     free = [column for column in free if column not in totals and not is_total(header[column])]
     if station is None:

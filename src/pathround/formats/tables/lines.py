@@ -9,7 +9,7 @@
 arrange the rows, and makes an edge of each hop from a station to the next.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ import numpy as np
 
 from pathround.formats.common.direction import Ways, make_edges
 from pathround.formats.common.document import document_fields
+from pathround.formats.common.fields import text_of
+from pathround.formats.common.levels import EdgeIntegers, LevelCells, RowIntegers
 from pathround.formats.common.options import ROUNDED, Options
 from pathround.formats.common.text import quoted
 from pathround.formats.common.weights import Weights, skip_missing
@@ -87,9 +89,21 @@ class LineList(EdgeTable):
             titles[departure] = "departure"
         return titles
 
-    def on_rows(self, rounded: Sequence[int]) -> dict[str, list[int | None]]:
-        step_in = dict(zip(self.edges.rows.tolist(), rounded, strict=True))
-        return {ROUNDED: self._as_steps(step_in) if self.are_steps else self._as_running_totals(step_in)}
+    def on_rows(self, integers: EdgeIntegers) -> RowIntegers:
+        """A level is that of the row's own edge, even beside a running total."""
+        step_in = dict(zip(self.edges.rows.tolist(), integers[ROUNDED], strict=True))
+        rounded = self._as_steps(step_in) if self.are_steps else self._as_running_totals(step_in)
+        return super().on_rows(integers) | {ROUNDED: rounded}
+
+    def _level_cells(self, rounded_column: int, level_column: int) -> Iterable[LevelCells]:
+        """Pair each level with the integer of its row's edge, and not with a running total."""
+        try:
+            steps = self.number_column(str(self.table.header[rounded_column]))
+        except InputError:
+            return []
+        step_in = dict(zip(self.edges.rows.tolist(), steps, strict=True))
+        levels = self.table.cells(level_column).tolist()
+        return [(text_of(step_in.get(row)), level) for row, level in enumerate(levels) if not self.aside[row]]
 
     def _as_steps(self, step_in: dict[int, int]) -> list[int | None]:
         """A row that describes no edge gets 0 if it had a number, and otherwise stays blank."""

@@ -4,19 +4,20 @@ The registry calls `read_table`, `check_table` and `write_table`. The layers of 
 borrow `ArrowTable` and `narrowest_type`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from pathround.formats.common import columns, limits
+from pathround.formats.common import limits
 from pathround.formats.common.decimals import Numeral, as_float
 from pathround.formats.common.fields import is_absent
 from pathround.formats.common.files import foreign_errors
+from pathround.formats.common.levels import RowIntegers
 from pathround.formats.common.options import Options
 from pathround.formats.tables.edge_table import EdgeTable
 from pathround.formats.tables.export import Export, cell_text
-from pathround.formats.tables.frames import FrameTable, IntegerColumns, widened, without_nans
+from pathround.formats.tables.frames import FrameTable, widened, without_nans
 from pathround.formats.tables.table import HeaderTest
 from pathround.model.arrays import Flags
 from pathround.model.errors import require
@@ -55,8 +56,8 @@ class ArrowTable(FrameTable):
     def place(self, row: int) -> str:
         return f"row {row + 1}"
 
-    def with_rounded(self, added: IntegerColumns) -> Any:
-        kept = [column for column, title in enumerate(self.header) if not columns.is_rounded(title)]
+    def with_rounded(self, added: RowIntegers, is_outdated: Callable[[object], bool]) -> Any:
+        kept = [column for column, title in enumerate(self.header) if not is_outdated(title)]
         frame = self.frame.select(kept)
         for title, integers in added.items():
             frame = frame.append_column(title, _pyarrow().array(integers, "int64"))
@@ -100,7 +101,7 @@ def write_table(export: Export, _format: str) -> bytes:
     arrow = _pyarrow()
     data = export.dataset
     if isinstance(data, EdgeTable) and isinstance(data.table, ArrowTable):
-        frame = data.table.with_rounded(data.on_rows(export.rounded))
+        frame = data.table.with_rounded(data.on_rows(export.integers), data.is_outdated)
     else:
         frame = _composed(export)
     sink = arrow.BufferOutputStream()

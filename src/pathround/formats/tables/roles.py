@@ -18,7 +18,7 @@ from pathround.formats.tables.matrix_signs import matrix_in
 from pathround.formats.tables.nodes import coordinate_columns
 from pathround.formats.tables.shapes import Shape
 from pathround.formats.tables.table import EDGE_CELLS, GridTable, HeaderTest, Table, has_numbers
-from pathround.formats.tables.titles import MOST_TITLES_SHOWN, SOURCE_SIDE, titled_columns
+from pathround.formats.tables.titles import MOST_TITLES_SHOWN, SOURCE_SIDE
 from pathround.model.arrays import Ints
 from pathround.model.errors import InputError, OptionError
 from pathround.model.numbers import counted
@@ -98,7 +98,10 @@ def _matrix_shape(table: Table, best_pairs: list[Ends]) -> Shape | None:
     names_a_weight = any(map(columns.names_a_weight, table.header))
     names_a_source = any(end_side(table.header[source]) == SOURCE_SIDE for source, _ in best_pairs)
     looks_like_edges = bool(best_pairs) and (names_a_weight or names_a_source)
-    return matrix_in(*table.top(), only_named=looks_like_edges)
+    top, row_count = table.top()
+    levels = columns.level_columns(table.header)  # They could complete a square by chance.
+    without_levels = [[text for column, text in enumerate(row) if column not in levels] for row in top]
+    return matrix_in(without_levels, row_count, only_named=looks_like_edges)
 
 
 def _point_coordinates(table: Table) -> tuple[int, ...]:
@@ -137,7 +140,7 @@ def _choose_ends(table: Table, best_pairs: list[Ends], options: Options) -> Ends
 
 def _usual_ends(table: Table, weight: int | None, options: Options) -> Ends | None:
     """Return where the ends are by convention, if the columns leave no doubt."""
-    titled = titled_columns(table.header)
+    titled = columns.titled_columns(table.header)
     if options["suffix"] == ".cedge" and len(titled) == 4:  # Such a file has the edge's id first.
         return 1, 2
     if not table.has_header:
@@ -184,7 +187,7 @@ def _choose_weight(table: Table, ends: Ends, best_pairs: list[Ends], options: Op
     weight = choose_weight(table, options, ends=taken) if table.has_header else _given_column(table, options["weight"])
     if weight is not None:
         return weight
-    free = [column for column in titled_columns(table.header) if column not in taken]
+    free = [column for column in columns.titled_columns(table.header) if column not in taken]
     _, target = ends
     if ends == _usual_ends(table, None, options) and target + 1 in free:
         return target + 1

@@ -4,7 +4,6 @@
 and weights, which all formats share, are in `formats.common`.
 """
 
-from collections.abc import Sequence
 from collections.abc import Set as AbstractSet
 from typing import Literal
 
@@ -38,11 +37,6 @@ TARGET_SIDE = 1
 """`end_side` returns this for a title such as "to"."""
 MOST_TITLES_SHOWN = 30
 """A message lists no more of a header than this."""
-
-
-def titled_columns(header: Sequence[object]) -> list[int]:
-    """Return the columns that could be read: those that have a title, but for an earlier rounding."""
-    return [column for column, title in enumerate(header) if title != "" and not columns.is_rounded(title)]
 
 
 def is_named(title: object, vocabulary: AbstractSet[str]) -> bool:
