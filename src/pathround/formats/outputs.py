@@ -81,7 +81,7 @@ def _refuse_losses(export: Export, output_format: Format) -> None:
         raise InputError("GTFS is only read; save the result as .csv, .graphml or .geojson")
     if any(columns.is_rounded(title) for role, title in dataset.columns.items() if role != "layer"):
         raise InputError("the column 'rounded' is part of the network and would be replaced; rename it first")
-    if export.levels is not None and isinstance(dataset, Document):
+    if export.levels is not None and isinstance(dataset, Document) and not output_format.is_bare:
         dataset.check_room_for_levels()
     if output_format.is_bare and len(dataset.terminals):
         raise InputError(

@@ -7,7 +7,7 @@ node, in a contraction hierarchy, of some shortest path from it or to it.
 - `labels` lists each node's hubs with their distances, from which `queries` gives the distance between any two nodes.
 - `branching` finds the shortest paths that lead to and from each hub, and stores them as `branches`.
 - `index` runs these three steps on the true weights, within the limits of an `effort`.
-- `rounded` makes a far smaller index of some integers, from the `links` of a contraction and the trees of its `core`.
+- `rounded` makes a far smaller index of some integers, from the `links` of a contraction and the `trees` of its top.
 - `store` keeps both. `heap` serves the searches that build them.
 - `pairs` searches the paths for the greatest sum of given arc values, with the kernel in `bounding`.
 - `audit` asks it for a rounding's errors and violated constraints. Other packages start from its class `Hubs`.

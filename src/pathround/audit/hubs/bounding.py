@@ -235,7 +235,7 @@ def _expand(paths: Paths, second: SecondMetric, search: Search, query: PathQuery
     if bound <= state[_THRESHOLD]:
         return _QUERY_STEPS
     if is_whole_path:
-        _record(paths.branches, search, query, frame, bound)
+        _record(paths, search, query, frame, bound)
     else:
         for pushed in range(bottom, height):
             search.frames[pushed, _BOUND] -= frame[_BOUND] - bound
@@ -276,6 +276,8 @@ def _push_children(paths: Paths, search: Search, frame: Ints, half: int) -> int:
     # A symmetric pair is seen only in the order in which the second half starts with the lesser branch.
     is_ordered = paths.is_symmetric and half == FROM_HUB and frame[_DEPTH + FROM_HUB] == 0
     child_limit = frame[_BRANCH + TO_HUB] if is_ordered else len(gains.peak)
+    if not paths.has_ties:  # Both halves may begin with the branch that has all ways down from the hub.
+        child_limit += 1
     for link in range(branches.first[branch], branches.first[branch + 1]):
         child = branches.child[link]
         bound = bound_if_ended + gains.peak[child]
@@ -353,8 +355,9 @@ def _visit(visited: Ints, source_key: int, target_key: int, hub: int, bound: int
 
 
 @inner
-def _record(branches: Branches, search: Search, query: PathQuery, frame: Ints, total: int) -> None:
+def _record(paths: Paths, search: Search, query: PathQuery, frame: Ints, total: int) -> None:
     """A path replaces the last one from its surroundings. Without room, it does so only if it is the best of all."""
+    branches = paths.branches
     state = search.state
     table = search.table
     nodes = search.trail.shape[1] - 1
@@ -370,8 +373,9 @@ def _record(branches: Branches, search: Search, query: PathQuery, frame: Ints, t
     first = state[ARCS]
     arcs_to_hub = frame[_DEPTH + TO_HUB]
     arcs_from_hub = frame[_DEPTH + FROM_HUB]
+    turned = 1 if paths.is_symmetric and not paths.has_ties else 0  # A link and its reverse differ in the last bit.
     for step in range(arcs_to_hub):
-        search.arcs[first + step] = branches.arc[search.trail[TO_HUB, arcs_to_hub - step]]
+        search.arcs[first + step] = branches.arc[search.trail[TO_HUB, arcs_to_hub - step]] ^ turned
     for step in range(arcs_from_hub):
         search.arcs[first + arcs_to_hub + step] = branches.arc[search.trail[FROM_HUB, step + 1]]
     line = table[state[LINES]]

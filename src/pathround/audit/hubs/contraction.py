@@ -63,14 +63,16 @@ _DISTANCE = 0
 _REACHED_BY = 1
 """The number of the search that this distance is from."""
 _WANTED_BY = 2
-"""The number of the last search that had the node as a target."""
+"""The number of the last search that had the node as a target, until that has its answer."""
+_TO_BEAT = 3
+"""The length of the way to it through the node that is to be removed."""
 
 
 class Contracted(NamedTuple):
     """The hierarchy, with its nodes numbered from the top down.
 
     Each node has `sides` lists, as in `remaining`, of its arcs to and from higher nodes. List k has the arcs `start[k]`
-    to `start[k + 1]`. The nodes of a *core*, which have not been removed, list all their arcs to each other.
+    to `start[k + 1]`.
     """
 
     sides: int
@@ -83,6 +85,10 @@ class Contracted(NamedTuple):
     @property
     def nodes(self) -> int:
         return (len(self.start) - 1) // self.sides
+
+    def top(self, nodes: int) -> "Contracted":
+        """The hierarchy of the first so many nodes."""
+        return self._replace(start=self.start[: nodes * self.sides + 1])
 
     def without_lists_of(self, is_dropped: Flags) -> "Contracted":
         """The hierarchy in which the marked nodes list no arcs."""
@@ -109,8 +115,6 @@ class _Order(NamedTuple):
     """A binary heap of the nodes that remain."""
     waiting: Ints
     """Its one cell has their number."""
-    core: int
-    """So many are to remain."""
     rank: Ints
     is_given: bool
     """Whether the keys are ranks to keep to, and not priorities to bring up to date."""
@@ -140,17 +144,17 @@ def contract(graph: SplitGraph, effort: Effort) -> tuple[Contracted, Ranking]:
     """Remove all nodes, in an order that keeps the shortcuts few."""
     count = graph.nodes
     queue = np.column_stack([np.full(count, _UNRATED), np.arange(count)])
-    order = _Order(queue, np.array([count]), core=0, rank=np.zeros(count, np.int64), is_given=False)
+    order = _Order(queue, np.array([count]), rank=np.zeros(count, np.int64), is_given=False)
     unordered = _remove_nodes(graph, order, effort)
     number = _top_down_numbers(unordered)
     return _renumbered(unordered, number), Ranking(number, order.rank)
 
 
-def contract_to_core(graph: SplitGraph, core: int, effort: Effort) -> Contracted:
-    """Remove the last node first, and keep the first `core` nodes."""
+def contract_in_order(graph: SplitGraph, effort: Effort) -> Contracted:
+    """Remove the last node first. That is quicker, if the order has suited similar lengths."""
     count = graph.nodes
     queue = np.column_stack([np.arange(count), np.arange(count)[::-1]])
-    order = _Order(queue, np.array([count]), core=core, rank=np.zeros(count, np.int64), is_given=True)
+    order = _Order(queue, np.array([count]), rank=np.zeros(count, np.int64), is_given=True)
     return _remove_nodes(graph, order, effort)
 
 
@@ -161,16 +165,16 @@ def _remove_nodes(graph: SplitGraph, order: _Order, effort: Effort) -> Contracte
     remaining = remaining_graph(graph)
     effort.budget.check()
     witnesses = _Witnesses(
-        seen=np.zeros((count, 3), np.int64),
+        seen=np.zeros((count, 4), np.int64),
         heap=np.empty((_MAX_TURNS, 2), np.int64),
         search=np.zeros(1, np.int64),
         shortcuts=np.empty((_MAX_TURNS, 4), np.int64),
     )
-    while order.waiting[0] > order.core:
+    while order.waiting[0]:
         steps = _contract(remaining, order, witnesses)
         if steps == _TOO_DENSE:
             raise TooCostly
-        is_short_of_room = steps < SLICE and order.waiting[0] > order.core
+        is_short_of_room = steps < SLICE and order.waiting[0] > 0
         if is_short_of_room:
             effort.take(remaining.arcs.nbytes)
             remaining = remaining._replace(arcs=np.concatenate([remaining.arcs, np.empty_like(remaining.arcs)]))
@@ -233,7 +237,7 @@ def _contract(graph: RemainingGraph, order: _Order, witnesses: _Witnesses) -> in
     queue = order.queue
     sides = graph.sides
     steps = 0
-    while order.waiting[0] > order.core and steps < SLICE:
+    while order.waiting[0] and steps < SLICE:
         last = order.waiting[0] - 1
         key = queue[0, KEY]
         node = queue[0, NODE]
@@ -292,13 +296,12 @@ def _plan_removal(graph: RemainingGraph, witnesses: _Witnesses, node: int) -> _P
         begin_out = arc_in + 1 if is_symmetric else first_out
         witnesses.search[0] += 1
         search = witnesses.search[0]
-        longest = 0
         for arc_out in range(begin_out, end_out):
             if arcs[arc_out, OTHER] != source:
-                longest = max(longest, arcs[arc_in, LENGTH] + arcs[arc_out, LENGTH])
-            seen[arcs[arc_out, OTHER], _WANTED_BY] = search
-        targets = end_out - begin_out if longest > 0 else 0
-        steps += _search_witnesses(graph, witnesses, source, node, longest + 1, targets)
+                seen[arcs[arc_out, OTHER], _WANTED_BY] = search
+                seen[arcs[arc_out, OTHER], _TO_BEAT] = arcs[arc_in, LENGTH] + arcs[arc_out, LENGTH]
+        steps += _search_witnesses(graph, witnesses, source, node, begin_out, end_out)
+
         for arc_out in range(begin_out, end_out):
             target = arcs[arc_out, OTHER]
             length = arcs[arc_in, LENGTH] + arcs[arc_out, LENGTH]
@@ -315,9 +318,9 @@ def _plan_removal(graph: RemainingGraph, witnesses: _Witnesses, node: int) -> _P
 
 @inner
 def _search_witnesses(
-    graph: RemainingGraph, witnesses: _Witnesses, source: int, avoid: int, horizon: int, targets: int
+    graph: RemainingGraph, witnesses: _Witnesses, source: int, avoid: int, begin_out: int, end_out: int
 ) -> int:
-    """Dijkstra's algorithm short of the `horizon`, until so many `targets` are settled. Return the steps."""
+    """Dijkstra's algorithm, for as long as a target of these arcs may still get a witness. Return the steps."""
     seen = witnesses.seen
     heap = witnesses.heap
     search = witnesses.search[0]
@@ -327,10 +330,12 @@ def _search_witnesses(
     seen[avoid, _REACHED_BY] = search
     heap[0, KEY] = 0
     heap[0, NODE] = source
+
+    horizon = _horizon(graph, witnesses, begin_out, end_out)
     size = as_int(1)
     settled = 0
     steps = 0
-    while size and targets and settled < _MAX_SETTLED:
+    while size and heap[0, KEY] < horizon and settled < _MAX_SETTLED:
         distance = heap[0, KEY]
         node = heap[0, NODE]
         size -= 1
@@ -338,17 +343,31 @@ def _search_witnesses(
         if distance > seen[node, _DISTANCE]:
             continue
         settled += 1
-        if seen[node, _WANTED_BY] == search:
-            targets -= 1
         first = graph.lists[node * graph.sides, FIRST]
         degree = min(graph.lists[node * graph.sides, USED], len(heap) - size)
         steps += _SETTLE_STEPS + _ARC_STEPS * degree
         for arc in range(first, first + degree):
-            head = graph.arcs[arc, OTHER]
             offered = distance + graph.arcs[arc, LENGTH]
-            if offered < horizon and (seen[head, _REACHED_BY] != search or offered < seen[head, _DISTANCE]):
+            if offered >= horizon:
+                continue
+            head = graph.arcs[arc, OTHER]
+            if seen[head, _REACHED_BY] != search or offered < seen[head, _DISTANCE]:
                 seen[head, _DISTANCE] = offered
                 seen[head, _REACHED_BY] = search
                 push(heap, size, offered, head)
                 size += 1
+                if seen[head, _WANTED_BY] == search and offered < seen[head, _TO_BEAT]:
+                    seen[head, _WANTED_BY] = 0
+                    horizon = _horizon(graph, witnesses, begin_out, end_out)
     return steps
+
+
+@inner
+def _horizon(graph: RemainingGraph, witnesses: _Witnesses, begin_out: int, end_out: int) -> int:
+    """The greatest length that a witness still has to beat."""
+    horizon = 0
+    for arc in range(begin_out, end_out):
+        target = graph.arcs[arc, OTHER]
+        if witnesses.seen[target, _WANTED_BY] == witnesses.search[0]:
+            horizon = max(horizon, witnesses.seen[target, _TO_BEAT])
+    return horizon

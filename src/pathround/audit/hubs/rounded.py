@@ -1,8 +1,8 @@
 """The index of some integers, which is made anew for each rounding and so has to be quick.
 
-It takes its order from the index of the true weights. All nodes but the most important are contracted, and `core`
-finds the trees of the hubs among those. A node that has been contracted has the same branches for every hub: all ways
-down from it. So the paths of this index include a shortest one for each pair, but also some that are not shortest.
+It is contracted in the order of the true weights' index. Only the most important nodes, the *core*, get whole labels
+and `trees`. Any other node has the same branches for every hub: all ways down from it. So the paths of this index
+include a shortest one for each pair, but also some that are not shortest.
 """
 
 from typing import NamedTuple
@@ -10,21 +10,22 @@ from typing import NamedTuple
 import numpy as np
 
 from pathround.audit.hubs.branches import FROM_HUB, NO_ROOT, TO_HUB, Branches, joined, mirrored
-from pathround.audit.hubs.contraction import Contracted, contract_to_core
-from pathround.audit.hubs.core import label_core
+from pathround.audit.hubs.contraction import Contracted, contract_in_order
 from pathround.audit.hubs.effort import Effort, TooCostly
 from pathround.audit.hubs.index import Index, Paths
-from pathround.audit.hubs.labels import with_stubs
+from pathround.audit.hubs.labels import label_all, with_stubs
 from pathround.audit.hubs.links import INWARD, OUTWARD, Links
+from pathround.audit.hubs.trees import with_trees
 from pathround.audit.paths.arcs import Arcs
 from pathround.audit.paths.zeros import SplitGraph
 from pathround.model.arrays import Ints, group_by
 from pathround.model.network import MAX_TICKS, Network, exact_sum
 
-CORE_SHARE = 1 / 12
-"""This share of the vertices is not contracted."""
+CORE_SHARE = 1 / 4
+"""The core has this share of the vertices. With fewer, the paths that are not shortest soon slow a search down."""
 LEAST_CORE = 4000
-"""Nor are so many."""
+MOST_CORE = 150_000
+"""It has at least and at most so many. The second limits its memory."""
 
 
 class RoundedIndex(NamedTuple):
@@ -45,28 +46,34 @@ class RoundedIndex(NamedTuple):
         return self.links.sums(values[self.edge])
 
 
-def build_rounded_index(
-    network: Network, arcs: Arcs, weights: Ints, true: Index, effort: Effort, workers: int
-) -> RoundedIndex:
+def build_rounded_index(network: Network, arcs: Arcs, weights: Ints, true: Index, effort: Effort) -> RoundedIndex:
     count = network.vertices
     by_edge, grain = _untied(network, weights)
     lengths = by_edge[arcs.edge]
-    core = min(max(int(CORE_SHARE * count), LEAST_CORE), count)
+    core = min(max(int(CORE_SHARE * count), LEAST_CORE), MOST_CORE, count)
     vertex = _top_down(true, core)
     node = np.empty_like(vertex)
     node[vertex] = np.arange(count)
 
-    graph = contract_to_core(SplitGraph(count, node, node[arcs.tail], node[arcs.head], lengths), core, effort)
-    below = [_branches_below(graph, core, half) for half in (FROM_HUB, TO_HUB)[: graph.sides]]
-    core_labels, halves = label_core(graph, core, below, effort, workers)
+    graph = contract_in_order(SplitGraph(count, node, node[arcs.tail], node[arcs.head], lengths), effort)
+    labels = label_all(graph.top(core), effort)
     link_count = 2 * len(graph.other)
-    if graph.sides == 1:
-        halves.append(mirrored(halves[0], np.append(np.arange(link_count) ^ 1, link_count)))
+    below = _branches_below(graph, core, FROM_HUB)
+    if graph.sides == 2:
+        below = joined(_branches_below(graph, core, TO_HUB), below, effort.budget)
+    branches = with_trees(below, graph, labels, effort)
+
+    is_symmetric = graph.sides == 1 and not network.directed
+    if is_symmetric:
+        branches.roots[TO_HUB] = branches.roots[FROM_HUB]
+    elif graph.sides == 1:  # These integers are the same both ways, but those that the paths are rated by may not be.
+        reverse = np.append(np.arange(link_count) ^ 1, link_count)
+        branches = joined(mirrored(branches, reverse), branches, effort.budget)
     paths = Paths(
-        labels=with_stubs(graph, np.arange(count) < core, core_labels, effort),
-        branches=joined(halves[1], halves[0], effort.budget),
+        labels=with_stubs(graph, np.arange(count) < core, labels, effort),
+        branches=branches,
         length=np.append(np.repeat(graph.length, 2), 0),
-        is_symmetric=False,
+        is_symmetric=is_symmetric,
         has_ties=False,
     )
     links = Links.of(graph, arcs, lengths, vertex)
@@ -95,7 +102,7 @@ def _top_down(true: Index, core: int) -> Ints:
 
 
 def _branches_below(graph: Contracted, core: int, half: int) -> Branches:
-    """A branch for each link whose lower end has been contracted, and then one as the root of each node."""
+    """A branch for each link whose lower end is not in the core, and then one as the root of each node."""
     count = graph.nodes
     way = INWARD if half == FROM_HUB else OUTWARD
     arc_list = np.repeat(np.arange(len(graph.start) - 1), np.diff(graph.start))
@@ -117,7 +124,7 @@ def _branches_below(graph: Contracted, core: int, half: int) -> Branches:
         arc=np.append(2 * arcs + way, np.full(count, 2 * len(graph.other))).astype(np.int32),
         node=node.astype(np.int32),
         ties=np.ones(len(node), np.uint8),
-        size=np.where(is_core, count // core, 1 + child_counts // 2).astype(np.int32),
+        size=(1 + np.minimum(child_counts, count // core + 1)).astype(np.int32),
         first=first,
         child=(np.repeat(first_children - first[:-1], child_counts) + np.arange(first[-1])).astype(np.int32),
         ends=~is_core,  # A path that ends in the core does so on a branch of a tree.

@@ -109,7 +109,7 @@ class IndexStore:
         true, _ = self.true(weights, budget)
 
         def build(effort: Effort) -> RoundedIndex:
-            return build_rounded_index(self._network, self._arcs(), weights, true, effort, self._workers)
+            return build_rounded_index(self._network, self._arcs(), weights, true, effort)
 
         fingerprint = digest(weights)
         known = self._rounded
