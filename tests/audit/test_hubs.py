@@ -22,9 +22,10 @@ from tests.oracle import SHAPES, Oracle, random_case
 from tests.test_oracle_audit import extremes, slow_verdict, some_rounding
 
 
-@pytest.fixture(autouse=True, params=[1, 25, 10**6], ids=["tiny core", "small core", "all core"])
+@pytest.fixture(params=[1 / 5, 1], ids=["small core", "all core"])
 def _core(request, monkeypatch):
-    monkeypatch.setattr(rounded_index, "LEAST_CORE", request.param)
+    monkeypatch.setattr(rounded_index, "MOST_ENTRIES", 0)
+    monkeypatch.setattr(rounded_index, "LEAST_CORE_SHARE", request.param)
 
 
 def hubs_of(edges, directed=False, unit=1, work=10**12):
@@ -60,6 +61,7 @@ def streets(seed, directed, zeros=0.05, side=9):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.usefixtures("_core")
 def test_small_networks_agree_with_the_oracle(shape):
     for seed in range(60):
         edges, options = random_case(seed, shape, "oblivious")
@@ -73,6 +75,7 @@ def test_small_networks_agree_with_the_oracle(shape):
 
 @pytest.mark.parametrize("zeros", [0, 0.08])
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.usefixtures("_core")
 def test_tied_streets_agree_with_the_sweep_and_a_slow_search(directed, zeros):
     for seed in range(25):
         edges = streets(seed, directed, zeros)
@@ -88,6 +91,7 @@ def test_tied_streets_agree_with_the_sweep_and_a_slow_search(directed, zeros):
 
 
 @pytest.mark.parametrize("name", ["road-1500", "grid-900", "gabriel-1000", "feeder-2000"])
+@pytest.mark.usefixtures("_core")
 def test_work_in_the_shortest_slices_gives_the_same(name, monkeypatch):
     monkeypatch.setattr(pairs, "SLICE", 50)
     edges = networks.load(name)
@@ -97,6 +101,7 @@ def test_work_in_the_shortest_slices_gives_the_same(name, monkeypatch):
 
 
 @pytest.mark.parametrize("value", [0, 1])
+@pytest.mark.usefixtures("_core")
 def test_a_large_zero_component_is_judged_whether_or_not_it_carries_anything(value):
     edges = [(number, number + 1, 0) for number in range(20)] + [
         (number, f"leaf {number}", Fraction(number + 1, 7)) for number in range(21)
@@ -131,6 +136,7 @@ def distances_in(network):
 
 
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.usefixtures("_core")
 def test_every_row_is_a_violated_path_held_to_the_true_distance(directed):
     kinds = set()
     for seed in range(6):

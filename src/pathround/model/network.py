@@ -119,6 +119,27 @@ class Network:
             components = int(component_labels(self.vertices, tails, heads).max()) + 1
         return {"vertices": self.vertices - len(self.terminals), "components": components}
 
+    @cached_property
+    def reverse(self) -> Ints | None:
+        """For each edge, one of its own that leads back and weighs the same; None if some edge has none."""
+        if not self.directed:
+            return np.arange(self.edges)
+        if not np.array_equal(*(np.bincount(ends, minlength=self.vertices) for ends in (self.tails, self.heads))):
+            return None
+        there = self.tails * self.vertices + self.heads
+        back = self.heads * self.vertices + self.tails
+        by_there = np.lexsort((self.ticks, there))
+        by_back = np.lexsort((self.ticks, back))
+        if (there[by_there] != back[by_back]).any() or (self.ticks[by_there] != self.ticks[by_back]).any():
+            return None
+        reverse = np.empty_like(by_there)
+        reverse[by_there] = by_back
+        return reverse
+
+    def is_symmetric_under(self, values: Ints) -> bool:
+        """Whether each edge has a reverse with the same weight, and with the same of these values."""
+        return self.reverse is not None and np.array_equal(values, values[self.reverse])
+
     @property
     def is_dense(self) -> bool:
         """Whether edges far outnumber vertices, so that shortest paths have few edges and many rivals."""

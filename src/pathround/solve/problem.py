@@ -25,6 +25,7 @@ from pathround.model.constraint import CAP, DETOUR
 from pathround.model.errors import LimitError
 from pathround.model.network import MAX_ROUNDED_TICKS, MAX_TICKS, TOO_LARGE, Network
 from pathround.model.packed import HIGH, PLUS, SIZE, UNLIMITED, Constraints
+from pathround.model.rules import Rules
 from pathround.model.rules.rule import Form
 from pathround.model.terms import Baseline, Mode, error_counts_paths, route_margin
 from pathround.model.tolerance import ANY_ERROR, Tolerance, sum_range
@@ -156,6 +157,19 @@ class Problem:
             return None
         if (rules.upper < rules.lower).any():
             return None
+        return self._with_rules(rules)
+
+    def with_opposite_arcs_tied(self) -> "Problem":
+        """A stricter problem of half the size, if each arc has a reverse that the rules treat alike; else this one."""
+        network = self.network
+        rules = self.rules
+        if not network.directed or network.reverse is None or rules.sums:
+            return self
+        are_limits_alike = network.is_symmetric_under(rules.lower) and network.is_symmetric_under(rules.upper)
+        are_twins_alike = np.array_equal(network.ticks, network.ticks[self.twin])
+        return self._with_rules(rules.tying(network.reverse)) if are_limits_alike and are_twins_alike else self
+
+    def _with_rules(self, rules: Rules) -> "Problem":
         auditor = self.auditor.with_rules(rules)
         return Problem(auditor, self.on_path, self.span, self._keep_idle, self.nearest_error, self.cut_by_cap)
 

@@ -234,7 +234,7 @@ class Hubs:
     def shortfalls(self, weights: Ints, budget: Budget, query: PathQuery) -> Separated:
         """Constraints on paths that are too short, among those that were shortest when distances were measured last."""
         rounded = self.indexes.last_rounded
-        if rounded is None:
+        if rounded is None or (len(rounded.paths.reverse) and not self._network.is_symmetric_under(weights)):
             return Separated(Constraints.join(), 0)
         unit = self._network.unit_ticks
         true, _ = self.indexes.true(weights, budget)

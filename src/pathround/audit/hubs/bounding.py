@@ -274,7 +274,7 @@ def _push_children(paths: Paths, search: Search, frame: Ints, half: int) -> int:
         height += 1
 
     # A symmetric pair is seen only in the order in which the second half starts with the lesser branch.
-    is_ordered = paths.is_symmetric and half == FROM_HUB and frame[_DEPTH + FROM_HUB] == 0
+    is_ordered = len(paths.reverse) > 0 and half == FROM_HUB and frame[_DEPTH + FROM_HUB] == 0
     child_limit = frame[_BRANCH + TO_HUB] if is_ordered else len(gains.peak)
     if not paths.has_ties:  # Both halves may begin with the branch that has all ways down from the hub.
         child_limit += 1
@@ -373,9 +373,9 @@ def _record(paths: Paths, search: Search, query: PathQuery, frame: Ints, total: 
     first = state[ARCS]
     arcs_to_hub = frame[_DEPTH + TO_HUB]
     arcs_from_hub = frame[_DEPTH + FROM_HUB]
-    turned = 1 if paths.is_symmetric and not paths.has_ties else 0  # A link and its reverse differ in the last bit.
     for step in range(arcs_to_hub):
-        search.arcs[first + step] = branches.arc[search.trail[TO_HUB, arcs_to_hub - step]] ^ turned
+        arc = as_int(branches.arc[search.trail[TO_HUB, arcs_to_hub - step]])
+        search.arcs[first + step] = paths.reverse[arc] if len(paths.reverse) else arc
     for step in range(arcs_from_hub):
         search.arcs[first + arcs_to_hub + step] = branches.arc[search.trail[FROM_HUB, step + 1]]
     line = table[state[LINES]]

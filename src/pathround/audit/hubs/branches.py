@@ -91,9 +91,8 @@ def with_room(branches: Branches, used: int, room: int, budget: Budget) -> Branc
 
 
 def mirrored(from_hubs: Branches, reverse: Ints) -> Branches:
-    """The paths to the hubs, where each arc has a `reverse` of the same length. So has that of the roots."""
-    roots = np.ascontiguousarray(from_hubs.roots[::-1])
-    return from_hubs._replace(arc=reverse.astype(np.int32)[from_hubs.arc], roots=roots)
+    """The same branches with each arc, that of the roots too, replaced by its `reverse`."""
+    return from_hubs._replace(arc=reverse.astype(np.int32)[from_hubs.arc])
 
 
 def joined(to_hubs: Branches, from_hubs: Branches, budget: Budget) -> Branches:

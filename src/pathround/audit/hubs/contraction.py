@@ -145,24 +145,24 @@ def contract(graph: SplitGraph, effort: Effort) -> tuple[Contracted, Ranking]:
     count = graph.nodes
     queue = np.column_stack([np.full(count, _UNRATED), np.arange(count)])
     order = _Order(queue, np.array([count]), rank=np.zeros(count, np.int64), is_given=False)
-    unordered = _remove_nodes(graph, order, effort)
+    unordered = _remove_nodes(graph, order, effort, may_share_lists=True)
     number = _top_down_numbers(unordered)
     return _renumbered(unordered, number), Ranking(number, order.rank)
 
 
-def contract_in_order(graph: SplitGraph, effort: Effort) -> Contracted:
+def contract_in_order(graph: SplitGraph, sides: int, effort: Effort) -> Contracted:
     """Remove the last node first. That is quicker, if the order has suited similar lengths."""
     count = graph.nodes
     queue = np.column_stack([np.arange(count), np.arange(count)[::-1]])
     order = _Order(queue, np.array([count]), rank=np.zeros(count, np.int64), is_given=True)
-    return _remove_nodes(graph, order, effort)
+    return _remove_nodes(graph, order, effort, may_share_lists=sides == 1)
 
 
-def _remove_nodes(graph: SplitGraph, order: _Order, effort: Effort) -> Contracted:
+def _remove_nodes(graph: SplitGraph, order: _Order, effort: Effort, *, may_share_lists: bool) -> Contracted:
     """The nodes keep their numbers."""
     effort.budget.check()
     count = graph.nodes
-    remaining = remaining_graph(graph)
+    remaining = remaining_graph(graph, may_share_lists=may_share_lists)
     effort.budget.check()
     witnesses = _Witnesses(
         seen=np.zeros((count, 4), np.int64),

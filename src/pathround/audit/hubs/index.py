@@ -13,6 +13,7 @@ from pathround.audit.hubs.effort import Effort
 from pathround.audit.hubs.labels import HubLabels, label_all
 from pathround.audit.paths.zeros import SplitGraph
 from pathround.model.arrays import Ints
+from pathround.runtime.budget import Budget
 
 
 class IndexInput(NamedTuple):
@@ -23,7 +24,8 @@ class IndexInput(NamedTuple):
     """The edge of each of the first arcs. Any arcs after them lie inside zero components."""
     vertex: Ints
     """For each node, its vertex."""
-    directed: bool
+    reverse: Ints | None
+    """For each edge, one that leads back and is as long, if all have one."""
 
 
 class Paths(NamedTuple):
@@ -33,8 +35,11 @@ class Paths(NamedTuple):
     branches: Branches
     length: Ints
     """The length of each arc, with a 0 at the end for the roots."""
-    is_symmetric: bool
-    """Whether the paths to each hub are the paths from it, so that a pair need only be seen one way round."""
+    reverse: Ints
+    """Empty, unless the paths to each hub are just those from it, turned round. It then has each arc's reverse.
+
+    A pair need only be seen one way round then, but the values that paths are rated by must be the same both ways.
+    """
     has_ties: bool
     """Whether they are just the shortest paths, with all ties. If not, they are as in `rounded`."""
 
@@ -53,6 +58,8 @@ class Index(NamedTuple):
     """For each vertex, when it was contracted."""
     steps: int
     """What it took to build."""
+    label_size: float
+    """The mean number of entries in a whole label."""
 
 
 def build_index(given: IndexInput, effort: Effort, workers: int) -> Index:
@@ -66,42 +73,47 @@ def build_index(given: IndexInput, effort: Effort, workers: int) -> Index:
     head = number[graph.head]
     source = number[graph.entry]
     target = number[:vertices]
-    is_symmetric = not given.directed and graph.nodes == vertices
+    reverse = _reverse_arcs(given)
     is_target = np.bincount(target, minlength=graph.nodes) > 0
     from_hubs = outward_arcs(FROM_HUB, tail, head, graph.length, is_target)
-    if is_symmetric:
+    if len(reverse):
         branches = branch_out(labels, from_hubs, effort)
         branches.roots[TO_HUB] = branches.roots[FROM_HUB]
-    elif graph.nodes == vertices and (reverse := _reverse_arcs(graph)) is not None:
-        branches = branch_out(labels, from_hubs, effort)
-        branches = joined(mirrored(branches, np.append(reverse, len(reverse))), branches, effort.budget)
     else:
         is_source = np.bincount(source, minlength=graph.nodes) > 0
         to_hubs = outward_arcs(TO_HUB, head, tail, graph.length, is_source)
         branches = _both_halves(labels, to_hubs, from_hubs, effort, workers)
 
     return Index(
-        paths=Paths(labels, branches, np.append(graph.length, 0), is_symmetric, has_ties=True),
+        paths=Paths(labels, branches, np.append(graph.length, 0), reverse, has_ties=True),
         edge=given.edge,
         vertex=given.vertex[np.argsort(number)],
         source=source,
         target=target,
         rank=rank[:vertices],
         steps=steps_before - effort.steps,
+        label_size=len(labels.hub) / max(len(labels.start) - 1, 1),
     )
 
 
-def _reverse_arcs(graph: SplitGraph) -> Ints | None:
-    """For each arc, one of its own that leads back and is as long; or None if some arc has none."""
-    there = graph.tail * graph.nodes + graph.head
-    back = graph.head * graph.nodes + graph.tail
-    by_there = np.lexsort((graph.length, there))
-    by_back = np.lexsort((graph.length, back))
-    if (there[by_there] != back[by_back]).any() or (graph.length[by_there] != graph.length[by_back]).any():
-        return None
-    reverse = np.empty_like(by_there)
-    reverse[by_there] = by_back
-    return reverse
+def with_both_halves(index: Index, budget: Budget) -> Index:
+    """The same paths, in a form that may be rated by values that differ between an arc and its reverse."""
+    paths = index.paths
+    if not len(paths.reverse):
+        return index
+    branches = joined(mirrored(paths.branches, paths.reverse), paths.branches, budget)
+    return index._replace(paths=paths._replace(branches=branches, reverse=np.zeros(0, np.int64)))
+
+
+def _reverse_arcs(given: IndexInput) -> Ints:
+    """As `Paths.reverse`. A graph in which vertices are split has none."""
+    graph = given.graph
+    if given.reverse is None or graph.nodes > len(graph.entry):
+        return np.zeros(0, np.int64)
+    leads_up = (graph.tail < graph.head).astype(np.int64)
+    arc_of = np.zeros((len(given.reverse), 2), np.int64)
+    arc_of[given.edge, leads_up] = np.arange(len(given.edge))
+    return np.append(arc_of[given.reverse[given.edge], 1 - leads_up], len(given.edge))
 
 
 def _both_halves(

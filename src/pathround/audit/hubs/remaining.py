@@ -49,7 +49,7 @@ class RemainingGraph(NamedTuple):
     """For each node, one more than the highest level among its removed neighbours."""
 
 
-def remaining_graph(graph: SplitGraph) -> RemainingGraph:
+def remaining_graph(graph: SplitGraph, *, may_share_lists: bool) -> RemainingGraph:
     """The whole graph, with only the shortest of parallel arcs."""
     count = graph.nodes
     keys = graph.tail * count + graph.head
@@ -60,7 +60,8 @@ def remaining_graph(graph: SplitGraph) -> RemainingGraph:
 
     by_head = np.argsort(head, kind="stable")
     is_symmetric = (
-        np.array_equal(tail, head[by_head])
+        may_share_lists
+        and np.array_equal(tail, head[by_head])
         and np.array_equal(head, tail[by_head])
         and np.array_equal(length, length[by_head])
     )

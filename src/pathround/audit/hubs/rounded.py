@@ -5,11 +5,12 @@ and `trees`. Any other node has the same branches for every hub: all ways down f
 include a shortest one for each pair, but also some that are not shortest.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from pathround.audit.hubs.branches import FROM_HUB, NO_ROOT, TO_HUB, Branches, joined, mirrored
+from pathround.audit.hubs.branches import FROM_HUB, NO_ROOT, TO_HUB, Branches, joined
 from pathround.audit.hubs.contraction import Contracted, contract_in_order
 from pathround.audit.hubs.effort import Effort, TooCostly
 from pathround.audit.hubs.index import Index, Paths
@@ -21,11 +22,13 @@ from pathround.audit.paths.zeros import SplitGraph
 from pathround.model.arrays import Ints, group_by
 from pathround.model.network import MAX_TICKS, Network, exact_sum
 
-CORE_SHARE = 1 / 4
-"""The core has this share of the vertices. With fewer, the paths that are not shortest soon slow a search down."""
-LEAST_CORE = 4000
-MOST_CORE = 150_000
-"""It has at least and at most so many. The second limits its memory."""
+MOST_ENTRIES = 16_000_000
+"""The core is as large as so many entries in its labels allow. A larger one is slower to build, but far quicker to
+search, as fewer paths are not shortest."""
+LEAST_CORE_SHARE = 1 / 7
+"""It has at least this share of the vertices."""
+_TOP_SHARE = 1 / 16
+"""This share of them is contracted by rank."""
 
 
 class RoundedIndex(NamedTuple):
@@ -50,30 +53,29 @@ def build_rounded_index(network: Network, arcs: Arcs, weights: Ints, true: Index
     count = network.vertices
     by_edge, grain = _untied(network, weights)
     lengths = by_edge[arcs.edge]
-    core = min(max(int(CORE_SHARE * count), LEAST_CORE), MOST_CORE, count)
+    sides = 1 if network.is_symmetric_under(weights) else 2
+    core = math.ceil(min(max(MOST_ENTRIES / (sides * true.label_size), LEAST_CORE_SHARE * count), count))
     vertex = _top_down(true, core)
     node = np.empty_like(vertex)
     node[vertex] = np.arange(count)
 
-    graph = contract_in_order(SplitGraph(count, node, node[arcs.tail], node[arcs.head], lengths), effort)
+    graph = contract_in_order(SplitGraph(count, node, node[arcs.tail], node[arcs.head], lengths), sides, effort)
     labels = label_all(graph.top(core), effort)
     link_count = 2 * len(graph.other)
     below = _branches_below(graph, core, FROM_HUB)
-    if graph.sides == 2:
+    if sides == 2:
         below = joined(_branches_below(graph, core, TO_HUB), below, effort.budget)
     branches = with_trees(below, graph, labels, effort)
 
-    is_symmetric = graph.sides == 1 and not network.directed
-    if is_symmetric:
+    reverse = np.zeros(0, np.int64)
+    if sides == 1:
         branches.roots[TO_HUB] = branches.roots[FROM_HUB]
-    elif graph.sides == 1:  # These integers are the same both ways, but those that the paths are rated by may not be.
         reverse = np.append(np.arange(link_count) ^ 1, link_count)
-        branches = joined(mirrored(branches, reverse), branches, effort.budget)
     paths = Paths(
         labels=with_stubs(graph, np.arange(count) < core, labels, effort),
         branches=branches,
         length=np.append(np.repeat(graph.length, 2), 0),
-        is_symmetric=is_symmetric,
+        reverse=reverse,
         has_ties=False,
     )
     links = Links.of(graph, arcs, lengths, vertex)
@@ -95,10 +97,13 @@ def _untied(network: Network, weights: Ints) -> tuple[Ints, int]:
 
 
 def _top_down(true: Index, core: int) -> Ints:
-    """The vertices of the core by falling rank, and then the others in an order that keeps neighbours together."""
+    """The vertices of the core, and then the others.
+
+    Few witness searches are in vain if those at the top go by their rank. Below, neighbours stay together instead.
+    """
     by_rank = np.argsort(-true.rank)
-    others = by_rank[core:]
-    return np.append(by_rank[:core], others[np.argsort(true.target[others])])
+    top, *others = np.split(by_rank, [min(int(_TOP_SHARE * len(by_rank)), core), core])
+    return np.concatenate([top, *(tier[np.argsort(true.target[tier])] for tier in others)])
 
 
 def _branches_below(graph: Contracted, core: int, half: int) -> Branches:

@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from pathround.audit.hubs.effort import Effort, TooCostly, TooLarge
-from pathround.audit.hubs.index import Index, IndexInput, build_index
+from pathround.audit.hubs.index import Index, IndexInput, build_index, with_both_halves
 from pathround.audit.hubs.rounded import RoundedIndex, build_rounded_index
 from pathround.audit.paths.arcs import Arcs
 from pathround.audit.paths.zeros import ArcSums, ZeroComponents
@@ -64,8 +64,9 @@ class IndexStore:
         self._refused: set[str] = set()
         """The weights, "true" or "rounded", whose labels have proven too costly."""
         self.last_true: Index | None = None
+        self._both_ways: Index | None = None
         self._true_paired = b""
-        """The zero components that are paired in that index."""
+        """The zero components that are paired in those two."""
         self._rounded: tuple[bytes, RoundedIndex] | None = None
         """The digest and the index of the integers that were asked for last, by any thread."""
 
@@ -79,7 +80,7 @@ class IndexStore:
         return None if known is None else known[1]
 
     def true(self, weights: Ints, budget: Budget, on_progress: Reporter = None) -> tuple[Index, ArcSums]:
-        """The index of the true weights, and the sums of these integers on its arcs.
+        """The index of the true weights in a form that suits these integers, and their sums on its arcs.
 
         The index depends on the integers only through a large zero component, so it is rarely built twice.
         """
@@ -87,9 +88,18 @@ class IndexStore:
         with self._lock:
             if self.last_true is None or self._true_paired != sums.paired.tobytes():
                 self.last_true = None  # This frees its memory for the new one.
+                self._both_ways = None
                 self.last_true = self._kept_or_new(sums, budget, on_progress)
                 self._true_paired = sums.paired.tobytes()
-            return self.last_true, sums
+            index = self.last_true
+        return index if self._network.is_symmetric_under(weights) else self.both_ways(index, budget), sums
+
+    def both_ways(self, index: Index, budget: Budget) -> Index:
+        """The same for integers that may differ between an arc and its reverse."""
+        with self._lock:
+            if self._both_ways is None or self._both_ways.paths.labels is not index.paths.labels:
+                self._both_ways = with_both_halves(index, budget)
+            return self._both_ways
 
     def _kept_or_new(self, sums: ArcSums, budget: Budget, on_progress: Reporter) -> Index:
         network = self._network
@@ -100,7 +110,7 @@ class IndexStore:
             _kept.clear()
             components = self._zero_components
             graph = components.split(sums.paired)
-            given = IndexInput(graph, components.outer_edges, components.vertices(sums.paired), network.directed)
+            given = IndexInput(graph, components.outer_edges, components.vertices(sums.paired), network.reverse)
             index = self._build("true", lambda effort: build_index(given, effort, self._workers), budget, on_progress)
         _kept[:] = [_Kept(weakref.ref(network.tails, lambda _: _kept.clear()), fingerprint, index)]
         return index

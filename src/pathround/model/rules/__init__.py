@@ -124,6 +124,13 @@ class Rules:
         rules.levels = None
         return rules
 
+    def tying(self, partner: Ints) -> "Rules":
+        """Stricter rules, under which each edge also equals its partner."""
+        pairs = np.column_stack([np.append(self.twin, partner), np.tile(np.arange(len(partner)), 2)])
+        rules = copy.copy(self)
+        rules.twin = _first_twins(Constraints.of(ROUTE, pairs.ravel(), low=0, high=0, sizes=2, minus=1), len(partner))
+        return rules
+
     def with_room(self, useful: Ints, upper: Ints) -> Ints:
         """Values within `upper` that edges can be lowered to, where lowering them to `useful` would do no harm.
 

@@ -65,6 +65,8 @@ class Descent:
         network = problem.network
         index, carried = hubs.indexes.true(values[problem.twin], budget)
 
+        if not network.is_symmetric_under(problem.twin):
+            index = hubs.indexes.both_ways(index, budget)
         # After the edges come the terms that cannot move: each arc inside a component of zero weight, and the roots.
         inner_errors = (carried.low + carried.high)[len(index.edge) :] / (2 * network.unit_ticks)
         root_ideal = TUNING.distance_lift_units if self._in_distance_mode else 0.0
