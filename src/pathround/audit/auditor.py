@@ -115,8 +115,7 @@ class Auditor:
         self.is_large = size > _LARGE_SIZE
         self.hubs = None
         """Hub labels, if they may be quicker than sweeps."""
-        all_pairs_count = network.between is None and not len(network.terminals)
-        if size > _HUB_LABEL_SIZE and not network.is_dense and all_pairs_count:
+        if size > _HUB_LABEL_SIZE and self.may_use_labels:
             self.hubs = Hubs(network, self._arcs, team.threads, max(self.whole_work, SECOND))
 
     def under(self, mode: Mode) -> "Auditor":
@@ -128,6 +127,12 @@ class Auditor:
         twin = copy.copy(self)
         twin.rules = rules
         return twin
+
+    @property
+    def may_use_labels(self) -> bool:
+        """Whether the network is sparse, and the paths between all its vertices count."""
+        network = self.network
+        return not network.is_dense and network.between is None and not len(network.terminals)
 
     @property
     def work_per_worker(self) -> float:

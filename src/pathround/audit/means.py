@@ -123,10 +123,10 @@ def some_of(origins: Ints, most: int) -> Ints:
     return np.sort(np.random.default_rng(0).choice(origins, most, replace=False))
 
 
-def lengths_from(network: Network, origins: Ints, measure: Measure, budget: Budget) -> Lengths:
-    """The trips that count, of those that begin at these `origins`. Without a demand they are at most `MOST_PAIRS`."""
+def lengths_from(network: Network, origins: Ints, measure: Measure, budget: Budget, pairs: int = MOST_PAIRS) -> Lengths:
+    """The trips that count, of those that begin at these `origins`. Without a demand they are at most so many `pairs`."""
     parts = []
-    for sources, columns, ends, counts in _batches(network, origins):
+    for sources, columns, ends, counts in _batches(network, origins, pairs):
         budget.check()
         true, rounded = measure(sources, columns, network.arrivals[ends])
         is_trip = (true < FAR) & (sources[columns] != ends)
@@ -138,12 +138,12 @@ def lengths_from(network: Network, origins: Ints, measure: Measure, budget: Budg
     return lengths._replace(counts=None) if network.trips is None else lengths
 
 
-def _batches(network: Network, origins: Ints) -> Iterator[tuple[Ints, Ints, Ints, NDArray[Any]]]:
+def _batches(network: Network, origins: Ints, pairs: int) -> Iterator[tuple[Ints, Ints, Ints, NDArray[Any]]]:
     """The arguments of each call of a `Measure`, and the counts of those trips."""
     trips = network.trips
     if trips is not None:
         trips = trips.where(np.isin(trips.origins, origins))
-    ends = some_of(network.trip_ends, max(MOST_PAIRS // max(len(origins), 1), 1))
+    ends = some_of(network.trip_ends, max(pairs // max(len(origins), 1), 1))
     for first in range(0, len(origins), LANES):
         sources = origins[first : first + LANES]
         if trips is None:
@@ -176,14 +176,19 @@ class Typical(NamedTuple):
         )
 
 
-def typical(network: Network, measure: Measure, most_origins: int, sweep: Sweep | None, budget: Budget) -> Typical:
-    """Measure the trips from at most so many origins. Without a demand, a `sweep` that compares has the totals."""
+def typical(
+    network: Network, measure: Measure, most_origins: int, sweep: Sweep | None, budget: Budget, pairs: int = MOST_PAIRS
+) -> Typical:
+    """Measure the trips from at most so many origins.
+
+    Without a demand, they are at most so many `pairs`, and a `sweep` that compares has the totals.
+    """
     all_origins = origins_of(network)
     if network.trips is None:
         most_origins = min(most_origins, max(MOST_PAIRS // max(len(all_origins), 1), _SAMPLED_ORIGINS))
     origins = some_of(all_origins, most_origins)
-    lengths = lengths_from(network, origins, measure, budget)
-    fits = network.trips is not None or len(origins) ** 2 <= MOST_PAIRS
+    lengths = lengths_from(network, origins, measure, budget, pairs)
+    fits = network.trips is not None or len(origins) ** 2 <= pairs
     has_all_pairs = len(origins) == len(all_origins) and fits
 
     if sweep is None or has_all_pairs or network.trips is not None:

@@ -24,6 +24,8 @@ _SMALLEST_SAMPLE = 2
 """The fewest sources that a run's audit samples."""
 _SAMPLE_SHARE = 1 / 4
 """The most of a run's budget that is planned for a sample without elimination."""
+_PREPARING_SHARE = 1 / 2
+"""A sample has elimination only if that takes less than this share of its work."""
 _OPTIONAL_SHARE = 2 / 3
 """The share of its budget that a distance error gets which the run does not need."""
 
@@ -131,7 +133,7 @@ def _sweep_sample(inquiry: Inquiry, budget: Budget, work: float) -> None:
     """Sweep as many sources as about so much work allows."""
     auditor = inquiry.auditor
     count = _affordable_sources(auditor, work)
-    if count > _FEW_SOURCES:
+    if count > _FEW_SOURCES and PREPARING_WORK * auditor.network.vertices < _PREPARING_SHARE * work:
         inquiry.sweep(_shuffled(auditor, seed=0, run=LANES)[:count], budget)
         return
     team_work = min(work, _SAMPLE_SHARE * budget.work_left) * auditor.team.workers

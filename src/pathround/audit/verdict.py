@@ -35,6 +35,9 @@ _TYPICAL_WORK = SECOND // 2
 """The work that the figures of the typical trip may take, beside the sweep."""
 _FEWEST_ORIGINS = 2
 """They come from at least so many sources."""
+_LABELLED_ORIGINS = 256
+_LABELLED_PAIRS = 65_536
+"""Where the sample has fewer sources and there are labels on the integers, they come from so many pairs of those."""
 _FOREST_STEPS = 16_000_000
 """On a forest, they come from so many vertices for all sources together."""
 
@@ -122,6 +125,8 @@ class Inquiry:
                 return True
             if self.auditor.rules.is_capped:
                 self._find_overrun(hubs, budget)
+            if self.auditor.rules.relative is not None:
+                self._find_relative_fault(hubs, budget)
             error, _ = hubs.error(self._weights, budget)
         except TooCostly:
             return False
@@ -133,6 +138,12 @@ class Inquiry:
         longest, _ = hubs.overrun(self._weights, self.auditor.rules.cap, budget)
         self._confirm_longest(longest, OVERRUN, budget)
         self._caps_distances = longest.source is None  # No distance exceeds the sum along a shortest path.
+
+    def _find_relative_fault(self, hubs: Hubs, budget: Budget) -> None:
+        source, _ = hubs.outside_relative_bound(self._weights, self.auditor.rules.tolerance(ANY_ERROR), budget)
+        self._confirm(Extreme(0, source, 0), budget)
+        if source is not None and self._confirming_sweeps[-1].keeps_tolerance:
+            raise AssertionError(f"the labels find a path from {source} outside the relative bound, but no sweep does")
 
     def _find_distance_overrun(self, hubs: Hubs, budget: Budget) -> None:
         self._confirm_longest(hubs.distance_overrun(self._weights, self.auditor.rules.cap, budget), LONGEST, budget)
@@ -158,6 +169,7 @@ class Inquiry:
             return False
         self._confirm(error, budget)
         self._distance_error = error
+        self._typical = None
         return True
 
     def _enter(self, stage: Stage, work: float) -> Reporter:
@@ -196,6 +208,10 @@ class Inquiry:
             return means.typical(network, measure_forest(network, self._weights), affordable, None, budget)
         assert self._job is not None
         assert self.sample is not None
+        hubs = self.auditor.hubs
+        is_small_sample = not self.is_whole and len(self.sample.sources) < _LABELLED_ORIGINS
+        if hubs is not None and is_small_sample and (measure := hubs.measure(self._weights)) is not None:
+            return means.typical(network, measure, _LABELLED_ORIGINS, None, budget, _LABELLED_PAIRS)
         affordable = max(int(_TYPICAL_WORK / max(self._source_work, 1)), _FEWEST_ORIGINS)
         if network.trips is not None:  # The sweep has not seen this demand, which may take as long again.
             affordable = max(affordable, len(self.sample.sources))

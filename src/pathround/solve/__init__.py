@@ -6,6 +6,7 @@
 - `exact.py` has the methods for forests and rings, whose algorithms are in `tree/` and `ring/`.
 - `general.py` runs the methods for any network side by side: `local/` finds roundings and `proof/` finds bounds.
   `crew.py` gives them their turns, and `bridges.py` a head start on a network that is nearly a tree.
+- `tables/` finds roundings where only some values are allowed, or only so many.
 - `zones/` finds roundings where a zone spans several stops, and in fare mode. `dice.py` is both searches' chance.
 - `fares/` has the domains and the prover of fare mode, in which those of the other modes do not hold.
 - `between/` has what is special where only the paths between chosen vertices count.

@@ -20,10 +20,13 @@ from pathround.solve.crew import Crew, Steps
 from pathround.solve.fares.decider import FareSat
 from pathround.solve.fares.prover import FareProver
 from pathround.solve.incumbent import Incumbent
+from pathround.solve.local.loop import PoolSearch
 from pathround.solve.local.search import LocalSearch
 from pathround.solve.method import Refused
 from pathround.solve.problem import Problem
 from pathround.solve.proof.prover import Prover
+from pathround.solve.proof.sat_decider import Sat
+from pathround.solve.tables.search import TableSearch
 from pathround.solve.tuning import Share, Tuning, times
 from pathround.solve.zones.cells import stops_per_zone
 from pathround.solve.zones.search import ZoneSearch
@@ -60,6 +63,8 @@ class General:
         if problem.rules.mode is Mode.FARE and problem.network.is_forest:
             problem = problem.under(Mode.DISTANCE)  # With one path between any two vertices, that is the same problem.
         self._problem = problem
+        self._gapless = problem.within_one_run() if problem.rules.restrict_values else problem
+        """The problem for the searches whose steps cannot cross a gap, if those suit."""
         self._incumbent = incumbent
         self._workers = workers
         self._budget = budget.part()
@@ -72,7 +77,7 @@ class General:
         problem = self._problem
         incumbent = self._incumbent
         # The two bounds that follow hold for what these methods know.
-        (FareSat if problem.needs_fare_methods else LocalSearch).accept(problem)
+        (FareSat if problem.needs_fare_methods else Sat).accept(problem)
         incumbent.prove(problem.edge_bound())
         if incumbent.settled:
             return []
@@ -115,7 +120,7 @@ class General:
         problem = self._problem
         search_count = 1 if problem.is_large else min(max(self._workers - 1, 1), TUNING.most_searches)
         searches = [
-            LocalSearch(problem, self._incumbent, self._budget, rng, start, work_allowed)
+            self._search(rng, start, work_allowed)
             for rng in np.random.default_rng(seed).spawn(search_count)
         ]
         threads = [[search.steps()] for search in searches]
@@ -133,6 +138,11 @@ class General:
             proving = self._with_rests(proving)
         return [*threads, [proving]]
 
+    def _search(self, rng: np.random.Generator, start: Ints, work_allowed: float) -> PoolSearch:
+        if self._gapless is None:
+            return TableSearch(self._problem, self._incumbent, self._budget, rng, work_allowed)
+        return LocalSearch(self._gapless, self._incumbent, self._budget, rng, start, work_allowed)
+
     def _methods_on_fares(self, seed: int) -> list[list[Steps]]:
         """The same for fare mode."""
         self._prover = FareProver(self._problem, self._incumbent, self._budget)
@@ -144,7 +154,7 @@ class General:
     def _zone_search(self, seed: int) -> list[Steps]:
         """One, or none if it does not apply."""
         try:
-            return [ZoneSearch(self._problem, self._incumbent, self._budget, np.random.default_rng(seed)).steps()]
+            return [ZoneSearch(self._gapless or self._problem, self._incumbent, self._budget, np.random.default_rng(seed)).steps()]
         except Refused:
             return []
 

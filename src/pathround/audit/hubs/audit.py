@@ -21,9 +21,13 @@ from pathround.model import packed
 from pathround.model.arrays import Ints
 from pathround.model.network import Network
 from pathround.model.packed import Constraints
+from pathround.model.tolerance import ANY_ERROR, NO_CAP, Tolerance, sum_range
 from pathround.runtime.budget import Budget, Cost, Meter
+from pathround.runtime.compiled import kernel
 from pathround.runtime.progress import Reporter
 
+_FLOAT_MARGIN = 1 - 1e-12
+"""This keeps a product of floats below the exact one."""
 _FEW_BRANCHES = 300_000
 """With fewer branches, a second thread does not pay."""
 _STEP_WORK = 2
@@ -58,6 +62,7 @@ class Extreme(NamedTuple):
 
 
 _NO_DIFFERENCE = Extreme(0, None, 0)
+_UNKNOWN = Extreme(0, None, ANY_ERROR)
 
 
 class Separated(NamedTuple):
@@ -73,7 +78,7 @@ class Hubs:
     def __init__(self, network: Network, arcs: Callable[[], Arcs], workers: int, work: int) -> None:
         self.indexes = IndexStore(network, arcs, workers, work)
         self.measuring_cost: Cost = 0.0
-        """What the last measurement of the distances took."""
+        """What the slowest measurement of the distances has taken."""
         self._network = network
         self._workers = workers
         self._work = work
@@ -85,6 +90,16 @@ class Hubs:
         """About the work that a measurement of the distances takes, once there are labels."""
         true = self.indexes.last_true
         return 0 if true is None else true.steps // _MEASUREMENTS_PER_LABELLING
+
+    @property
+    def preparing_work(self) -> int:
+        """About the work that has gone before a search: the labels, and the audit of nearest rounding."""
+        return (_MEASUREMENTS_PER_LABELLING + 2) * self.measuring_work
+
+    @property
+    def has_use_for_threads(self) -> bool:
+        true = self.indexes.last_true
+        return self._workers > 1 and true is not None and len(true.paths.branches.arc) > _FEW_BRANCHES
 
     @property
     def _most_steps(self) -> int:
@@ -113,7 +128,7 @@ class Hubs:
         index, sums = self.indexes.true(weights, budget)
         paths = index.paths
         length = paths.length[:-1]
-        if self._workers > 1 and len(paths.branches.arc) > _FEW_BRANCHES:
+        if self.has_use_for_threads:
             with ThreadPoolExecutor(1, "pathround-hubs") as thread:
                 search_for_grown = thread.submit(self._worst_paths, index, sums.high - length, budget, query)
                 shrunk = self._worst_paths(index, length - sums.low, budget, query)
@@ -125,7 +140,8 @@ class Hubs:
         violated = []
         for found, changes in ((grown, grown.sums), (shrunk, -shrunk.sums)):
             if query is not None and found.best > query.floor:
-                violated.append(self._path_constraints(index, found, weights, changes, query.floor))
+                tolerance = Tolerance(self._network.unit_ticks, query.floor, numerator=0, denominator=1)
+                violated.append(self._path_constraints(index, found, tolerance, weights, changes))
         work = 2 * len(paths.branches.arc) + _ERROR_ARC_WORK * len(paths.length)
         work += _STEP_WORK * (grown.steps + shrunk.steps)
         work += _CONSTRAINT_EDGE_WORK * (len(grown.arcs) + len(shrunk.arcs))
@@ -143,16 +159,42 @@ class Hubs:
         return found
 
     def _path_constraints(
-        self, index: Index, found: FoundPaths, weights: Ints, changes: Ints, bound: int
+        self, index: Index, found: FoundPaths, tolerance: Tolerance, weights: Ints, changes: Ints
     ) -> Constraints:
-        """Hold paths, whose lengths have changed by so many ticks, to within `bound` of their true lengths."""
-        unit = self._network.unit_ticks
+        """Hold paths, whose lengths have changed by so many ticks, to within the tolerance."""
         constraints = _without_limits(index, found, packed.IS_PATH)
-        length = constraints.sums(weights) * unit - changes
-        constraints.table[:, packed.LENGTH] = length
-        constraints.table[:, packed.LOW] = np.maximum(_divided_up(length - bound, unit), 0)
-        constraints.table[:, packed.HIGH] = (length + bound) // unit
+        constraints.table[:, packed.LENGTH] = constraints.sums(weights) * self._network.unit_ticks - changes
+        _put_in_limits(constraints.table, tolerance)
         return constraints
+
+    def outside_relative_bound(
+        self, weights: Ints, tolerance: Tolerance, budget: Budget, query: PathQuery | None = None
+    ) -> tuple[int | None, Separated]:
+        """Where a shortest path starts that breaks the tolerance's relative bound, if any does; and such constraints.
+
+        An arc gains what it changes by beyond its share of that bound, so such a path has a sum of gains from 0 up.
+        """
+        index, sums = self.indexes.true(weights, budget)
+        length = index.paths.length[:-1]
+        relative = tolerance._replace(bound=ANY_ERROR, cap=NO_CAP)
+        query = (query or PathQuery(floor=0))._replace(floor=-1, tolerance=relative)
+        upward = min(tolerance.numerator / tolerance.denominator, 1)
+        downward = tolerance.numerator / (tolerance.numerator + tolerance.denominator)
+        source = None
+        violated = []
+        work = 0
+        for sign, rounded, share in ((1, sums.high, upward), (-1, sums.low, downward)):
+            allowance = (length * (share * _FLOAT_MARGIN)).astype(np.int64)
+            search = PathSearch(index.paths, sign * (rounded - length) - allowance, budget, sign * rounded)
+            found = search.find(query, self._work)
+            if not found.complete:
+                raise TooCostly
+            if len(found.sums):
+                source = index.vertex.item(found.sources[0])
+            changes = _sums_along(found, rounded - length)
+            violated.append(self._path_constraints(index, found, tolerance, weights, changes))
+            work += len(index.paths.branches.arc) + _STEP_WORK * found.steps + _CONSTRAINT_EDGE_WORK * len(found.arcs)
+        return source, Separated(Constraints.join(violated), work)
 
     def overrun(
         self, weights: Ints, cap: int, budget: Budget, query: PathQuery | None = None
@@ -179,7 +221,7 @@ class Hubs:
         known = self._distance_errors.get(fingerprint)
         if known is not None and _settles(known, below):
             return known
-        worst = self.shortfall(weights, budget, on_progress, below)
+        worst = self.shortfall(weights, budget, on_progress, below=below)
         true, sums = self.indexes.true(weights, budget)
         true_length = true.paths.length[:-1]
         rounded = self.indexes.rounded(weights, budget)
@@ -190,20 +232,27 @@ class Hubs:
         self._distance_errors[fingerprint] = worst
         return worst
 
-    def shortfall(self, weights: Ints, budget: Budget, on_progress: Reporter = None, below: int = 0) -> Extreme:
-        """The same for the distances that shrink. One that grows does so no more than a shortest path."""
+    def shortfall(
+        self, weights: Ints, budget: Budget, on_progress: Reporter = None, *, below: int = 0, above: int = 0
+    ) -> Extreme:
+        """The same for the distances that shrink. One that grows does so no more than a shortest path.
+
+        The search is quicker if it need not tell the figures apart that are not `above` so many ticks.
+        """
         fingerprint = digest(weights)
-        known = self._shortfalls.get(fingerprint)
-        if known is not None and _settles(known, below):
+        known = self._shortfalls.get(fingerprint, _UNKNOWN)
+        if known.limit <= max(known.ticks, above):
             return known
         true, _ = self.indexes.true(weights, budget)
         meter = Meter()
         rounded = self.indexes.rounded(weights, budget, on_progress)
         search = self._search_for_shortfalls(true, rounded, weights, budget)
-        worst = self._search_with_slack(rounded.vertex, search, _NO_DIFFERENCE, below)
-        self.measuring_cost = meter.read()
-        self._shortfalls[fingerprint] = worst
-        return worst
+        worst = self._search_with_slack(rounded.vertex, search, Extreme(above, None, above), below)
+        self.measuring_cost = max(self.measuring_cost, meter.read())
+        if worst.source is None:
+            worst = worst._replace(ticks=0)
+        self._shortfalls[fingerprint] = worst._replace(limit=min(worst.limit, known.limit))
+        return self._shortfalls[fingerprint]
 
     def _search_with_slack(self, vertex: Ints, search: PathSearch, worst: Extreme, below: int) -> Extreme:
         """The larger of `worst` and what `search` finds. Whenever it takes as long as the labels, it gets more slack.
@@ -221,6 +270,26 @@ class Hubs:
                 return worst._replace(limit=max(worst.limit, limit))
             least_slack = max(self._network.unit_ticks, worst.ticks // _ERROR_PER_UNIT) // _FIRST_SLACK_DIVISOR
             slack = max(_SLACK_GROWTH * slack, least_slack, 1)
+
+    def measure(self, weights: Ints) -> Callable[[Ints, Ints, Ints], tuple[Ints, Ints]] | None:
+        """A `Measure` of `means.py`, if the index of these integers is at hand."""
+        true = self.indexes.last_true
+        rounded = self.indexes.last_rounded
+        if true is None or rounded is None or not self.indexes.has_rounded(weights):
+            return None
+        true_table = new_query_table(true.paths.labels)
+        table = new_query_table(rounded.paths.labels)
+
+        def measure(sources: Ints, columns: Ints, ends: Ints) -> tuple[Ints, Ints]:
+            by_source = np.argsort(columns, kind="stable")
+            starts = sources[columns[by_source]]
+            ends = ends[by_source]
+            found = np.empty((2, len(ends)), np.int64)
+            found[0, by_source] = distances_between(true.paths.labels, true_table, true.source[starts], true.target[ends])
+            found[1, by_source] = distances_between(rounded.paths.labels, table, rounded.node[starts], rounded.node[ends])
+            return found[0], found[1] // rounded.grain * self._network.unit_ticks
+
+        return measure
 
     def distance_overrun(self, weights: Ints, cap: int, budget: Budget) -> Extreme:
         """The greatest distance on the integers, if that is above `cap` ticks."""
@@ -262,6 +331,18 @@ class Hubs:
 def _settles(extreme: Extreme, below: int) -> bool:
     """Whether it tells if the figure is `below` so many ticks."""
     return not extreme.ticks < below <= extreme.limit
+
+
+def _sums_along(found: FoundPaths, values: Ints) -> Ints:
+    """For each path, the sum of these values, which are given by arc."""
+    running = np.append(0, np.cumsum(values[found.arcs]))
+    return np.diff(running[np.append(0, np.cumsum(found.sizes))])
+
+
+@kernel
+def _put_in_limits(table: Ints, tolerance: Tolerance) -> None:
+    for line in table:
+        line[packed.LOW], line[packed.HIGH] = sum_range(tolerance, line[packed.LENGTH])
 
 
 def _divided_up(ticks: Ints, unit: int) -> Ints:

@@ -16,6 +16,7 @@ from pathround.audit.hubs.index import Paths
 from pathround.audit.hubs.labels import HubLabels
 from pathround.audit.hubs.queries import distance_between, new_query_table
 from pathround.model.arrays import Ints
+from pathround.model.tolerance import ANY_ERROR, Tolerance, sum_range
 from pathround.runtime.compiled import as_int, inner, kernel
 
 # The columns of `Search.table`. A path's arcs are `arcs[_START : _START + SIZE]`.
@@ -70,6 +71,7 @@ _FRAME_STEPS = 2
 """The steps that are counted for each frame."""
 _QUERY_STEPS = 12
 """Those for each look at the labels."""
+_ANY_LENGTH = Tolerance(unit=1, bound=ANY_ERROR, numerator=0, denominator=1)
 
 
 class PathQuery(NamedTuple):
@@ -85,6 +87,9 @@ class PathQuery(NamedTuple):
     """The size, in nodes, of those surroundings."""
     most_per_hub: int = 1
     """The most of those paths for one hub."""
+    tolerance: Tolerance = _ANY_LENGTH
+    """If it has a relative bound, only a path outside it counts. Its sum of bases, but for the sign, is its length on
+    the integers, and the worse the greater."""
 
 
 class SecondMetric(NamedTuple):
@@ -224,6 +229,8 @@ def _expand(paths: Paths, second: SecondMetric, search: Search, query: PathQuery
     second_is_due = forth >= 0 and frame[_DEPTH + FROM_HUB] == 0 and (frame[_DEPTH + TO_HUB] > 0 or back < 0)
     half = as_int(FROM_HUB if forth_size > back_size or second_is_due else TO_HUB)
     is_whole_path = back < 0 and forth < 0
+    if is_whole_path and query.tolerance.numerator and _is_within(query.tolerance, frame):
+        return 0
     height = bottom
     if not is_whole_path:
         height = _push_children(paths, search, frame, half)
@@ -231,7 +238,7 @@ def _expand(paths: Paths, second: SecondMetric, search: Search, query: PathQuery
             state[_FRAMES] = height
             return 0
 
-    bound = _bound_after_query(paths, second, search, frame, half)
+    bound = _bound_after_query(paths, second, search, query, frame, half)
     if bound <= state[_THRESHOLD]:
         return _QUERY_STEPS
     if is_whole_path:
@@ -241,6 +248,12 @@ def _expand(paths: Paths, second: SecondMetric, search: Search, query: PathQuery
             search.frames[pushed, _BOUND] -= frame[_BOUND] - bound
         state[_FRAMES] = height
     return _QUERY_STEPS
+
+
+@inner
+def _is_within(tolerance: Tolerance, frame: Ints) -> bool:
+    least, most = sum_range(tolerance, frame[_LENGTH])
+    return bool(least <= abs(frame[_BASE]) // tolerance.unit <= most)
 
 
 @inner
@@ -306,7 +319,9 @@ def _insert_frame(frames: Ints, bottom: int, height: int, frame: Ints, bound: in
 
 
 @inner
-def _bound_after_query(paths: Paths, second: SecondMetric, search: Search, frame: Ints, half: int) -> int:
+def _bound_after_query(
+    paths: Paths, second: SecondMetric, search: Search, query: PathQuery, frame: Ints, half: int
+) -> int:
     """The frame's bound after a look at the labels, or `_DROPPED`. The end that stays is not in the `half` to split."""
     branches = paths.branches
     back = frame[_BRANCH + TO_HUB]
@@ -319,7 +334,8 @@ def _bound_after_query(paths: Paths, second: SecondMetric, search: Search, frame
     if paths.has_ties:
         source_key = 2 * source + 1 if back < 0 else 2 * source
         target_key = 2 * target + 1 if forth < 0 else 2 * target
-        if not _visit(search.visited, source_key, target_key, hub, bound):
+        hope = frame[_BASE] if query.tolerance.numerator else bound
+        if not _visit(search.visited, source_key, target_key, hub, hope):
             return _DROPPED
     elif has_second and not _visit(search.visited, back, forth, hub, -frame[_BASE]):
         return _DROPPED

@@ -130,6 +130,10 @@ class IndexStore:
             self._rounded = known
         return known[1]
 
+    def has_rounded(self, weights: Ints) -> bool:
+        known = self._rounded
+        return known is not None and known[0] == digest(weights)
+
     def forget_rounded(self) -> None:
         """Free the memory of the integers' index."""
         self._rounded = None

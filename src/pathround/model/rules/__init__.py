@@ -22,8 +22,6 @@ from pathround.model.rules.rule import Form, Rule
 from pathround.model.terms import Baseline, Mode
 from pathround.model.tolerance import NO_CAP, Tolerance
 
-_ON_ALL_PAIRS = (Form.RELATIVE, Form.DETOUR)
-"""The forms that only a sweep from every source can check."""
 _UNLISTED = (Form.RELATIVE, Form.DETOUR, Form.METRIC, Form.CAP, Form.FEW)
 """The forms that have too many constraints to list. The audit finds those that are violated."""
 
@@ -197,8 +195,8 @@ class Rules:
 
     @property
     def need_all_pairs(self) -> bool:
-        """Whether some rule is about paths, so that only a sweep from every source can pass it."""
-        return any(rule.form in _ON_ALL_PAIRS for rule in self.stated)
+        """Whether there is a rule that only a sweep from every source can pass, and hub labels cannot."""
+        return self.max_detour is not None
 
     @property
     def is_capped(self) -> bool:

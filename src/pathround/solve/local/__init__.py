@@ -3,8 +3,8 @@
 The constraints on paths and routes are far too many to list. So a search repairs those that it has met so far, asks a
 separator for violated ones when all are repaired, and lowers its aim when there are none.
 
-- `search` is that loop, and the place to start reading.
-- `aims` chooses the error to aim at, and `patience` says when to give an aim up.
+- `loop` is that loop, and the place to start reading. `search` fills it in.
+- `aims` chooses the error to aim at, and `patience` says when to give an aim up. On a large network, `glide` does.
 - `ideals` has the fractional values that the integers are kept near.
 - `starts` finds the values to start from. On hub labels `descent` does, by `vertex_moves` on `path_sums`.
 - `separators` finds violated constraints, and has roundings verified.

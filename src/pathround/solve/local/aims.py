@@ -11,6 +11,7 @@ from math import isqrt
 from typing import NamedTuple
 
 from pathround.model.arrays import Ints
+from pathround.model.tolerance import ANY_ERROR
 from pathround.solve.incumbent import Incumbent
 from pathround.solve.local.patience import WorkLog
 from pathround.solve.problem import Problem
@@ -68,6 +69,8 @@ class Aims:
         self._incumbent = incumbent
         self.usual_first = times(TUNING.first_aim_units, problem.network.unit_ticks)
         self.greatest_plain = TUNING.plain_aim_units * problem.network.unit_ticks
+        if problem.rules.restrict_values:  # Stretching would move the weights into gaps as often as out of them.
+            self.greatest_plain = ANY_ERROR
         first = max(incumbent.floor, self.usual_first) if incumbent.goal is None else incumbent.ceiling
         self.current = min(incumbent.wanted, first)
         self.last_failed = 0

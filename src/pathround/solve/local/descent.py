@@ -11,15 +11,16 @@ import numpy as np
 
 from pathround.audit.hubs.audit import Hubs
 from pathround.audit.hubs.effort import slices
-from pathround.model.arrays import Ints
+from pathround.model.arrays import Floats, Ints
 from pathround.model.packed import Constraints
 from pathround.model.terms import Mode
 from pathround.runtime.budget import Budget, Meter
 from pathround.runtime.compiled import as_int, kernel
 from pathround.solve.local.path_sums import ABOVE, BELOW, OVER, STALE, UNDER, PathSums, path_sums_of, update_sums
+from pathround.solve.local.separators import HubSeparator
 from pathround.solve.local.vertex_moves import MAX_EXPONENT, NO_SLOT, Star, Terms, move_vertices
 from pathround.solve.problem import Finding, Problem
-from pathround.solve.tuning import Share, Tuning
+from pathround.solve.tuning import Tuning
 
 _BRANCH_WORK = 25
 """The work of one branch in a pass."""
@@ -33,8 +34,6 @@ _BRANCHES_PER_SLICE = 100_000
 class DescentTuning(Tuning):
     """How long a descent takes, and what it minimises."""
 
-    work_share: Share = 0.3
-    """The descent may take this share of the work that the search has left."""
     fewest_passes: int = 3
     """It plans at least this many passes."""
     most_passes: int = 16
@@ -47,8 +46,8 @@ class DescentTuning(Tuning):
     """In distance mode, it aims to make every path too long by this many units."""
     distance_pull: float = 1.0
     """In distance mode, an edge's own error counts this much, in place of the paths that are not shortest."""
-    reserved_labellings: float = 1.5
-    """In distance mode, it leaves this many times the cost of building labels for the audit of its result."""
+    reserved_measurements: float = 2.5
+    """In distance mode, it leaves this many times the cost of measuring the distances for what follows."""
 
 
 TUNING = DescentTuning()
@@ -84,48 +83,58 @@ class Descent:
         term_of_arc = np.append(problem.twin[index.edge], network.edges + np.arange(len(zeros)))
         self._paths = path_sums_of(index.paths.branches, term_of_arc, budget)
         self.values = self._terms.values[: network.edges]
-        self.error = self._measure_error()
+        self.error = hubs.error(self.values[problem.twin], budget)[0].ticks
         """The error of the shortest paths, in ticks, after the last whole pass."""
 
-    def passes(self, work_left: float) -> Iterator[Finding]:
-        """Descend, and yield the work of each slice. In oblivious mode, also yield the rounding after each pass."""
+    def keep_to(self, table: Ints, values: Ints) -> None:
+        """Go on from these values, and take only those of the table."""
+        self._terms = self._terms._replace(table=table)
+        self.values[:] = values
+        self.error = self._hubs.error(values[self._problem.twin], self._budget)[0].ticks
+
+    def traffic(self) -> Floats:
+        """For each edge, how many of the hubs' paths use it or one of its twins."""
+        self._set_rate(0)
+        traffic = np.zeros(len(self._terms.values))
+        for begin, end in slices(len(self._paths.term), self._budget):
+            _add_traffic(self._paths, traffic, begin, end)
+        return traffic[self._problem.twin]
+
+    def passes(self, work: float, most_passes: int = TUNING.most_passes) -> Iterator[Finding]:
+        """Descend for about so much work, and yield that of each slice. In oblivious mode, also yield roundings."""
         problem = self._problem
         nodes = np.arange(len(self._paths.node_start) - 2)
         pass_work = _BRANCH_WORK * len(self._paths.term) + _NODE_WORK * len(nodes)
-        affordable = TUNING.work_share * work_left // pass_work
-        passes_left = int(np.clip(affordable, TUNING.fewest_passes, TUNING.most_passes))
+        affordable = work // pass_work
+        passes_left = int(np.clip(affordable, TUNING.fewest_passes, most_passes))
         sharpness = TUNING.first_sharpness
         while passes_left > 0:
             meter = Meter()
             rate = sharpness / max(self.error / problem.network.unit_ticks, 1)
-            for work in self._pass(nodes, rate):
-                yield Finding(Constraints.join(), work)
+            for slice_work in self._pass(nodes, rate):
+                yield Finding(Constraints.join(), slice_work)
             nodes = nodes[::-1]
-            self.error = self._measure_error()
-            weights = self.values[problem.twin]
-            if not self._in_distance_mode and self._meets_rules(weights):
-                yield Finding(Constraints.join(), 0, weights=problem.completed(weights), error=self.error)
+            yield self._judge()
 
             # Where work is slow, the budget shortens the plan, so that its last passes and their audit are not lost.
-            reserve = TUNING.reserved_labellings * self._hubs.measuring_cost if self._in_distance_mode else 0.0
+            reserve = TUNING.reserved_measurements * self._hubs.measuring_cost if self._in_distance_mode else 0.0
             passes_left = int(min(passes_left - 1, self._budget.without(reserve).repeats(meter.read())))
             sharpness *= (TUNING.last_sharpness / sharpness) ** (1 / max(passes_left, 2))
 
-    def _meets_rules(self, weights: Ints) -> bool:
-        rules = self._problem.rules
-        if self._problem.screen(weights, self._budget) is not None:
-            return False
-        if not rules.is_capped:
-            return True
-        overrun, _ = self._hubs.overrun(weights, rules.cap, self._budget)
-        return overrun.source is None
+    def _judge(self) -> Finding:
+        """Measure the error of the shortest paths. The finding has the values if they meet the rules."""
+        problem = self._problem
+        weights = self.values[problem.twin]
+        if self._in_distance_mode or problem.screen(weights, self._budget) is not None:
+            worst, _ = self._hubs.error(weights, self._budget)
+            self.error = worst.ticks
+            return Finding(Constraints.join(), 0)
+        finding = HubSeparator(problem, self._hubs, self._budget).on_paths(weights)
+        self.error = finding.error
+        return Finding.of_rounding(None if finding.weights is None else problem.completed(weights), finding.error)
 
-    def _measure_error(self) -> int:
-        worst, _ = self._hubs.error(self.values[self._problem.twin], self._budget)
-        return worst.ticks
-
-    def _pass(self, nodes: Ints, rate: float) -> Iterator[int]:
-        """Visit the nodes in this order, with `rate` as λ, and yield the work of each slice."""
+    def _set_rate(self, rate: float) -> None:
+        """Make this λ."""
         paths = self._paths
         branches = len(paths.term)
         exponents = np.clip(rate * (self._terms.values - self._terms.ideal), -MAX_EXPONENT, MAX_EXPONENT)
@@ -136,6 +145,11 @@ class Descent:
         for begin, end in slices(branches, self._budget):
             _update_sums_below(paths, branches - end, branches - begin)
 
+    def _pass(self, nodes: Ints, rate: float) -> Iterator[int]:
+        """Visit the nodes in this order, with `rate` as λ, and yield the work of each slice."""
+        paths = self._paths
+        branches = len(paths.term)
+        self._set_rate(rate)
         star = Star.empty()
         pull = TUNING.distance_pull if self._in_distance_mode else 0.0
         for part in np.array_split(nodes, 1 + branches // _BRANCHES_PER_SLICE):
@@ -149,3 +163,12 @@ class Descent:
 def _update_sums_below(paths: PathSums, begin: int, end: int) -> None:
     for branch in range(end - 1, begin - 1, -1):
         update_sums(paths, branch, as_int(BELOW))
+
+
+@kernel
+def _add_traffic(paths: PathSums, traffic: Floats, begin: int, end: int) -> None:
+    """The sums below must be up to date, with a λ of 0."""
+    for branch in range(begin, end):
+        update_sums(paths, branch, as_int(ABOVE))
+        sums = paths.sums[branch]
+        traffic[paths.term[branch]] += sums[2 * ABOVE + OVER] * sums[2 * BELOW + OVER] / paths.share[branch]

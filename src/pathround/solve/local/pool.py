@@ -30,8 +30,11 @@ from pathround.solve.local.rows import (
 from pathround.solve.problem import Problem
 from pathround.solve.tuning import Share, Tuning, times
 
-_MAX_ENTRIES = 16_000_000
+_MAX_ENTRIES = 32_000_000
 """About the most entries in all rows together. Each takes 16 bytes, and twice that while the pool is rebuilt."""
+_CROWDED_SHARE = 0.75
+_KEPT_SHARE = 0.7
+"""A pool that is short of room with that share of those entries keeps this share of its rows: the tightest."""
 _SPARE_ROWS = 1024
 """Every new table has room for at least this many more rows."""
 _SPARE_ENTRIES = 16 * _SPARE_ROWS
@@ -74,12 +77,14 @@ class Pool:
         return int(self.table.state[VIOLATED_COUNT])
 
     def add(self, new: Constraints, values: Ints) -> None:
-        """Add the sides of `new` that `values` violate. To stay within its memory, the pool may drop its older half."""
+        """Add the sides of `new` that `values` violate. To stay within its memory, the pool may drop some rows."""
         while (added := add_rows(self.table, self._maker, new, values)) < len(new.table):
             new = new.where(np.arange(len(new.table)) >= added)
-            is_crowded = self.table.state[ENTRY_COUNT] > _MAX_ENTRIES // 2
-            too_old = np.median(self._last_active) if is_crowded else -1
-            self._rebuild(self._last_active > too_old, spare_entries=2 * len(self.moves.edge))
+            kept = np.ones(len(self), bool)
+            if self.table.state[ENTRY_COUNT] > _CROWDED_SHARE * _MAX_ENTRIES:
+                by_need = np.lexsort((-self._last_active, self.table.slack[: len(self)]))
+                kept[by_need[int(_KEPT_SHARE * len(self)) :]] = False
+            self._rebuild(kept, spare_entries=2 * len(self.moves.edge))
 
     def trim(self) -> None:
         """Drop the rows that have been met for longest, ever more rarely, so that the search cannot go in circles."""

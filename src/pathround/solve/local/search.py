@@ -1,7 +1,6 @@
-"""The loop of local search: walk until the pool is satisfied, separate, and change the aim when it is reached or fails.
+"""Local search by steps of 1, in the `loop`. `General` runs one or more of these searches beside the prover.
 
-`General` runs one or more of these searches beside the prover. Their decisions rest on counted work and not on the
-time, so a seed gives the same run on every machine.
+Where routes must be kept and no plain aim is met, it stretches the weights.
 """
 
 from collections.abc import Iterator
@@ -14,35 +13,29 @@ from pathround.audit.hubs.audit import Hubs
 from pathround.audit.hubs.effort import TooCostly
 from pathround.audit.paths.zeros import TooManyZeroPaths
 from pathround.model.arrays import Ints
-from pathround.model.packed import Constraints
 from pathround.model.rules.rule import Form
 from pathround.model.terms import Mode
 from pathround.model.tolerance import ANY_ERROR
-from pathround.runtime.budget import SECOND, Budget
+from pathround.runtime.budget import Budget
 from pathround.solve.incumbent import Incumbent
-from pathround.solve.local.aims import Aims, Standing
+from pathround.solve.local.aims import Standing
 from pathround.solve.local.descent import Descent
 from pathround.solve.local.ideals import Ideals
+from pathround.solve.local.loop import PoolSearch
 from pathround.solve.local.moves import moves_of
-from pathround.solve.local.patience import WorkLog, has_aim_failed
 from pathround.solve.local.pool import Pool
-from pathround.solve.local.separators import HubSeparator, Separator, SweepSeparator
 from pathround.solve.local.starts import LiftSearch, first_values
 from pathround.solve.local.walk import Assignment, go_to, walk
-from pathround.solve.method import Method
-from pathround.solve.problem import Finding, Problem
-from pathround.solve.tuning import Tuning
-
-_SLICE_WORK = 20_000
-"""The work of one slice of walking, beside that of its steps."""
+from pathround.solve.problem import Problem
+from pathround.solve.tuning import Share, Tuning
 
 
 @dataclass(frozen=True, kw_only=True)
 class SearchTuning(Tuning):
     """How a search divides its work."""
 
-    work_per_slice: int = SECOND // 100
-    """The search walks for this much work between two looks at the incumbent."""
+    descent_share: Share = 0.1
+    """On hub labels, the descent may take this share of the work."""
     far_units_per_edge: int = 2
     """A jump of more than this many units for each edge empties the pool, whose rows would be of little use."""
     violated_rows_per_turn: int = 6
@@ -54,12 +47,10 @@ class SearchTuning(Tuning):
 TUNING = SearchTuning()
 
 
-class LocalSearch(Method):
-    """Finds roundings, and never ends. `work_allowed` is about the work that the time limit allows."""
+class LocalSearch(PoolSearch):
+    """It starts from the values `start`, unless it finds better ones."""
 
     name = "local search"
-    modes = (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
-    modes_between = (*modes, Mode.FARE)
     forms = (Form.LIMIT, Form.TIE, Form.SUM, Form.LEVEL, Form.CAP, Form.RELATIVE, Form.DETOUR, Form.METRIC)
 
     def __init__(
@@ -71,22 +62,9 @@ class LocalSearch(Method):
         start: Ints,
         work_allowed: float,
     ) -> None:
-        if problem.hubs is not None and problem.rules.mode is Mode.DISTANCE:
-            problem = problem.keeping_idle()  # Labels do not say what an idle edge must not undercut.
-        super().__init__(problem, incumbent, budget)
-        self._rng = rng
-        self._work = WorkLog(work_allowed)
-        self._aims = Aims(problem, incumbent)
+        super().__init__(problem, incumbent, budget, rng, work_allowed)
+        problem = self._problem
         self._ideals = Ideals(problem)
-        self._separator: Separator = (
-            SweepSeparator(problem, budget, rng)
-            if problem.hubs is None
-            else HubSeparator(problem, problem.hubs, budget)
-        )
-        self._pinned = np.zeros(problem.network.edges, bool)
-        """The edges that are held at their least value."""
-        self._known_best = incumbent.bounds.weights
-        """The last rounding that this search posted, or the best when it began. It never jumps to this one."""
         self._is_shrunk = problem.cut_by_cap > self._aims.usual_first
         """Whether a cap cuts lengths so short that all weights have to shrink."""
         self._may_fork = problem.keeps_routes
@@ -100,14 +78,10 @@ class LocalSearch(Method):
         lower, upper = problem.domains(self._aims.current)
         values = first_values(problem, start, self._ideals, self._aims.current, self._is_shrunk)
         self._assignment = Assignment.of(np.clip(values, lower, upper), lower, upper)
-        self.move_counts = self._assignment.move_counts
-        """How often each edge has moved so far, which shows the prover where the network is hard."""
 
     def steps(self) -> Iterator[int]:
         with suppress(TooCostly, TooManyZeroPaths):
-            for work in self._improve_start():
-                self._work.total += work
-                yield work
+            yield from self._improve_start()
         self._take_aim(self._aims.current)
         yield from self._slices_with_stretching()
 
@@ -126,13 +100,13 @@ class LocalSearch(Method):
         domains = self._domains(self._incumbent.wanted)
         values = np.clip(self._assignment.values, *domains)
         if self._incumbent.bounds.weights is None:
-            yield self._separate(values).work
+            yield from self._post_all(iter([self._separate(values)]))
         descent = Descent(self._problem, hubs, values, domains, self._budget)
-        labellings = 2 if self._problem.rules.mode is Mode.DISTANCE else 1
-        self._work.total += labellings * hubs.measuring_work
-        yield from self._post_all(descent.passes(self._work.left))
+        self._work.total += hubs.preparing_work
+        yield from self._post_all(descent.passes(TUNING.descent_share * self._work.left))
         self._aims.start_after_descent(descent.error)
         self._assignment.values[:] = descent.values
+        self._glide.begin()
 
     def _start_from_best_lift(self) -> Iterator[int]:
         lifts = LiftSearch(self._problem, self._ideals, self._domains(ANY_ERROR), self._budget)
@@ -159,71 +133,22 @@ class LocalSearch(Method):
                 yield stretching_work
 
     def _slices(self) -> Iterator[int]:
-        pool = self._pool
         while True:
-            pull = self._ideals.pull(self._aims.current)
-            work = walk(pool.table, pool.moves, self._assignment, pull, TUNING.work_per_slice) + _SLICE_WORK
-            self._work.walked += work
-            pool.fade()
-            if pool.violated_count == 0:
-                work += self._extend_pool()
-                self._work.when_satisfied = self._work.total + work
-            self._work.total += work
+            work = self._slice()
             if self._stretching is None:
                 self._review_aim()
             yield work
 
-    def _extend_pool(self) -> int:
-        """Add the constraints that the values violate, and return the work of finding them."""
-        values = self._assignment.values
-        finding = self._separate(values)
-        self._pool.trim()
-        self._pool.add(finding.violated, values)
-        if finding.hints:
-            self._pool.add(finding.hints, values)
-        return finding.work
-
-    def _separate(self, values: Ints) -> Finding:
-        """Have the separator examine the values, and post them if they are news."""
-        try:
-            finding = self._separator.separate(values, self._aims.current, self._work.total)
-        except TooCostly:
-            self._separator = SweepSeparator(self._problem, self._budget, self._rng)
-            return Finding(Constraints.join(), 0)
-        except TooManyZeroPaths:
-            if self._pinned.any():
-                raise
-            self._pin_zeros()
-            self._take_aim(self._aims.current)
-            return Finding(Constraints.join(), 0)
-        self._post(finding)
-        return finding
-
-    def _post(self, finding: Finding) -> None:
-        if finding.weights is not None and finding.error <= self._incumbent.wanted:
-            self._known_best = finding.weights
-            self._incumbent.offer(finding.weights, finding.error, is_exact=finding.is_exact)
-
-    def _post_all(self, findings: Iterator[Finding]) -> Iterator[int]:
-        for finding in findings:
-            self._post(finding)
-            yield finding.work
-
-    def _pin_zeros(self) -> None:
-        """Hold the edges of weight zero, so that the paths among them need not be told apart."""
-        self._pinned = (self._problem.network.ticks == 0) & ~self._problem.idle
+    def _walk(self, work_allowed: int) -> int:
+        pull = self._ideals.pull(self._aims.current)
+        return walk(self._pool.table, self._pool.moves, self._assignment, pull, work_allowed)
 
     def _domains(self, bound: int) -> tuple[Ints, Ints]:
         lower, upper = self._problem.domains(bound)
         return lower, np.where(self._pinned, lower, upper)
 
-    def _review_aim(self) -> None:
-        """Take up another aim if the current one is reached, refuted or has failed."""
+    def _change_aim(self, aim: int, standing: Standing) -> None:
         aims = self._aims
-        standing = Standing.of(self._incumbent)
-        aim = aims.choose_next(standing, self._work, has_aim_failed(self._work, self._separator))
-        if aim is None:
-            return
         is_overtaken = aims.current > standing.wanted and standing.best is not self._known_best
         if self._may_fork and standing.floor <= aims.current <= aims.greatest_plain < aim:
             self._fork(aim)
@@ -250,11 +175,9 @@ class LocalSearch(Method):
     def _take_aim(self, aim: int, start: Ints | None = None) -> None:
         """Set the domains, the ideals and the pool for an aim. Go on from `start`, or from the current values."""
         assignment = self._assignment
-        self._aims.current = aim
-        self._work.start_aim()
         assignment.lower[:], assignment.upper[:] = self._domains(aim)
         assignment.ideal[:] = self._ideals.values(aim)
-        self._pool.set_tolerance(self._problem.rules.tolerance(aim))
+        self._hold_pool_to(aim)
 
         values = np.clip(assignment.values if start is None else start, assignment.lower, assignment.upper)
         jump = np.abs(values - assignment.values).sum(dtype=float)

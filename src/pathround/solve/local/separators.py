@@ -4,17 +4,19 @@
 large network.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Protocol
 
 import numpy as np
 
-from pathround.audit.hubs.audit import Hubs
+from pathround.audit.hubs.audit import Hubs, Separated
 from pathround.audit.hubs.bounding import PathQuery
 from pathround.model.arrays import Ints
 from pathround.model.packed import Constraints
 from pathround.model.terms import Mode
+from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import Budget
 from pathround.solve.problem import Finding, Problem
 from pathround.solve.tuning import Share, Tuning, times
@@ -60,12 +62,16 @@ class HubTuning(Tuning):
 
     most_constraints: int = 2000
     """One call gives at most this many constraints of each kind."""
+    most_short_constraints: int = 50_000
+    """The same for the relative bound, which binds on short paths all over the network."""
     most_constraints_per_hub: int = 4
     """At most this many of them come from one hub."""
     region_share: Share = 0.05
     """Their ends lie in different regions, each of which has about this share of the vertices."""
-    work_between_measurements: float = 1
-    """The distances are measured anew after at most this many times the cost of doing so in other work."""
+    settled_share: Share = 0.08
+    """The distances are measured anew when a call finds no more than this share of the most that one has found."""
+    work_between_measurements: float = 2
+    """They also are after this many times the cost of doing so in other work."""
     patient_calls_easy: int = 400
     """While walking is easy, an aim is granted the work of this many calls."""
     patient_calls_hard: int = 40
@@ -142,6 +148,8 @@ class HubSeparator:
         self._hubs = hubs
         self._budget = budget
         self._work_at_measurement: int | None = None
+        self._most_violated = 0
+        """The most constraints that one call has found since then."""
         self._call_work = 0
         """What the last call spent on the shortest paths."""
 
@@ -154,47 +162,71 @@ class HubSeparator:
         weights = values[problem.twin]
         if (screened := problem.screen(weights, self._budget)) is not None:
             return screened
+
         region_size = float(HUB_TUNING.region_share) * problem.network.vertices
         query = PathQuery(bound, 0, HUB_TUNING.most_constraints, region_size, HUB_TUNING.most_constraints_per_hub)
-
-        worst_path, excess = self._hubs.error(weights, self._budget, query)
-        finding = Finding(excess.violated, excess.work)
-        keeps_cap = True
-        if problem.rules.is_capped:
-            overrun, excess = self._hubs.overrun(weights, problem.rules.cap, self._budget, query)
-            finding = _extended(finding, excess.violated, excess.work)
-            keeps_cap = overrun.source is None
-        self._call_work = finding.work
-
-        if not keeps_cap:
-            return finding
         if problem.rules.mode is not Mode.DISTANCE:
-            return finding._replace(weights=problem.completed(weights), error=worst_path.ticks)
-        if self._work_at_measurement is not None:
-            finding = self._with_shortfalls(finding, weights, query)
-            if finding.violated and not self._is_measurement_due(work_done - self._work_at_measurement, finding.work):
-                return finding
+            finding = self.on_paths(weights, query)
+            return finding if finding.weights is None else finding._replace(weights=problem.completed(weights))
 
-        worst_distance = self._hubs.shortfall(weights, self._budget)
-        finding = self._with_shortfalls(finding, weights, query)
-        work = finding.work + self._hubs.measuring_work
+        if self._work_at_measurement is None:  # The paths of nearest rounding, if they are still there, serve at first.
+            self._work_at_measurement = work_done
+        on_paths, shortfalls = self._side_by_side(weights, query)
+        finding = Finding(Constraints.join([on_paths.violated, shortfalls.violated]), on_paths.work + shortfalls.work)
+        if on_paths.weights is None:
+            return finding
+        if finding.violated and not self._is_measurement_due(work_done - self._work_at_measurement, finding):
+            return finding
+
+        worst = self._hubs.shortfall(weights, self._budget, above=on_paths.error)
+        shortfalls = self._hubs.shortfalls(weights, self._budget, query)
+        work = finding.work + shortfalls.work + self._hubs.measuring_work
         self._work_at_measurement = work_done + work
-        error = max(worst_path.ticks, worst_distance.limit)
-        is_exact = error == max(worst_path.ticks, worst_distance.ticks)
-        return Finding(finding.violated, work, weights=weights, error=error, is_exact=is_exact)
+        self._most_violated = len(shortfalls.violated.table)
+        error = max(on_paths.error, worst.limit)
+        is_exact = error == max(on_paths.error, worst.ticks)
+        violated = Constraints.join([finding.violated, shortfalls.violated])
+        return Finding(violated, work, weights=weights, error=error, is_exact=is_exact)
 
-    def _with_shortfalls(self, finding: Finding, weights: Ints, query: PathQuery) -> Finding:
-        """Add the paths that are too short, among those that were shortest at the last measurement."""
-        excess = self._hubs.shortfalls(weights, self._budget, query)
-        return _extended(finding, excess.violated, excess.work)
+    def on_paths(self, weights: Ints, query: PathQuery | None = None) -> Finding:
+        """Judge the shortest paths alone. The finding has these weights if they keep the rules on paths."""
+        rules = self._problem.rules
+        hubs = self._hubs
+        worst, excess = hubs.error(weights, self._budget, query)
+        faults = []
+        separated = [excess]
+        if rules.is_capped:
+            overrun, excess = hubs.overrun(weights, rules.cap, self._budget, query)
+            faults.append(overrun.source)
+            separated.append(excess)
+        if rules.relative is not None:
+            many = None if query is None else query._replace(most_paths=HUB_TUNING.most_short_constraints, spread=0.0)
+            tolerance = rules.tolerance(ANY_ERROR if query is None else query.floor)
+            source, excess = hubs.outside_relative_bound(weights, tolerance, self._budget, many)
+            faults.append(source)
+            separated.append(excess)
+        self._call_work = sum(excess.work for excess in separated)
+        finding = Finding(Constraints.join([excess.violated for excess in separated]), self._call_work)
+        if any(source is not None for source in faults):
+            return finding._replace(error=worst.ticks)
+        return finding._replace(weights=weights, error=worst.ticks)
 
-    def _is_measurement_due(self, work_since: int, call_work: int) -> bool:
+    def _side_by_side(self, weights: Ints, query: PathQuery) -> tuple[Finding, Separated]:
+        """`on_paths`, and the paths that are too short among those that were shortest at the last measurement."""
+        if not self._hubs.has_use_for_threads:
+            return self.on_paths(weights, query), self._hubs.shortfalls(weights, self._budget, query)
+        with ThreadPoolExecutor(1, "pathround-hubs") as thread:
+            shortfalls = thread.submit(self._hubs.shortfalls, weights, self._budget, query)
+            return self.on_paths(weights, query), shortfalls.result()
+
+    def _is_measurement_due(self, work_since: int, finding: Finding) -> bool:
+        """It is of most use once the constraints that the last one has led to are nearly all met."""
+        violated = len(finding.violated.table)
+        self._most_violated = max(self._most_violated, violated)
+        if violated <= HUB_TUNING.settled_share * self._most_violated:
+            return True
         if work_since >= HUB_TUNING.work_between_measurements * self._hubs.measuring_work:
             return True
         # What has been gained since the last measurement would be lost if there were no time for another.
         is_last_chance = HUB_TUNING.last_measurement_margin < self._budget.repeats(self._hubs.measuring_cost) < 2
-        return is_last_chance and work_since > HUB_TUNING.calls_before_last_measurement * call_work
-
-
-def _extended(finding: Finding, violated: Constraints, work: int) -> Finding:
-    return Finding(Constraints.join([finding.violated, violated]), finding.work + work)
+        return is_last_chance and work_since > HUB_TUNING.calls_before_last_measurement * finding.work

@@ -82,6 +82,9 @@ class Start(ExitStack):
             self._auditor = auditor.with_rules(relaxed)
             self._weigh_shortcuts(auditor.rules.metric, budget)
 
+        if auditor.hubs is not None and not inquiry.is_whole:  # The last audit measures the distances once more.
+            self.allowance = self.allowance.without(auditor.hubs.measuring_cost)
+
         self.sweep_seconds = 0.0 if inquiry.is_whole else auditor.work_per_worker / SECOND
         """Roughly what it takes to verify routes, if that was too long to be tried; else 0."""
         self.dense_seconds = auditor.whole_work / SECOND if self.network.is_dense else 0.0

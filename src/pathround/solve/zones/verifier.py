@@ -17,7 +17,7 @@ class Verifier:
     def __init__(self, problem: Problem, budget: Budget, *, prefers_sweeps: bool = False) -> None:
         self._problem = problem
         self._budget = budget
-        self._hubs = None if prefers_sweeps else problem.hubs
+        self._hubs = None if prefers_sweeps or problem.rules.relative is not None else problem.hubs
 
     @property
     def least_cost(self) -> Cost:
