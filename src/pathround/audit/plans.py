@@ -63,13 +63,14 @@ def in_time(inquiry: Inquiry, limit: Budget, whole: Budget, seed: int, known: On
 def _find_errors(inquiry: Inquiry, limit: Budget, whole: Budget, seed: int, known: OnFacts) -> None:
     """Sweep one source if none has been, and find the exact errors from hub labels where those suit."""
     auditor = inquiry.auditor
-    if inquiry.sample is None:
-        inquiry.sweep(_shuffled(auditor, seed, run=1)[:1], whole, eliminate=False)
-        known(inquiry.facts(whole))
-    if not inquiry.label(whole):
-        return
-    known(inquiry.facts(whole))
     decides_verdict = error_counts_distances(auditor.rules.mode)
+    with inquiry.measuring_ahead(whole, is_needed=decides_verdict):
+        if inquiry.sample is None:
+            inquiry.sweep(_shuffled(auditor, seed, run=1)[:1], whole, eliminate=False)
+            known(inquiry.facts(whole))
+        if not inquiry.label(whole):
+            return
+        known(inquiry.facts(whole))
     with suppress(Stopped):
         if inquiry.measure_distances(whole if decides_verdict else limit):
             known(inquiry.facts(whole))
@@ -107,8 +108,11 @@ def in_passing(inquiry: Inquiry, budget: Budget, work: float, *, distances: bool
     if inquiry.is_forest:
         return
     if auditor.work_per_worker > work and auditor.hubs is not None and not auditor.rules.need_all_pairs:
-        _sweep_sample(inquiry, budget, work)
-        if inquiry.label(budget):
+        has_labels = inquiry.build_labels(budget)
+        with inquiry.measuring_ahead(budget, is_needed=distances and has_labels):
+            _sweep_sample(inquiry, budget, work)
+            has_labels = has_labels and inquiry.label(budget)
+        if has_labels:
             if not distances:
                 if auditor.hubs.measuring_work <= work or inquiry.may_keep_routes:
                     with suppress(Stopped):  # The other figures must not be lost for the sake of this one.

@@ -4,6 +4,7 @@ An `Inquiry` has three steps that gather evidence: `sweep`, `label` and `measure
 chooses among them, and `facts` can be asked after any.
 """
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
@@ -17,7 +18,7 @@ from pathround.audit.hubs.audit import Extreme, Hubs
 from pathround.audit.hubs.effort import TooCostly
 from pathround.audit.paths.job import LONGEST, OVERRUN, Job
 from pathround.audit.paths.lanes import LANES
-from pathround.audit.witnesses import Witnesses, with_forest_figures
+from pathround.audit.witnesses import KnownRoutes, Witnesses, with_forest_figures
 from pathround.model.arrays import Ints
 from pathround.model.outcome import NetworkFacts
 from pathround.model.results import AuditFacts
@@ -81,6 +82,7 @@ class Inquiry:
         self._typical: means.Typical | None = None
         """The figures of the typical trip. A longer sample clears them."""
         self._metric_failures: list[str] | None = None
+        self._routes: KnownRoutes = {}
 
     @property
     def is_whole(self) -> bool:
@@ -111,16 +113,32 @@ class Inquiry:
             self._typical = None
             self._seen.clear()
 
+    def build_labels(self, budget: Budget) -> bool:
+        """Those of the true weights. False if labels do not suit."""
+        hubs = self.auditor.hubs
+        if hubs is None:
+            return False
+        try:
+            on_progress = self._enter("labelling", _LABELLING_WORK * self._network.vertices)
+            hubs.indexes.true(self._weights, budget, on_progress)
+        except TooCostly:
+            return False
+        return True
+
+    def measuring_ahead(self, budget: Budget, *, is_needed: bool) -> AbstractContextManager[None]:
+        """A second core prepares `measure_distances` meanwhile."""
+        hubs = self.auditor.hubs
+        return hubs.measuring_ahead(self._weights, budget) if hubs is not None and is_needed else nullcontext()
+
     def label(self, budget: Budget) -> bool:
         """After a sweep, find the shortest paths' exact error, and any above a cap. False if labels do not suit.
 
         In a mode that does not count paths, this only builds the labels.
         """
         hubs = self.auditor.hubs
-        if hubs is None:
+        if hubs is None or not self.build_labels(budget):
             return False
         try:
-            hubs.indexes.true(self._weights, budget, self._enter("labelling", _LABELLING_WORK * self._network.vertices))
             if not error_counts_paths(self.auditor.rules.mode):
                 return True
             if self.auditor.rules.is_capped:
@@ -251,7 +269,7 @@ class Inquiry:
         assert self._job is not None
         assert self.sample is not None
         sweeps = [self.sample, *self._confirming_sweeps]
-        audit = Witnesses(self.auditor, self._weights, self._job, sweeps, budget).added_to(audit)
+        audit = Witnesses(self.auditor, self._weights, self._job, sweeps, budget, self._routes).added_to(audit)
         path_error = self._path_error if error_counts_paths(mode) else None
         for extreme, seen in ((path_error, audit.error), (self._distance_error, audit.distance_error)):
             if extreme is not None and not extreme.ticks <= seen * network.unit_ticks <= extreme.limit:

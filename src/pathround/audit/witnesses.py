@@ -34,6 +34,10 @@ class _Pair(NamedTuple):
     target: int
 
 
+KnownRoutes = dict[tuple[bool, _Pair, int], Route]
+"""The paths that have been traced for one rounding: by whether they are shortest on it, their ends, and their extreme."""
+
+
 def with_forest_figures(audit: AuditFacts, network: Network, rules: Rules, weights: Ints) -> AuditFacts:
     """Put in all figures of a forest. No route can change there, so the two errors are the same."""
     rooted = root_forest(network)
@@ -55,7 +59,12 @@ def with_forest_figures(audit: AuditFacts, network: Network, rules: Rules, weigh
 class Witnesses:
     """The figures of some sweeps that ran one job, and the paths that show them."""
 
-    def __init__(self, auditor: Auditor, weights: Ints, job: Job, sweeps: list[Sweep], budget: Budget) -> None:
+    def __init__(
+        self, auditor: Auditor, weights: Ints, job: Job, sweeps: list[Sweep], budget: Budget, known: KnownRoutes
+    ) -> None:
+        self._known = known
+        self._searched: dict[int, SourceLabels] = {}
+        """The last search in each of the two metrics."""
         self._auditor = auditor
         self._network = auditor.network
         self._weights = weights
@@ -156,17 +165,24 @@ class Witnesses:
 
     def _shortest_paths(self, metric: Metric, pair: _Pair, extremes: list[int]) -> list[Route]:
         """For each of the `extremes`, `LOW` or `HIGH`, a shortest path that carries that sum."""
-        self._budget.check()
-        arcs = self._auditor.arcs
-        origin = SourceLabels(labels_from(metric, pair.source), column=0, source=pair.source)
-        tracer = new_tracer(arcs)
-        paths = []
+        is_swapped = metric is not self._job.metric
         for extreme in extremes:
-            total = int(origin.labels[ROWS * metric.hierarchy.exit[pair.target] + extreme, origin.column])
-            size = trace(tracer, metric, origin, pair.target, total, NO_VERTEX)
-            edges = arcs.edge[tracer.path[:size][::-1]].tolist()
-            paths.append(_route(self._network, self._weights, pair.source, edges))
-        return paths
+            if (is_swapped, pair, extreme) not in self._known:
+                self._known[is_swapped, pair, extreme] = self._traced(metric, pair, extreme)
+        return [self._known[is_swapped, pair, extreme] for extreme in extremes]
+
+    def _traced(self, metric: Metric, pair: _Pair, extreme: int) -> Route:
+        self._budget.check()
+        origin = self._searched.get(id(metric))
+        if origin is None or origin.source != pair.source:
+            origin = SourceLabels(labels_from(metric, pair.source), column=0, source=pair.source)
+            self._searched[id(metric)] = origin
+        arcs = self._auditor.arcs
+        tracer = new_tracer(arcs)
+        total = int(origin.labels[ROWS * metric.hierarchy.exit[pair.target] + extreme, origin.column])
+        size = trace(tracer, metric, origin, pair.target, total, NO_VERTEX)
+        edges = arcs.edge[tracer.path[:size][::-1]].tolist()
+        return _route(self._network, self._weights, pair.source, edges)
 
     def _violated(self, figure: int, kind: str) -> Constraint:
         """A short violated constraint of this kind, from another sweep of a source that has the figure set."""

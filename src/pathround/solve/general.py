@@ -4,11 +4,14 @@ An `Attempt` runs it where no exact method applies. The methods share only the i
 their turns.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
+from pathround.audit.hubs.effort import TooCostly
+from pathround.audit.paths.zeros import TooManyZeroPaths
 from pathround.model.arrays import Ints
 from pathround.model.packed import Constraints
 from pathround.model.remarks import Remark
@@ -79,6 +82,7 @@ class General:
         # The two bounds that follow hold for what these methods know.
         (FareSat if problem.needs_fare_methods else Sat).accept(problem)
         incumbent.prove(problem.edge_bound())
+        self._prove_from_minima()
         if incumbent.settled:
             return []
         searching = self._on_skeleton(seed, limit) if problem.is_between else None
@@ -92,6 +96,14 @@ class General:
         if problem.needs_fare_methods:
             return self._methods_on_fares(seed)
         return self._methods_on_paths(start, seed, min(limit * SECOND, TUNING.most_planned_work))
+
+    def _prove_from_minima(self) -> None:
+        """A minimum weight can force an error of many units on a long path, which is far beyond the prover."""
+        problem = self._problem
+        lower = problem.limits.lower[problem.twin]
+        if problem.hubs is not None and problem.bounds_paths and lower.any() and not self._incumbent.settled:
+            with suppress(TooCostly, TooManyZeroPaths):
+                self._incumbent.prove(problem.hubs.least_growth(lower, self._budget))
 
     def _on_skeleton(self, seed: int, limit: float) -> Steps | None:
         """The one method of a large network with few chosen vertices, or None if that does not apply."""

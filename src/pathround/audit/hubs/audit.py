@@ -3,8 +3,9 @@
 An `Inquiry` asks `Hubs` for the figures, and the local search asks it for violated constraints.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +23,7 @@ from pathround.model.arrays import Ints
 from pathround.model.network import Network
 from pathround.model.packed import Constraints
 from pathround.model.tolerance import ANY_ERROR, NO_CAP, Tolerance, sum_range
-from pathround.runtime.budget import Budget, Cost, Meter
+from pathround.runtime.budget import Budget, Cost, Meter, Stopped
 from pathround.runtime.compiled import kernel
 from pathround.runtime.progress import Reporter
 
@@ -148,6 +149,11 @@ class Hubs:
         worst = _larger(_extreme(index.vertex, grown), _extreme(index.vertex, shrunk))
         return worst, Separated(Constraints.join(violated), work)
 
+    def least_growth(self, lower: Ints, budget: Budget) -> int:
+        """The ticks by which some shortest path grows even if every edge takes only these integers."""
+        index, sums = self.indexes.true(lower, budget)
+        return self._worst_paths(index, sums.high - index.paths.length[:-1], budget, None).best
+
     def _worst_paths(self, index: Index, gain: Ints, budget: Budget, query: PathQuery | None) -> FoundPaths:
         """The paths that `query` asks for, or if there are none, the one with the greatest positive sum."""
         search = PathSearch(index.paths, gain, budget)
@@ -212,6 +218,28 @@ class Hubs:
         work = len(index.paths.branches.arc) + _STEP_WORK * found.steps + _CONSTRAINT_EDGE_WORK * len(found.arcs)
         return _extreme(index.vertex, found), Separated(constraints, work)
 
+    @contextmanager
+    def measuring_ahead(self, weights: Ints, budget: Budget) -> Iterator[None]:
+        """While the block runs, another thread builds the index of these integers, if the true one is at hand."""
+        if self._workers == 1 or digest(weights) in self._distance_errors or not self.indexes.is_at_hand(weights):
+            yield
+            return
+        ahead = budget.part()
+        with ThreadPoolExecutor(1, "pathround-hubs") as thread:
+            try:
+                building = thread.submit(self._timed_index, weights, ahead, None)
+                yield
+                with suppress(TooCostly, Stopped):  # Whoever needs the index will be told.
+                    building.result()
+            finally:
+                ahead.stop()
+
+    def _timed_index(self, weights: Ints, budget: Budget, on_progress: Reporter) -> RoundedIndex:
+        meter = Meter()
+        rounded = self.indexes.rounded(weights, budget, on_progress)
+        self.measuring_cost = max(self.measuring_cost, meter.read())
+        return rounded
+
     def distance_error(self, weights: Ints, budget: Budget, on_progress: Reporter = None, below: int = 0) -> Extreme:
         """The largest change in a distance, which takes an index of the integers.
 
@@ -245,7 +273,7 @@ class Hubs:
             return known
         true, _ = self.indexes.true(weights, budget)
         meter = Meter()
-        rounded = self.indexes.rounded(weights, budget, on_progress)
+        rounded = self._timed_index(weights, budget, on_progress)
         search = self._search_for_shortfalls(true, rounded, weights, budget)
         worst = self._search_with_slack(rounded.vertex, search, Extreme(above, None, above), below)
         self.measuring_cost = max(self.measuring_cost, meter.read())

@@ -26,6 +26,9 @@ _MOST_TIES = 255
 """A count of ties must fit a byte."""
 _ENTRY_STEPS = 25
 """The steps that are counted for each entry of the labels."""
+_ENTRIES_PER_CELL = 4
+_MOST_LOAD = 0.8
+"""The hash table starts with a cell for so many entries of the labels, and doubles when this share of it is in use."""
 _BRANCH_BITS = 32
 """A cell of the hash table has a branch in so many low bits, and the branch's hash above them."""
 
@@ -109,13 +112,17 @@ def branch_out(labels: HubLabels, outward: OutwardArcs, effort: Effort) -> Branc
         entries_done += entries_in_slice
         steps = _ENTRY_STEPS * entries_in_slice
         effort.spend(steps, entries_done / entries, _PROGRESS)
-        is_short_of_room = hub < hubs and steps < SLICE
-        if is_short_of_room:
-            if len(branches.arc) >= most:
-                raise TooLarge
+        if hub == hubs or steps >= SLICE:
+            continue
+        if used + len(outward.arc) >= _MOST_LOAD * len(scratch.table):
+            size = max(2 * len(scratch.table), 1 << (entries // _ENTRIES_PER_CELL).bit_length())
+            scratch = scratch._replace(table=np.zeros(0, np.int64))  # This frees its memory for the new one.
+            scratch = scratch._replace(table=_hash_table(branches, used, size, effort.budget))
+        elif len(branches.arc) >= most:
+            raise TooLarge
+        else:
             room = min(max(2 * len(branches.arc), entries // 3 + 100), most)
             branches = with_room(branches, used, room, effort.budget)
-            scratch = scratch._replace(table=_hash_table(branches, used, effort.budget))
     return branches.trimmed(used)
 
 
@@ -139,10 +146,9 @@ def _new_scratch(labels: HubLabels, outward: OutwardArcs) -> _Scratch:
     )
 
 
-def _hash_table(branches: Branches, used: int, budget: Budget) -> Ints:
-    """A table of the `used` branches. Its size is a power of two, and an eighth larger at least than their room."""
-    least_size = 9 * len(branches.arc) // 8
-    table = np.zeros(1 << least_size.bit_length(), np.int64)
+def _hash_table(branches: Branches, used: int, size: int, budget: Budget) -> Ints:
+    """A table of the `used` branches. Its `size` is a power of two."""
+    table = np.zeros(size, np.int64)
     for begin, end in slices(used, budget):
         _enter_branches(branches, table, begin, end)
     return table
@@ -181,7 +187,8 @@ def _branch_out(
     while hub < len(nodes) and _ENTRY_STEPS * entries < SLICE:
         reached, most_branches, most_children = _explore(outward, scratch, hub)
         order = scratch.order[:reached]
-        if used + most_branches >= len(branches.arc) or branches.first[used] + most_children > len(branches.child):
+        room = min(len(branches.arc), _MOST_LOAD * len(scratch.table))
+        if used + most_branches >= room or branches.first[used] + most_children > len(branches.child):
             for node in order:
                 nodes[node, _ENTERING] = 0
             break

@@ -10,10 +10,14 @@ from pathround.audit.hubs.branches import FROM_HUB, TO_HUB, Branches, joined, mi
 from pathround.audit.hubs.branching import OutwardArcs, branch_out, outward_arcs
 from pathround.audit.hubs.contraction import contract
 from pathround.audit.hubs.effort import Effort
-from pathround.audit.hubs.labels import HubLabels, label_all
+from pathround.audit.hubs.labels import HubLabels, label_all, of_core, with_stubs
 from pathround.audit.paths.zeros import SplitGraph
 from pathround.model.arrays import Ints
 from pathround.runtime.budget import Budget
+
+MOST_WHOLE_LABELS = 400_000
+_CORE_SHARE = 1 / 6
+"""With more nodes than that, all but this share of them keep only a stub once the branches have been found."""
 
 
 class IndexInput(NamedTuple):
@@ -67,7 +71,9 @@ def build_index(given: IndexInput, effort: Effort, workers: int) -> Index:
     vertices = len(graph.entry)
     steps_before = effort.steps
     contracted, (number, rank) = contract(graph, effort)
-    labels = label_all(contracted, effort)
+    is_huge = graph.nodes > MOST_WHOLE_LABELS
+    labels = label_all(contracted, effort, may_be_narrow=is_huge)
+    label_size = len(labels.hub) / max(len(labels.start) - 1, 1)
 
     tail = number[graph.tail]
     head = number[graph.head]
@@ -84,6 +90,11 @@ def build_index(given: IndexInput, effort: Effort, workers: int) -> Index:
         to_hubs = outward_arcs(TO_HUB, head, tail, graph.length, is_source)
         branches = _both_halves(labels, to_hubs, from_hubs, effort, workers)
 
+    if is_huge:
+        is_core = np.zeros(graph.nodes, bool)
+        is_core[number[rank >= (1 - _CORE_SHARE) * graph.nodes]] = True
+        labels = of_core(labels, is_core)
+        labels = with_stubs(contracted, is_core, labels, effort)
     return Index(
         paths=Paths(labels, branches, np.append(graph.length, 0), reverse, has_ties=True),
         edge=given.edge,
@@ -92,7 +103,7 @@ def build_index(given: IndexInput, effort: Effort, workers: int) -> Index:
         target=target,
         rank=rank[:vertices],
         steps=steps_before - effort.steps,
-        label_size=len(labels.hub) / max(len(labels.start) - 1, 1),
+        label_size=label_size,
     )
 
 

@@ -23,9 +23,7 @@ from pathround.model.arrays import Flags, Ints, Small
 from pathround.runtime.compiled import as_int, inner, kernel
 
 _PROGRESS = Span(0.35, 0.65)
-_ENTRY_BYTES = 12
-"""What a hub and its distance take."""
-_FIRST_ROOM = 256
+_FIRST_ROOM = 320
 """The entries for each label that there is room for at first. Memory that is never written to costs nothing."""
 _TRUSTED_SHARE = 1 / 20
 """The share of the labels from which the cost of the rest is estimated."""
@@ -46,18 +44,23 @@ class HubLabels(NamedTuple):
     start: Ints
     """Label k has the entries `start[k]` to `start[k + 1]`, by ascending hub."""
     hub: Small
-    distance: Ints
+    distance: NDArray[Any]
     is_core: Flags
     """Marks the nodes that have whole labels. The others have stubs."""
 
 
-def label_all(graph: Contracted, effort: Effort) -> HubLabels:
-    """Give up as soon as the first labels show that all would take too long, or too much memory."""
+def label_all(graph: Contracted, effort: Effort, *, may_be_narrow: bool = False) -> HubLabels:
+    """Give up as soon as the first labels show that all would take too long, or too much memory.
+
+    If they `may_be_narrow`, their distances have 32 bits where that is enough. No query can read those.
+    """
     label_count = len(graph.start) - 1
     nodes = graph.nodes
-    most_entries = effort.memory // _ENTRY_BYTES
     start = np.zeros(label_count + 1, np.int64)
     labels = HubLabels(graph.sides, start, np.empty(0, np.int32), np.empty(0, np.int64), np.ones(nodes, bool))
+    if may_be_narrow and _longest_climb(graph) <= np.iinfo(np.int32).max:
+        labels = labels._replace(distance=np.empty(0, np.int32))
+    most_entries = effort.memory // _entry_bytes(labels)
     candidates = np.empty((2, nodes + 1, 3), np.int64)
     distance_to_hub = np.full(nodes, FAR)
     done = 0
@@ -79,8 +82,32 @@ def label_all(graph: Contracted, effort: Effort) -> HubLabels:
             if spent * (scale - 1) > effort.steps:
                 raise TooCostly
     used = int(labels.start[-1])
-    effort.take(_ENTRY_BYTES * used)
+    effort.take(_entry_bytes(labels) * used)
     return labels._replace(hub=labels.hub[:used], distance=labels.distance[:used])
+
+
+def _entry_bytes(labels: HubLabels) -> int:
+    return labels.hub.itemsize + labels.distance.itemsize
+
+
+@kernel
+def _longest_climb(graph: Contracted) -> int:
+    """The length of the longest path that only leads upward, or only downward. No label has a greater distance."""
+    longest = np.zeros(len(graph.start) - 1, np.int64)
+    for label in range(len(longest)):
+        for arc in range(graph.start[label], graph.start[label + 1]):
+            onward = longest[graph.other[arc] * graph.sides + label % graph.sides]
+            longest[label] = max(longest[label], min(onward + graph.length[arc], FAR // 2))
+    return int(longest.max())
+
+
+def of_core(labels: HubLabels, is_core: Flags) -> HubLabels:
+    """The labels of the marked nodes alone, for `with_stubs`."""
+    is_kept = np.repeat(is_core, labels.sides)
+    sizes = np.diff(labels.start)
+    entries = np.repeat(is_kept, sizes)
+    start = np.append(0, np.cumsum(sizes[is_kept]))
+    return labels._replace(start=start, hub=labels.hub[entries], distance=labels.distance[entries])
 
 
 def with_stubs(graph: Contracted, is_core: Flags, core: HubLabels, effort: Effort) -> HubLabels:
@@ -92,9 +119,9 @@ def with_stubs(graph: Contracted, is_core: Flags, core: HubLabels, effort: Effor
     sizes[is_whole] = np.diff(core.start)
     is_from_core = np.repeat(is_whole, sizes)
 
-    def merged(of_core: NDArray[Any], of_stubs: NDArray[Any]) -> NDArray[Any]:
+    def merged(whole: NDArray[Any], of_stubs: NDArray[Any]) -> NDArray[Any]:
         column = np.empty(len(is_from_core), of_stubs.dtype)
-        column[is_from_core] = of_core
+        column[is_from_core] = whole
         column[~is_from_core] = of_stubs[is_kept]
         return column
 
@@ -105,11 +132,11 @@ def with_stubs(graph: Contracted, is_core: Flags, core: HubLabels, effort: Effor
 def _with_room(labels: HubLabels, used: int, room: int, effort: Effort) -> HubLabels:
     """Move the entries that are `used` into larger arrays. For a moment they take their memory twice."""
     hub = np.empty(room, np.int32)
-    distance = np.empty(room, np.int64)
-    effort.take(_ENTRY_BYTES * used)
+    distance = np.empty(room, labels.distance.dtype)
+    effort.take(_entry_bytes(labels) * used)
     hub[:used] = labels.hub[:used]
     distance[:used] = labels.distance[:used]
-    effort.give_back(_ENTRY_BYTES * used)
+    effort.give_back(_entry_bytes(labels) * used)
     return labels._replace(hub=hub, distance=distance)
 
 

@@ -101,10 +101,23 @@ class IndexStore:
                 self._both_ways = with_both_halves(index, budget)
             return self._both_ways
 
+    def is_at_hand(self, weights: Ints) -> bool:
+        """Whether the index of the true weights need not be built."""
+        sums = self._zero_components.rounded_sums(weights, self._network.unit_ticks)
+        return self.last_true is not None or any(kept.fingerprint == self._fingerprint(sums) for kept in _kept.copy())
+
+    def _fingerprint(self, sums: ArcSums) -> bytes:
+        return self._network_digest + sums.paired.tobytes()
+
+    @cached_property
+    def _network_digest(self) -> bytes:
+        network = self._network
+        shape = np.array([network.vertices, network.edges, network.directed], np.int64)
+        return digest(shape, network.tails, network.heads, network.ticks)
+
     def _kept_or_new(self, sums: ArcSums, budget: Budget, on_progress: Reporter) -> Index:
         network = self._network
-        shape = np.array([network.vertices, network.edges, network.directed, *sums.paired], np.int64)
-        fingerprint = digest(shape, network.tails, network.heads, network.ticks)
+        fingerprint = self._fingerprint(sums)
         index = next((kept.index for kept in _kept.copy() if kept.fingerprint == fingerprint), None)
         if index is None:
             _kept.clear()

@@ -26,6 +26,8 @@ _BRANCH_WORK = 25
 """The work of one branch in a pass."""
 _NODE_WORK = 150
 """The work of one node in a pass, beside that of its branches."""
+_MANY_BRANCHES = 20_000_000
+"""With more, the memory of the sums is worth more than the index of the integers that were measured last."""
 _BRANCHES_PER_SLICE = 100_000
 """A pass yields after about this many branches."""
 
@@ -80,6 +82,8 @@ class Descent:
             slot=np.full(network.edges + len(zeros), NO_SLOT),
             table=np.zeros(0, np.int64),
         )
+        if len(index.paths.branches.arc) > _MANY_BRANCHES:
+            hubs.indexes.forget_rounded()
         term_of_arc = np.append(problem.twin[index.edge], network.edges + np.arange(len(zeros)))
         self._paths = path_sums_of(index.paths.branches, term_of_arc, budget)
         self.values = self._terms.values[: network.edges]

@@ -99,7 +99,8 @@ class LocalSearch(PoolSearch):
         self._pin_zeros()
         domains = self._domains(self._incumbent.wanted)
         values = np.clip(self._assignment.values, *domains)
-        if self._incumbent.bounds.weights is None:
+        # Where the minima force a large error, these values may meet it and end the search with a poor mean error.
+        if self._incumbent.bounds.weights is None and self._incumbent.floor <= self._problem.nearest_error:
             yield from self._post_all(iter([self._separate(values)]))
         descent = Descent(self._problem, hubs, values, domains, self._budget)
         self._work.total += hubs.preparing_work

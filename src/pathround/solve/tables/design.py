@@ -15,7 +15,7 @@ from pathround.solve.tuning import Share, Tuning
 class DesignTuning(Tuning):
     """How much an edge counts."""
 
-    traffic_power: Share = 0.5
+    traffic_power: Share = 0.55
     """It counts as the number of paths through it, to this power."""
     off_path_share: Share = 0.01
     """One that is no shortest path counts this share of the others."""

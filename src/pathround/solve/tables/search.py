@@ -37,9 +37,15 @@ class TableTuning(Tuning):
 
     pull: float = 4
     """An edge costs so much if it is as far off its ideal as the aim."""
+    busiest_stiffness: float = 100
+    """The edge that most paths use costs so many times more, which keeps the mean error as the descent has left it."""
+    tables_compared: int = 8
+    """A descent starts from the best of so many tables."""
+    cancelled_share: Share = 0.6
+    """It is expected to take this share off the error of a table, apart from that of its worst edge."""
     steepness: float = 4
     """A row that is violated by as much as the aim costs so many more times its weight."""
-    descent_share: Share = 0.25
+    descent_share: Share = 0.12
     """The descent may take this share of the work."""
     least_edges_to_descend: int = 100
     """A smaller network is left to the walk."""
@@ -68,7 +74,8 @@ class TableSearch(PoolSearch):
         self._pool = Pool(problem, single_moves(problem, lower < upper), rng)
         self._joint = moves_of(problem, lower < upper)
         self._assignment = Assignment.of(lower.copy(), lower, upper)
-        self._assignment.ideal[:] = problem.centres / problem.network.unit_ticks
+        self._ideals = problem.centres / problem.network.unit_ticks
+        self._stiffness = np.ones(problem.network.edges)
         self._plan = np.empty((problem.network.edges, 2), np.int64)
         self._descent: Descent | None = None
 
@@ -107,15 +114,17 @@ class TableSearch(PoolSearch):
         lower, upper = self._assignment.lower, self._assignment.upper
         self._descent = Descent(problem, hubs, lower, (lower, np.where(self._pinned, lower, upper)), self._budget)
         self._work.total += hubs.preparing_work
-        if self._has_levels:
-            self._design.weigh_by(self._descent.traffic())
+        traffic = self._descent.traffic()
+        self._stiffness += TUNING.busiest_stiffness * traffic / max(traffic.max(), 1)
+        self._design.weigh_by(traffic)
 
     def _start_afresh(self) -> Iterator[int]:
         """Take a table, and put each edge near its ideal."""
         problem = self._problem
         if self._has_levels:
-            self._table = self._design.table()
-        values = np.where(problem.idle, self._assignment.upper, snapped(problem, self._table, self._assignment.ideal))
+            self._table = self._design.table() if self._descent is None else self._best_table(self._descent)
+        values = self._nearest_in(self._table)
+        self._assignment.ideal[:] = self._ideals
         self._aims.current = min(self._incumbent.wanted, ANY_ERROR)
         if self._descent is None or self._incumbent.bounds.weights is None:
             yield from self._post_all(iter([self._separate(values)]))
@@ -125,12 +134,31 @@ class TableSearch(PoolSearch):
                 self._descent.keep_to(self._table, values)
                 yield from self._post_all(self._descent.passes(TUNING.descent_share * self._work.left))
                 values = self._descent.values.copy()
+                self._assignment.ideal[:] = values
                 error = self._descent.error
             if problem.is_large:
                 self._descent = None  # This frees its memory. There is hardly time for a second.
         self._aims.start_after_descent(error)
         self._hold_pool_to(self._aims.current)
         jump_to(self._walker(), values)
+
+    def _nearest_in(self, table: Ints) -> Ints:
+        return np.where(self._problem.idle, self._assignment.upper, snapped(self._problem, table, self._ideals))
+
+    def _best_table(self, descent: Descent) -> Ints:
+        """Errors cancel along a path, but nothing makes up for an edge that is far off by itself."""
+        problem = self._problem
+        tables = []
+        scores = []
+        for _ in range(TUNING.tables_compared):
+            table = self._design.table()
+            values = self._nearest_in(table)
+            descent.keep_to(table, values)
+            worst_edge = np.abs(values - self._ideals)[problem.on_path].max(initial=0)
+            tables.append(table)
+            scores.append(worst_edge + (1 - TUNING.cancelled_share) * descent.error / problem.network.unit_ticks)
+            self._design.stress(values)
+        return tables[int(np.argmin(scores))]
 
     def _walker(self) -> Walker:
         aim = max(self._aims.current / self._problem.network.unit_ticks, 1)
@@ -141,8 +169,9 @@ class TableSearch(PoolSearch):
             joint=self._joint,
             assignment=self._assignment,
             table=self._table,
-            moves_levels=moves_levels and not self._problem.is_large,
+            moves_levels=moves_levels,
             pull=TUNING.pull / aim**2,
+            stiffness=self._stiffness,
             steepness=TUNING.steepness / aim,
             plan=self._plan,
         )

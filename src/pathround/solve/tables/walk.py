@@ -8,7 +8,7 @@ with all the edges that have it. The pool's own moves are single edges, so its c
 from typing import NamedTuple
 
 from pathround.model.allowed_values import count_below
-from pathround.model.arrays import Ints
+from pathround.model.arrays import Floats, Ints
 from pathround.runtime.compiled import as_int, inner, kernel
 from pathround.solve.local.moves import Moves, change_of, parts_of
 from pathround.solve.local.rows import (
@@ -49,7 +49,8 @@ class Walker(NamedTuple):
     table: Ints
     moves_levels: bool
     pull: float
-    """What each edge costs for each squared unit that it is off its ideal."""
+    stiffness: Floats
+    """Each edge costs their product for each squared unit that it is off its ideal."""
     steepness: float
     """What each unit by which a row is violated adds to its cost, as a share of its weight."""
     plan: Ints
@@ -230,7 +231,7 @@ def _shift(walker: Walker, edge: int, amount: int) -> float:
     assignment.values[edge] += amount
     if singles.raising_start[edge] == singles.raising_start[edge + 1]:
         return 0.0
-    cost = walker.pull * amount * (2 * off_ideal + amount)
+    cost = walker.pull * walker.stiffness[edge] * amount * (2 * off_ideal + amount)
     raising = singles.raising[singles.raising_start[edge]]
     for side in range(2):
         change = -amount if side else amount
