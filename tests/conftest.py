@@ -17,6 +17,7 @@ def counted_time(monkeypatch):
     from pathround.solve.proof.prover import Prover
     from pathround.solve.slack.counting import ChangeCount
     from pathround.solve.slack.search import Search
+    from pathround.solve.tables.search import TableSearch
     from pathround.solve.zones.search import ZoneSearch
 
     seconds = 0.0
@@ -36,5 +37,5 @@ def counted_time(monkeypatch):
         return charged
 
     monkeypatch.setattr("pathround.runtime.budget.now", now)
-    for method in (LocalSearch, ZoneSearch, Prover, FareProver, Search, ChangeCount):
+    for method in (LocalSearch, TableSearch, ZoneSearch, Prover, FareProver, Search, ChangeCount):
         monkeypatch.setattr(method, "steps", charging(method.steps))

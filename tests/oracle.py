@@ -44,7 +44,7 @@ class Verdict:
     error: Fraction
     broken: frozenset
     """Among epsilon, weak, strong, relative, min_weight, max_weight, fixed, keep_total, symmetric, max_detour,
-    metric, max_distance, equal and ultrametric."""
+    metric, max_distance, equal, ultrametric, allowed and levels."""
     pairs: int
     changed_pairs: int
     """Pairs that lost a shortest path or, in strong mode, gained one."""
@@ -114,6 +114,8 @@ class Oracle:
         ultrametric=False,
         terminals=(),
         between=None,
+        allowed=None,
+        levels=None,
     ):
         assert mode in (*MODES, "fare")
         self.edges, self.mode, self.directed = list(edges), str(mode), directed
@@ -151,6 +153,9 @@ class Oracle:
             "ultrametric": list(self.level_rows()) if ultrametric else [],
         }
         """What each option demands beyond Definition 1."""
+        self.allowed = allowed
+        self.levels = levels
+        """Only `judge` knows these two, as they are no rows."""
         self.keeps_routes = mode in ("weak", "strong")
         self.max_detour = None if max_detour is None else _exact(max_detour)
         self.distances = {pair: self.lengths[paths[0]] for pair, paths in self.shortest.items()}
@@ -223,6 +228,8 @@ class Oracle:
         gained = {pair for pair, paths in self.shortest.items() if not set(after[pair]) <= set(paths)}
         error = self.error(rounded)
         broken = {name: not all(row.holds(rounded) for row in rows) for name, rows in self.rules.items()}
+        broken["allowed"] = self.allowed is not None and not set(rounded) <= set(self.allowed)
+        broken["levels"] = self.levels is not None and len(set(rounded)) > self.levels
         broken["epsilon"] = epsilon is not None and error >= _exact(epsilon)
         broken["weak"] = self.keeps_routes and bool(lost)
         broken["strong"] = self.mode == "strong" and bool(gained)

@@ -34,7 +34,8 @@ def _all_are_large(monkeypatch):
 @pytest.fixture
 def bounded(monkeypatch):
     """The search for the distance error is given up early."""
-    build = hub_audit.build_index
+    build = store.build_index
+    monkeypatch.setattr("pathround.audit.hubs.audit.LEAST_STEPS", 1500)
     monkeypatch.setattr(store, "build_index", lambda *given: build(*given)._replace(steps=1500))
 
 

@@ -239,7 +239,7 @@ class Problem:
         np.minimum.at(upper, self.twin, rules.upper)
         totals = rules.sums.where(rules.sums.table[:, PLUS] == rules.sums.table[:, SIZE])
         np.minimum.at(upper, self.twin[totals.edges], np.repeat(totals.table[:, HIGH], totals.table[:, SIZE]))
-        return _Ranges(lower, upper)
+        return _Ranges(rules.allowed.at_least(lower), rules.allowed.at_most(upper))
 
     @cached_property
     def _twin_weights(self) -> _Ranges:

@@ -36,8 +36,8 @@ from pathround.runtime.compiled import as_int, inner, kernel
 _PROGRESS = Span(0.0, 0.35)
 _MAX_TURNS = 40_000
 """The most ways through one node that may need a shortcut. A network with more is too dense for labels."""
-_MAX_SETTLED = 400
-"""The most nodes in one witness search. Giving up only adds a needless shortcut."""
+_MAX_SETTLED = 3000
+"""The most nodes in one witness search. Giving up adds a needless shortcut, and near the top those breed more."""
 _MAX_LENGTH = FAR // 2 + 1
 """No shortest path is longer, so a longer way needs no shortcut."""
 

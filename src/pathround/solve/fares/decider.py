@@ -94,7 +94,7 @@ class FareSat(Sat):
             return lower, upper
         # Lowering all edges to the most that a minimum or a sum can ask for breaks no rule.
         enough = max(lower.max(initial=0), upper[problem.rules.sums.edges].max(initial=0))
-        return lower, np.minimum(upper, enough)
+        return lower, np.minimum(upper, problem.rules.allowed.at_least(np.array(enough)))
 
     def _solve(self) -> Answer:
         """An edge with no value to take refutes the bound, whether or not the formula has it."""
