@@ -83,7 +83,9 @@ def _comparison(result: ResultFacts, nearest: AuditFacts, measure: str | None) -
         error = f"by {_measured(nearest.error, nearest.unit, measure, at_least)} or more"
     else:
         error = f"by up to {_measured(nearest.error, nearest.unit, measure)}"
-    text = f"Rounding each edge to {result_text.nearest_value(result)} is off {error}, and {audit_text.changes(nearest)}."
+    text = (
+        f"Rounding each edge to {result_text.nearest_value(result)} is off {error}, and {audit_text.changes(nearest)}."
+    )
     return f"{text} {result_text.breaches(result)}" if result.nearest_breaks else text
 
 

@@ -63,7 +63,9 @@ def plot_errors(ax: "Axes", results: Sequence[ResultFacts], mode: str) -> None:
 
 
 def _points(
-    results: Sequence[ResultFacts], place: Callable[[ResultFacts], float], figure: Callable[[ResultFacts], Fraction | None]
+    results: Sequence[ResultFacts],
+    place: Callable[[ResultFacts], float],
+    figure: Callable[[ResultFacts], Fraction | None],
 ) -> tuple[list[float], list[float]]:
     """The places on the axis at which the figure is known, and the figure there in the user's measure."""
     places = []

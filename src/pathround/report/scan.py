@@ -15,7 +15,17 @@ from pathround.report.objects import number, origin
 from pathround.report.plot import new_axes, plot_errors
 from pathround.report.result_text import breaches, nearest_value
 from pathround.report.results import Result
-from pathround.report.text import LABEL_WIDTH, PROMISES, as_html, as_typed, at_least, at_most, level_bits, line, paragraph
+from pathround.report.text import (
+    LABEL_WIDTH,
+    PROMISES,
+    as_html,
+    as_typed,
+    at_least,
+    at_most,
+    level_bits,
+    line,
+    paragraph,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -80,6 +80,10 @@ class Budget:
         """A part that ends early enough to leave this cost for a later step."""
         return self.at_most(self.seconds_left - cost)
 
+    def with_extra(self, cost: Cost) -> "Budget":
+        """A budget that lasts this cost longer, unless this one is told to stop."""
+        return self.overtime().at_most(self.seconds_left + cost)
+
     @property
     def work_left(self) -> float:
         """About the work that one core can still do."""

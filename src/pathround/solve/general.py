@@ -131,10 +131,7 @@ class General:
         """Local searches from the values `start`, the zone search where zones are wide, and the prover."""
         problem = self._problem
         search_count = 1 if problem.is_large else min(max(self._workers - 1, 1), TUNING.most_searches)
-        searches = [
-            self._search(rng, start, work_allowed)
-            for rng in np.random.default_rng(seed).spawn(search_count)
-        ]
+        searches = [self._search(rng, start, work_allowed) for rng in np.random.default_rng(seed).spawn(search_count)]
         threads = [[search.steps()] for search in searches]
         if (
             error_counts_distances(problem.rules.mode)
@@ -166,7 +163,11 @@ class General:
     def _zone_search(self, seed: int) -> list[Steps]:
         """One, or none if it does not apply."""
         try:
-            return [ZoneSearch(self._gapless or self._problem, self._incumbent, self._budget, np.random.default_rng(seed)).steps()]
+            return [
+                ZoneSearch(
+                    self._gapless or self._problem, self._incumbent, self._budget, np.random.default_rng(seed)
+                ).steps()
+            ]
         except Refused:
             return []
 

@@ -313,8 +313,12 @@ class Hubs:
             starts = sources[columns[by_source]]
             ends = ends[by_source]
             found = np.empty((2, len(ends)), np.int64)
-            found[0, by_source] = distances_between(true.paths.labels, true_table, true.source[starts], true.target[ends])
-            found[1, by_source] = distances_between(rounded.paths.labels, table, rounded.node[starts], rounded.node[ends])
+            found[0, by_source] = distances_between(
+                true.paths.labels, true_table, true.source[starts], true.target[ends]
+            )
+            found[1, by_source] = distances_between(
+                rounded.paths.labels, table, rounded.node[starts], rounded.node[ends]
+            )
             return found[0], found[1] // rounded.grain * self._network.unit_ticks
 
         return measure

@@ -95,13 +95,14 @@ def mirrored(from_hubs: Branches, reverse: Ints) -> Branches:
     return from_hubs._replace(arc=reverse.astype(np.int32)[from_hubs.arc])
 
 
-def joined(first: Branches, second: Branches, budget: Budget) -> Branches:
-    """The branches of both in one store. Where both have a root, that of the second counts."""
-    offset = len(first.arc)
-    roots = np.where(second.roots == NO_ROOT, first.roots, second.roots + offset).astype(np.int32)
-    both = _empty_branches(offset + len(second.arc), len(first.child) + len(second.child), roots)
-    _copy_branches(first, offset, both, budget)
-    _copy_branches(second, len(second.arc), both, budget, offset)
+def joined(to_hubs: Branches, from_hubs: Branches, budget: Budget) -> Branches:
+    """The branches of both halves in one store."""
+    offset = len(to_hubs.arc)
+    moved_roots = np.where(from_hubs.roots[FROM_HUB] == NO_ROOT, NO_ROOT, from_hubs.roots[FROM_HUB] + offset)
+    roots = np.stack([to_hubs.roots[TO_HUB], moved_roots]).astype(np.int32)
+    both = _empty_branches(offset + len(from_hubs.arc), len(to_hubs.child) + len(from_hubs.child), roots)
+    _copy_branches(to_hubs, offset, both, budget)
+    _copy_branches(from_hubs, len(from_hubs.arc), both, budget, offset)
     return both
 
 

@@ -29,9 +29,6 @@ _ENTRY_STEPS = 25
 _ENTRIES_PER_CELL = 4
 _MOST_LOAD = 0.8
 """The hash table starts with a cell for so many entries of the labels, and doubles when this share of it is in use."""
-_SAMPLING_STEP = 101
-_FIRST_PART_SHARE = 0.5
-"""The first of two parts has this share of the entries, as judged by a sample with that step."""
 _BRANCH_BITS = 32
 """A cell of the hash table has a branch in so many low bits, and the branch's hash above them."""
 
@@ -100,38 +97,22 @@ class _Scratch(NamedTuple):
     """A hash table of the branches, with linear probing. An empty cell is 0."""
 
 
-class Part(NamedTuple):
-    """The paths of one half that belong to some hubs."""
-
-    outward: OutwardArcs
-    hubs: range
-    entries: int
-    """About the number of entries in the labels that it deals with."""
-
-
-def in_two_parts(labels: HubLabels, outward: OutwardArcs) -> list[Part]:
-    """They take about as long as each other. What they have in common is stored twice."""
+def branch_out(labels: HubLabels, outward: OutwardArcs, effort: Effort) -> Branches:
+    """The branches of one half of all shortest paths."""
     hubs = len(outward.ends)
-    sample = labels.hub[::_SAMPLING_STEP]
-    middle = int(np.quantile(sample, _FIRST_PART_SHARE)) + 1
-    entries = len(labels.hub) // labels.sides // 2
-    return [Part(outward, range(middle), entries), Part(outward, range(middle, hubs), entries)]
-
-
-def branch_out(labels: HubLabels, part: Part, effort: Effort) -> Branches:
-    outward, hubs, entries = part
+    entries = len(labels.hub) // labels.sides
     most = min(effort.memory // BRANCH_BYTES, _MOST_BRANCHES)
-    scratch = _new_scratch(labels, outward, hubs.start)
-    branches = Branches.none(len(outward.ends))
-    hub = hubs.start
+    scratch = _new_scratch(labels, outward)
+    branches = Branches.none(hubs)
+    hub = 0
     used = 0
     entries_done = 0
-    while hub < hubs.stop:
-        hub, used, entries_in_slice = _branch_out(labels, outward, branches, scratch, (hub, hubs.stop), used)
+    while hub < hubs:
+        hub, used, entries_in_slice = _branch_out(labels, outward, branches, scratch, hub, used)
         entries_done += entries_in_slice
         steps = _ENTRY_STEPS * entries_in_slice
-        effort.spend(steps, min(entries_done / entries, 1), _PROGRESS)
-        if hub == hubs.stop or steps >= SLICE:
+        effort.spend(steps, entries_done / entries, _PROGRESS)
+        if hub == hubs or steps >= SLICE:
             continue
         if used + len(outward.arc) >= _MOST_LOAD * len(scratch.table):
             size = max(2 * len(scratch.table), 1 << (entries // _ENTRIES_PER_CELL).bit_length())
@@ -145,10 +126,10 @@ def branch_out(labels: HubLabels, part: Part, effort: Effort) -> Branches:
     return branches.trimmed(used)
 
 
-def _new_scratch(labels: HubLabels, outward: OutwardArcs, first_hub: int) -> _Scratch:
+def _new_scratch(labels: HubLabels, outward: OutwardArcs) -> _Scratch:
     count = len(outward.ends)
     side = labels.sides - 1 if outward.half == FROM_HUB else 0
-    first_entries = _first_entries(labels, side, first_hub)
+    first_entries = labels.start[np.arange(count) * labels.sides + side]
     nodes = np.zeros((count, _NODE_COLUMNS), np.int64)
     nodes[:, _ENTRY] = first_entries
     nodes[:, _HUB] = labels.hub[first_entries]
@@ -163,18 +144,6 @@ def _new_scratch(labels: HubLabels, outward: OutwardArcs, first_hub: int) -> _Sc
         children=np.zeros(len(outward.arc), np.int32),
         table=np.zeros(0, np.int64),
     )
-
-
-@kernel
-def _first_entries(labels: HubLabels, side: int, first_hub: int) -> Ints:
-    """For each node, the first entry of its label whose hub is not above this one; or else its last."""
-    entries = np.empty(len(labels.is_core), np.int64)
-    for node in range(len(entries)):
-        entry = labels.start[node * labels.sides + side]
-        while labels.hub[entry] < min(first_hub, node):
-            entry += 1
-        entries[node] = entry
-    return entries
 
 
 def _hash_table(branches: Branches, used: int, size: int, budget: Budget) -> Ints:
@@ -207,16 +176,15 @@ def _hash(arc: int, children: Small, first: int, count: int) -> int:
 
 @kernel
 def _branch_out(
-    labels: HubLabels, outward: OutwardArcs, branches: Branches, scratch: _Scratch, hubs: tuple[int, int], used: int
+    labels: HubLabels, outward: OutwardArcs, branches: Branches, scratch: _Scratch, hub: int, used: int
 ) -> tuple[int, int, int]:
-    """Go on with the range of `hubs`, for a slice or as far as there is room.
+    """Go on from `hub`, for a slice or as far as there is room.
 
     Return the next hub, the number of branches, and the entries of the labels that have been dealt with.
     """
     nodes = scratch.nodes
     entries = 0
-    hub, stop = hubs
-    while hub < stop and _ENTRY_STEPS * entries < SLICE:
+    while hub < len(nodes) and _ENTRY_STEPS * entries < SLICE:
         reached, most_branches, most_children = _explore(outward, scratch, hub)
         order = scratch.order[:reached]
         room = min(len(branches.arc), _MOST_LOAD * len(scratch.table))

@@ -1,13 +1,13 @@
 """The three steps that make the index of the true weights: contraction, labels and branches. `Hubs` keeps it."""
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from pathround.audit.hubs.branches import FROM_HUB, NO_ROOT, TO_HUB, Branches, joined, mirrored
-from pathround.audit.hubs.branching import Part, branch_out, in_two_parts, outward_arcs
+from pathround.audit.hubs.branches import FROM_HUB, TO_HUB, Branches, joined, mirrored
+from pathround.audit.hubs.branching import OutwardArcs, branch_out, outward_arcs
 from pathround.audit.hubs.contraction import contract
 from pathround.audit.hubs.effort import Effort
 from pathround.audit.hubs.labels import HubLabels, label_all, of_core, with_stubs
@@ -82,23 +82,19 @@ def build_index(given: IndexInput, effort: Effort, workers: int) -> Index:
     reverse = _reverse_arcs(given)
     is_target = np.bincount(target, minlength=graph.nodes) > 0
     from_hubs = outward_arcs(FROM_HUB, tail, head, graph.length, is_target)
-    entries = len(labels.hub) // labels.sides
-    parts = [Part(from_hubs, range(graph.nodes), entries)]
-    if not len(reverse):
+    if len(reverse):
+        branches = branch_out(labels, from_hubs, effort)
+        branches.roots[TO_HUB] = branches.roots[FROM_HUB]
+    else:
         is_source = np.bincount(source, minlength=graph.nodes) > 0
-        parts.insert(0, Part(outward_arcs(TO_HUB, head, tail, graph.length, is_source), range(graph.nodes), entries))
-    elif is_huge:
-        parts = in_two_parts(labels, from_hubs)
-    found = _side_by_side(labels, parts, effort, workers)
+        to_hubs = outward_arcs(TO_HUB, head, tail, graph.length, is_source)
+        branches = _both_halves(labels, to_hubs, from_hubs, effort, workers)
 
     if is_huge:
         is_core = np.zeros(graph.nodes, bool)
         is_core[number[rank >= (1 - _CORE_SHARE) * graph.nodes]] = True
         labels = of_core(labels, is_core)
         labels = with_stubs(contracted, is_core, labels, effort)
-    branches = found[0] if len(found) == 1 else joined(found[0], found[1], effort.budget)
-    if len(reverse):
-        branches.roots[TO_HUB] = branches.roots[FROM_HUB]
     return Index(
         paths=Paths(labels, branches, np.append(graph.length, 0), reverse, has_ties=True),
         edge=given.edge,
@@ -116,9 +112,7 @@ def with_both_halves(index: Index, budget: Budget) -> Index:
     paths = index.paths
     if not len(paths.reverse):
         return index
-    roots = paths.branches.roots.copy()
-    roots[TO_HUB] = NO_ROOT
-    branches = joined(mirrored(paths.branches, paths.reverse), paths.branches._replace(roots=roots), budget)
+    branches = joined(mirrored(paths.branches, paths.reverse), paths.branches, budget)
     return index._replace(paths=paths._replace(branches=branches, reverse=np.zeros(0, np.int64)))
 
 
@@ -133,13 +127,14 @@ def _reverse_arcs(given: IndexInput) -> Ints:
     return np.append(arc_of[given.reverse[given.edge], 1 - leads_up], len(given.edge))
 
 
-def _side_by_side(labels: HubLabels, parts: list[Part], effort: Effort, workers: int) -> list[Branches]:
-    """The parts share the memory. They run at once if there is a second worker, and only the last is counted."""
-    effort.memory //= len(parts)
-    *others, last = parts
+def _both_halves(
+    labels: HubLabels, to_hubs: OutwardArcs, from_hubs: OutwardArcs, effort: Effort, workers: int
+) -> Branches:
+    """Each half gets half of the memory. They run side by side if there is a second worker, and only one is counted."""
+    effort.memory //= 2
     with ThreadPoolExecutor(1, "pathround-hubs") as thread:
-        running = [thread.submit(branch_out, labels, part, replace(effort, on_progress=None)) for part in others]
+        first_half = thread.submit(branch_out, labels, to_hubs, replace(effort, on_progress=None))
         if workers == 1:
-            wait(running)
-        of_last = branch_out(labels, last, effort)
-        return [*(future.result() for future in running), of_last]
+            first_half.result()
+        second_half = branch_out(labels, from_hubs, effort)
+        return joined(first_half.result(), second_half, effort.budget)

@@ -152,6 +152,7 @@ class HubSeparator:
         """The most constraints that one call has found since then."""
         self._call_work = 0
         """What the last call spent on the shortest paths."""
+        self._has_measured = False
 
     def patience(self, is_walking_hard: bool) -> float:
         calls = HUB_TUNING.patient_calls_hard if is_walking_hard else HUB_TUNING.patient_calls_easy
@@ -175,11 +176,16 @@ class HubSeparator:
         finding = Finding(Constraints.join([on_paths.violated, shortfalls.violated]), on_paths.work + shortfalls.work)
         if on_paths.weights is None:
             return finding
-        if finding.violated and not self._is_measurement_due(work_done - self._work_at_measurement, finding):
+        is_only_chance = not self._has_measured and self._budget.repeats(self._hubs.measuring_cost) < 2
+        is_due = is_only_chance or self._is_measurement_due(work_done - self._work_at_measurement, finding)
+        if finding.violated and not is_due:
             return finding
 
-        worst = self._hubs.shortfall(weights, self._budget, above=on_paths.error)
-        shortfalls = self._hubs.shortfalls(weights, self._budget, query)
+        # The run holds a measurement back for its last audit, which will find this one at hand.
+        budget = self._budget.with_extra(self._hubs.measuring_cost) if is_only_chance else self._budget
+        worst = self._hubs.shortfall(weights, budget, above=on_paths.error)
+        self._has_measured = True
+        shortfalls = self._hubs.shortfalls(weights, budget, query)
         work = finding.work + shortfalls.work + self._hubs.measuring_work
         self._work_at_measurement = work_done + work
         self._most_violated = len(shortfalls.violated.table)

@@ -154,7 +154,9 @@ class Formula:
     def _state_sum(self, constraint: Constraint, switch: int = NO_SWITCH, pieces: Sequence[Way] = ()) -> None:
         """Add any sum. Where its edges run along one of the shortest paths in `pieces`, that path's sum is used."""
         if constraint.either:
-            for option, is_chosen in zip(constraint.either, self._choose_one(len(constraint.either), switch), strict=True):
+            for option, is_chosen in zip(
+                constraint.either, self._choose_one(len(constraint.either), switch), strict=True
+            ):
                 self._state_sum(option, is_chosen)
             return
         plus_terms = self._terms(constraint.plus, pieces)

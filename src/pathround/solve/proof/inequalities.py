@@ -139,7 +139,9 @@ class Inequalities:
         broken_rows = np.flatnonzero((sums < limits.low[self._width :]) | (sums > limits.high[self._width :]))
         if len(broken_rows):
             rank = self._rank_below(branch, values, limits)
-            cuts = self._split_gap(within_limits, values, broken_rows) or self._split(change, limits, broken_rows, budget)
+            cuts = self._split_gap(within_limits, values, broken_rows) or self._split(
+                change, limits, broken_rows, budget
+            )
             self._replace_first(rank, cuts)
             return None
         for choice in self._choices:

@@ -78,7 +78,7 @@ class _Counter(Sat):
             enough = problem.limits.lower.copy()
             np.maximum.at(enough, problem.twin, (problem.network.ticks + bound) // problem.network.unit_ticks + 1)
             in_sums = problem.with_twins(problem.rules.sums.edges)
-            upper = (problem.rules.with_room(np.where(in_sums, upper, enough[problem.twin]), upper))
+            upper = problem.rules.with_room(np.where(in_sums, upper, enough[problem.twin]), upper)
         return mending.widened(problem, self._previous, (lower, upper))
 
     def _new_domains(self, edges: Ints) -> dict[int, Domain]:

@@ -3,10 +3,10 @@
 Every other strategy ends up in `at_one_unit`. `Run.take_steps` is the outline that docs/architecture.md follows.
 """
 
+from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import replace
 from fractions import Fraction
-from functools import partial
 
 from pathround.audit.auditor import Auditor
 from pathround.audit.depths import depth_remarks
@@ -31,6 +31,7 @@ from pathround.model.terms import Mode, error_counts_distances
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import SECOND, Budget, Stopped
 from pathround.runtime.monitor import Monitor
+from pathround.runtime.progress import Stage
 from pathround.solve.slack import mending
 from pathround.solve.strategy import findings, modes
 from pathround.solve.strategy import schedule as timing
@@ -105,8 +106,7 @@ class Run:
         allowance = schedule.for_attempts()
         self._monitor.enter("auditing")
         budget = schedule.until(schedule.first_audit_end)
-        begin = partial(self._monitor.pace, on_estimate=self._warn_if_too_slow)
-        inquiry = Inquiry(self._auditor, self._auditor.rules.baseline(), listed=False, begin=begin)
+        inquiry = Inquiry(self._auditor, self._auditor.rules.baseline(), listed=False, begin=self._begin_first_audit)
         question = self._question
         needs_distances = error_counts_distances(question.mode) or question.choice is not None
         candidate = None if question.previous is None else mending.first_candidate(self._auditor, question.previous)
@@ -122,6 +122,10 @@ class Run:
             if not self._warnings and not self._monitor.interrupted:
                 self._warn(LimitTooShort(schedule.limit, None))
             raise
+
+    def _begin_first_audit(self, stage: Stage, expected: float) -> Callable[[float], None]:
+        """Only a sweep advances evenly enough to tell early that it will not end in time."""
+        return self._monitor.pace(stage, expected, self._warn_if_too_slow if stage == "auditing" else None)
 
     def _warn_if_too_slow(self, seconds_to_go: float) -> None:
         schedule = self._schedule

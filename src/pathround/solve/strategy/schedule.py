@@ -14,6 +14,8 @@ USUAL_LIMIT = 30
 """Seconds, where the user gives no time limit."""
 _USUAL_VERTICES = 100_000
 """A network gets that much for every so many vertices."""
+_PLAIN_PORTIONS = 4
+"""Each further portion counts twice, as labels grow faster than the network."""
 GRACE = 1.0
 """Seconds past the time limit, or after Ctrl-C, that audits may take."""
 LONGEST = 600.0
@@ -34,7 +36,8 @@ def default_limit(data: Dataset, searches: int) -> int:
     vertices = len(data.names)
     if vertices <= _USUAL_VERTICES or len(data.tails) < vertices:
         return USUAL_LIMIT
-    return searches * USUAL_LIMIT * math.ceil(vertices / _USUAL_VERTICES)
+    portions = math.ceil(vertices / _USUAL_VERTICES)
+    return searches * USUAL_LIMIT * (portions + max(portions - _PLAIN_PORTIONS, 0))
 
 
 @dataclass(frozen=True)

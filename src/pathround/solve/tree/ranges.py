@@ -10,8 +10,8 @@ row `out` on. `sections` and `height_steps` call them.
 
 from typing import NamedTuple
 
-from pathround.model.arrays import Ints
 from pathround.model.allowed_values import count_below
+from pathround.model.arrays import Ints
 from pathround.runtime.compiled import as_int, helper, inner
 
 INFINITE = 2**62

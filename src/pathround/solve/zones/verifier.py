@@ -10,7 +10,6 @@ from pathround.runtime.budget import Budget, Cost
 from pathround.solve.problem import Finding, Problem
 
 
-
 class Verifier:
     """For a problem with no idle edges, in any mode but oblivious."""
 
