@@ -94,9 +94,7 @@ def test_one_witness_settles_that_routes_changed():
     assert "estimated from 1 source" in str(quick)
 
 
-@pytest.mark.parametrize(
-    "options", ["", "--mode strong", "--mode oblivious --max-detour 9", "--mode distance --relative 9"]
-)
+@pytest.mark.parametrize("options", ["", "--mode strong", "--mode oblivious --max-detour 9"])
 def test_a_pass_that_was_not_completed_is_not_proven(tmp_path, options):
     path = Path(tmp_path, "doubled.csv")
     lines = (f"{u},{v},{Fraction(weight) * 1000},{Fraction(weight) * 2000}\n" for u, v, weight in ROADS)

@@ -18,6 +18,7 @@ from pathround.solve.exact import Forest, Ring
 from pathround.solve.fares.decider import FareSat
 from pathround.solve.general import General
 from pathround.solve.incumbent import Incumbent
+from pathround.solve.local.loop import PoolSearch
 from pathround.solve.local.search import LocalSearch
 from pathround.solve.method import Method, Refused
 from pathround.solve.proof.branching import BranchAndBound
@@ -26,6 +27,7 @@ from pathround.solve.proof.region import Region, RegionTuning
 from pathround.solve.proof.sat_decider import Sat
 from pathround.solve.proof.sat_process import SatProcess
 from pathround.solve.slack import counting
+from pathround.solve.tables.search import TableSearch
 from pathround.solve.tuning import Growth, Share, Tuning
 from pathround.solve.zones.search import ZoneSearch
 from tests.oracle import FARE_RULES, RULES, SHAPES, Oracle, random_case
@@ -96,10 +98,12 @@ def cases(method, mode):
 
 
 def test_no_method_is_left_out():
-    assert {*Method.__subclasses__(), *Decider.__subclasses__(), *Sat.__subclasses__()} - {Decider} == {
+    methods = {method for base in (Method, Decider, Sat, PoolSearch) for method in base.__subclasses__()}
+    assert methods - {Decider, PoolSearch} == {
         *METHODS,
         SkeletonSearch,  # It serves only chosen vertices, which tests/test_between.py has.
         counting._Counter,  # It counts changes, and tests/test_previous.py holds it to the oracle.
+        TableSearch,  # It needs a table, and tests/test_tables.py holds it to the oracle.
         ZoneSearch,  # It promises no optimum, so tests/solve/zones/ holds it to less.
     }
 

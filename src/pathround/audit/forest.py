@@ -6,11 +6,12 @@ leaves up sees every path. An `Inquiry` uses this in place of sweeps, and the me
 
 from collections.abc import Callable
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from pathround.audit.paths.arcs import FAR
-from pathround.model.arrays import Flags, Ints
+from pathround.model.arrays import Flags, Ints, group_by
 from pathround.model.network import Network
 from pathround.runtime.compiled import kernel
 
@@ -25,8 +26,24 @@ _FALLING_TO = 3
 """Where the heaviest falling path ends."""
 
 
+class Walk(NamedTuple):
+    """A forest renumbered by *place*: depth first, each vertex after its subtree, and the roots last.
+
+    A pass in this order reads memory from one end to the other. By vertex it would miss the cache at every step, once
+    the forest has outgrown that.
+    """
+
+    vertex: Ints
+    place: Ints
+    """These two lead from places to vertices, and back. The others are by place, and leave out the roots."""
+    above: Ints
+    edge: Ints
+    upward: Flags
+    downward: Flags
+
+
 class Rooted(NamedTuple):
-    """A forest with a root in each tree. All but `order` are indexed by vertex."""
+    """A forest with a root in each tree. All but `order` and `walk` are indexed by vertex."""
 
     order: Ints
     """The vertices that are not roots, each before its parent."""
@@ -36,6 +53,7 @@ class Rooted(NamedTuple):
     upward: Flags
     downward: Flags
     """Whether that edge can be travelled to the parent, and from it."""
+    walk: Walk
 
 
 class ForestPath(NamedTuple):
@@ -62,7 +80,19 @@ class ForestAudit(NamedTuple):
 
 
 def root_forest(network: Network, root: int = -1) -> Rooted:
-    """Root the tree that holds the vertex `root` there, and the others anywhere."""
+    """Root the tree that holds the vertex `root` there, and the others anywhere. The arrays must not be changed."""
+    if root >= 0:
+        return _rooted_at(network, root)
+    if network not in _rooted_anywhere:
+        _rooted_anywhere[network] = _rooted_at(network, root)
+    return _rooted_anywhere[network]
+
+
+_rooted_anywhere: WeakKeyDictionary[Network, Rooted] = WeakKeyDictionary()
+"""A run asks for this half a dozen times."""
+
+
+def _rooted_at(network: Network, root: int) -> Rooted:
     count = network.vertices
     degree = np.bincount(network.tails, minlength=count) + np.bincount(network.heads, minlength=count)
     order = np.empty(network.edges, np.int64)
@@ -76,7 +106,17 @@ def root_forest(network: Network, root: int = -1) -> Rooted:
     if network.directed:
         upward[order] = network.tails[edge[order]] == order
         downward &= ~upward
-    return Rooted(order, parent, edge, upward, downward)
+    return with_walk(order, parent, edge, upward, downward)
+
+
+def with_walk(order: Ints, parent: Ints, edge: Ints, upward: Flags, downward: Flags) -> Rooted:
+    """The forest that has these other fields."""
+    place = _places(order, parent[order], np.flatnonzero(parent < 0))
+    vertex = np.empty_like(place)
+    vertex[place] = np.arange(len(place))
+    below = vertex[: len(order)]
+    walk = Walk(vertex, place, place[parent[below]], edge[below], upward[below], downward[below])
+    return Rooted(order, parent, edge, upward, downward, walk)
 
 
 def audit_forest(network: Network, weights: Ints, rooted: Rooted | None = None) -> ForestAudit:
@@ -86,7 +126,7 @@ def audit_forest(network: Network, weights: Ints, rooted: Rooted | None = None) 
     rooted = rooted or root_forest(network)
     errors = weights * network.unit_ticks - network.ticks
     worst = max(heaviest_path(rooted, errors), heaviest_path(rooted, -errors))
-    ordered_pairs = _count_paths(rooted, np.ones((network.vertices, 2), np.int64))
+    ordered_pairs = _count_paths(rooted.walk, np.ones((network.vertices, 2), np.int64))
     return ForestAudit(
         error=worst.total,
         start=worst.start,
@@ -98,30 +138,29 @@ def audit_forest(network: Network, weights: Ints, rooted: Rooted | None = None) 
 
 def measure_forest(network: Network, weights: Ints) -> Callable[[Ints, Ints, Ints], tuple[Ints, Ints]]:
     """A `Measure` of `means.py`, which takes one pass over the forest for each source."""
-    rooted = root_forest(network)
-    lengths = np.zeros((network.vertices, 2), np.int64)
-    lengths[rooted.order] = np.column_stack([network.ticks, weights * network.unit_ticks])[rooted.edge[rooted.order]]
-    distances = np.empty_like(lengths)
+    walk = root_forest(network).walk
+    lengths = np.column_stack([network.ticks, weights * network.unit_ticks])[walk.edge]
+    distances = np.empty((network.vertices, 2), np.int64)
 
     def measure(sources: Ints, columns: Ints, ends: Ints) -> tuple[Ints, Ints]:
-        found = np.empty((2, len(ends)), np.int64)
+        found = np.empty((len(ends), 2), np.int64)
+        start, by_column = group_by(columns, len(sources))
         for column, source in enumerate(sources.tolist()):
-            _distances_from(rooted, lengths, source, distances)
-            is_from_here = columns == column
-            found[:, is_from_here] = distances[ends[is_from_here]].T
-        return found[0], found[1]
+            _distances_from(walk, lengths, walk.place.item(source), distances)
+            trips = by_column[start[column] : start[column + 1]]
+            found[trips] = distances[walk.place[ends[trips]]]
+        return found[:, 0], found[:, 1]
 
     return measure
 
 
 def heaviest_path(rooted: Rooted, values: Ints) -> ForestPath:
     """The path with the greatest sum of `values`, which are given by edge. It is empty if no sum is positive."""
-    vertices = np.arange(len(rooted.parent))
-    best = np.zeros((len(vertices), 4), np.int64)
-    best[:, _RISING_FROM] = vertices
-    best[:, _FALLING_TO] = vertices
-    values_in_order = values[rooted.edge[rooted.order]].astype(np.int64, copy=False)
-    return ForestPath(*_heaviest_path(rooted, values_in_order, best))
+    walk = rooted.walk
+    best = np.zeros((len(walk.vertex), 4), np.int64)
+    best[:, _RISING_FROM] = walk.vertex
+    best[:, _FALLING_TO] = walk.vertex
+    return ForestPath(*_heaviest_path(walk, values[walk.edge].astype(np.int64, copy=False), best))
 
 
 def edges_between(rooted: Rooted, start: int, apex: int, end: int) -> list[int]:
@@ -164,59 +203,77 @@ def _peel_leaves(ends: tuple[Ints, Ints], root: int, degree: Ints, order: Ints, 
 
 
 @kernel
-def _heaviest_path(rooted: Rooted, values: Ints, best: Ints) -> tuple[int, int, int, int]:
+def _places(order: Ints, parents: Ints, roots: Ints) -> Ints:
+    """As `Walk.place`. `parents` has those of the vertices in `order`."""
+    size = np.ones(len(order) + len(roots), np.int64)
+    for step in range(len(order)):
+        size[parents[step]] += size[order[step]]
+    # From the top down, each subtree takes the last places that its parent has left. `size` turns into that limit.
+    place = np.empty_like(size)
+    taken = 0
+    for number, root in enumerate(roots):
+        place[root] = len(order) + number
+        taken += size[root] - 1
+        size[root] = taken
+    for step in range(len(order) - 1, -1, -1):
+        vertex = order[step]
+        place[vertex] = size[parents[step]] - 1
+        size[parents[step]] -= size[vertex]
+        size[vertex] = place[vertex]
+    return place
+
+
+@kernel
+def _heaviest_path(walk: Walk, values: Ints, best: Ints) -> tuple[int, int, int, int]:
     """Return the fields of a `ForestPath`. `best` has the heaviest paths over the children that have been seen."""
     heaviest = 0
     corners = (0, 0, 0)
-    for place in range(len(values)):
-        vertex = rooted.order[place]
-        above = rooted.parent[vertex]
-        rising = best[vertex, _RISING] + values[place]
-        falling = best[vertex, _FALLING] + values[place]
+    for place, above in enumerate(walk.above):
+        rising = best[place, _RISING] + values[place]
+        falling = best[place, _FALLING] + values[place]
         # The paths through this vertex are joined with those through earlier children before they become such.
-        if rooted.upward[vertex] and rising + best[above, _FALLING] > heaviest:
+        if walk.upward[place] and rising + best[above, _FALLING] > heaviest:
             heaviest = rising + best[above, _FALLING]
-            corners = (best[vertex, _RISING_FROM], above, best[above, _FALLING_TO])
-        if rooted.downward[vertex] and falling + best[above, _RISING] > heaviest:
+            corners = (best[place, _RISING_FROM], walk.vertex[above], best[above, _FALLING_TO])
+        if walk.downward[place] and falling + best[above, _RISING] > heaviest:
             heaviest = falling + best[above, _RISING]
-            corners = (best[above, _RISING_FROM], above, best[vertex, _FALLING_TO])
-        if rooted.upward[vertex] and rising > best[above, _RISING]:
+            corners = (best[above, _RISING_FROM], walk.vertex[above], best[place, _FALLING_TO])
+        if walk.upward[place] and rising > best[above, _RISING]:
             best[above, _RISING] = rising
-            best[above, _RISING_FROM] = best[vertex, _RISING_FROM]
-        if rooted.downward[vertex] and falling > best[above, _FALLING]:
+            best[above, _RISING_FROM] = best[place, _RISING_FROM]
+        if walk.downward[place] and falling > best[above, _FALLING]:
             best[above, _FALLING] = falling
-            best[above, _FALLING_TO] = best[vertex, _FALLING_TO]
+            best[above, _FALLING_TO] = best[place, _FALLING_TO]
     start, apex, end = corners
     return heaviest, start, apex, end
 
 
 @kernel
-def _distances_from(rooted: Rooted, lengths: Ints, source: int, distances: Ints) -> None:
-    """Both arrays have two columns. `lengths` is for the edge above each vertex. What is not reached is `FAR`."""
-    for vertex in range(len(distances)):
-        distances[vertex, 0] = FAR
+def _distances_from(walk: Walk, lengths: Ints, source: int, distances: Ints) -> None:
+    """All is by place, and both arrays have two columns. What is not reached is `FAR`."""
+    for place in range(len(distances)):
+        distances[place, 0] = FAR
     distances[source, 0] = 0
     distances[source, 1] = 0
-    vertex = source
-    while rooted.upward[vertex]:
+    place = source
+    while place < len(walk.above) and walk.upward[place]:
         for column in range(2):
-            distances[rooted.parent[vertex], column] = distances[vertex, column] + lengths[vertex, column]
-        vertex = rooted.parent[vertex]
-    for vertex in rooted.order[::-1]:
-        above = rooted.parent[vertex]
-        if rooted.downward[vertex] and distances[vertex, 0] == FAR and distances[above, 0] < FAR:
+            distances[walk.above[place], column] = distances[place, column] + lengths[place, column]
+        place = walk.above[place]
+    for place in range(len(walk.above) - 1, -1, -1):
+        above = walk.above[place]
+        if walk.downward[place] and distances[place, 0] == FAR and distances[above, 0] < FAR:
             for column in range(2):
-                distances[vertex, column] = distances[above, column] + lengths[vertex, column]
+                distances[place, column] = distances[above, column] + lengths[place, column]
 
 
 @kernel
-def _count_paths(rooted: Rooted, below: Ints) -> int:
-    """Count ordered pairs. `below[v]` counts the vertices under v, itself too, that reach it and that it reaches."""
+def _count_paths(walk: Walk, below: Ints) -> int:
+    """Count ordered pairs. `below` counts the vertices under each place, itself too, that reach it and are reached."""
     paths = 0
-    for vertex in rooted.order:
-        above = rooted.parent[vertex]
-        rising = below[vertex, _RISING] if rooted.upward[vertex] else 0
-        falling = below[vertex, _FALLING] if rooted.downward[vertex] else 0
+    for place, above in enumerate(walk.above):
+        rising = below[place, _RISING] if walk.upward[place] else 0
+        falling = below[place, _FALLING] if walk.downward[place] else 0
         paths += rising * below[above, _FALLING] + falling * below[above, _RISING]
         below[above, _RISING] += rising
         below[above, _FALLING] += falling

@@ -123,10 +123,12 @@ def some_of(origins: Ints, most: int) -> Ints:
     return np.sort(np.random.default_rng(0).choice(origins, most, replace=False))
 
 
-def lengths_from(network: Network, origins: Ints, measure: Measure, budget: Budget, pairs: int = MOST_PAIRS) -> Lengths:
-    """The trips that count, of those that begin at these `origins`. Without a demand they are at most so many `pairs`."""
+def lengths_from(
+    network: Network, origins: Ints, measure: Measure, budget: Budget, pairs: int | None = None
+) -> Lengths:
+    """The trips that count, of those that begin at these `origins`. Without a demand, there are at most `pairs`."""
     parts = []
-    for sources, columns, ends, counts in _batches(network, origins, pairs):
+    for sources, columns, ends, counts in _batches(network, origins, pairs or MOST_PAIRS):
         budget.check()
         true, rounded = measure(sources, columns, network.arrivals[ends])
         is_trip = (true < FAR) & (sources[columns] != ends)
@@ -177,12 +179,13 @@ class Typical(NamedTuple):
 
 
 def typical(
-    network: Network, measure: Measure, most_origins: int, sweep: Sweep | None, budget: Budget, pairs: int = MOST_PAIRS
+    network: Network, measure: Measure, most_origins: int, sweep: Sweep | None, budget: Budget, pairs: int | None = None
 ) -> Typical:
     """Measure the trips from at most so many origins.
 
     Without a demand, they are at most so many `pairs`, and a `sweep` that compares has the totals.
     """
+    pairs = pairs or MOST_PAIRS
     all_origins = origins_of(network)
     if network.trips is None:
         most_origins = min(most_origins, max(MOST_PAIRS // max(len(all_origins), 1), _SAMPLED_ORIGINS))

@@ -228,7 +228,8 @@ class Inquiry:
         assert self.sample is not None
         hubs = self.auditor.hubs
         is_small_sample = not self.is_whole and len(self.sample.sources) < _LABELLED_ORIGINS
-        if hubs is not None and is_small_sample and (measure := hubs.measure(self._weights)) is not None:
+        measure = hubs.measure(self._weights) if hubs is not None and is_small_sample else None
+        if measure is not None:
             return means.typical(network, measure, _LABELLED_ORIGINS, None, budget, _LABELLED_PAIRS)
         affordable = max(int(_TYPICAL_WORK / max(self._source_work, 1)), _FEWEST_ORIGINS)
         if network.trips is not None:  # The sweep has not seen this demand, which may take as long again.

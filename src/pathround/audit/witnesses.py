@@ -35,7 +35,7 @@ class _Pair(NamedTuple):
 
 
 KnownRoutes = dict[tuple[bool, _Pair, int], Route]
-"""The paths that have been traced for one rounding: by whether they are shortest on it, their ends, and their extreme."""
+"""The paths traced for one rounding: by whether they are shortest on it, their ends, and their extreme."""
 
 
 def with_forest_figures(audit: AuditFacts, network: Network, rules: Rules, weights: Ints) -> AuditFacts:

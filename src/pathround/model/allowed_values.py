@@ -42,7 +42,7 @@ class AllowedValues:
         if not len(self.values):
             return values
         run = np.minimum(np.searchsorted(self._run_ends, values), len(self._run_ends) - 1)
-        return np.maximum(values, self._run_starts[run])
+        return np.asarray(np.maximum(values, self._run_starts[run]))
 
     def at_most(self, values: Ints) -> Ints:
         """Each is lowered to an allowed one, unless it is below them all."""

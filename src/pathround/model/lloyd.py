@@ -20,7 +20,7 @@ _MOST_ITERATIONS = 200
 def lloyd_table(numbers: Floats, importance: Floats, size: int) -> Ints:
     """At most `size` integers in rising order, for the least sum of squared distances, each times its `importance`."""
     points, point_of_number = np.unique(numbers, return_inverse=True)
-    masses = np.bincount(point_of_number, importance, len(points))
+    masses = np.bincount(point_of_number, importance, len(points)).astype(float)
     integers = _integers(points)
     if len(integers) <= size:
         return integers

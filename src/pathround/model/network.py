@@ -124,7 +124,8 @@ class Network:
         """For each edge, one of its own that leads back and weighs the same; None if some edge has none."""
         if not self.directed:
             return np.arange(self.edges)
-        if not np.array_equal(*(np.bincount(ends, minlength=self.vertices) for ends in (self.tails, self.heads))):
+        leaving = np.bincount(self.tails, minlength=self.vertices)
+        if not np.array_equal(leaving, np.bincount(self.heads, minlength=self.vertices)):
             return None
         there = self.tails * self.vertices + self.heads
         back = self.heads * self.vertices + self.tails

@@ -368,7 +368,7 @@ def _settles(extreme: Extreme, below: int) -> bool:
 def _sums_along(found: FoundPaths, values: Ints) -> Ints:
     """For each path, the sum of these values, which are given by arc."""
     running = np.append(0, np.cumsum(values[found.arcs]))
-    return np.diff(running[np.append(0, np.cumsum(found.sizes))])
+    return np.asarray(np.diff(running[np.append(0, np.cumsum(found.sizes))]))
 
 
 @kernel

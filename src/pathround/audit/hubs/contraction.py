@@ -95,7 +95,7 @@ class Contracted(NamedTuple):
         sizes = np.diff(self.start)
         has_list = ~np.repeat(is_dropped, self.sides)
         kept = np.repeat(has_list, sizes)
-        start = np.append(0, np.cumsum(sizes * has_list))
+        start = np.append(0, np.cumsum(np.where(has_list, sizes, 0)))
         return Contracted(self.sides, start, self.other[kept], self.length[kept], self.middle[kept])
 
 

@@ -21,7 +21,7 @@ _NO_LINK = -1
 
 
 class Links(NamedTuple):
-    """Link `2 * k + way` belongs to arc k of the hierarchy. Where that has two sides, half of the numbers are unused."""
+    """Link `2 * k + way` belongs to arc k of the hierarchy. With two sides, half of the numbers are unused."""
 
     halves: Small
     """For a shortcut, its first and its second link. Any other has its arc of the network, and then `_NO_LINK`."""
@@ -48,7 +48,10 @@ class Links(NamedTuple):
         is_link = links < len(self.halves)
         path = path[is_link]
         links = links[is_link]
-        while (is_shortcut := self.halves[links, 1] != _NO_LINK).any():
+        while True:
+            is_shortcut = self.halves[links, 1] != _NO_LINK
+            if not is_shortcut.any():
+                break
             parts = np.where(is_shortcut, 2, 1)
             first_places = (np.cumsum(parts) - parts)[is_shortcut]
             halves = self.halves[links[is_shortcut]]

@@ -37,7 +37,7 @@ class _Kept(NamedTuple):
     tails: "weakref.ref[Ints]"
     """The dataset's own array, which lives as long as that does."""
     fingerprint: bytes
-    index: Index
+    true: Index
 
 
 _kept: list[_Kept] = []
@@ -118,7 +118,7 @@ class IndexStore:
     def _kept_or_new(self, sums: ArcSums, budget: Budget, on_progress: Reporter) -> Index:
         network = self._network
         fingerprint = self._fingerprint(sums)
-        index = next((kept.index for kept in _kept.copy() if kept.fingerprint == fingerprint), None)
+        index = next((kept.true for kept in _kept.copy() if kept.fingerprint == fingerprint), None)
         if index is None:
             _kept.clear()
             components = self._zero_components

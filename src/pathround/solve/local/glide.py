@@ -1,9 +1,9 @@
 """The aims of a search that can measure the distances on its integers only some dozens of times.
 
 Each repair makes a few other distances too short, so meeting an aim exactly takes several measurements, however easy
-it is. A *glide* does not wait for that. It lowers the aim after every measurement, the more the fewer
-constraints have been violated, and holds it only for the last few. The rows of the pool are held to a little less than the aim, so that one repair
-also mends the many paths that are nearly as bad.
+it is. A *glide* does not wait for that. It lowers the aim after every measurement, the more the fewer constraints have
+been violated, and holds it only for the last few. The rows of the pool are held to a little less than the aim, so that
+one repair also mends the many paths that are nearly as bad.
 """
 
 from dataclasses import dataclass
@@ -78,7 +78,7 @@ class Glide:
         stride = TUNING.stride * max(1 - self._most_violated / too_many, 0)
         self._most_violated = 0
         if self._falling.is_spent:
-            stride = TUNING.last_stride if aim > self._incumbent.wanted else 0
+            stride = float(TUNING.last_stride) if aim > self._incumbent.wanted else 0
         return max(int(min(aim, self._incumbent.wanted) * (1 - stride)), self._incumbent.floor)
 
     def for_rows(self, aim: int) -> int:

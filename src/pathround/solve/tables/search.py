@@ -111,8 +111,9 @@ class TableSearch(PoolSearch):
         if hubs is None:
             return
         self._pin_zeros()
-        lower, upper = self._assignment.lower, self._assignment.upper
-        self._descent = Descent(problem, hubs, lower, (lower, np.where(self._pinned, lower, upper)), self._budget)
+        lower = self._assignment.lower
+        upper = np.where(self._pinned, lower, self._assignment.upper)
+        self._descent = Descent(problem, hubs, lower, (lower, upper), self._budget)
         self._work.total += hubs.preparing_work
         traffic = self._descent.traffic()
         self._stiffness += TUNING.busiest_stiffness * traffic / max(traffic.max(), 1)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pathround.audit.forest import Rooted, edges_between, heaviest_path, root_forest
+from pathround.audit.forest import Rooted, edges_between, heaviest_path, root_forest, with_walk
 from pathround.model.arrays import Ints
 from pathround.model.errors import LimitError
 from pathround.model.lineage import Lineage
@@ -91,7 +91,7 @@ def _rooted_by(lineage: Lineage, directed: bool) -> Rooted:
     """A root counts as leading the way that its arcs do, so that all its subtrees make one set."""
     upward = np.full(len(lineage.parent), lineage.rises or not directed)
     downward = np.full(len(lineage.parent), not lineage.rises or not directed)
-    return Rooted(lineage.order, lineage.parent, lineage.edge, upward, downward)
+    return with_walk(lineage.order, lineage.parent, lineage.edge, upward, downward)
 
 
 def _level_rounding(network: Network, rules: Rules, lineage: Lineage, cap: int) -> Ints | None:
