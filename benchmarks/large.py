@@ -6,6 +6,7 @@ from scipy.sparse import csr_array
 import pathround
 from benchmarks import baselines, networks
 from benchmarks.harness import measure, megabytes, quick, seconds, shared, table
+from pathround.formats import load
 
 FILES = {"new-york": "USA-road-d.NY.gr.gz", "new-york-time": "USA-road-t.NY.gr.gz", "bremen": "bremen_time.gr.gz"}
 """The networks that are files of arcs, in the DIMACS format."""
@@ -18,9 +19,7 @@ BYTE = {"unit": "auto", "max_weight": 255}
 
 AUDITS = [
     ("san-joaquin", 5),
-    ("new-york", 150),
     ("new-york-directed", 150),
-    ("new-york-time", 400),
     ("new-york-time-directed", 400),
     ("bremen-directed", 1000),
 ]
@@ -29,11 +28,10 @@ ROUNDINGS = [
     ("oldenburg", "oblivious", 5, {"unit": 10}),
     ("san-joaquin", "oblivious", 30, {"unit": 5}),
     ("bremen-directed", "auto", 30, {"unit": 1000}),
-    ("new-york-directed", "oblivious", 180, BYTE),
-    ("new-york-time-directed", "oblivious", 180, BYTE | {"min_weight": 1, "symmetric": True}),
-    ("new-york-directed", "distance", 300, BYTE),
-    ("new-york-time", "distance", 300, BYTE),
-    ("road-1000000", "oblivious", 800, {"unit": 5}),
+    ("new-york-directed", "distance", 45, BYTE),
+    ("new-york-directed", "auto", "auto", BYTE),
+    ("new-york-directed", "distance", 180, BYTE),
+    ("road-1000000", "distance", 300, {"unit": 5}),
 ]
 """Each is a network, a mode, a time limit and further options."""
 
@@ -48,6 +46,12 @@ def opening(name):
     else:
         edges = [(u, v, weight) for (u, v), weight in _lightest(name).items() if u < v]
     return lambda: edges
+
+
+def dataset(name):
+    """The network, already read."""
+    network = opening(name)()
+    return load(network) if isinstance(network, list) else network
 
 
 def _file_of(name):
@@ -76,6 +80,23 @@ def exact_error(name, unit):
     """A case for `measure`. With no time for anything else, `check` gives just the error and its witness."""
     network = opening(name)
     return lambda: pathround.check(network(), baseline="nearest", unit=unit, mode="oblivious", time_limit=1e-9).error
+
+
+def first_audit(name, unit, mode):
+    """A case for `measure`."""
+    network = dataset(name)
+    return lambda: pathround.check(network, baseline="nearest", unit=unit, mode=mode, time_limit=1e-9).overall_error
+
+
+def second_audit(name, unit, mode):
+    """A case for `measure`: the exact error of other integers, once the same network has been audited."""
+    network = dataset(name)
+    options = {"unit": unit, "mode": mode, "time_limit": 1e-9}
+    pathround.check(network, baseline="nearest", **options)
+    # Equal weights get equal integers, so that a street's two arcs do.
+    distinct, kind = np.unique(network.weights.floats(), return_inverse=True)
+    integers = np.floor(distinct / unit + np.random.default_rng(0).random(len(distinct))).astype(int)[kind]
+    return lambda: pathround.check(network, integers, **options).overall_error
 
 
 def scipy_all(name):
@@ -109,7 +130,7 @@ def routingkit(name):
 
 
 def rounding(name, mode, time_limit, options):
-    network = opening(name)()
+    network = dataset(name)
 
     def call():
         result = pathround.round_weights(network, mode=mode, time_limit=time_limit, **options)
@@ -124,6 +145,10 @@ def run():
     others = ["SciPy", "SciPy / ours", "routingkit-cch", "ours / it"]
     header = ["network", "vertices", "unit", "error", "time", "memory", *others]
     table(header, (_audit_row(*case) for case in audits))
+
+    header = ["network", "mode", "error", "second audit", "over the first"]
+    name, unit = (SMALL, 5) if quick() else ("new-york-directed", 150)
+    table(header, (_second_audit_row(name, unit, mode) for mode in ("oblivious", "distance")))
 
     roundings = [(SMALL, "auto", 5, BYTE)] if quick() else ROUNDINGS
     header = ["network", "mode", "rules", "unit", "limit", "error", "bound", "nearest", "ratio", "time", "memory"]
@@ -141,10 +166,17 @@ def _audit_row(name, unit):
     return name, vertices, unit, ours.value, seconds(ours.seconds), megabytes(ours.peak), *beside_scipy, *beside_kit
 
 
+def _second_audit_row(name, unit, mode):
+    first = measure(first_audit, name, unit, mode, warm=(SMALL, 5, mode))
+    second = measure(second_audit, name, unit, mode, warm=(SMALL, 5, mode))
+    return name, mode, second.value, seconds(second.seconds), second.seconds / first.seconds
+
+
 def _rounding_row(name, mode, time_limit, options):
     taken = measure(rounding, name, mode, time_limit, options, warm=(SMALL, "distance", 5, {"unit": 5}))
     unit, chosen_mode, error, bound, nearest = taken.value
     shown_mode = mode if chosen_mode == mode else f"{mode}: {chosen_mode}"
     rules = ", ".join(key if value is True else f"{key} {value}" for key, value in options.items() if key != "unit")
     figures = error, bound, nearest, error / nearest, seconds(taken.seconds), megabytes(taken.peak)
-    return name, shown_mode, rules or None, str(unit), f"{time_limit} s", *figures
+    limit = "default" if time_limit == "auto" else f"{time_limit} s"
+    return name, shown_mode, rules or None, str(unit), limit, *figures
