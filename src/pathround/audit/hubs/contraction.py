@@ -36,8 +36,10 @@ from pathround.runtime.compiled import as_int, inner, kernel
 _PROGRESS = Span(0.0, 0.35)
 _MAX_TURNS = 40_000
 """The most ways through one node that may need a shortcut. A network with more is too dense for labels."""
-_MAX_SETTLED = 3000
-"""The most nodes in one witness search. Giving up adds a needless shortcut, and near the top those breed more."""
+_MAX_SETTLED = 400
+"""The most nodes in one witness search. Giving up only adds a needless shortcut."""
+_MAX_SETTLED_IN_ORDER = 3000
+"""The same in a given order. That cannot put off a node with many shortcuts, so needless ones would breed more."""
 _MAX_LENGTH = FAR // 2 + 1
 """No shortest path is longer, so a longer way needs no shortcut."""
 
@@ -129,6 +131,7 @@ class _Witnesses(NamedTuple):
     """Its one cell has the number of the current search."""
     shortcuts: Ints
     """The source, target, length and hops of each shortcut for which there is no witness."""
+    most_settled: int
 
 
 class _Plan(NamedTuple):
@@ -169,6 +172,7 @@ def _remove_nodes(graph: SplitGraph, order: _Order, effort: Effort, *, may_share
         heap=np.empty((_MAX_TURNS, 2), np.int64),
         search=np.zeros(1, np.int64),
         shortcuts=np.empty((_MAX_TURNS, 4), np.int64),
+        most_settled=_MAX_SETTLED_IN_ORDER if order.is_given else _MAX_SETTLED,
     )
     while order.waiting[0]:
         steps = _contract(remaining, order, witnesses)
@@ -335,7 +339,7 @@ def _search_witnesses(
     size = as_int(1)
     settled = 0
     steps = 0
-    while size and heap[0, KEY] < horizon and settled < _MAX_SETTLED:
+    while size and heap[0, KEY] < horizon and settled < witnesses.most_settled:
         distance = heap[0, KEY]
         node = heap[0, NODE]
         size -= 1

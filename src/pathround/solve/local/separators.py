@@ -181,7 +181,7 @@ class HubSeparator:
         if finding.violated and not is_due:
             return finding
 
-        # The run holds a measurement back for its last audit, which will find this one at hand.
+        # This may take the time of the last audit's own measurement, which it spares.
         budget = self._budget.with_extra(self._hubs.measuring_cost) if is_only_chance else self._budget
         worst = self._hubs.shortfall(weights, budget, above=on_paths.error)
         self._has_measured = True

@@ -34,6 +34,10 @@ from pathround.solve.strategy.schedule import Allowance
 
 _SHORTENINGS = 3
 """Meeting the metric rule after a search costs about so many times as much as finding nearest rounding's shortcuts."""
+_FEWEST_MEASUREMENTS = 4.5
+"""A measurement of the distances is held back for the last audit, if the time has room for more than so many.
+
+With less, the search measures only once, and the last audit finds that at hand."""
 
 
 class Start(ExitStack):
@@ -82,8 +86,9 @@ class Start(ExitStack):
             self._auditor = auditor.with_rules(relaxed)
             self._weigh_shortcuts(auditor.rules.metric, budget)
 
-        if auditor.hubs is not None and not inquiry.is_whole:  # The last audit measures the distances once more.
-            self.allowance = self.allowance.without(auditor.hubs.measuring_cost)
+        measuring_cost = 0.0 if auditor.hubs is None or inquiry.is_whole else auditor.hubs.measuring_cost
+        if self.allowance.search.repeats(measuring_cost) > _FEWEST_MEASUREMENTS:
+            self.allowance = self.allowance.without(measuring_cost)
 
         self.sweep_seconds = 0.0 if inquiry.is_whole else auditor.work_per_worker / SECOND
         """Roughly what it takes to verify routes, if that was too long to be tried; else 0."""
