@@ -185,7 +185,8 @@ class HubSeparator:
         budget = self._budget.with_extra(self._hubs.measuring_cost) if is_only_chance else self._budget
         worst = self._hubs.shortfall(weights, budget, above=on_paths.error)
         self._has_measured = True
-        shortfalls = self._hubs.shortfalls(weights, budget, query)
+        if not is_only_chance:
+            shortfalls = self._hubs.shortfalls(weights, budget, query)
         work = finding.work + shortfalls.work + self._hubs.measuring_work
         self._work_at_measurement = work_done + work
         self._most_violated = len(shortfalls.violated.table)
