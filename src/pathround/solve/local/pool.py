@@ -34,7 +34,7 @@ _MAX_ENTRIES = 32_000_000
 """About the most entries in all rows together. Each takes 16 bytes, and twice that while the pool is rebuilt."""
 _CROWDED_SHARE = 0.75
 _KEPT_SHARE = 0.7
-"""A pool that is short of room with that share of those entries keeps this share of its rows: the tightest."""
+"""A pool that is short of room with that share of those entries keeps the tightest rows, up to this share of it."""
 _SPARE_ROWS = 1024
 """Every new table has room for at least this many more rows."""
 _SPARE_ENTRIES = 16 * _SPARE_ROWS
@@ -83,7 +83,8 @@ class Pool:
             kept = np.ones(len(self), bool)
             if self.table.state[ENTRY_COUNT] > _CROWDED_SHARE * _MAX_ENTRIES:
                 by_need = np.lexsort((-self._last_active, self.table.slack[: len(self)]))
-                kept[by_need[int(_KEPT_SHARE * len(self)) :]] = False
+                entries = np.cumsum(self.table.about[by_need, SIZE])
+                kept[by_need] = entries <= _KEPT_SHARE * entries[-1]
             self._rebuild(kept, spare_entries=2 * len(self.moves.edge))
 
     def trim(self) -> None:
