@@ -32,6 +32,7 @@ ROUNDINGS = [
     ("new-york-directed", "auto", "auto", BYTE),
     ("new-york-directed", "distance", 180, BYTE),
     ("road-1000000", "distance", 300, {"unit": 5}),
+    ("road-1000000", "distance", "auto", {"unit": 5}),
 ]
 """Each is a network, a mode, a time limit and further options."""
 
