@@ -100,7 +100,7 @@ class General:
     def _prove_from_minima(self) -> None:
         """A minimum weight can force an error of many units on a long path, which is far beyond the prover."""
         problem = self._problem
-        lower = problem.limits.lower[problem.twin]
+        lower = problem.edge_limits.lower
         if problem.hubs is not None and problem.bounds_paths and lower.any() and not self._incumbent.settled:
             with suppress(TooCostly, TooManyZeroPaths):
                 self._incumbent.prove(problem.hubs.least_growth(lower, self._budget))

@@ -241,6 +241,11 @@ class Problem:
         np.minimum.at(upper, self.twin[totals.edges], np.repeat(totals.table[:, HIGH], totals.table[:, SIZE]))
         return _Ranges(rules.allowed.at_least(lower), rules.allowed.at_most(upper))
 
+    @property
+    def edge_limits(self) -> _Ranges:
+        """The same for every edge, in new arrays."""
+        return _Ranges(self.limits.lower[self.twin], self.limits.upper[self.twin])
+
     @cached_property
     def _twin_weights(self) -> _Ranges:
         """For each edge, the least and the greatest weight of a shortest path among it and its twins."""

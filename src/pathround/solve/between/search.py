@@ -79,7 +79,7 @@ class SkeletonSearch(Method):
             Problem(auditor, on_path, problem.span, nearest_error=problem.nearest_error), self._draft
         )
 
-        self._lower, self._upper = (limit[problem.twin] for limit in problem.limits)
+        self._lower, self._upper = problem.edge_limits
         is_outside = self._skeleton.chain == OUTSIDE
         rounding = Baseline.NEAREST if problem.rules.mode is Mode.OBLIVIOUS else Baseline.CEIL
         values = np.where(is_outside, network.baseline(rounding), network.baseline())

@@ -104,13 +104,13 @@ class Descent:
             _add_traffic(self._paths, traffic, begin, end)
         return traffic[self._problem.twin]
 
-    def passes(self, work: float, most_passes: int = TUNING.most_passes) -> Iterator[Finding]:
+    def passes(self, work: float) -> Iterator[Finding]:
         """Descend for about so much work, and yield that of each slice. In oblivious mode, also yield roundings."""
         problem = self._problem
         nodes = np.arange(len(self._paths.node_start) - 2)
         pass_work = _BRANCH_WORK * len(self._paths.term) + _NODE_WORK * len(nodes)
         affordable = work // pass_work
-        passes_left = int(np.clip(affordable, TUNING.fewest_passes, most_passes))
+        passes_left = int(np.clip(affordable, TUNING.fewest_passes, TUNING.most_passes))
         sharpness = TUNING.first_sharpness
         while passes_left > 0:
             meter = Meter()

@@ -31,7 +31,7 @@ class Design:
 
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        lower, upper = (limit[problem.twin] for limit in problem.limits)
+        lower, upper = problem.edge_limits
         self._pins = np.unique(lower[lower == upper])
         self._is_free = lower < upper
         self._ideals = np.clip(problem.centres / problem.network.unit_ticks, lower, upper)
@@ -73,6 +73,6 @@ class Design:
 def snapped(problem: Problem, table: Ints, wanted: Floats) -> Ints:
     """For each edge, the value of the table that is nearest the `wanted` one among those that its limits leave."""
     values = AllowedValues(table)
-    lower, upper = (limit[problem.twin] for limit in problem.limits)
+    lower, upper = problem.edge_limits
     nearest = table[np.searchsorted((table[:-1] + table[1:]) / 2, wanted, "right")]
     return np.clip(nearest, values.at_least(lower), values.at_most(upper))

@@ -69,7 +69,7 @@ class TableSearch(PoolSearch):
         self._table = problem.rules.allowed.values
 
         budget.check()
-        lower, upper = (limit[problem.twin] for limit in problem.limits)
+        lower, upper = problem.edge_limits
         lower = np.where(problem.idle, upper, lower)
         self._pool = Pool(problem, single_moves(problem, lower < upper), rng)
         self._joint = moves_of(problem, lower < upper)
