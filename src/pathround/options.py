@@ -8,7 +8,8 @@ import functools
 import inspect
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from os import PathLike
-from typing import Annotated, Any, NamedTuple, TypedDict, TypeVar, cast, get_type_hints
+from threading import Event
+from typing import Annotated, Any, Literal, NamedTuple, TypedDict, TypeVar, cast, get_type_hints
 
 from pathround.model.errors import OptionError
 from pathround.model.terms import Mode, Number, PerEdge
@@ -116,6 +117,13 @@ class Limit(TypedDict, total=False):
     time_limit: Annotated[
         float | str | None,
         _run("S", "Seconds to search; inf waits for a proof.", "auto", default_means="30, or more on a large network"),
+    ]
+    work: Annotated[Number | None, _run("N", "Search for N steps of about a second each; the result then repeats.")]
+    patience: Annotated[Number | None, _run("S", "End after S seconds without a better error or bound.")]
+    stop: Annotated[Event | None, _run(None, "Once this event is set, the call ends as after Ctrl-C.", flags="")]
+    on_interrupt: Annotated[
+        Literal["return", "raise"],
+        _run(None, "Whether Ctrl-C returns the best result, or raises with it as `result`.", "return", flags=""),
     ]
 
 

@@ -1,12 +1,14 @@
 """`check`, and the forms in which the integers to check may be given."""
 
 from collections.abc import Iterable, Mapping
+from threading import Event
 from typing import Any, Unpack
 
 import numpy as np
 
 from pathround import formats
-from pathround.api.question import ask, read_mode, seconds
+from pathround.api.limits import plain_budget, stop_signal
+from pathround.api.question import ask, read_mode
 from pathround.audit.judging import JudgingInterrupted, judge
 from pathround.formats.common.options import ROUNDED
 from pathround.formats.gtfs.timetable import Timetable
@@ -14,10 +16,10 @@ from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
 from pathround.model.numbers import natural, one_of, positive, whole
 from pathround.model.remarks import FaresAtOtherUnit
-from pathround.model.terms import Baseline, Mode
+from pathround.model.terms import Baseline, Mode, Number
 from pathround.options import CheckOptions, takes
 from pathround.report.making import audit_of
-from pathround.report.notes import sentence
+from pathround.report.notes import note
 from pathround.report.results import Audit, Interrupted
 from pathround.tariffs.audit.fares import audit_fares
 
@@ -30,6 +32,8 @@ def check(
     baseline: Baseline | str | None = None,
     sample: int | None = None,
     time_limit: float | None = None,
+    work: Number | None = None,
+    stop: Event | None = None,
     **options: Unpack[CheckOptions],
 ) -> Audit:
     """Judge a rounding by the paper's Definition 1, over all pairs and all tied shortest paths, in exact arithmetic.
@@ -45,9 +49,11 @@ def check(
         sample: Follow only the paths from this many random vertices. A pass is then not a proof.
         time_limit: Seconds for the figures that need all pairs; `estimated` lists those that they did not suffice for.
             On a large road-like network the error is exact all the same, even if that takes longer.
+        work: The same in counted steps, so that the estimates repeat.
+        stop: Once this event is set, the call ends as after Ctrl-C.
 
     Raises:
-        KeyboardInterrupt: On Ctrl-C. Its attribute `audit` has what was known by then, or None.
+        KeyboardInterrupt: On Ctrl-C or `stop`. Its attribute `audit` has what was known by then, or None.
 
     >>> audit = check([("a", "b", 1.5), ("b", "c", 1.5), ("a", "c", 3.4)], baseline="nearest")
     >>> audit.valid, str(audit.error), audit.changed_route.new.vertices
@@ -71,15 +77,17 @@ def check(
             data, weights, failures, notes = audit_fares(data, tariff)
         options.setdefault("unit", tariff.unit)
         if positive(options["unit"], "the unit") != tariff.unit:
-            notes.append(sentence(FaresAtOtherUnit(tariff.unit, tariff.measure)))
+            notes.append(note(FaresAtOtherUnit(tariff.unit, tariff.measure)))
 
     rounding = kind or integers_for(data, weights, options.get("no_edge"))
     try:
-        judgement = judge(ask(data, options), rounding, sample=sources, time_limit=seconds(time_limit))
-    except JudgingInterrupted as stop:
-        if stop.judgement is None:
+        question = ask(data, options)
+        limit = plain_budget(time_limit, work)
+        judgement = judge(question, rounding, sample=sources, limit=limit, stop=stop_signal(stop))
+    except JudgingInterrupted as interrupt:
+        if interrupt.judgement is None:
             raise Interrupted(None) from None
-        raise Interrupted(audit_of(stop.judgement, failures=failures, notes=notes)) from None
+        raise Interrupted(audit_of(interrupt.judgement, failures=failures, notes=notes)) from None
     return audit_of(judgement, failures=failures, notes=notes)
 
 

@@ -7,7 +7,8 @@ from typing import Any, Unpack
 
 from pathround import formats
 from pathround.api.answering import answer
-from pathround.api.question import ask, timed
+from pathround.api.limits import raise_if_interrupted, timed
+from pathround.api.question import ask
 from pathround.api.zones import search_for_zones
 from pathround.formats import registry
 from pathround.formats.common.files import FilePath
@@ -42,7 +43,9 @@ def fares(feed: FilePath | Dataset, **options: Unpack[FareOptions]) -> Tariff:
     count_walks = bool(options.get("count_walks"))
     question, budget = timed(question, options)
     outcome = search_for_zones(question, budget, draft.data.on_foot, count_walks=count_walks)
-    return Tariff(draft, answer(outcome), question)
+    tariff = Tariff(draft, answer(outcome), question)
+    raise_if_interrupted(question, options, tariff)
+    return tariff
 
 
 def prepare(feed: FilePath | Dataset, options: Mapping[str, Any]) -> tuple[Draft, Question]:

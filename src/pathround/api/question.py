@@ -1,10 +1,8 @@
-"""From the user's options to a `Question` and a `Budget`. No dictionary of options goes past this point."""
+"""From the user's options to a `Question`. No dictionary of options goes past this point."""
 
-import math
 import os
 from collections.abc import Mapping
 from concurrent.futures import Executor
-from fractions import Fraction
 from importlib import import_module
 from typing import Any
 
@@ -13,19 +11,13 @@ from pathround.model.dataset import Dataset
 from pathround.model.errors import OptionError
 from pathround.model.numbers import natural, positive
 from pathround.model.question import Question
-from pathround.model.remarks import MoreTime
 from pathround.model.rules.rule import RULES, Rule
 from pathround.model.rules.symmetric import Symmetric
 from pathround.model.terms import Choice, Mode, error_counts_paths
-from pathround.options import Limit, RoundOptions, RuleOptions, Scope, Trade, complete, flag_of, table
-from pathround.report.notes import sentence
-from pathround.report.progress import in_words
-from pathround.runtime.budget import Budget
-from pathround.runtime.progress import Progress
+from pathround.options import RoundOptions, RuleOptions, Scope, Trade, complete, flag_of, table
+from pathround.report.progress import listener_for
 
 _MOST_WORKERS = 1024
-_LONGEST_LIMIT = Fraction(10**12)
-"""Seconds. A longer limit might not fit a float."""
 _RULES_ON_ROUTES = {"relative": "the sums along shortest paths", "max_detour": "the routes that the integers choose"}
 """With what each of them limits."""
 
@@ -37,8 +29,8 @@ def ask(
     given = complete(RoundOptions, options)
     workers = _workers(given["workers"])
     seed = natural(given["seed"], "the seed")
-    is_auto = may_choose_unit and _is_auto(given["unit"])
-    unit = None if is_auto else positive(given["unit"], "the unit")
+    chooses_unit = may_choose_unit and is_auto(given["unit"])
+    unit = None if chooses_unit else positive(given["unit"], "the unit")
     mode, choice = read_mode(given["mode"])
     epsilon = None if given["epsilon"] is None else positive(given["epsilon"], "epsilon")
     precision = None if given["precision"] is None else positive(given["precision"], "the precision")
@@ -60,9 +52,9 @@ def ask(
         seed=seed,
         workers=workers,
         executor=_executor(given["executor"]),
-        listener=None if given["progress"] is None else in_words(given["progress"]),
+        listener=listener_for(given["progress"]),
     )
-    if is_auto and not min(question.caps.values(), default=question.rule_value("levels") or 0):
+    if chooses_unit and not min(question.caps.values(), default=question.rule_value("levels") or 0):
         raise OptionError(
             'the unit "auto" needs a maximum weight of 1 or more, or such a maximum distance, to fit the integers under'
             "; or a number of levels"
@@ -75,30 +67,7 @@ def ask(
     return at_its_unit(question) if has_one_unit else question
 
 
-def timed(question: Question, options: Mapping[str, Any], searches: int = 1) -> tuple[Question, Budget]:
-    """The budget of so many searches, which runs from now. Where it is more than usual, the user hears that at once."""
-    time_limit = complete(Limit, options)["time_limit"]
-    if not _is_auto(time_limit):
-        return question, Budget(seconds(time_limit))
-    from pathround.solve.strategy.schedule import USUAL_LIMIT, default_limit
-
-    limit = default_limit(question.data, searches)
-    if limit > USUAL_LIMIT:
-        remark = MoreTime(limit)
-        question = question.with_warnings([sentence(remark)])
-        if question.listener is not None:
-            question.listener(Progress("preparing", 0.0), remark)
-    return question, Budget(limit)
-
-
-def seconds(time_limit: object) -> float:
-    """None and infinity both mean no limit."""
-    if time_limit is None or str(time_limit).strip().lower().lstrip("+") in ("inf", "infinity"):
-        return math.inf
-    return float(min(positive(time_limit, "the time limit"), _LONGEST_LIMIT))
-
-
-def _is_auto(value: object) -> bool:
+def is_auto(value: object) -> bool:
     return isinstance(value, str) and value.strip().lower() == "auto"
 
 

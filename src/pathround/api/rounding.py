@@ -6,7 +6,8 @@ from typing import Unpack
 
 from pathround import formats
 from pathround.api.answering import answer
-from pathround.api.question import ask, timed
+from pathround.api.limits import raise_if_interrupted, timed
+from pathround.api.question import ask
 from pathround.model.errors import OptionError
 from pathround.model.numbers import natural, positive
 from pathround.model.terms import Number
@@ -34,7 +35,9 @@ def round_weights(graph: object, **options: Unpack[RoundOptions]) -> Result:
     - `executor` may also be a Dask client or a `concurrent.futures.Executor`.
     - The time limit does not count compilation on first use. None is no limit, and "auto" is 30 s, or more on a
       network of over 100,000 vertices.
-    - A seed alone does not repeat a run. The integers repeat only with one worker, and time to spare for every step.
+    - With `work`, the same question gives the same integers, and `time_limit` is only a guard that is off by default.
+      Without it, so does a run that ends by itself within half of its time limit, as with a proof.
+    - `stop` never raises: without a rounding by then, the status is unknown.
 
     Raises:
         InputError: The network or an option cannot be used. It is a `ValueError`.
@@ -49,7 +52,10 @@ def round_weights(graph: object, **options: Unpack[RoundOptions]) -> Result:
     from pathround.solve.strategy.units import search
 
     question = ask(formats.load(graph, **options), options, may_choose_unit=True)
-    return answer(search(*timed(question, options)))
+    question, budget = timed(question, options)
+    result = answer(search(question, budget))
+    raise_if_interrupted(question, options, result)
+    return result
 
 
 @takes(ScanOptions, unit="scan takes units, a list, in place of unit")
@@ -81,7 +87,9 @@ def scan(graph: object, units: Iterable[Number] | None = None, **options: Unpack
 
         check_units(question, ladder)
     questions = [variant.at_unit(unit) for variant in variants or [question] for unit in ladder]
-    return scan_of(each_in_turn(questions, budget))
+    survey = scan_of(each_in_turn(questions, budget))
+    raise_if_interrupted(question, options, survey)
+    return survey
 
 
 def _read_levels(levels: object) -> list[int]:

@@ -4,6 +4,7 @@ A sweep is a one-to-all search by PHAST, from each of some sources, that judges 
 """
 
 import copy
+import math
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
@@ -31,6 +32,7 @@ from pathround.model.remarks import Remark
 from pathround.model.rules import Rules
 from pathround.model.terms import Mode, error_counts_distances, error_counts_paths, route_margin
 from pathround.runtime.budget import SECOND, Budget, Stopped
+from pathround.runtime.work import count, uncounted
 
 _LARGE_SIZE = 1_000_000
 """Sources times edges, above which sweeps take most of a run's time."""
@@ -42,6 +44,12 @@ _SOURCE_WORK = 50
 """The work of a search from one source without elimination, for each arc."""
 _SORTING_WORK = 60
 """The work of putting the arcs in order, for each arc."""
+_JOB_WORK = 12_000
+_JOB_ARC_WORK = 12
+"""The work of customising a hierarchy, at least and for each arc."""
+_SPARSE_SHARE = 1 / 2
+_DENSE_SHARE = 1 / 8
+"""The work of each step of a sweep. In a dense network, most arcs are too long to be looked at."""
 _PIECES_PER_WORKER = 4
 """A sweep is cut into at least so many pieces for each worker, so that all finish at about the same time."""
 _HOPS_TO_THE_RIM = 3
@@ -176,7 +184,7 @@ class Auditor:
 
         One that `compares` finds the figures of an audit. To `eliminate` pays only over a few dozen sources.
         """
-        budget.check()
+        budget.check(_JOB_WORK + _JOB_ARC_WORK * len(self.arcs.head))
         sums = self._customiser.zero_components.rounded_sums(weights, self.network.unit_ticks)
         metric = self._customiser.metric(sums, budget, eliminate=eliminate)
         margin = route_margin(self.rules.mode)
@@ -197,7 +205,7 @@ class Auditor:
         # Between chosen vertices, a new tie shows only as a detour.
         max_detour = 0 if is_between and job.is_strong else self.rules.detour_ticks
         if compares or max_detour is not None:
-            budget.check()
+            budget.check(_JOB_WORK + _JOB_ARC_WORK * len(self.arcs.head))
             on_integers = Customiser(self.arcs, metric.values)
             # Fare mode promises nothing of detours, and the paths through its zones are far too many to follow.
             true_sums = on_integers.zero_components.sums(self.network.ticks, only_small=not bounds_paths)
@@ -219,7 +227,8 @@ class Auditor:
         if len(hierarchy.start) - 1 == self.network.vertices:
             return hierarchy
         if self._unsplit_hierarchy is None:
-            self._unsplit_hierarchy = build_hierarchy(unsplit_graph(self.arcs, self.network.ticks), budget)
+            with uncounted():
+                self._unsplit_hierarchy = build_hierarchy(unsplit_graph(self.arcs, self.network.ticks), budget)
         return self._unsplit_hierarchy
 
     def work(self, job: Job) -> int:
@@ -247,10 +256,12 @@ class Auditor:
         pieces = [sources[first : first + size] for first in range(0, max(len(sources), 1), size)]
         done: list[Findings] = []
         violated_count = 0
+        piece_work = self._sweep_work(job, size) / min(team.workers, len(pieces))
         try:
             with closing(team.run(self.arcs, job, pieces, budget)) as results:
                 for findings in results:
                     done.append(findings)
+                    count(piece_work)
                     violated_count += len(findings.violated.table)
                     if on_progress is not None:
                         on_progress(len(done) / len(pieces))
@@ -266,6 +277,13 @@ class Auditor:
             violated=Constraints.join([findings.violated for findings in done]),
             arc_distances=np.concatenate([findings.arc_distances for findings in done]),
         )
+
+    def _sweep_work(self, job: Job, source_count: int) -> float:
+        """Without elimination, sources that lie far apart gain nothing from sharing a batch."""
+        if job.metric.hierarchy.core == 0 and not self.network.is_dense:
+            return self.source_work * source_count
+        share = _DENSE_SHARE if self.network.is_dense else _SPARSE_SHARE
+        return share * self.work(job) * math.ceil(source_count / LANES)
 
     def _piece_size(self, job: Job, source_count: int, team: Team, *, may_end_early: bool) -> int:
         """The number of sources that a worker is given at a time."""
@@ -296,6 +314,7 @@ class Auditor:
     def distances_from(self, source: int) -> Ints:
         """The true distance to each vertex in ticks, or `FAR`."""
         metric = self._metric_without_values
+        count(_SWEEP_WORK * len(self.arcs.head))
         distances = labels_from(metric, source)[:, 0].take(ROWS * metric.hierarchy.exit + DISTANCE)
         arrival = self.network.arrivals[source]
         if arrival != source:  # The way from a terminal to its own copy is no trip.
@@ -316,7 +335,8 @@ class Auditor:
     @cached_property
     def _metric_without_values(self) -> Metric:
         sums = self._customiser.zero_components.sums(np.zeros(self.network.edges, np.int64))
-        return self._customiser.metric(sums, Budget())
+        with uncounted():
+            return self._customiser.metric(sums, Budget())
 
     def longest_ticks(self, budget: Budget) -> int:
         """The exact length of some shortest path that counts, which is the longest unless that is costly to find."""
@@ -348,5 +368,6 @@ class Auditor:
     def shortened_ticks(self, budget: Budget) -> Ints:
         """The true distance between the ends of each edge."""
         if not self._shortened_ticks:
-            self._shortened_ticks.append(self.shortcuts(self.network.ticks, budget).shortened)
+            with uncounted():
+                self._shortened_ticks.append(self.shortcuts(self.network.ticks, budget).shortened)
         return self._shortened_ticks[0]

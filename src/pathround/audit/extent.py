@@ -8,11 +8,14 @@ of the other vertices by the triangle inequality, so a few searches often find t
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components, dijkstra
+import scipy
 
 from pathround.model.arrays import Ints
+from pathround.runtime import work
 from pathround.runtime.budget import Budget
 
+_VISIT_WORK = 10
+"""That of a search, for each vertex and arc."""
 _MOST_VISITS = 30_000_000
 """About so many edges and vertices are visited in all."""
 _VISITS_TO_START = 3000
@@ -40,8 +43,8 @@ def furthest(graph: Any, directed: bool, arrivals: Ints, budget: Budget) -> Furt
     """
     count = graph.shape[0]
     reverse = graph.T.tocsr() if directed else None
-    _, weak_component = connected_components(graph, directed, "weak")
-    _, strong_component = connected_components(graph, directed, "strong")
+    _, weak_component = scipy.sparse.csgraph.connected_components(graph, directed, "weak")
+    _, strong_component = scipy.sparse.csgraph.connected_components(graph, directed, "strong")
     component_weight = np.bincount(weak_component, np.ravel(graph.sum(axis=1)))
     upper = component_weight[weak_component]
     lower = np.zeros(count)
@@ -53,16 +56,17 @@ def furthest(graph: Any, directed: bool, arrivals: Ints, budget: Budget) -> Furt
         is_candidate = upper > best.distance * (1 + _FLOAT_NOISE)
         if not is_candidate.any() or (turn >= _SURE_SOURCES and budget.is_spent):
             break
+        work.count(_VISIT_WORK * (graph.nnz + count))
         preference = upper if turn % 2 == 0 else -lower
         source = int(np.where(is_candidate, preference, -np.inf).argmax())
-        from_source = dijkstra(graph, directed=directed, indices=source)
+        from_source = scipy.sparse.csgraph.dijkstra(graph, directed=directed, indices=source)
         from_source[arrivals[source]] = 0
         eccentricity = float(from_source[np.isfinite(from_source)].max())
         best = max(best, Furthest(eccentricity, source))
 
         # The bounds hold for the vertices that reach the source and that it reaches.
         mutual = np.flatnonzero(strong_component == strong_component[source])
-        to_source = from_source if reverse is None else dijkstra(reverse, indices=source)
+        to_source = from_source if reverse is None else scipy.sparse.csgraph.dijkstra(reverse, indices=source)
         upper[mutual] = np.minimum(upper[mutual], to_source[mutual] + eccentricity)
         at_least = np.maximum(to_source[mutual], eccentricity - from_source[mutual])
         lower[mutual] = np.maximum(lower[mutual], at_least)

@@ -25,8 +25,8 @@ from pathround.model.remarks import AuditInterrupted, FiguresSettled, Remark
 from pathround.model.results import AuditFacts
 from pathround.model.rules import Rules
 from pathround.model.terms import Baseline
-from pathround.runtime.budget import Budget, Stopped
-from pathround.runtime.monitor import Monitor
+from pathround.runtime.budget import Budget, Signal, Stopped
+from pathround.runtime.monitor import Halt, Monitor
 from pathround.runtime.progress import Reporter, Stage
 
 _LIMITED_STAGES = ("preparing", "auditing")
@@ -62,17 +62,18 @@ def judge(
     weights: Sequence[int] | Baseline,
     *,
     sample: int | None = None,
-    time_limit: float = math.inf,
+    limit: Budget | None = None,
+    stop: Signal | None = None,
 ) -> Judgement:
     """Audit integers, or a baseline, over all pairs or from a `sample` of so many sources.
 
-    The time limit is for the figures that need all pairs. Raises `JudgingInterrupted` on Ctrl-C.
+    The `limit` is for the figures that need all pairs. Raises `JudgingInterrupted` on Ctrl-C, or once `stop` is set.
     """
     network = question.network(0 if isinstance(weights, Baseline) else sum(weights))
     rules = Rules(network, question.mode, question.rules)
     rounded = rules.baseline(weights) if isinstance(weights, Baseline) else np.array(weights, np.int64)
     if isinstance(weights, Baseline) and exact_sum(rounded) * network.unit_ticks > MAX_ROUNDED_TICKS:
-        return judge(question, rounded.tolist(), sample=sample, time_limit=time_limit)
+        return judge(question, rounded.tolist(), sample=sample, limit=limit, stop=stop)
     doubts = [
         *noise_remarks(question, network, rules),
         *fit_remarks(network, rounded),
@@ -82,8 +83,11 @@ def judge(
     if sample is not None and sample < len(network.sources):
         sources = np.random.default_rng(question.seed).choice(network.sources, sample, replace=False)
 
-    with Monitor(question.listener, Budget()) as monitor, closing(team_for(question)) as team:
-        hearing = _Hearing(question, Auditor(network, rules, team), monitor, time_limit)
+    halt = Halt(stop)
+    limit = limit or Budget()
+    whole = Budget(clock=limit.clock, signals=(halt,))
+    with Monitor(question.listener, whole, halt) as monitor, closing(team_for(question)) as team:
+        hearing = _Hearing(question, Auditor(network, rules, team), monitor, limit)
         try:
             hearing.hold(rounded, sources)
         except (Stopped, KeyboardInterrupt):
@@ -95,17 +99,17 @@ def judge(
 class _Hearing:
     """Follows the plan of one audit, and keeps the latest facts in case it is interrupted."""
 
-    def __init__(self, question: Question, auditor: Auditor, monitor: Monitor, time_limit: float) -> None:
+    def __init__(self, question: Question, auditor: Auditor, monitor: Monitor, limit: Budget) -> None:
         self._question = question
         self._auditor = auditor
         self._monitor = monitor
-        self._time_limit = time_limit
+        self._limit = limit
         self.facts: AuditFacts | None = None
 
     def hold(self, rounded: Ints, sources: Ints | None) -> None:
         inquiry = Inquiry(self._auditor, rounded, self._question.epsilon, begin=self._begin)
         whole = self._monitor.budget
-        limited = whole.at_most(self._time_limit)
+        limited = whole.until_end_of(self._limit)
         if sources is None:
             in_time(inquiry, limited, whole, self._question.seed, self._keep_and_tell)
         else:
@@ -113,10 +117,11 @@ class _Hearing:
 
     def judgement(self, doubts: Sequence[Remark], *last: Remark) -> Judgement:
         assert self.facts is not None
-        return Judgement(self._question, self.facts, (*doubts, *self._auditor.remarks, *last))
+        remarks = (*doubts, *self._auditor.remarks, *last)
+        return Judgement(self._question, self.facts, remarks, self._monitor.budget.work_spent)
 
     def _begin(self, stage: Stage, expected: float) -> Reporter:
-        until = self._time_limit if stage in _LIMITED_STAGES else math.inf
+        until = self._limit.limit if stage in _LIMITED_STAGES else math.inf
         return self._monitor.pace(stage, expected, until=until)
 
     def _keep(self, facts: AuditFacts) -> None:

@@ -7,13 +7,14 @@ import math
 from fractions import Fraction
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from pathround.audit.extent import furthest
 from pathround.model.arrays import Floats, group_by
 from pathround.model.dataset import Dataset
 from pathround.model.network import arrivals_of, graph_of, split_terminals
 from pathround.model.numbers import Rationals
+from pathround.runtime import work
 from pathround.runtime.budget import Budget
 
 _REACH = 1 + 1e-9
@@ -29,6 +30,10 @@ def logarithms(weights: Rationals) -> Floats:
         return np.array([math.log10(top) - math.log10(bottom) if top else -math.inf for top, bottom in pairs])
     with np.errstate(divide="ignore"):
         return np.asarray(np.log10(weights.numerators / weights.denominators))
+
+
+_SEARCH_WORK = 10_000
+"""That of one short search, beside a step for each vertex."""
 
 
 class Lengths:
@@ -75,8 +80,11 @@ class Lengths:
             if tail in searched:
                 continue
             searched.add(tail)
+            work.count(_SEARCH_WORK + len(self._arrivals))
             leaving = by_tail[starts[tail] : starts[tail + 1]]
-            distances = dijkstra(self._graph, self._directed, tail, limit=length * _REACH)[self._heads[leaving]]
+            distances = scipy.sparse.csgraph.dijkstra(self._graph, self._directed, tail, limit=length * _REACH)[
+                self._heads[leaving]
+            ]
             if only_shortest:
                 distances = distances[distances >= self._lengths[leaving] * _AS_LONG]
             span = max(span, distances.max(initial=0))

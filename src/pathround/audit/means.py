@@ -28,6 +28,11 @@ MOST_PAIRS = 2_000_000
 """Without a demand, the quantiles come from at most so many pairs."""
 _SAMPLED_ORIGINS = 256
 """Those pairs have at least so many origins, if there is time for them."""
+_PAIR_WORK = 10
+_SEARCH_WORK = 8
+"""The work of one pair, and that of a batch of sources for each vertex and edge."""
+_MOST_SEARCH_WORK = 3_000_000
+"""A larger network is measured on labels."""
 _FIGURES = ("mean_error", "bias", "median_error", "p95_error")
 
 Measure = Callable[[Ints, Ints, Ints], tuple[Ints, Ints]]
@@ -128,8 +133,9 @@ def lengths_from(
 ) -> Lengths:
     """The trips that count, of those that begin at these `origins`. Without a demand, there are at most `pairs`."""
     parts = []
+    search_work = min(_SEARCH_WORK * (network.vertices + network.edges), _MOST_SEARCH_WORK)
     for sources, columns, ends, counts in _batches(network, origins, pairs or MOST_PAIRS):
-        budget.check()
+        budget.check(search_work + _PAIR_WORK * len(ends))
         true, rounded = measure(sources, columns, network.arrivals[ends])
         is_trip = (true < FAR) & (sources[columns] != ends)
         parts.append([column[is_trip] for column in (sources[columns], ends, true, rounded, counts)])

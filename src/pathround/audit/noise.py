@@ -11,7 +11,7 @@ from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from pathround.model.arrays import Ints, lightest_by_key
 from pathround.model.dataset import Dataset
@@ -98,7 +98,7 @@ def _near_ties(network: Network) -> Iterator[_Tie]:
     sources = np.linspace(0, count - 1, min(count, _MOST_SOURCES, _WORK // len(edges) + 1), dtype=int)
     seen_cycles: set[frozenset[int]] = set()
     for source in sources.tolist():
-        distances, parents = dijkstra(graph, indices=source, return_predecessors=True)
+        distances, parents = scipy.sparse.csgraph.dijkstra(graph, indices=source, return_predecessors=True)
         reached = np.flatnonzero(parents >= 0)
         tree_keys = parents[reached].astype(np.int64) * count + reached
         tree_edge = np.full(count, -1)

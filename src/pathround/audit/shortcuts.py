@@ -14,6 +14,7 @@ from pathround.model.constraint import METRIC, Constraint, Way
 from pathround.model.network import Network
 from pathround.runtime.budget import Budget
 from pathround.runtime.compiled import inner, kernel
+from pathround.runtime.work import count
 
 _SLICE = 20_000_000
 """The work between two looks at the budget. Following an arc counts as 1."""
@@ -47,19 +48,20 @@ class Shortcuts:
 
     def __init__(self, network: Network, arcs: Arcs, lengths: Ints, budget: Budget) -> None:
         order = np.lexsort((lengths[arcs.edge], arcs.tail))
-        count = network.vertices
+        vertices = network.vertices
         self._network = network
         self._edge = arcs.edge[order]
         self._tail = arcs.tail
         self._graph = _Graph(arcs.start, arcs.head[order], lengths[self._edge])
-        self._labels = _Labels(np.full(count, FAR), np.zeros(count, np.int64), np.zeros(count, np.int64))
+        self._labels = _Labels(np.full(vertices, FAR), np.zeros(vertices, np.int64), np.zeros(vertices, np.int64))
         self._arc_distances = np.empty(len(order), np.int64)
         self.work = _SORTING_WORK * len(order)
         source = 0
-        while source < count:
+        while source < vertices:
             budget.check()
-            source, work = _search_from_each(self._graph, source, count, self._labels, self._arc_distances)
+            source, work = _search_from_each(self._graph, source, vertices, self._labels, self._arc_distances)
             self.work += work
+            count(work)
         self.shortened = np.zeros(network.edges, np.int64)
         """Each edge's length replaced by the distance between its ends, which is 0 for a self-loop."""
         self.shortened[self._edge] = self._arc_distances

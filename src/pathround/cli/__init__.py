@@ -5,6 +5,7 @@ Commands import the library when they run, so `--help` loads neither NumPy nor N
 they end.
 """
 
+import gc
 import io
 import signal
 import sys
@@ -17,6 +18,8 @@ from pathround.cli.errors import reporting_errors
 from pathround.cli.flags import with_flags
 from pathround.cli.help import GroupedHelp
 from pathround.runtime import __version__
+
+_OBJECTS_PER_COLLECTION = 200_000
 
 app = typer.Typer(
     add_completion=False,
@@ -45,7 +48,7 @@ def _root(
     """Round a network's edge weights to small integers without changing its shortest paths."""
 
 
-for _name in ("round", "check", "scan", "map", "fares", "diff", "reduce"):
+for _name in ("round", "check", "scan", "map", "fares", "diff", "reduce", "compile"):
     _command = import_module(f"pathround.cli.{_name}").command
     app.command(_name, cls=GroupedHelp)(reporting_errors(with_flags(_command)))
 
@@ -57,4 +60,9 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")  # a name that the console cannot show must not end the run
     # A batch system or `timeout` that ends the job should get the best rounding too.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    app(prog_name="pathround")
+    # Loading the libraries makes many objects and no garbage, and looking through them takes a fifth of that time.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        app(prog_name="pathround")
+    finally:
+        gc.freeze()  # or they are all looked through once more at exit

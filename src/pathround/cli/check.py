@@ -28,6 +28,7 @@ def command(
     time_limit: Annotated[
         float | None, main_option("S", "Estimate the figures that need all pairs from so many seconds.")
     ],
+    work: Annotated[str | None, main_option("N", "The same in steps of about a second, so that they repeat.")],
     options: _Options,
     reading: FileOptions,
     verbose: Verbose,
@@ -54,7 +55,9 @@ def command(
     with Display() as progress:
         try:
             asked = options | {"progress": progress}
-            audit = api.check(dataset, integers, baseline=baseline, sample=sample, time_limit=time_limit, **asked)
+            audit = api.check(
+                dataset, integers, baseline=baseline, sample=sample, time_limit=time_limit, work=work, **asked
+            )
         except Interrupted as stop:
             if stop.audit is None:
                 raise

@@ -42,9 +42,10 @@ def command(
         raise OptionError("say where the feed goes, such as -o tariff.zip")
 
     from pathround.api.fares import prepare
-    from pathround.api.question import timed
+    from pathround.api.limits import timed
     from pathround.api.zones import search_for_zones
     from pathround.cli import summary
+    from pathround.cli.checkpoint import Checkpoint
     from pathround.cli.progress import Display
     from pathround.formats import distance_table
     from pathround.formats.common.sources import spare_inputs
@@ -64,6 +65,7 @@ def command(
     if table is not None:
         distance_table.delimiter_of(table)
         distance_table.check_size(data)
+    display.checkpoint = Checkpoint(data, output, options, as_table=True)
     with display:
         outcome = search_for_zones(*timed(question, options), data.on_foot, count_walks=options["count_walks"])
 
@@ -76,6 +78,7 @@ def command(
                 tariff.save(output)
                 if table is not None:
                     tariff.save_table(table)
+        display.checkpoint.remove()
         if as_json:
             written: dict[str, Any] = {"fares": None, "output": None, "table": None}
             if tariff is not None:

@@ -18,6 +18,7 @@ from pathround.options import FileOptions, Option, PriceOptions, Unit, Zoning, m
 if TYPE_CHECKING:
     from pathround.cli.progress import Display
     from pathround.maps.api import ZoneMap
+    from pathround.maps.brief import Brief
     from pathround.maps.scene import Scene
     from pathround.model.dataset import Dataset
     from pathround.model.outcome import Judgement, Outcome
@@ -79,25 +80,21 @@ def command(
     dataset = terminal.load(path, reading)
 
     from pathround.api.checking import integers_for
-    from pathround.api.maps import published_options
-    from pathround.api.question import ask, timed
+    from pathround.api.limits import timed
+    from pathround.api.question import ask
     from pathround.api.zones import search_for_zones
     from pathround.cli import summary
+    from pathround.cli.checkpoint import Checkpoint
     from pathround.cli.progress import Display
-    from pathround.formats.gtfs.timetable import published_in
     from pathround.maps.brief import Brief
 
     brief = Brief.of(dataset, nodes, None, colour_column, prices)
-    defaults: dict[str, Any] = {}
-    if rounded is None and not afresh and options["previous"] is None:
-        if (published := published_in(dataset)) is not None:
-            brief = brief.as_published()
-            defaults = published_options(published)
-        if _has_rounding(dataset):
-            rounded = "rounded"
+    may_reuse = rounded is None and not afresh and options["previous"] is None
+    brief, defaults, rounded = _as_found(dataset, brief) if may_reuse else (brief, {}, rounded)
     if rounded is None:
         defaults["mode"] = Choice.TARIFF
-    display = Display()
+    checkpoint = Checkpoint(dataset, next(iter(maps), None), options, as_table=True)
+    display = Display(checkpoint)
     untyped = {name: value for name, value in defaults.items() if not is_given(context, name)}
     asked = {**options, **untyped, **terminal.previous(options, dataset, reading), "progress": display.update}
     question = ask(dataset, asked, may_choose_unit=rounded is None)
@@ -107,8 +104,9 @@ def command(
     draw = partial(brief.scene, title=title, measure=measure, true_scale=true_scale or _only_geojson(maps))
     if rounded is None:
         with display:
-            on_foot = brief.routes.on_foot
-            outcome = search_for_zones(*timed(question, options), on_foot, count_walks=zoning["count_walks"])
+            outcome = search_for_zones(
+                *timed(question, options), brief.routes.on_foot, count_walks=zoning["count_walks"]
+            )
         report, zones, code = _draw_outcome(outcome, draw)
     else:
         integers = integers_for(dataset, terminal.integers(rounded, dataset, reading))
@@ -116,14 +114,27 @@ def command(
 
     summary.warn_if_far_short(report, as_json=as_json)
     files, notes = _save(zones, maps, table)
+    checkpoint.remove()
     if as_json:
         written = {"map": None if zones is None else _map_dict(zones), "output": files}
         terminal.print_json(terminal.with_notes(report.to_dict(), notes) | summary.read_dict(path, dataset) | written)
     else:
         lines = [*summary.lines(report, dataset, verbose=verbose, measure=measure), *_map_lines(zones)]
-        lines.append(summary.read_line(path, dataset, report))
-        terminal.say(lines + summary.output_lines(", ".join(files), found=zones is not None))
+        written_lines = summary.output_lines(", ".join(files), found=zones is not None)
+        terminal.say([*lines, summary.read_line(path, dataset, report), *written_lines])
     raise typer.Exit(code)
+
+
+def _as_found(dataset: "Dataset", brief: "Brief") -> tuple["Brief", dict[str, Any], str | None]:
+    """The brief, the default options and the column of the integers, for an input that may have been rounded."""
+    from pathround.api.maps import published_options
+    from pathround.formats.gtfs.timetable import published_in
+
+    column = "rounded" if _has_rounding(dataset) else None
+    published = published_in(dataset)
+    if published is None:
+        return brief, {}, column
+    return brief.as_published(), published_options(published), column
 
 
 def _check_one_source(rounded: str | None, *, afresh: bool, has_previous: bool) -> None:

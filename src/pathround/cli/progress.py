@@ -4,12 +4,8 @@ import sys
 import threading
 from collections.abc import Callable
 
-from rich.console import Console
-from rich.live import Live
-from rich.spinner import Spinner
-from rich.text import Text
-
-from pathround.cli.terminal import printable
+from pathround.cli.checkpoint import Checkpoint
+from pathround.cli.terminal import printable, say
 from pathround.report.text import as_typed, at_least, at_most
 from pathround.runtime.progress import Progress, UnitProgress
 
@@ -45,38 +41,66 @@ def describe(progress: Progress) -> str:
     return " | ".join(parts)
 
 
+class _LiveLine:
+    """The line that is drawn again and again on a terminal. Only that needs Rich, which is slow to load."""
+
+    def __init__(self) -> None:
+        from rich.console import Console
+        from rich.live import Live
+        from rich.spinner import Spinner
+
+        self.console = Console(stderr=True, force_terminal=True)
+        self._spinner = Spinner("line", "Starting")
+        self.live = Live(self._spinner, console=self.console, transient=True, redirect_stdout=False)
+
+    def show(self, state: str) -> None:
+        from rich.text import Text
+
+        text = Text(state)
+        text.truncate(self.console.width - 3, overflow="ellipsis")  # One line, with room for the spinner.
+        self._spinner.update(text=text)
+
+    def print_above(self, notice: str) -> None:
+        self.console.print(printable(notice), soft_wrap=True, markup=False, emoji=False, highlight=False)
+
+
 class Display:
     """Shows progress on standard error while it is entered, and leaves only the notices behind."""
 
-    def __init__(self) -> None:
-        # Rich would also take FORCE_COLOR for a terminal, and fill a log file with redrawn lines.
-        self._console = Console(stderr=True, force_terminal=sys.stderr.isatty())
-        self._spinner = Spinner("line", "Starting")
-        self._live = Live(self._spinner, console=self._console, transient=True, redirect_stdout=False)
+    def __init__(self, checkpoint: Checkpoint | None = None) -> None:
+        line = _LiveLine() if sys.stderr.isatty() else None
+        self._line = line if line is not None and line.console.is_interactive else None
+        self.checkpoint = checkpoint
+        """It hears each state too."""
         self._said: set[str] = set()
         self._lock = threading.Lock()
 
     def __enter__(self) -> Callable[[Progress], None]:
-        if self._console.is_interactive:
-            self._live.start()
+        if self._line is not None:
+            self._line.live.start()
         return self.update
 
     def __exit__(self, *_: object) -> None:
-        self._live.stop()
+        if self._line is not None:
+            self._line.live.stop()
 
     def update(self, progress: Progress) -> None:
         if progress.stage == "compiling":
             self._once(COMPILING)
         if progress.note:
             self._once(f"Warning: {progress.note}")
-        if progress.finding and self._console.is_interactive:
+        if self.checkpoint is not None:
+            self._once(self.checkpoint.update(progress))
+        if self._line is not None:
             self._once(progress.finding)
-        text = Text(describe(progress))
-        text.truncate(self._console.width - 3, overflow="ellipsis")  # One line, with room for the spinner.
-        self._spinner.update(text=text)
+            self._line.show(describe(progress))
 
-    def _once(self, notice: str) -> None:
+    def _once(self, notice: str | None) -> None:
         with self._lock:
-            if notice not in self._said:
-                self._said.add(notice)
-                self._console.print(Text(printable(notice)), soft_wrap=True)
+            if not notice or notice in self._said:
+                return
+            self._said.add(notice)
+            if self._line is None:
+                say([notice], stderr=True, wrap=False)
+            else:
+                self._line.print_above(notice)

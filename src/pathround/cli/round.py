@@ -33,7 +33,8 @@ def command(
     """Find the integers with the least error.
 
     The error is the largest change in length, in units, over all shortest paths. With --epsilon, stop at the first
-    rounding whose error is below it, or prove that there is none. Ctrl-C keeps the best rounding so far.
+    rounding whose error is below it, or prove that there is none. Ctrl-C keeps the best rounding so far,
+    and a long run saves it now and then beside OUT.
     --unit auto fits the unit to --max-weight, --max-distance, --allowed or --levels. With --previous or --demand, a
     little error is traded for the fewest changes or the least mean error.
     """
@@ -49,6 +50,7 @@ def command(
     from pathround import api, formats
     from pathround.audit.distances import Distances
     from pathround.cli import summary
+    from pathround.cli.checkpoint import Checkpoint
     from pathround.cli.progress import Display
     from pathround.formats import distance_table
 
@@ -57,7 +59,9 @@ def command(
     if table is not None:
         distance_table.delimiter_of(table)
         distance_table.check_size(dataset)
-    with Display() as progress, warnings.catch_warnings(action="ignore", category=Caution):  # It is in the result too.
+    checkpoint = Checkpoint(dataset, output, options, output_format)
+    # Each warning is in the result too.
+    with Display(checkpoint) as progress, warnings.catch_warnings(action="ignore", category=Caution):
         asked: dict[str, Any] = {**options, **previous, "progress": progress}
         result = api.round_weights(dataset, **asked)
 
@@ -70,6 +74,7 @@ def command(
             if result.weights is not None and table is not None:
                 distances = Distances.on_integers(dataset, result.weights)
                 distance_table.write_table(table, distance_table.shown_names(dataset), distances.of)
+        checkpoint.remove()
         if as_json:
             report = terminal.with_notes(result.to_dict(), notes) | summary.read_dict(path, dataset)
             terminal.print_json(report | {"output": output if found else None, "table": table if found else None})

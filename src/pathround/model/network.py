@@ -12,9 +12,8 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.sparse import coo_array, csr_array
-from scipy.sparse.csgraph import connected_components
 
 from pathround.model.arrays import Flags, Ints, lightest_by_key
 from pathround.model.dataset import Dataset
@@ -22,6 +21,7 @@ from pathround.model.errors import LimitError
 from pathround.model.numbers import Rationals, show
 from pathround.model.terms import Baseline
 from pathround.model.trips import Trips
+from pathround.runtime.compiled import inner, kernel
 
 MAX_TICKS = 2**60
 """Bound on all weights together plus one unit an edge."""
@@ -202,14 +202,43 @@ def arrivals_of(count: int, terminals: Ints) -> Ints:
 
 def component_labels(count: int, tails: Ints, heads: Ints, connection: str = "weak") -> Ints:
     """The number of the component, "weak" or "strong", that each of `count` nodes lies in."""
-    links = coo_array((np.ones(len(tails), bool), (tails, heads)), shape=(count, count))
-    _, labels = connected_components(links, connection=connection)
-    return np.asarray(labels, np.int64)
+    tails = np.array(tails, np.int64)
+    heads = np.array(heads, np.int64)
+    if connection == "weak" or np.array_equal(np.sort(tails * count + heads), np.sort(heads * count + tails)):
+        labels = np.arange(count)
+        _label_components(tails, heads, labels)
+        return labels
+    links = scipy.sparse.coo_array((np.ones(len(tails), bool), (tails, heads)), shape=(count, count))
+    return np.asarray(scipy.sparse.csgraph.connected_components(links, connection="strong")[1], np.int64)
+
+
+@kernel
+def _label_components(tails: Ints, heads: Ints, parent: Ints) -> None:
+    """Union-find, in which each node's parent comes before it. It spares most runs the loading of SciPy."""
+    for edge in range(len(tails)):
+        first = _root(parent, tails[edge])
+        second = _root(parent, heads[edge])
+        parent[max(first, second)] = min(first, second)
+    components = 0
+    for node in range(len(parent)):
+        if parent[node] == node:
+            parent[node] = components
+            components += 1
+        else:
+            parent[node] = parent[parent[node]]
+
+
+@inner
+def _root(parent: Ints, node: int) -> int:
+    while parent[node] != node:
+        parent[node] = parent[parent[node]]
+        node = parent[node]
+    return node
 
 
 def for_scipy(count: int, tails: Ints, heads: Ints, lengths: NDArray[np.float64]) -> Any:
     """A matrix for `dijkstra`, which takes only 32-bit indices before SciPy 1.15. Parallel edges are added up."""
-    return csr_array((lengths, (tails.astype(np.int32), heads.astype(np.int32))), shape=(count, count))
+    return scipy.sparse.csr_array((lengths, (tails.astype(np.int32), heads.astype(np.int32))), shape=(count, count))
 
 
 def graph_of(count: int, tails: Ints, heads: Ints, lengths: NDArray[np.float64]) -> Any:
@@ -259,7 +288,7 @@ def exact_sum(values: NDArray[Any]) -> int:
 def _common_step(weights: Rationals) -> Fraction | None:
     """A step that every weight is a multiple of, or None if it would be absurdly fine."""
     common = 1
-    for denominator in np.unique(weights.denominators).tolist():
+    for denominator in set(weights.denominators.tolist()):
         common = math.lcm(common, denominator)
         if common.bit_length() > _MOST_DENOMINATOR_BITS:
             return None

@@ -21,7 +21,11 @@ class Ending(Enum):
 
     SETTLED = auto()
     """It had nothing left to find: it has a proof, or a rounding that is good enough."""
-    TIME = auto()
+    LIMIT = auto()
+    """Its budget is spent, be that time or work."""
+    DEADLINE = auto()
+    """The time limit has passed, which was given beside a budget of work."""
+    PATIENCE = auto()
     INTERRUPT = auto()
 
 
@@ -82,6 +86,7 @@ class Outcome:
     """No rounding has a smaller error. None means that no rounding meets the rules at any error."""
     changes_bound: ChangesBound | None = None
     seconds: float = 0.0
+    work: float = 0.0
     method: str = "none"
     nearest: AuditFacts | None = None
     """The audit of nearest rounding, by the mode alone."""
@@ -134,6 +139,7 @@ class Survey:
     seconds: float
     skipped: tuple[Fraction, ...]
     """The units that an interrupt has left untried."""
+    work: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,3 +149,4 @@ class Judgement:
     question: Question
     facts: AuditFacts
     remarks: tuple[Remark, ...] = ()
+    work: float = 0.0

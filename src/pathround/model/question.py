@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
@@ -16,6 +16,7 @@ from pathround.model.rules.levels import Levels
 from pathround.model.rules.rule import Rule
 from pathround.model.terms import Choice, Mode
 from pathround.model.trips import Trips
+from pathround.runtime.monitor import Halt
 from pathround.runtime.progress import Listener
 
 _CAPS = ("max_weight", "max_distance")
@@ -57,6 +58,11 @@ class Question:
     executor: Any = None
     """Where the sweeps run: a Dask client or address, a `concurrent.futures.Executor`, or None for threads."""
     listener: Listener | None = None
+    is_counted: bool = False
+    """Whether the user's limit is one of work, and not of time."""
+    patience: float | None = None
+    """A search ends after so many seconds without progress, or so much work where that is counted."""
+    halt: Halt = field(default_factory=Halt)
 
     def at_unit(self, unit: Fraction) -> "Question":
         return replace(self, unit=unit)

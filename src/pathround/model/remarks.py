@@ -61,6 +61,8 @@ class LimitTooShort(Remark):
     """The seconds that an audit is estimated to take; None if it was cut short before any estimate."""
     only_for_routes: bool = False
     """Whether an audit would be far quicker in a mode that lets routes change."""
+    is_work: bool = False
+    """Whether the limit is one of work, and both figures are steps."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from pathround.model.dataset import Dataset
 from pathround.model.terms import Mode, Status
 from pathround.runtime.moved import forwarding
 
-StopReason = Literal["proof", "found", "time", "interrupt"]
+StopReason = Literal["proof", "found", "time", "work", "patience", "interrupt"]
 
 
 @dataclass(frozen=True)
@@ -108,6 +108,8 @@ class Facts:
     seed: int = field(default=0, repr=False, compare=False)
     input_sha256: str | None = field(default=None, repr=False, compare=False)
     """The digest of the file that the network was read from; None for a network that was given in memory."""
+    work: float = field(default=0.0, repr=False, compare=False)
+    """The work that the call has spent, in the steps of the option `work`. An audit within a result has 0."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -27,7 +27,7 @@ def _ideas(result: ResultFacts, spell: Spelling) -> list[str]:
         return [f"{spell('unit', 'auto')}, as the true distances do not fit the maximum at this unit"]
     if result.status is Status.UNKNOWN:
         return _after_nothing(result, spell)
-    if result.stopped == "time":
+    if result.stopped in ("time", "work"):
         return _after_a_poor_rounding(result, spell)
     return []
 
@@ -87,5 +87,9 @@ def _is_cut_short(result: ResultFacts) -> bool:
 
 
 def _more_time(result: ResultFacts, spell: Spelling) -> str:
+    if result.stopped == "work":
+        return f"more work ({spell('work', max(math.ceil(_LONGER * result.work), 1))})"
+    if result.stopped == "patience":
+        return "more patience"
     minutes = max(1, math.ceil(_LONGER * result.seconds / _MINUTE))
     return f"more time ({spell('time_limit', minutes * _MINUTE)})"

@@ -15,7 +15,7 @@ from pathround.model.results import AuditFacts, Change, Shortfall, StopReason
 from pathround.model.terms import Status
 from pathround.model.trips import EQUAL
 from pathround.options import RuleOptions, complete
-from pathround.report.notes import sentence
+from pathround.report.notes import note, sentence
 from pathround.report.reasons import explanation_of
 from pathround.report.results import Audit, Result
 from pathround.report.scan import Scan
@@ -28,9 +28,7 @@ def result_of(outcome: Outcome) -> Result:
     has_levels = question.rule_value("levels") is not None
     shortfall = None
     if outcome.shortfall is not None:
-        shortfall = Shortfall(
-            sentence(outcome.shortfall), outcome.shortfall.distance_mode_error, outcome.shortfall.is_far
-        )
+        shortfall = Shortfall(note(outcome.shortfall), outcome.shortfall.distance_mode_error, outcome.shortfall.is_far)
     return Result(
         **vars(outcome.network),
         mode=question.mode,
@@ -42,13 +40,14 @@ def result_of(outcome: Outcome) -> Result:
         dataset=question.data,
         rules=_keywords(question),
         status=status,
-        stopped=_stop_reason(outcome.ending, status),
+        stopped=_stop_reason(outcome, status),
         weights=None if rounding is None else rounding.weights.tolist(),
         levels=None if rounding is None or not has_levels else np.unique(rounding.weights).tolist(),
         error=outcome.error,
         error_is_exact=rounding is None or rounding.error_is_exact,
         lower_bound=outcome.lower_bound,
         seconds=outcome.seconds,
+        work=outcome.work,
         method=outcome.method,
         audit=None if rounding is None or rounding.audit is None else _audit(rounding.audit, question),
         nearest=None if outcome.nearest is None else _audit(outcome.nearest, question),
@@ -99,16 +98,21 @@ def status_of(outcome: Outcome) -> Status:
     return Status.INFEASIBLE if outcome.is_refuted else Status.UNKNOWN
 
 
-def _stop_reason(ending: Ending, status: Status) -> StopReason:
+def _stop_reason(outcome: Outcome, status: Status) -> StopReason:
+    ending = outcome.ending
     if ending is Ending.INTERRUPT:
         return "interrupt"
     if status in (Status.OPTIMAL, Status.INFEASIBLE):
         return "proof"
-    return "found" if ending is Ending.SETTLED else "time"
+    if ending is Ending.SETTLED:
+        return "found"
+    if ending is Ending.PATIENCE:
+        return "patience"
+    return "work" if ending is Ending.LIMIT and outcome.question.is_counted else "time"
 
 
 def _notes(outcome: Outcome, shortfall: Shortfall | None) -> tuple[str, ...]:
-    notes = (*outcome.question.warnings, *map(sentence, outcome.remarks))
+    notes = (*outcome.question.warnings, *map(note, outcome.remarks))
     if shortfall is None:
         return notes
     if outcome.nearest is None:  # There was no time for any audit, and the note that says so is the cause.
@@ -132,7 +136,7 @@ def _keywords(question: Question) -> dict[str, Any]:
 
 
 def scan_of(survey: Survey) -> Scan:
-    return Scan(tuple(map(result_of, survey.outcomes)), survey.seconds, survey.skipped)
+    return Scan(tuple(map(result_of, survey.outcomes)), survey.seconds, survey.skipped, survey.work)
 
 
 def audit_of(judgement: Judgement, *, failures: Sequence[str] = (), notes: Sequence[str] = ()) -> Audit:
@@ -144,7 +148,8 @@ def audit_of(judgement: Judgement, *, failures: Sequence[str] = (), notes: Seque
         valid=facts.valid and not failures,
         proven=facts.proven or bool(failures),
         failures=(*failures, *facts.failures),
-        notes=(*judgement.question.warnings, *notes, *map(sentence, judgement.remarks)),
+        notes=(*judgement.question.warnings, *notes, *map(note, judgement.remarks)),
+        work=judgement.work,
         _is_verdict=True,
     )
 

@@ -1,9 +1,11 @@
 """One sentence for each kind of remark in `model/remarks.py`. A new kind registers its own here."""
 
+import re
 from fractions import Fraction
 from functools import singledispatch
 
 from pathround.model import remarks
+from pathround.model.notes import Note
 from pathround.model.numbers import counted, show
 from pathround.model.remarks import Remark, SatFailure
 from pathround.model.terms import Mode, route_margin
@@ -42,6 +44,12 @@ _FIXED_SENTENCES: dict[type[Remark], str] = {
 """For the kinds that have no figures."""
 
 
+def note(remark: Remark) -> Note:
+    """Its code is the name of the remark's class, as in `labels-too-large`."""
+    words = re.findall("[A-Z][a-z]*", type(remark).__name__)
+    return Note("-".join(words).lower(), sentence(remark))
+
+
 @singledispatch
 def sentence(remark: Remark) -> str:
     """The remark in the user's words."""
@@ -76,8 +84,10 @@ def _sat_process_lost(remark: remarks.SatProcessLost) -> str:
 
 @sentence.register
 def _limit_too_short(remark: remarks.LimitTooShort) -> str:
-    needed = "longer" if remark.needed is None else f"about {remark.needed:,.0f} s"
-    text = f"The time limit of {remark.limit:g} s cannot cover one audit of this network, which takes {needed}."
+    kind = "work" if remark.is_work else "time limit"
+    measure = "steps" if remark.is_work else "s"
+    needed = "longer" if remark.needed is None else f"about {remark.needed:,.0f} {measure}"
+    text = f"The {kind} of {remark.limit:g} {measure} cannot cover one audit of this network, which takes {needed}."
     if remark.only_for_routes:
         text += " Only keeping routes takes that long: the modes distance and oblivious are verified far sooner."
     return text

@@ -97,6 +97,7 @@ def _common(report: AuditFacts | ResultFacts) -> Json:
         "snapped_to": number(report.snapped_to),
         "between": report.between,
         "notes": list(report.notes),
+        "work": round(report.work, 3),
         **_error(report),
         **origin(report.seed, report.input_sha256),
     }

@@ -25,6 +25,7 @@ from pathround.report.text import (
 )
 
 UPPER_BOUND = "This is a proven upper bound; the exact error may be less."
+_ENDINGS = {"interrupt": "interrupted", "work": "the work ran out", "patience": "patience ran out"}
 
 
 def result_lines(result: ResultFacts, spell: Spelling = as_keyword) -> list[str]:
@@ -52,7 +53,7 @@ def spelt_warning(shortfall: Shortfall, spell: Spelling = as_keyword) -> str:
 
 
 def status_line(result: ResultFacts, meaning: str) -> str:
-    return line("Status", f"{result.status}: {meaning} ({result.seconds:.1f} s).")
+    return line("Status", f"{result.status}: {meaning} ({result.seconds:.1f} s, work {result.work:.1f}).")
 
 
 def mode_lines(result: ResultFacts) -> list[str]:
@@ -99,7 +100,7 @@ def closing_lines(result: ResultFacts, spell: Spelling) -> list[str]:
 
 
 def how_it_ended(result: ResultFacts) -> str:
-    return "interrupted" if result.stopped == "interrupt" else "time ran out"
+    return _ENDINGS.get(result.stopped, "time ran out")
 
 
 def standing(result: ResultFacts) -> str:

@@ -2,7 +2,7 @@
 
 import html
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -52,6 +52,8 @@ class Scan:
     """The time that all of them took together."""
     skipped: tuple[Fraction, ...] = ()
     """The units that an interrupt left untried."""
+    work: float = field(default=0.0, compare=False)
+    """The work of all of them together."""
 
     def to_dict(self) -> dict[str, Any]:
         """What `scan --json` prints."""
@@ -60,6 +62,7 @@ class Scan:
             "results": [result.to_dict() for result in self.results],
             "skipped": [number(unit) for unit in self.skipped],
             "seconds": round(self.seconds, 3),
+            "work": round(self.work, 3),
             **origin(first.seed, first.input_sha256),
         }
 
@@ -104,7 +107,7 @@ def legend_lines(scan: Scan, said: Collection[str] = ()) -> list[str]:
 
     lines = [*paragraph("Mode", modes), *paragraph("Status", statuses), *paragraph("Nearest", nearest)]
     lines += _aim_lines(scan)
-    if any(result.status is Status.UNKNOWN and result.stopped == "time" for result in results):
+    if any(result.status is Status.UNKNOWN and result.stopped in ("time", "work") for result in results):
         lines.append(line("Try", "more time, or fewer units to share it; finer units are easier."))
     if scan.skipped:
         lines.append(line("Skipped", f"Interrupted before {', '.join(map(as_typed, scan.skipped))}."))

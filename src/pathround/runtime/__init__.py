@@ -3,7 +3,7 @@
 - `cache` keeps compiled kernels on disk.
 - `compiled` has the decorators that make kernels, and counts the time spent compiling.
 - `simd` lets kernels hold several integers in one value.
-- `budget` says when to stop. Its clock stands still while kernels compile.
+- `work` counts what a run does, `clocks` read that or the time, and `budget` says by one of them when to stop.
 - `progress` and `monitor` report on a run, and handle Ctrl-C with the help of `signals`.
 - `memory` says how much memory is left.
 - `moved` keeps public names importable from where an earlier release had them.

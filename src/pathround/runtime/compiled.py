@@ -26,7 +26,7 @@ _INTERNAL = {"error_model": "numpy", "no_cfunc_wrapper": True, "no_cpython_wrapp
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile on first use, without the GIL, and cache on disk where some folder is writable."""
+    """Compile on first use, without the GIL, and cache on disk."""
     compiled = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
     compiled._cache = cache_for(function)
     return cast(_Function, compiled)

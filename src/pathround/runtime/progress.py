@@ -33,6 +33,8 @@ class Progress:
     """A warning that should be shown now. It is also among the result's notes."""
     finding: str | None = field(default=None, kw_only=True)
     """What `check` has just settled, ahead of its other figures."""
+    rounding: Callable[[], list[int] | None] = field(default=lambda: None, kw_only=True, repr=False, compare=False)
+    """Call it for the best verified integers so far, or None if there are none yet."""
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
-"""The exact methods for networks of a special shape, which an attempt tries before the general ones.
+"""The exact methods for networks of a special shape or size, which an attempt tries before the general ones.
 
-Their algorithms are in `tree/` and `ring/`, and load on use, so that other networks pay nothing.
+The algorithms in `tree/` and `ring/` load on use, so that other networks pay nothing. `tiny/` has the third.
 """
 
 from collections.abc import Iterator
@@ -9,6 +9,7 @@ from pathround.model.rules.rule import Form
 from pathround.model.terms import Mode
 from pathround.solve.method import Method, Refused
 from pathround.solve.ring.shape import is_ring
+from pathround.solve.tiny.search import Exhaustive
 
 
 class Forest(Method):
@@ -51,5 +52,5 @@ class Ring(Method):
         yield 0
 
 
-EXACT_METHODS: tuple[type[Method], ...] = (Forest, Ring)
+EXACT_METHODS: tuple[type[Method], ...] = (Forest, Ring, Exhaustive)
 """In the order in which they are tried."""

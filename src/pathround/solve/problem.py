@@ -169,8 +169,18 @@ class Problem:
         are_twins_alike = np.array_equal(network.ticks, network.ticks[self.twin])
         return self._with_rules(rules.tying(network.reverse)) if are_limits_alike and are_twins_alike else self
 
+    def apart(self) -> "Problem":
+        """The same problem for another thread, which must not see by chance what this one has measured."""
+        if self.hubs is None:
+            return self
+        auditor = self.auditor.with_rules(self.rules)
+        auditor.hubs = self.hubs.apart()
+        return self._with_auditor(auditor)
+
     def _with_rules(self, rules: Rules) -> "Problem":
-        auditor = self.auditor.with_rules(rules)
+        return self._with_auditor(self.auditor.with_rules(rules))
+
+    def _with_auditor(self, auditor: Auditor) -> "Problem":
         return Problem(auditor, self.on_path, self.span, self._keep_idle, self.nearest_error, self.cut_by_cap)
 
     def under(self, mode: Mode) -> "Problem":
@@ -415,10 +425,15 @@ class Problem:
         """Give each idle edge the integer nearest its weight that does not undercut the way between its ends."""
         if not self.idle.any():
             return weights
+        if self.rules.mode is Mode.OBLIVIOUS:
+            return self.completed_beside(weights, weights)
+        assert sweep is not None
+        return self.completed_beside(weights, self.auditor.edge_distances(sweep)[:, ROUNDED_LENGTH])
+
+    def completed_beside(self, weights: Ints, rounded_distances: Ints) -> Ints:
+        """The same, given the length of the way between each edge's ends. Oblivious mode does not look at those."""
         wanted = self.nearest.copy()
         if self.rules.mode is not Mode.OBLIVIOUS:
-            assert sweep is not None
-            rounded_distances = self.auditor.edge_distances(sweep)[:, ROUNDED_LENGTH]
             margins = np.where(self.network.tails == self.network.heads, 0, self._idle_margin())
             np.maximum.at(wanted, self.twin, rounded_distances + margins)
         allowed = np.clip(self.rules.allowed.at_least(wanted), self.limits.lower, self.limits.upper)

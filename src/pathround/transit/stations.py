@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+import scipy
 
 from pathround.model.network import component_labels
 from pathround.transit.earth import Point, in_space, mean_position
@@ -114,7 +114,9 @@ def namesakes(
     # A fourth coordinate keeps different names out of each other's reach.
     name_offsets = np.array(name_numbers) * (2.0 * metres + 1)
     places = in_space([stops.station_positions[station] for station in candidates])
-    near_pairs = KDTree(np.column_stack([places, name_offsets])).query_pairs(metres, output_type="ndarray")
+    near_pairs = scipy.spatial.KDTree(np.column_stack([places, name_offsets])).query_pairs(
+        metres, output_type="ndarray"
+    )
 
     parents = stops.parents
     if linked := _linked_parents(stops, parents, transfers):

@@ -3,9 +3,10 @@
 An `Inquiry` asks `Hubs` for the figures, and the local search asks it for violated constraints.
 """
 
+import copy
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from pathround.audit.hubs.bounding import PathQuery, SecondMetric
 from pathround.audit.hubs.effort import TooCostly, slices
 from pathround.audit.hubs.index import Index
-from pathround.audit.hubs.pairs import FoundPaths, PathSearch
+from pathround.audit.hubs.pairs import STEP_WORK, FoundPaths, PathSearch
 from pathround.audit.hubs.queries import distances_between, new_query_table
 from pathround.audit.hubs.rounded import RoundedIndex
 from pathround.audit.hubs.store import IndexStore, digest
@@ -23,16 +24,15 @@ from pathround.model.arrays import Ints
 from pathround.model.network import Network
 from pathround.model.packed import Constraints
 from pathround.model.tolerance import ANY_ERROR, NO_CAP, Tolerance, sum_range
-from pathround.runtime.budget import Budget, Cost, Meter, Stopped
+from pathround.runtime.budget import SECOND, Budget, Cost, Stopped
 from pathround.runtime.compiled import kernel
 from pathround.runtime.progress import Reporter
+from pathround.runtime.work import Aside
 
 _FLOAT_MARGIN = 1 - 1e-12
 """This keeps a product of floats below the exact one."""
 _FEW_BRANCHES = 300_000
 """With fewer branches, a second thread does not pay."""
-_STEP_WORK = 2
-"""The work of each step of a search."""
 _ERROR_ARC_WORK = 5
 """The work of preparing the two searches for the error, for each arc."""
 _SHORTFALL_ARC_WORK = 3
@@ -86,6 +86,21 @@ class Hubs:
         self._distance_errors: dict[bytes, Extreme] = {}
         self._shortfalls: dict[bytes, Extreme] = {}
 
+    def apart(self) -> "Hubs":
+        """For another thread. It shares the index of the true weights, and nothing that depends on the integers."""
+        twin = copy.copy(self)
+        twin.indexes = self.indexes.apart()
+        twin._distance_errors = {}
+        twin._shortfalls = {}
+        return twin
+
+    def forget_measurements(self) -> None:
+        """After a search has been stopped at a chance point, so that what follows does not depend on that."""
+        self.indexes.forget_rounded()
+        self._distance_errors.clear()
+        self._shortfalls.clear()
+        self.measuring_cost = self.measuring_work / SECOND
+
     @property
     def measuring_work(self) -> int:
         """About the work that a measurement of the distances takes, once there are labels."""
@@ -130,8 +145,7 @@ class Hubs:
         paths = index.paths
         length = paths.length[:-1]
         if self.has_use_for_threads:
-            with ThreadPoolExecutor(1, "pathround-hubs") as thread:
-                search_for_grown = thread.submit(self._worst_paths, index, sums.high - length, budget, query)
+            with Aside(partial(self._worst_paths, index, sums.high - length, budget, query)) as search_for_grown:
                 shrunk = self._worst_paths(index, length - sums.low, budget, query)
                 grown = search_for_grown.result()
         else:
@@ -144,7 +158,7 @@ class Hubs:
                 tolerance = Tolerance(self._network.unit_ticks, query.floor, numerator=0, denominator=1)
                 violated.append(self._path_constraints(index, found, tolerance, weights, changes))
         work = 2 * len(paths.branches.arc) + _ERROR_ARC_WORK * len(paths.length)
-        work += _STEP_WORK * (grown.steps + shrunk.steps)
+        work += STEP_WORK * (grown.steps + shrunk.steps)
         work += _CONSTRAINT_EDGE_WORK * (len(grown.arcs) + len(shrunk.arcs))
         worst = _larger(_extreme(index.vertex, grown), _extreme(index.vertex, shrunk))
         return worst, Separated(Constraints.join(violated), work)
@@ -199,7 +213,7 @@ class Hubs:
                 source = index.vertex.item(found.sources[0])
             changes = _sums_along(found, rounded - length)
             violated.append(self._path_constraints(index, found, tolerance, weights, changes))
-            work += len(index.paths.branches.arc) + _STEP_WORK * found.steps + _CONSTRAINT_EDGE_WORK * len(found.arcs)
+            work += len(index.paths.branches.arc) + STEP_WORK * found.steps + _CONSTRAINT_EDGE_WORK * len(found.arcs)
         return source, Separated(Constraints.join(violated), work)
 
     def overrun(
@@ -215,7 +229,7 @@ class Hubs:
         units_over = (found.sums - cap) // self._network.unit_ticks
         constraints.table[:, packed.LOW] = -packed.UNLIMITED
         constraints.table[:, packed.HIGH] = constraints.sums(weights) - units_over
-        work = len(index.paths.branches.arc) + _STEP_WORK * found.steps + _CONSTRAINT_EDGE_WORK * len(found.arcs)
+        work = len(index.paths.branches.arc) + STEP_WORK * found.steps + _CONSTRAINT_EDGE_WORK * len(found.arcs)
         return _extreme(index.vertex, found), Separated(constraints, work)
 
     @contextmanager
@@ -225,9 +239,9 @@ class Hubs:
             yield
             return
         ahead = budget.part()
-        with ThreadPoolExecutor(1, "pathround-hubs") as thread:
+        self.indexes.true(weights, budget)
+        with Aside(partial(self._timed_index, weights, ahead, None)) as building:
             try:
-                building = thread.submit(self._timed_index, weights, ahead, None)
                 yield
                 with suppress(TooCostly, Stopped):  # Whoever needs the index will be told.
                     building.result()
@@ -235,7 +249,7 @@ class Hubs:
                 ahead.stop()
 
     def _timed_index(self, weights: Ints, budget: Budget, on_progress: Reporter) -> RoundedIndex:
-        meter = Meter()
+        meter = budget.meter()
         rounded = self.indexes.rounded(weights, budget, on_progress)
         self.measuring_cost = max(self.measuring_cost, meter.read())
         return rounded
@@ -272,7 +286,7 @@ class Hubs:
         if known.limit <= max(known.ticks, above):
             return known
         true, _ = self.indexes.true(weights, budget)
-        meter = Meter()
+        meter = budget.meter()
         rounded = self._timed_index(weights, budget, on_progress)
         search = self._search_for_shortfalls(true, rounded, weights, budget)
         worst = self._search_with_slack(rounded.vertex, search, Extreme(above, None, above), below)
@@ -349,7 +363,7 @@ class Hubs:
         constraints.table[:, packed.HIGH] = packed.UNLIMITED
 
         work = len(rounded.paths.branches.arc) + _SHORTFALL_ARC_WORK * len(rounded.edge)
-        work += _STEP_WORK * found.steps + _CONSTRAINT_EDGE_WORK * len(constraints.edges)
+        work += STEP_WORK * found.steps + _CONSTRAINT_EDGE_WORK * len(constraints.edges)
         return Separated(constraints, work)
 
     def _search_for_shortfalls(self, true: Index, rounded: RoundedIndex, weights: Ints, budget: Budget) -> PathSearch:

@@ -11,6 +11,9 @@ SLICE = 20_000_000
 """The steps that a kernel takes between two looks at the budget."""
 _ITEMS_PER_SLICE = 500_000
 """The same in branches or pairs."""
+_STEP_WORK = 1
+_ITEM_WORK = 2
+"""The work of one step, and of one such item."""
 
 
 class TooCostly(Exception):
@@ -44,7 +47,7 @@ class Effort:
             raise TooCostly
         if self.on_progress is not None:
             self.on_progress(span.begin + done * (span.end - span.begin))
-        self.budget.check()
+        self.budget.check(_STEP_WORK * steps)
 
     def take(self, size: int) -> None:
         """Account for so many bytes."""
@@ -59,5 +62,5 @@ class Effort:
 def slices(count: int, budget: Budget) -> Iterator[tuple[int, int]]:
     """Cut so many branches or pairs into ranges, with a look at the budget before each."""
     for begin in range(0, count, _ITEMS_PER_SLICE):
-        budget.check()
+        budget.check(_ITEM_WORK * min(count - begin, _ITEMS_PER_SLICE))
         yield begin, min(begin + _ITEMS_PER_SLICE, count)

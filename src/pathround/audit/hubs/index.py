@@ -1,7 +1,7 @@
 """The three steps that make the index of the true weights: contraction, labels and branches. `Hubs` keeps it."""
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from pathround.audit.hubs.labels import HubLabels, label_all, of_core, with_stub
 from pathround.audit.paths.zeros import SplitGraph
 from pathround.model.arrays import Ints
 from pathround.runtime.budget import Budget
+from pathround.runtime.work import Aside
 
 MOST_WHOLE_LABELS = 400_000
 _CORE_SHARE = 1 / 6
@@ -132,8 +133,8 @@ def _both_halves(
 ) -> Branches:
     """Each half gets half of the memory. They run side by side if there is a second worker, and only one is counted."""
     effort.memory //= 2
-    with ThreadPoolExecutor(1, "pathround-hubs") as thread:
-        first_half = thread.submit(branch_out, labels, to_hubs, replace(effort, on_progress=None))
+    with Aside(partial(branch_out, labels, to_hubs, replace(effort, on_progress=None))) as aside:
+        first_half = aside.future
         if workers == 1:
             first_half.result()
         second_half = branch_out(labels, from_hubs, effort)

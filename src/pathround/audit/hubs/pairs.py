@@ -15,6 +15,10 @@ from pathround.audit.hubs.effort import SLICE
 from pathround.audit.hubs.index import Paths
 from pathround.model.arrays import Ints
 from pathround.runtime.budget import Budget
+from pathround.runtime.work import count
+
+STEP_WORK = 2
+"""The work of each step of a search."""
 
 
 class FoundPaths(NamedTuple):
@@ -58,7 +62,9 @@ class PathSearch:
         while not bounding.is_complete(self._paths, search) and steps < most_steps:
             self._budget.check()
             slice_steps = int(min(SLICE, most_steps - steps + 1))
-            steps += bounding.advance(self._paths, self._second, search, query, slice_steps)
+            steps_taken = bounding.advance(self._paths, self._second, search, query, slice_steps)
+            steps += steps_taken
+            count(STEP_WORK * steps_taken)
         table = search.table[: search.state[bounding.LINES]].copy()
         return FoundPaths(
             best=int(search.state[bounding.BEST]),

@@ -4,6 +4,7 @@ The index of the true weights outlasts a call: the next audit of the same networ
 Only the last network's is kept, and only while the user holds that network or a result on it.
 """
 
+import copy
 import hashlib
 import threading
 import weakref
@@ -24,6 +25,7 @@ from pathround.model.remarks import LabelsTooLarge, Remark
 from pathround.runtime.budget import Budget
 from pathround.runtime.memory import available_memory
 from pathround.runtime.progress import Reporter
+from pathround.runtime.work import count, counted, uncounted
 
 _Built = TypeVar("_Built")
 
@@ -38,6 +40,8 @@ class _Kept(NamedTuple):
     """The dataset's own array, which lives as long as that does."""
     fingerprint: bytes
     true: Index
+    work: int
+    """Building it has counted so much. Finding it counts the same, or a run would depend on those before it."""
 
 
 _kept: list[_Kept] = []
@@ -70,6 +74,14 @@ class IndexStore:
         self._rounded: tuple[bytes, RoundedIndex] | None = None
         """The digest and the index of the integers that were asked for last, by any thread."""
 
+    def apart(self) -> "IndexStore":
+        """One that starts with the same index of the true weights, and goes its own way."""
+        twin = copy.copy(self)
+        twin._lock = threading.Lock()
+        twin._refused = set(self._refused)
+        twin._rounded = None
+        return twin
+
     @cached_property
     def _zero_components(self) -> ZeroComponents:
         return ZeroComponents(self._arcs(), self._network.ticks)
@@ -96,7 +108,7 @@ class IndexStore:
 
     def both_ways(self, index: Index, budget: Budget) -> Index:
         """The same for integers that may differ between an arc and its reverse."""
-        with self._lock:
+        with self._lock, uncounted():
             if self._both_ways is None or self._both_ways.paths.labels is not index.paths.labels:
                 self._both_ways = with_both_halves(index, budget)
             return self._both_ways
@@ -118,14 +130,18 @@ class IndexStore:
     def _kept_or_new(self, sums: ArcSums, budget: Budget, on_progress: Reporter) -> Index:
         network = self._network
         fingerprint = self._fingerprint(sums)
-        index = next((kept.true for kept in _kept.copy() if kept.fingerprint == fingerprint), None)
-        if index is None:
+        kept = next((kept for kept in _kept.copy() if kept.fingerprint == fingerprint), None)
+        before = counted()
+        if kept is not None:
+            index = kept.true
+            count(kept.work)
+        else:
             _kept.clear()
             components = self._zero_components
             graph = components.split(sums.paired)
             given = IndexInput(graph, components.outer_edges, components.vertices(sums.paired), network.reverse)
             index = self._build("true", lambda effort: build_index(given, effort, self._workers), budget, on_progress)
-        _kept[:] = [_Kept(weakref.ref(network.tails, lambda _: _kept.clear()), fingerprint, index)]
+        _kept[:] = [_Kept(weakref.ref(network.tails, lambda _: _kept.clear()), fingerprint, index, counted() - before)]
         return index
 
     def rounded(self, weights: Ints, budget: Budget, on_progress: Reporter = None) -> RoundedIndex:

@@ -54,7 +54,7 @@ class Team:
         """Sweep each piece of the sources."""
         if self._executor is None or (self._owns_executor and len(pieces) == 1):
             for sources in pieces:
-                budget.check()
+                budget.check_idly()
                 yield sweep(arcs, job, sources)
         else:
             submit = self._executor.submit
@@ -74,7 +74,7 @@ def in_order(submit: Callable[[Ints], PieceInFlight], pieces: Iterable[Ints], wo
         while waiting or running:
             while waiting and len(running) < _IN_FLIGHT_PER_WORKER * workers:
                 running.append(submit(waiting.popleft()))
-            budget.check()
+            budget.check_idly()
             try:
                 findings = running[0].result(timeout=_WAIT_SECONDS)
             except TimeoutError:

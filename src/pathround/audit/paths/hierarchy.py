@@ -40,6 +40,8 @@ _MAX_LINKS_PER_ARC = 6
 """Elimination ends when it has added so many links for each arc, which keeps memory linear in the network."""
 _SPARE_LINKS = 10_000
 """The links that may be added beyond that, so that a small network is never cut short."""
+_FEW_NODES = 32
+"""With no more, all searches together take less time than elimination."""
 _NODES_PER_CHECK = 1024
 """The nodes that are eliminated between two looks at the budget."""
 
@@ -75,7 +77,7 @@ def build_hierarchy(graph: SplitGraph, budget: Budget, *, eliminate: bool = True
     """Without `eliminate`, all nodes form the core, and a search is plain Dijkstra."""
     count = graph.nodes
     degrees = np.bincount(graph.tail, minlength=count) + np.bincount(graph.head, minlength=count)
-    if not eliminate or count == 0 or degrees.min() > 2 * _MAX_DEGREE:
+    if not eliminate or count <= _FEW_NODES or degrees.min() > 2 * _MAX_DEGREE:
         return _all_core(graph)
     elimination = _eliminate(graph, budget)
     budget.check()

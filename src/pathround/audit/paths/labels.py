@@ -21,9 +21,14 @@ from pathround.audit.paths.zeros import ArcSums, ZeroComponents
 from pathround.model.arrays import Flags, Ints
 from pathround.runtime.budget import Budget
 from pathround.runtime.compiled import as_int, inner, kernel
+from pathround.runtime.work import tally, uncounted
 
 ROWS = 3
 """Node v's label is in the rows `ROWS * v + DISTANCE`, `LOW` and `HIGH` of an array with a column for each source."""
+
+_ELIMINATING_WORK = 900
+_LISTING_WORK = 10
+"""The work of building a hierarchy for each arc, with elimination and without."""
 
 
 class Metric(NamedTuple):
@@ -64,13 +69,14 @@ class Customiser:
         self._lengths = lengths
         self._built: dict[bool, _Built] = {}
         """The last hierarchy with elimination, and the last without."""
+        self._counted: dict[bool, bytes] = {}
         self._lock = threading.Lock()
 
     def metric(self, sums: ArcSums, budget: Budget, *, eliminate: bool = True) -> Metric:
         """The `sums` come from `zero_components`. To `eliminate` pays only over a few dozen sources."""
-        budget.check()
         paired = sums.paired.tobytes()
-        with self._lock:
+        budget.check(self._building_work(paired, eliminate=eliminate))
+        with self._lock, uncounted():
             built = self._built.get(eliminate)
             if built is None or built.paired != paired:
                 graph = self.zero_components.split(sums.paired)
@@ -81,6 +87,13 @@ class Customiser:
         least_onward = sums.values[self._arcs.edge]
         _lower_to_least_onward(self._arcs.tail, least_onward)
         return Metric(built.hierarchy, costs, self._lengths, sums.values, least_onward, sums.flat, sums.exact)
+
+    def _building_work(self, paired: bytes, *, eliminate: bool) -> int:
+        """A hierarchy counts when it is first asked for by a thread without rivals, whoever may have built it."""
+        if tally().has_rivals or tally().is_paused or self._counted.get(eliminate) == paired:
+            return 0
+        self._counted[eliminate] = paired
+        return (_ELIMINATING_WORK if eliminate else _LISTING_WORK) * len(self._arcs.head)
 
 
 @kernel

@@ -24,6 +24,7 @@ from pathround.model.terms import Baseline, Mode
 from pathround.report.audit_text import kept_sentence
 from pathround.report.making import audit_of
 from pathround.report.results import Audit
+from pathround.runtime.budget import Budget
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +77,7 @@ def judge_for_a_map(question: Question, integers: Sequence[int]) -> Judgement:
 def _judge_enough(question: Question, weights: Sequence[int] | Baseline) -> Judgement:
     """Prove the verdict and the error. A large network is spared the figures that need a search of all pairs."""
     if len(question.data.names) > MOST_IN_DETAIL:
-        judgement = judge(question, weights, time_limit=0)
+        judgement = judge(question, weights, limit=Budget(0))
         if _is_enough(judgement.facts):
             return judgement
     return judge(question, weights)

@@ -15,7 +15,7 @@ from pathround.model.arrays import Flags, Ints
 from pathround.model.packed import LOW, Constraints
 from pathround.model.rules.rule import Form
 from pathround.model.terms import Baseline, Mode
-from pathround.runtime.budget import SECOND, Budget, Cost, Meter
+from pathround.runtime.budget import SECOND, Budget, Cost
 from pathround.solve.between.skeleton import OUTSIDE, Skeleton, Usage, skeleton_of, usage_of
 from pathround.solve.incumbent import Incumbent
 from pathround.solve.method import Method, Refused
@@ -41,7 +41,7 @@ _RESERVED_SWEEPS = 5
 class Solver(Protocol):
     """What works on the skeleton."""
 
-    def advance(self, work: float, pause: Budget) -> None: ...
+    def advance(self, pause: Budget) -> None: ...
 
     def close(self) -> None: ...
 
@@ -100,11 +100,11 @@ class SkeletonSearch(Method):
         spread_error = None
         while True:
             searching = self._budget.without(_RESERVED_SWEEPS * self._sweep_cost)
-            self._solver.advance(_TURN_WORK, searching)
+            self._solver.advance(searching.counted(_TURN_WORK / SECOND))
             weights, error, lower_bound = draft.bounds
             if self._problem.bounds_paths:
                 self._incumbent.prove(lower_bound)
-            yield _TURN_WORK
+            yield 0  # The solver has counted its own work.
             is_last = draft.settled or searching.is_spent
             if weights is not None and error is not None and error != spread_error:
                 is_much_better = spread_error is None or error <= _WORTH_SPREADING * spread_error
@@ -118,7 +118,7 @@ class SkeletonSearch(Method):
         values = self.values
         _share_out(self._problem, self._skeleton, totals, values, (self._lower, self._upper))
         for _ in range(_MOST_SWEEPS):
-            meter = Meter()
+            meter = self._budget.meter()
             finding = self._problem.examine(values, error, self._budget, groups=_TARGET_GROUPS)
             self._sweep_cost = meter.read()
             if finding.weights is not None:
@@ -163,7 +163,7 @@ def _check_distances(auditor: Auditor, usage: Usage, budget: Budget) -> None:
     network = auditor.network
     ends = network.arrivals[network.sources]
     for source, expected in zip(network.sources.tolist(), usage.distances, strict=True):
-        budget.check()
+        budget.check(auditor.source_work)
         if (plain_distances(auditor.arcs, network.ticks, source, FAR)[ends] != np.minimum(expected, FAR)).any():
             raise AssertionError("the skeleton does not have the distances of its network")
 

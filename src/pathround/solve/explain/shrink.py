@@ -7,12 +7,13 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, suppress
 
 import numpy as np
-import scipy  # It loads `scipy.optimize`, which takes half a second, on first use.
+import scipy
 
 from pathround.model.constraint import Constraint
 from pathround.model.demands import Contradiction, Demand
 from pathround.model.packed import UNLIMITED, Constraints
 from pathround.runtime.budget import Budget, Stopped
+from pathround.runtime.work import counting
 from pathround.solve.explain.demands import Demands
 from pathround.solve.incumbent import Incumbent
 from pathround.solve.problem import Problem
@@ -28,6 +29,8 @@ _CONFLICTS = 20_000
 """In one call of the SAT solver."""
 _UNCAPPED_WORK = 10**9
 """Branch and bound gives up after this much work where some edge has no upper limit, as it might never end."""
+_PROGRAM_WORK = 300_000
+"""About that of one call of HiGHS."""
 _MAX_SECONDS = 1.5
 """For one integer program, which cannot be interrupted."""
 _MILP_INFEASIBLE = 2
@@ -80,7 +83,7 @@ def _refute(problem: Problem, bound: int, budget: Budget) -> Constraints:
     """Prove again, with constraints, what a method for forests or rings has proven without."""
     no_move_counts = np.zeros(problem.network.edges, np.int64)
     with closing(Prover(problem, Incumbent(bound), budget, no_move_counts)) as prover:
-        for _ in prover.steps():
+        for _ in counting(prover.steps()):
             budget.check()
         return prover.refutation
 
@@ -153,7 +156,7 @@ def _shrink_by_highs(demands: list[Demand], budget: Budget, *, keep_caps: bool) 
 
 def _meets_quickly(rows: Rows, choices: list[Rows], budget: Budget) -> bool:
     """Whether HiGHS finds non-negative integers that meet the rows and one row of each choice. False proves nothing."""
-    budget.check()
+    budget.check(_PROGRAM_WORK)
     count = rows.matrix.shape[1]
     if not count:
         return bool((rows.demand <= 0).all())

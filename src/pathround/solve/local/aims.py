@@ -79,6 +79,10 @@ class Aims:
         """Make the first aim a stride below the error that a descent has left on the shortest paths."""
         self._start_at(error - times(TUNING.strides[0], error))
 
+    def start_after_search(self, error: int) -> None:
+        """Make the first aim the shortest stride below the error that an earlier search has ended with."""
+        self._start_at(error - times(TUNING.strides[-1], error))
+
     def start_after_lift(self, error: int) -> None:
         """Make the first aim bold. There is time for few sweeps, and each gives all the rows that an aim needs."""
         self._start_at(times(TUNING.first_aim_after_lift, error))

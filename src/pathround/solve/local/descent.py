@@ -14,7 +14,7 @@ from pathround.audit.hubs.effort import slices
 from pathround.model.arrays import Floats, Ints
 from pathround.model.packed import Constraints
 from pathround.model.terms import Mode
-from pathround.runtime.budget import Budget, Meter
+from pathround.runtime.budget import Budget
 from pathround.runtime.compiled import as_int, kernel
 from pathround.solve.local.path_sums import ABOVE, BELOW, OVER, STALE, UNDER, PathSums, path_sums_of, update_sums
 from pathround.solve.local.separators import HubSeparator
@@ -113,7 +113,7 @@ class Descent:
         passes_left = int(np.clip(affordable, TUNING.fewest_passes, TUNING.most_passes))
         sharpness = TUNING.first_sharpness
         while passes_left > 0:
-            meter = Meter()
+            meter = self._budget.meter()
             rate = sharpness / max(self.error / problem.network.unit_ticks, 1)
             for slice_work in self._pass(nodes, rate):
                 yield Finding(Constraints.join(), slice_work)

@@ -29,6 +29,8 @@ _WALK_WORK = SECOND // 100
 """The search walks for this much work between two looks at the incumbent."""
 _SLICE_WORK = 20_000
 """The work of one slice of walking, beside that of its steps."""
+_WALKING_WEIGHT = 4
+"""A step of walking counts in the search's own decisions as so many times the work that it is."""
 _LEAST_EDGES_TO_TIE = 50_000
 """On a larger network, opposite arcs are searched as one. That halves the work, and has not been seen to cost error."""
 
@@ -83,14 +85,15 @@ class PoolSearch(Method):
 
     def _slice(self) -> int:
         """Walk for a while, and separate if that has satisfied the pool. Return the work."""
-        work = self._walk(_WALK_WORK) + _SLICE_WORK
+        walked = self._walk(_WALK_WORK)
+        work = walked + _SLICE_WORK
         self._work.walked += work
         self._pool.fade()
         if self._pool.violated_count == 0:
             work += self._extend_pool()
             self._work.when_satisfied = self._work.total + work
         self._work.total += work
-        return work
+        return work - walked + walked // _WALKING_WEIGHT
 
     def _extend_pool(self) -> int:
         """Add the constraints that the values violate, and return the work of finding them."""

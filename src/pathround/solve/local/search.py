@@ -88,12 +88,22 @@ class LocalSearch(PoolSearch):
     def _improve_start(self) -> Iterator[int]:
         """Find better values to start from, where the network has a way to."""
         problem = self._problem
-        if self._is_shrunk:
+        best, error, _ = self._incumbent.bounds
+        if self._incumbent.is_resumed and best is not None and error is not None:
+            self._resume(best, error)
+        elif self._is_shrunk:
             return
-        if problem.hubs is not None:
+        elif problem.hubs is not None:
             yield from self._start_from_descent(problem.hubs)
         elif problem.network.is_dense and problem.rules.mode is Mode.DISTANCE:
             yield from self._start_from_best_lift()
+
+    def _resume(self, best: Ints, error: int) -> None:
+        if self._problem.hubs is not None:
+            self._pin_zeros()
+        self._aims.start_after_search(error)
+        self._assignment.values[:] = best
+        self._glide.begin()
 
     def _start_from_descent(self, hubs: Hubs) -> Iterator[int]:
         self._pin_zeros()

@@ -4,9 +4,9 @@
 large network.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -18,6 +18,7 @@ from pathround.model.packed import Constraints
 from pathround.model.terms import Mode
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import Budget
+from pathround.runtime.work import Aside
 from pathround.solve.problem import Finding, Problem
 from pathround.solve.tuning import Share, Tuning, times
 
@@ -222,8 +223,7 @@ class HubSeparator:
         """`on_paths`, and the paths that are too short among those that were shortest at the last measurement."""
         if not self._hubs.has_use_for_threads:
             return self.on_paths(weights, query), self._hubs.shortfalls(weights, self._budget, query)
-        with ThreadPoolExecutor(1, "pathround-hubs") as thread:
-            shortfalls = thread.submit(self._hubs.shortfalls, weights, self._budget, query)
+        with Aside(partial(self._hubs.shortfalls, weights, self._budget, query)) as shortfalls:
             return self.on_paths(weights, query), shortfalls.result()
 
     def _is_measurement_due(self, work_since: int, finding: Finding) -> bool:

@@ -22,7 +22,7 @@ from pathround.solve.proof.statements import Statements
 
 CALL_WORK = 20_000
 """The work of one call of a solver, beside what the solver counts itself."""
-ENTRY_WORK = 40
+ENTRY_WORK = 20
 """The work of handing one edge of one constraint to a solver."""
 
 

@@ -19,7 +19,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from pathround.model.allowed_values import AllowedValues
 from pathround.model.arrays import Floats, Ints
@@ -79,7 +79,7 @@ class Inequalities:
         self._width = len(lower)
         self._base = np.clip(base, lower, upper)
         self._offset = np.zeros(self._width) if offset is None else offset
-        no_rows = sparse.csr_array((0, self._width), dtype=np.int64)
+        no_rows = scipy.sparse.csr_array((0, self._width), dtype=np.int64)
         self._rows = Rows(no_rows, np.zeros(0, np.int64))
         self._choices: list[_Choice] = []
         self._relaxation = Relaxation(self._base, self._offset)
@@ -116,7 +116,7 @@ class Inequalities:
             first_place = self._add_free_rows(choice.matrix)
             self._choices.append(_Choice(first_place, choice))
 
-    def _add_free_rows(self, matrix: sparse.csr_array) -> int:
+    def _add_free_rows(self, matrix: "scipy.sparse.csr_array") -> int:
         """Add rows that demand nothing until a branch cuts them, and return the place of the first."""
         first_place = self._width + len(self._rows.demand)
         self._rows = self._rows.joined(Rows(matrix, np.full(matrix.shape[0], -UNLIMITED)))
@@ -205,8 +205,8 @@ class Inequalities:
 
         # The limits of the columns can hold rows in place too, so they become rows.
         columns = np.unique(matrix.indices)
-        singles = sparse.csr_array(sparse.identity(self._width, np.int64))[columns]
-        rows = sparse.csr_array(sparse.vstack([singles, -singles, matrix]))
+        singles = scipy.sparse.csr_array(scipy.sparse.identity(self._width, np.int64))[columns]
+        rows = scipy.sparse.csr_array(scipy.sparse.vstack([singles, -singles, matrix]))
         demands = np.concatenate([self._lower[columns], -self._upper[columns], demand])
         slack = rows @ self._base - demands + rows @ change
 

@@ -14,11 +14,11 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-import scipy  # It loads `scipy.optimize` on first use.
-from scipy import sparse
+import scipy
 
 from pathround.model.arrays import Flags, Floats, Ints
 from pathround.runtime.budget import Budget
+from pathround.runtime.work import SECOND, count
 from pathround.solve.proof.rows import entries_per_row
 
 ROOMY = 64
@@ -30,8 +30,8 @@ _MOST_CELLS = 6_000_000
 """The most cells in the dense table of the rows that are looked at."""
 _LARGEST_FACTOR = 2**20
 """The search for a basis ends when a factor grows beyond this."""
-_PROGRAM_SECONDS = 2.0
-"""The time limit of a linear program, which cannot be interrupted."""
+_MOST_PROGRAM_WORK = 2 * SECOND
+"""The limit of a linear program, which cannot be interrupted. An iteration counts as one step for each entry."""
 _PROGRAM_WORK = 500_000
 """The work of a linear program, beside that for its cells."""
 _CELL_WORK = 4
@@ -71,11 +71,12 @@ def _held_in_place(matrix: Any, budget: Budget) -> Flags:
     # The variables are the direction, and then the rise of each row.
     program = scipy.optimize.linprog(
         c=np.append(np.zeros(column_count), -np.ones(row_count)),
-        A_ub=sparse.hstack([-rows, sparse.identity(row_count)]),
+        A_ub=scipy.sparse.hstack([-rows, scipy.sparse.identity(row_count)]),
         b_ub=np.zeros(row_count),
         bounds=[(None, None)] * column_count + [(0, 1)] * row_count,
-        options={"time_limit": _PROGRAM_SECONDS},
+        options={"maxiter": _MOST_PROGRAM_WORK // (rows.nnz + row_count + 1)},
     )
+    count(program.nit * (rows.nnz + row_count))
     if not program.success:
         return np.zeros(row_count, bool)
     rises = program.x[column_count:]
@@ -119,4 +120,4 @@ def _as_matrix(sums: list[dict[int, int]], columns: Ints, width: int) -> Any:
     """The sums as sparse rows. Their keys are positions in `columns`."""
     entries = [(row, column, factor) for row, terms in enumerate(sums) for column, factor in terms.items()]
     rows, positions, factors = np.array(entries, np.int64).reshape(-1, 3).T
-    return sparse.csr_array((factors, (rows, columns[positions])), shape=(len(sums), width))
+    return scipy.sparse.csr_array((factors, (rows, columns[positions])), shape=(len(sums), width))

@@ -15,6 +15,7 @@ from pathround.model.packed import UNLIMITED, Constraints
 from pathround.model.remarks import Remark
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import SECOND, Budget
+from pathround.runtime.work import Deferral
 from pathround.solve.incumbent import Incumbent
 from pathround.solve.problem import Problem
 from pathround.solve.proof.branching import BranchAndBound
@@ -33,13 +34,13 @@ Probing = Generator[int, None, Probe]
 class LeapTuning(Tuning):
     """When the prover leaps, how far, and with how much work."""
 
-    work_before_leaping: int = 7 * SECOND
+    work_before_leaping: int = 5 * SECOND // 2
     """The prover leaps if nothing is as good as nearest rounding after this much work on strides."""
     work_per_stride_work: int = 6
     """From then on, leaps get this many times the work of the strides."""
     bound_per_nearest_error: Growth = Fraction(21, 20)
     """The first leap goes to this many times nearest rounding's error."""
-    effort_per_leap: int = 30 * SECOND
+    effort_per_leap: int = 10 * SECOND
     """After this much work on one leap, the next goes half as far."""
     most_edges: int = 2400
     """A larger network gets no leaps. The part of it that the cone covers is too short to be stretched that much."""
@@ -145,7 +146,7 @@ class Prover:
                 if cost >= effort:
                     return Probe(Ending.EXHAUSTED, cost)
         except (TooHard, TooManyZeroPaths):
-            yield min(effort, Schedule.tuning.stalled_work)
+            yield Deferral(min(effort, Schedule.tuning.stalled_work))
             return Probe(Ending.EXHAUSTED, cost)
         if decider.refutation is None:
             return Probe(Ending.NEEDLESS, cost)

@@ -4,16 +4,19 @@ Any constraints that cannot be met refute a bound for the whole network. So they
 where local search has had most trouble, which grows whenever it can be satisfied.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
 
+from pathround.audit.paths.arcs import FAR, arcs_of
 from pathround.model.arrays import Ints
-from pathround.model.network import Network, for_scipy
 from pathround.solve.problem import Problem
+from pathround.solve.proof.premises import plain_distances
 from pathround.solve.tuning import Share, Tuning, times
+
+_COLD_LENGTH = 2**30
+"""That of an edge which has never moved."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +42,7 @@ class Region:
             self._size = network.vertices
             order = np.arange(network.vertices)
         else:
-            order = _outwards(network, move_counts.copy())  # Local search may change the heat meanwhile.
+            order = _outwards(problem, move_counts)
         self.order = order[network.is_end[order]]
         """All vertices at which a path that counts may end, in the order in which they join."""
 
@@ -55,9 +58,10 @@ class Region:
         self._size += max(times(self.tuning.growth_share, self._size), 1)
 
 
-def _outwards(network: Network, move_counts: Ints) -> Ints:
+def _outwards(problem: Problem, move_counts: Ints) -> Ints:
     """The vertices by their distance from the hottest edge, where an edge is the shorter the hotter it is."""
-    graph = for_scipy(network.vertices, network.tails, network.heads, 1 / np.sqrt(move_counts + 1))
+    network = problem.network
+    lengths = (_COLD_LENGTH / np.sqrt(move_counts + 1)).astype(np.int64) + 1
     hottest = int(network.tails[move_counts.argmax()])
-    distances = dijkstra(graph, directed=False, indices=hottest)
-    return np.argsort(distances, kind="stable")
+    arcs = arcs_of(replace(network, directed=False)) if network.directed else problem.auditor.arcs
+    return np.argsort(plain_distances(arcs, lengths, hottest, FAR), kind="stable")

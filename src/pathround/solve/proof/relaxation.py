@@ -157,7 +157,7 @@ class Relaxation:
             budget.check()
             highs.run()
             iterations = _SETUP_ITERATIONS + max(highs.getInfo().simplex_iteration_count, 0)
-            self.work += _RUN_WORK + iterations * highs.getNumNz() // 2
+            self.work += _RUN_WORK + iterations * highs.getNumNz() // 6
             status = highs.getModelStatus()
             if status == self._statuses.kOptimal:
                 return True

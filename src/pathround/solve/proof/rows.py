@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from pathround.model.arrays import Flags, Ints
 from pathround.model.constraint import Constraint, Way
@@ -24,7 +24,7 @@ class Rows(NamedTuple):
         return Rows(self.matrix[[row]], self.demand[[row]])
 
     def joined(self, other: "Rows") -> "Rows":
-        matrix = sparse.vstack([self.matrix, other.matrix], format="csr")
+        matrix = scipy.sparse.vstack([self.matrix, other.matrix], format="csr")
         return Rows(matrix, np.append(self.demand, other.demand))
 
 
@@ -68,7 +68,7 @@ def _rows(constraints: Sequence[Constraint], columns: Ints, width: int) -> Rows:
     sizes = np.array([len(way) for way in ways], np.int64)
     way_of_entry = np.repeat(np.arange(len(ways)), sizes)
     signs = np.where(way_of_entry % 2 == 0, 1, -1)
-    matrix = sparse.csr_array((signs, (way_of_entry // 2, columns[edges])), shape=(len(demands), width))
+    matrix = scipy.sparse.csr_array((signs, (way_of_entry // 2, columns[edges])), shape=(len(demands), width))
     matrix.eliminate_zeros()
     return Rows(matrix, np.array(demands, np.int64))
 

@@ -23,9 +23,9 @@ from pathround.solve.proof.formula import SatReply
 from pathround.solve.proof.sat_process import SatProcess, edges_for_sat
 from pathround.solve.tuning import Tuning
 
-CLAUSE_WORK = 350
+CLAUSE_WORK = 150
 """The work of adding one clause."""
-_PROPAGATION_WORK = 40
+_PROPAGATION_WORK = 14
 """The work of one propagation in the solver."""
 
 

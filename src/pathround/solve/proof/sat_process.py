@@ -17,6 +17,7 @@ import psutil
 from pathround.model.arrays import Ints
 from pathround.model.remarks import SatFailure, SatProcessLost
 from pathround.runtime.budget import Budget
+from pathround.runtime.work import SECOND, count
 from pathround.solve.problem import Problem
 from pathround.solve.proof.encoding import Domain
 from pathround.solve.proof.sat_server import GREETING, Server
@@ -24,8 +25,11 @@ from pathround.solve.proof.sat_server import GREETING, Server
 MEMORY_BUDGET = 1_200_000_000
 """Bytes that the SAT process may hold."""
 
-_FEW_EDGES = 12
+_FEW_EDGES = 40
 """With at most so many edges, starting a process would take longer than the work."""
+_CALL_WORK = 10_000
+_STARTING_WORK = SECOND // 15
+"""That of one call, and of starting the process."""
 _POLL_SECONDS = 0.05
 """While a call runs, the budget and the memory are checked this often."""
 
@@ -53,11 +57,12 @@ class SatProcess:
 
     def call(self, method: str, *arguments: object) -> Any:
         """Have the server carry out a call, and wait for its reply. This may raise `TooWide` or `SatLost`."""
+        count(_CALL_WORK)
         try:
             pending = self._send(method, arguments)
             while not pending.done():
                 wait([pending], _POLL_SECONDS)
-                self._budget.check()
+                self._budget.check_idly()
                 self._check_memory()
             reply = pending.result()
         except (OSError, EOFError, pickle.UnpicklingError, psutil.Error):
@@ -86,6 +91,7 @@ class SatProcess:
         if self._stand_in is not None:
             return self._messenger.submit(self._stand_in.answer, method, arguments)
         if self._process is None:
+            count(_STARTING_WORK)
             self._process = _start_server()
             self._messenger.submit(_await_greeting, self._process)
         return self._messenger.submit(_exchange, self._process, (method, arguments))

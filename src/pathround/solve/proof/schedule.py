@@ -20,7 +20,7 @@ from pathround.solve.tuning import Growth, Share, Tuning, times
 class ScheduleTuning(Tuning):
     """How the strides and the effort start and change."""
 
-    first_effort: int = 15 * SECOND
+    first_effort: int = 6 * SECOND
     """The prover may at first spend this much work on one bound."""
     clash_effort_share: Share = Fraction(1, 30)
     """This share of the effort is spent on asking whether any rounding exists."""
@@ -32,11 +32,13 @@ class ScheduleTuning(Tuning):
     """After a refutation, the effort is at least this many times its cost."""
     final_effort_per_cost: Growth = 4
     """The best error itself is probed only if the effort is this many times the cost of the last probe."""
-    stalled_work: int = 100 * SECOND
+    near_strides: int = 3
+    """It must also lie within so many strides."""
+    stalled_work: int = 40 * SECOND
     """At most this much work is charged for a bound that no decider can take."""
     first_stride_units: Share = Fraction(1, 2)
     """The first stride is so many units."""
-    cheap_refutation_cost: int = SECOND // 3
+    cheap_refutation_cost: int = SECOND // 8
     """A refutation is cheap if it has cost less work than this."""
     long_stride_share: Share = Fraction(1, 6)
     """After a cheap refutation, the stride is this share of the proven bound."""
@@ -92,7 +94,7 @@ class Schedule:
         floor = self._incumbent.floor
         wanted = self._incumbent.wanted
         self._stride_start = floor
-        is_near = floor + 2 * self._stride >= wanted
+        is_near = floor + self.tuning.near_strides * self._stride >= wanted
         is_affordable = self.effort >= self.tuning.final_effort_per_cost * self.last_probe.cost
         if is_near and is_affordable:
             return wanted

@@ -35,6 +35,8 @@ from pathround.solve.ring.shape import FROM, IS_UNIQUE, TO, Unrolled
 
 _STOPS_PER_SLICE = 2**22
 """The budget is checked after passes that have visited about this many stops."""
+_STOP_WORK = 100
+"""About the work of one call of the kernel, for each stop."""
 
 
 class NegativeCycle(NamedTuple):
@@ -73,7 +75,7 @@ class RingSystem:
             in_distance_mode=self._mode is Mode.DISTANCE,
         )
         while True:
-            budget.check()
+            budget.check(min(_STOP_WORK * stop_count, _STOPS_PER_SLICE))
             status, cost, slope = relax(self._tables, task, places, queue, 1 + _STOPS_PER_SLICE // stop_count)
             if status == SOLVED:
                 return np.diff(places[:, X], append=places[0, X] + total)

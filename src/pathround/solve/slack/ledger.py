@@ -3,7 +3,6 @@
 A search may guess at a rounding's merit from a sample of its own. The ledger measures it anew, on the real distances.
 """
 
-import threading
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -16,7 +15,9 @@ from pathround.model.rules import Rules
 from pathround.model.terms import NO_ROUTE, Mode
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import SECOND, Budget
+from pathround.runtime.work import uncounted
 from pathround.solve.incumbent import Incumbent
+from pathround.solve.lockstep import Shared
 from pathround.solve.problem import Finding, Problem
 
 _MEASURING_WORK = SECOND // 2
@@ -43,6 +44,12 @@ class Merit(NamedTuple):
     """By how much all integers together differ from the nearest."""
 
 
+class _State(NamedTuple):
+    best: Finding | None = None
+    merit: Merit | None = None
+    changes_bound: int = 0
+
+
 class Ledger:
     """Safe to share between threads. Each better rounding goes to the `incumbent` at once.
 
@@ -66,15 +73,25 @@ class Ledger:
         self.previous = previous
         self.has_demand = has_demand
         self.weighs_trips = weighs_trips
-        self.best: Ints | None = None
-        self.merit: Merit | None = None
-        self.changes_bound = 0
-        """Proven: no rounding within the cap changes fewer published integers."""
+        self.state = Shared(_State())
         self.distances = problem.auditor.with_rules(Rules(problem.network, Mode.FARE))
         """An auditor whose jobs find the distances, whatever the problem's mode."""
         self._origins = _origins_to_measure(problem)
         self._last_lengths: means.Lengths | None = None
-        self._lock = threading.Lock()
+
+    @property
+    def best(self) -> Ints | None:
+        finding = self.state.value.best
+        return None if finding is None else finding.weights
+
+    @property
+    def merit(self) -> Merit | None:
+        return self.state.value.merit
+
+    @property
+    def changes_bound(self) -> int:
+        """Proven: no rounding within the cap changes fewer published integers."""
+        return self.state.value.changes_bound
 
     @property
     def has_fewest_changes(self) -> bool:
@@ -91,7 +108,8 @@ class Ledger:
     def trips(self, weights: Ints, budget: Budget) -> means.Lengths:
         """The same, for a caller that needs only their true distances."""
         if self._last_lengths is None:
-            self._last_lengths = self.lengths(weights, budget)
+            with uncounted():
+                self._last_lengths = self.lengths(weights, budget)
         return self._last_lengths
 
     def offer(self, finding: Finding, budget: Budget) -> means.Totals | None:
@@ -115,19 +133,31 @@ class Ledger:
             mean=Fraction(0) if totals is None else totals.mean_ticks * self._surcharge(totals),
             off_nearest=int(np.abs(weights - self.problem.nearest).sum()),
         )
-        with self._lock:
-            if self.merit is None or merit < self.merit:
-                self.best = weights
-                self.merit = merit
-                self.incumbent.trade(weights, finding.error, is_exact=finding.is_exact)
+        best = Finding.of_rounding(weights, finding.error, is_exact=finding.is_exact)
+
+        def offered(state: _State) -> _State:
+            return state._replace(best=best, merit=merit) if state.merit is None or merit < state.merit else state
+
+        self.state.change(offered)
+        if self.state.value.best is best:
+            self.hand_over()
         return totals
+
+    def hand_over(self) -> None:
+        """Give the incumbent the best rounding. After threads have worked on both, it may hold the best of only one."""
+        best = self.state.value.best
+        if best is not None and best.weights is not None:
+            self.incumbent.trade(best.weights, best.error, is_exact=best.is_exact)
 
     def prove(self, changes: int) -> None:
         """Record that no rounding within the cap has fewer changes."""
-        with self._lock:
-            if self.merit is not None and self.merit.changed_edges < changes:
-                raise AssertionError(f"the bound {changes} is above a rounding's {self.merit.changed_edges} changes")
-            self.changes_bound = max(self.changes_bound, changes)
+
+        def proven(state: _State) -> _State:
+            if state.merit is not None and state.merit.changed_edges < changes:
+                raise AssertionError(f"the bound {changes} is above a rounding's {state.merit.changed_edges} changes")
+            return state._replace(changes_bound=max(state.changes_bound, changes))
+
+        self.state.change(proven)
 
     def _changed_fares(self, lengths: means.Lengths) -> int:
         if self.previous is None or self.previous.fares is None:

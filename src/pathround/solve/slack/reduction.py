@@ -7,12 +7,13 @@ reduction finds the plain ones. On a small network, the rest come from the metho
 """
 
 import numpy as np
-import scipy  # It loads `scipy.linalg` on first use.
+import scipy
 from numpy.typing import NDArray
 
 from pathround.model.arrays import Floats, Ints
 from pathround.runtime.budget import SECOND, Budget
 from pathround.runtime.compiled import inner, kernel
+from pathround.runtime.work import count
 from pathround.solve.local.moves import Family
 
 _MOST_PARTS = 16
@@ -39,7 +40,7 @@ def short_moves(matrix: NDArray[np.float32], free: Ints, budget: Budget) -> list
     basis = np.eye(len(free), dtype=np.int8)
     vectors: set[_Vector] = set()
     for _ in range(_MOST_SWEEPS):
-        budget.check()
+        budget.check(len(free) ** 2)
         vectors |= _plain_vectors(basis[_reduce(gram, basis)], free)
     if _LLL_WORK * len(free) ** 3 < _LLL_SHARE * min(budget.work_left, 60 * SECOND):
         vectors |= _plain_vectors(_by_lll(matrix[np.ix_(free, free)], budget.share(2 * _LLL_SHARE)), free)
@@ -68,6 +69,7 @@ def _by_lll(gram: NDArray[np.float32], budget: Budget) -> Floats:
     row = 1
     while row < len(gram) and not budget.is_spent:
         row = _exchange_some(factor, basis, row)
+        count(2 * _EXCHANGES_AT_ONCE * len(gram))
     return basis
 
 

@@ -18,8 +18,9 @@ from pathround.model.results import AuditFacts
 from pathround.model.rules import Rules
 from pathround.runtime.budget import Budget, Stopped
 from pathround.runtime.progress import Begin
+from pathround.runtime.work import counting
 from pathround.solve.exact import EXACT_METHODS
-from pathround.solve.general import General
+from pathround.solve.general import General, Terms
 from pathround.solve.incumbent import Incumbent
 from pathround.solve.method import Method, Refused
 from pathround.solve.problem import Problem
@@ -45,6 +46,8 @@ class Attempt:
         self.mode = problem.rules.mode
         self.method = NEAREST_METHOD
         """The name of the method that has worked on it."""
+        self.is_tidy = False
+        """Whether that has left little for the second aims to do."""
         self._question = question
         self._allowance = allowance
         self._warn = warn
@@ -62,8 +65,13 @@ class Attempt:
         """The constraints that refuted the last bound. The exact methods use none."""
         return Constraints.join() if self._general is None else self._general.refutation
 
-    def advance(self, work: float = math.inf, pause: Budget | None = None) -> None:
-        """Take a turn of so much work, or until `pause` is spent. An exact method needs only one, and never pauses."""
+    @property
+    def has_stalled(self) -> bool:
+        """Whether the user's patience with it has run out."""
+        return self._general is not None and self._general.has_stalled
+
+    def advance(self, pause: Budget | None = None) -> None:
+        """Take a turn until `pause` is spent. An exact method needs only one, and never pauses."""
         if self.incumbent.settled:
             return
         if not self._has_begun:
@@ -71,7 +79,7 @@ class Attempt:
             self._begin()
         if self._general is None:
             return
-        self._general.advance(work, pause or self._allowance.search)
+        self._general.advance(pause or self._allowance.search)
         while self._general.remarks:
             self._warn(self._general.remarks.pop(0))
 
@@ -87,9 +95,8 @@ class Attempt:
         question = self._question
         allowance = self._allowance
         with suppress(Stopped):  # Setting up takes long on a large network, and may be all that there is time for.
-            self._general = General(
-                self.problem, self.incumbent, allowance.search, question.seed, question.workers, allowance.limit
-            )
+            terms = Terms(question.seed, question.workers, allowance.limit, question.patience)
+            self._general = General(self.problem, self.incumbent, allowance.search, terms)
 
     def _solve_exactly(self, method: type[Method]) -> bool:
         """Run the method, and say whether it has finished. What it has found before it refuses still counts.
@@ -97,17 +104,21 @@ class Attempt:
         An exact method works out its own error. So it posts on a draft, and an audit has the last word.
         """
         draft = Incumbent(None if self.incumbent.goal is None else self.incumbent.ceiling)
-        try:
-            list(method(self.problem, draft, self._allowance.exact).steps())
+        has_finished = False
+        with suppress(Refused, Stopped):
+            list(counting(method(self.problem, draft, self._allowance.exact).steps()))
             has_finished = True
-        except Refused:
-            has_finished = False
         self.method = method.name
-        if draft.bounds.weights is not None:
-            audit = self.audit(draft.bounds.weights, self._allowance.whole.part())
-            if audit.error * self.problem.network.unit_ticks != draft.bounds.error:
+        weights, error, lower_bound = draft.bounds
+        # Within half a unit every path has its nearest integer, so no rounding is tidier than another.
+        is_tidier = method.is_tidy and 2 * (error or 0) > self.problem.network.unit_ticks
+        if weights is not None and error is not None and (error <= self.incumbent.wanted or is_tidier):
+            audit = self.audit(weights, self._allowance.whole.part())
+            if audit.error * self.problem.network.unit_ticks != error:
                 raise AssertionError(f"the {self.method} method misjudged its own error")
-        self.incumbent.post(draft.bounds)
+            self.incumbent.offer(weights, error, replace_equal=is_tidier)
+        self.incumbent.prove(lower_bound)
+        self.is_tidy = has_finished and method.is_tidy
         return has_finished
 
     def audit(

@@ -4,16 +4,14 @@ The modes form a ladder: strong, weak, distance, fare. A rounding in one is a ro
 larger error, and a bound holds in every earlier one.
 """
 
+import math
 from fractions import Fraction
 
 from pathround.model.remarks import Remark
 from pathround.model.terms import Choice, Mode
-from pathround.runtime.budget import SECOND
+from pathround.solve.incumbent import Bounds
 from pathround.solve.strategy.attempt import Attempt
 from pathround.solve.strategy.start import Start
-
-_SLOW_WORK = 1.25
-"""A turn is counted in work, so that a run repeats. It ends all the same after this many times its seconds."""
 
 
 def first_mode(mode: Mode, choice: Choice | None) -> Mode:
@@ -39,14 +37,14 @@ class Contest:
 
     def give_turn(self, attempt: Attempt, share: float) -> None:
         allowance = self.start.allowance
-        seconds = allowance.turn(share)
-        attempt.advance(seconds * SECOND, allowance.search.at_most(_SLOW_WORK * seconds))
+        attempt.advance(allowance.search.at_most(allowance.turn(share)))
 
     @property
-    def best_error(self) -> int | None:
-        """In ticks, what the run would return if it ended now."""
-        errors = [attempt.error for attempt in (self.leader, self.supplier) if attempt is not None]
-        return min((error for error in errors if error is not None), default=None)
+    def best(self) -> Bounds:
+        """What the run would return if it ended now."""
+        attempts = [self.leader] if self.supplier is None else [self.leader, self.supplier]
+        known = [attempt.incumbent.latest for attempt in attempts]
+        return min(known, key=lambda bounds: math.inf if bounds.error is None else bounds.error)
 
     @property
     def may_try_fare_mode(self) -> bool:

@@ -13,6 +13,7 @@ from pathround.model.arrays import Ints
 from pathround.model.terms import Mode
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import SECOND, Budget
+from pathround.runtime.work import counting
 from pathround.solve.incumbent import Incumbent
 from pathround.solve.local.search import LocalSearch
 from pathround.solve.problem import Finding, Problem
@@ -59,14 +60,19 @@ def take_back(start: Start, mode: Mode, incumbent: Incumbent, budget: Budget) ->
         short_trips=_SHORT_TRIPS if problem.network.edges > _FEW_EDGES else 0,
         rerouting=_REROUTING if mode is Mode.DISTANCE else 0,
     )
-    for _ in Search(ledger, replace(_PLAN, trips=prices), weights, np.random.default_rng(0), budget).steps():
+    search = Search(ledger, replace(_PLAN, trips=prices), weights, np.random.default_rng(0), budget)
+    for _ in counting(search.steps()):
         budget.check()
+
+
+def tolerable_detour(start: Start, mode: Mode) -> Fraction:
+    return max(start.nearest(mode).worst_detour, _LEAST_DETOUR)
 
 
 def _shorten_detours(start: Start, problem: Problem, incumbent: Incumbent, budget: Budget) -> Problem:
     """Returns a problem that keeps the worst detour from growing again, if that was a long one."""
     tick = problem.network.in_units(1)
-    good_enough = max(start.nearest(problem.rules.mode).worst_detour, _LEAST_DETOUR)
+    good_enough = tolerable_detour(start, problem.rules.mode)
     turn = budget.share(_DETOUR_SHARE)
     weights, error, _ = incumbent.bounds
     assert weights is not None
@@ -80,7 +86,7 @@ def _shorten_detours(start: Start, problem: Problem, incumbent: Incumbent, budge
             start.limiting_detours(problem, detour - tick), draft, budget, np.random.default_rng(0), weights, SECOND
         )
         work_left = _SWEEPS_PER_DETOUR * problem.auditor.whole_work
-        for work in search.steps():
+        for work in counting(search.steps()):
             work_left -= work
             if draft.settled or work_left < 0 or turn.is_spent:
                 break

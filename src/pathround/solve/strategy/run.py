@@ -32,6 +32,7 @@ from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import SECOND, Budget, Stopped
 from pathround.runtime.monitor import Monitor
 from pathround.runtime.progress import Stage
+from pathround.runtime.work import uncounted
 from pathround.solve.slack import mending
 from pathround.solve.strategy import findings, modes
 from pathround.solve.strategy import schedule as timing
@@ -53,7 +54,7 @@ def at_one_unit(question: Question, budget: Budget) -> Outcome:
     """Search at the question's unit. Ctrl-C ends it with the best rounding, or raises if there is nothing to keep."""
     if (mode := published_mode(question)) is not None:
         return replace(at_one_unit(question.in_mode(mode), budget), mode_reason=ModeAsPublished(mode), shortfall=None)
-    with Monitor(question.listener, budget.overtime()) as monitor:
+    with Monitor(question.listener, budget.overtime(), question.halt) as monitor:
         network = question.network()
         rules = Rules(network, question.mode, question.rules)
         doubts = noise_remarks(question, network, rules)
@@ -81,6 +82,7 @@ class Run:
         self._warnings: list[Remark] = []
         self._about_triangles: list[Remark] = []
         monitor.figures = self._figures
+        monitor.rounding = self._rounding_so_far
 
     def take_steps(self) -> None:
         try:
@@ -95,9 +97,9 @@ class Run:
             self._shorten()
             self._audit_best()
         except KeyboardInterrupt:
-            self._monitor.interrupted = True
+            self._monitor.halt.has_ctrl_c = True
         self._shorten()  # Even after a second Ctrl-C, no rounding leaves that breaks a rule.
-        if self._monitor.interrupted and not self._has_something_to_keep:
+        if self._monitor.halt.has_ctrl_c and not self._has_something_to_keep:
             raise KeyboardInterrupt
 
     def _audit_nearest(self) -> Start:
@@ -119,18 +121,20 @@ class Run:
                 self._about_triangles = triangle_remarks(self._question.data, self._network, shortened)
             return Start(question, inquiry, budget, allowance, self._warn, candidate=candidate)
         except Stopped:
-            if not self._warnings and not self._monitor.interrupted:
-                self._warn(LimitTooShort(schedule.limit, None))
+            if not self._warnings and not schedule.whole.is_stopped:
+                self._warn(LimitTooShort(schedule.limit, None, is_work=question.is_counted))
             raise
 
     def _begin_first_audit(self, stage: Stage, expected: float) -> Callable[[float], None]:
         """Only a sweep advances evenly enough to tell early that it will not end in time."""
-        return self._monitor.pace(stage, expected, self._warn_if_too_slow if stage == "auditing" else None)
+        may_warn = stage == "auditing" and not self._question.is_counted
+        return self._monitor.pace(stage, expected, self._warn_if_too_slow if may_warn else None)
 
     def _warn_if_too_slow(self, seconds_to_go: float) -> None:
         schedule = self._schedule
-        if not self._warnings and schedule.now + seconds_to_go / _DOUBT > schedule.first_audit_end:
-            self._warn(LimitTooShort(schedule.limit, schedule.now + seconds_to_go))
+        elapsed = schedule.whole.elapsed
+        if not self._warnings and elapsed + seconds_to_go / _DOUBT > schedule.first_audit_end:
+            self._warn(LimitTooShort(schedule.limit, elapsed + seconds_to_go))
 
     def _search(self, start: Start) -> Attempt:
         """Returns the attempt that the run ends with."""
@@ -145,7 +149,7 @@ class Run:
         if not contest.leader.incumbent.settled:
             must_keep_routes = contest.leader.problem.keeps_routes and self._question.choice is None
             if must_keep_routes and start.sweep_seconds > limit:
-                self._warn(LimitTooShort(limit, start.sweep_seconds, only_for_routes=True))
+                self._warn(LimitTooShort(limit, start.sweep_seconds, only_for_routes=True, is_work=question.is_counted))
             self._monitor.enter("searching", self._schedule.seconds_to_limit)
         modes.search(contest)
         return contest.leader
@@ -198,12 +202,11 @@ class Run:
             return
         leader = self._contest.leader
         weights = leader.incumbent.bounds.weights
-        interrupted = self._monitor.interrupted
-        is_too_slow = _FEWEST_SOURCES * self._auditor.source_work > timing.GRACE * SECOND
-        if weights is None or (interrupted and is_too_slow):
+        is_too_slow = _FEWEST_SOURCES * self._auditor.source_work > timing.AFTER_STOP * SECOND
+        if weights is None or (self._schedule.whole.is_stopped and is_too_slow):
             return
         self._monitor.enter("auditing")
-        budget = self._schedule.for_last_audit(interrupted=self._monitor.interrupted)
+        budget = self._schedule.for_last_audit()
         with suppress(Stopped):
             audit = leader.audit(weights, budget, self._monitor.pace, self._auditor.rules.under(leader.mode))
             if self._is_shortened and audit.error_is_exact:
@@ -224,14 +227,36 @@ class Run:
         if self._contest is None:
             return None, Fraction(0)
         contest = self._contest
-        return contest.in_units(contest.best_error), contest.in_units(contest.leader.incumbent.bounds.lower_bound)
+        return contest.in_units(contest.best.error), contest.in_units(contest.leader.incumbent.latest.lower_bound)
+
+    def _rounding_so_far(self) -> list[int] | None:
+        """For those who watch. What it takes is no part of the run's work."""
+        weights = None if self._contest is None else self._contest.best.weights
+        if self._contest is None or weights is None or not weights.any():
+            return None
+        if self._contest.start.shortens:
+            with uncounted():
+                weights = self._auditor.shortcuts(weights, Budget()).shortened
+        integers: list[int] = weights.tolist()
+        return integers
+
+    @property
+    def _unsettled_ending(self) -> Ending:
+        if self._monitor.interrupted:
+            return Ending.INTERRUPT
+        if self._schedule.whole.is_stopped:
+            return Ending.DEADLINE
+        has_search_stalled = self._contest is not None and self._contest.leader.has_stalled
+        has_spending_stalled = self._spending is not None and self._spending.has_stalled
+        return Ending.PATIENCE if has_search_stalled or has_spending_stalled else Ending.LIMIT
 
     def outcome(self, doubts: list[Remark]) -> Outcome:
         """What the run has established. The `doubts` about its input follow its own remarks."""
         question = self._question
         contest = self._contest
         remarks = [*self._warnings, *self._auditor.remarks]
-        ending = Ending.INTERRUPT if self._monitor.interrupted else Ending.TIME
+        ending = self._unsettled_ending
+        whole = self._schedule.whole
         uncompared = ModesUncompared() if question.choice is not None else None
         if contest is None:
             mode = first_mode(question.mode, question.choice)
@@ -239,7 +264,8 @@ class Run:
                 question=question.in_mode(mode),
                 network=NetworkFacts.of(self._network),
                 ending=ending,
-                seconds=self._schedule.now,
+                seconds=whole.elapsed,
+                work=whole.work_spent,
                 method=NEAREST_METHOD,
                 mode_reason=uncompared,
                 shortfall=FellShort(mode=mode).if_worth_saying(),
@@ -251,7 +277,7 @@ class Run:
             remarks += self._about_triangles
         rounding, about_rounding = findings.best_rounding(contest)
         remarks += [*about_rounding, *(self._spending.remarks if self._spending else ()), *doubts]
-        seconds = self._schedule.now
+        seconds = whole.elapsed
         if rounding is not None:
             remarks += depth_remarks(question.data, self._auditor.rules, rounding.weights)
         return Outcome(
@@ -262,6 +288,7 @@ class Run:
             lower_bound=contest.in_units(leader.incumbent.bounds.lower_bound),
             changes_bound=None if self._spending is None else self._spending.changes_bound,
             seconds=seconds,
+            work=whole.work_spent,
             method=leader.method,
             nearest=contest.start.nearest(leader.mode),
             nearest_breaks=contest.start.nearest_breaks(leader.mode),

@@ -33,7 +33,7 @@ def each_in_turn(questions: Sequence[Question], budget: Budget) -> Survey:
             raise
     outcomes = tuple(best[question] for question in questions if question in best)
     skipped = dict.fromkeys(_unit_of(question) for question in questions if question not in best)
-    return Survey(outcomes, budget.seconds_spent, tuple(skipped))
+    return Survey(outcomes, budget.elapsed, tuple(skipped), budget.work_spent)
 
 
 def _unit_of(question: Question) -> Fraction:
@@ -53,10 +53,10 @@ def _improve(best: dict[Question, Outcome], questions: Sequence[Question], budge
             granted[question] = share.limit
             outcome = _try_with_previous(question, share)
             best[question] = _combined(best[question], outcome) if question in best else outcome
-            if outcome.ending is Ending.INTERRUPT:
+            if question.halt.is_set():
                 return
 
-        still_open = [one for one in pending if best[one].ending is Ending.TIME and not one.spends_slack]
+        still_open = [one for one in pending if best[one].ending is Ending.LIMIT and not one.spends_slack]
         pending = sorted(still_open, key=granted.__getitem__)
         while pending and budget.seconds_left / len(pending) <= _WORTH_REPEATING * granted[pending[-1]]:
             pending.pop()
@@ -79,7 +79,7 @@ def _give_up(best: dict[Question, Outcome], questions: Sequence[Question]) -> No
             best[question] = Outcome(
                 question=question.in_mode(first_mode(question.mode, question.choice)),
                 network=replace(size, unit=_unit_of(question), snapped_to=None),
-                ending=Ending.TIME,
+                ending=Ending.LIMIT,
                 remarks=(UnitUntried(),),
             )
 
@@ -87,14 +87,15 @@ def _give_up(best: dict[Question, Outcome], questions: Sequence[Question]) -> No
 def _combined(first: Outcome, second: Outcome) -> Outcome:
     """What two runs at one unit have established together."""
     seconds = first.seconds + second.seconds
+    work = first.work + second.work
     if first.question.mode is not second.question.mode:
         # Their bounds are about different questions, and the second had more time.
-        return replace(first if second.is_undecided else second, seconds=seconds)
+        return replace(first if second.is_undecided else second, seconds=seconds, work=work)
     check_bound(first.lower_bound, second.error)
     check_bound(second.lower_bound, first.error)
     if second.ending is Ending.SETTLED or second.lower_bound is None or first.lower_bound is None:
-        return replace(second, seconds=seconds)
+        return replace(second, seconds=seconds, work=work)
     better = min(second, first, key=lambda outcome: math.inf if outcome.error is None else outcome.error)
     lower_bound = max(first.lower_bound, second.lower_bound)
     ending = Ending.SETTLED if better.error == lower_bound else second.ending
-    return replace(better, lower_bound=lower_bound, seconds=seconds, ending=ending)
+    return replace(better, lower_bound=lower_bound, seconds=seconds, work=work, ending=ending)

@@ -17,7 +17,9 @@ _USUAL_VERTICES = 100_000
 _PLAIN_PORTIONS = 4
 """Each further portion counts twice, as labels grow faster than the network."""
 GRACE = 1.0
-"""Seconds past the time limit, or after Ctrl-C, that audits may take."""
+"""Seconds past the time limit that audits may take."""
+AFTER_STOP = 0.7
+"""The same after Ctrl-C or `stop`."""
 LONGEST = 600.0
 """Seconds. A longer time limit makes no share of it any longer, so that a run without a limit has finite turns."""
 
@@ -91,7 +93,8 @@ class Schedule:
 
     @property
     def seconds_to_limit(self) -> float:
-        return self.limit - self.now
+        """For progress reports."""
+        return self.limit - (self.now if self.whole.is_counted else self.whole.elapsed)
 
     def until(self, time: float) -> Budget:
         return self.whole.at_most(time - self.now)
@@ -106,11 +109,11 @@ class Schedule:
         )
 
     def for_second_aims(self, times: float = 1) -> Budget:
-        """So many times what has been held back for them, as far as that passes the limit only a little."""
+        """So many times what has been held back for them, in counted work, but only a little past the limit."""
         latest = self.limit * (1 + _SECOND_AIMS_OVERRUN) + GRACE / 2
-        return self.until(min(self.now + times * self.second_aims_seconds, latest))
+        return self.until(latest).counted(times * self.second_aims_seconds)
 
-    def for_last_audit(self, *, interrupted: bool) -> Budget:
-        if interrupted:
-            return Budget(GRACE)
+    def for_last_audit(self) -> Budget:
+        if self.whole.is_stopped:
+            return Budget(AFTER_STOP)
         return self.until(self.limit * (1 + _LAST_AUDIT_OVERRUN) + 1.5 * GRACE)

@@ -13,7 +13,7 @@ import numpy as np
 from pathround.audit.hubs.effort import TooCostly
 from pathround.audit.paths.zeros import TooManyZeroPaths
 from pathround.model.terms import Mode, error_counts_distances
-from pathround.runtime.budget import SECOND, Budget, Stopped
+from pathround.runtime.budget import Budget, Stopped
 from pathround.runtime.monitor import Monitor
 from pathround.solve.exact import Forest
 from pathround.solve.local.polish import polish
@@ -22,7 +22,6 @@ from pathround.solve.strategy import schedule as timing
 from pathround.solve.strategy.attempt import Attempt
 from pathround.solve.strategy.schedule import Schedule
 from pathround.solve.strategy.start import Start
-from pathround.solve.zones.absorb import absorb_lone_zones
 from pathround.solve.zones.cells import is_coarse
 
 _LARGEST_FOREST = 3_000
@@ -67,8 +66,8 @@ def keep_every_route(finish: Finish) -> None:
         return
     finish.announce()
     seconds = _ROUTES_SHARE * finish.budget.seconds_left
-    weak = finish.start.attempt(Mode.WEAK, finish.attempt.error, seconds=seconds)
-    weak.advance(min(finish.schedule.second_aims_seconds / 2, timing.GRACE) * SECOND)
+    weak = finish.start.attempt(Mode.WEAK, finish.attempt.error, seconds=finish.schedule.second_aims_seconds)
+    weak.advance(finish.budget.at_most(min(seconds, finish.schedule.second_aims_seconds / 2, timing.GRACE)))
     weak.close()
     weights = weak.incumbent.bounds.weights
     if weights is not None and weak.error is not None:
@@ -106,6 +105,8 @@ def leave_no_lone_zones(finish: Finish) -> None:
     """Merge each zone of one stop into a neighbour, where the error allows that."""
     if not finish.wants_zones or (finish.attempt.problem.keeps_routes and _is_too_large(finish)):
         return
+    from pathround.solve.zones.absorb import absorb_lone_zones
+
     finish.budget = finish.schedule.for_second_aims(_MERGING_TIMES)
     finish.announce()
     with suppress(TooManyZeroPaths, Stopped):
@@ -123,13 +124,21 @@ SECOND_AIMS: tuple[Callable[[Finish], None], ...] = (
 
 def pursue_second_aims(start: Start, attempt: Attempt, schedule: Schedule, monitor: Monitor) -> None:
     is_large_forest = attempt.method == Forest.name and start.network.vertices > _LARGEST_FOREST
-    if monitor.interrupted or is_large_forest:
+    if schedule.whole.is_stopped or is_large_forest:
         return
     is_for_zones = error_counts_distances(attempt.mode) or (start.is_for_zones and attempt.problem.keeps_routes)
     wants_zones = is_for_zones and is_coarse(start.network)
+    if attempt.is_tidy and not wants_zones and not _has_long_detour(start, attempt):
+        return
     finish = Finish(start, attempt, attempt.mode, wants_zones, schedule.for_second_aims(), schedule, monitor)
     for aim in SECOND_AIMS:
         aim(finish)
+
+
+def _has_long_detour(start: Start, attempt: Attempt) -> bool:
+    weights = attempt.incumbent.bounds.weights
+    audit = None if weights is None or not attempt.problem.keeps_routes else attempt.audited(weights)
+    return audit is not None and audit.worst_detour > last_pass.tolerable_detour(start, attempt.mode)
 
 
 def _has_own_zones(finish: Finish) -> bool:

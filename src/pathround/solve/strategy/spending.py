@@ -18,7 +18,8 @@ from pathround.model.remarks import NoTimeToSpend, OnlyMended, Remark
 from pathround.model.terms import Mode
 from pathround.model.tolerance import ANY_ERROR
 from pathround.runtime.budget import Budget, Stopped
-from pathround.solve.crew import Crew, Steps
+from pathround.solve.crew import Crew, Job, Steps
+from pathround.solve.lockstep import Shared
 from pathround.solve.problem import Finding, Problem
 from pathround.solve.slack import mending
 from pathround.solve.slack.counting import ChangeCount, forced_changes
@@ -36,6 +37,8 @@ _FIRST_SHARE = 1 / 3
 """Of the time, what the search for the least error gets."""
 _SECOND_SHARE = 0.9
 """What it gets of the rest, if that was too little for any rounding and there are no published integers."""
+_RESUMING_SHARE = 0.9
+"""What it gets where it goes on from the published integers, and no error may be traded."""
 _UNCHANGED_SHARE = 1 / 25
 """What it gets where the published integers will stand whatever it finds, and only a bound is wanted."""
 _MEASUREMENTS = 18
@@ -61,6 +64,7 @@ class Spending:
         self._budget = start.allowance.search
         self._ledger: Ledger | None = None
         self.remarks: list[Remark] = []
+        self.has_stalled = False
         self._keeps_all = False
         """Whether the network is unchanged, and its published integers still pass."""
         self._keeps_mended = False
@@ -72,6 +76,7 @@ class Spending:
         has_aim = question.previous is not None or self._has_trips
         self._can_search = has_aim and self._has_time_for(start.problem(mode), 1 - _FIRST_SHARE)
         share = _FIRST_SHARE if self._can_search else 1
+        share = max(share, _RESUMING_SHARE) if start.resumes else share
         share = _UNCHANGED_SHARE if self._keeps_all else share
         start.allowance = start.allowance.searching_for(share * min(self._budget.seconds_left, LONGEST))
 
@@ -83,8 +88,10 @@ class Spending:
             return
         is_as_published = previous.is_unchanged and not len(previous.changed(start.candidate))
         self._keeps_all = is_as_published and self._question.slack is None
+        start.resumes = is_as_published and self._question.slack == 0
         is_good = start.goal is not None or audit.error <= _MENDED_SHARE * start.nearest(mode).error
-        self._keeps_mended = (is_good or self._keeps_all) and not self._has_time_for(problem, _FIRST_SHARE)
+        lacks_time = not start.resumes and not self._has_time_for(problem, _FIRST_SHARE)
+        self._keeps_mended = (is_good or self._keeps_all) and lacks_time
 
     def _has_time_for(self, problem: Problem, share: float) -> bool:
         if problem.hubs is None or not self._start.sweep_seconds:
@@ -116,7 +123,7 @@ class Spending:
         is_one_problem = self._start.network.is_forest and attempt.problem.rules.relative is None
         mode = Mode.OBLIVIOUS if is_one_problem else attempt.mode
         problem = self._start.problem(mode, keep_idle=True, all_rules=True)
-        if not (self._can_search or self._keeps_all or self._keeps_mended):
+        if not (self._can_search or self._keeps_all or self._keeps_mended or self._start.resumes):
             self.remarks.append(NoTimeToSpend())
         with suppress(Stopped):
             self._ledger = self._open_ledger(problem, attempt)
@@ -184,17 +191,28 @@ class Spending:
         free_workers = max(question.workers - 1, 1) if has_counter else question.workers
         count = min(free_workers, 1 if problem.hubs else _MOST_SEARCHES)
         generators = np.random.default_rng(question.seed).spawn(count)
-        running = [count]
+        running = Shared(count)
 
         def searching(rng: np.random.Generator) -> Steps:
             yield from Search(ledger, plan, start, rng, budget).steps()
-            running[0] -= 1
+            running.change(lambda searches: searches - 1)
 
         threads = [[searching(rng)] for rng in generators]
         with ExitStack() as stack:
             if previous is not None and has_counter:
                 threads.append([stack.enter_context(closing(ChangeCount(ledger, previous, budget))).steps()])
-            Crew(threads, question.workers, budget, lambda: _is_over(ledger, running[0])).advance(math.inf, budget)
+            job = Job(
+                shared=(ledger.state, ledger.incumbent.state, running),
+                is_done=lambda: _is_over(ledger, running.value),
+                standing=lambda: (ledger.merit, ledger.changes_bound),
+                patience=question.patience,
+            )
+            crew = Crew(threads, question.workers, budget, job)
+            stack.callback(ledger.hand_over)
+            crew.advance(budget)
+        self.has_stalled = crew.has_stalled
+        if crew.was_cut_short and problem.hubs is not None:
+            problem.hubs.forget_measurements()
 
     def _try_unmended(self, ledger: Ledger, previous: Previous, budget: Budget) -> None:
         problem = ledger.problem

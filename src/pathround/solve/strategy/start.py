@@ -26,7 +26,7 @@ from pathround.model.rules.max_detour import MaxDetour
 from pathround.model.rules.rule import Rule
 from pathround.model.terms import Mode, route_margin
 from pathround.model.tolerance import ANY_ERROR
-from pathround.runtime.budget import SECOND, Budget, Meter, Stopped
+from pathround.runtime.budget import SECOND, Budget, Stopped
 from pathround.solve.incumbent import Incumbent
 from pathround.solve.problem import Problem
 from pathround.solve.strategy.attempt import Attempt
@@ -75,6 +75,8 @@ class Start(ExitStack):
 
         self.candidate = candidate
         """Integers beside the nearest that each attempt is offered, if they pass in its mode."""
+        self.resumes = False
+        """Whether the searches are to go on from those."""
         self._candidate_audits: dict[Mode, AuditFacts | None] = {}
 
         self._breaks_of_listed_rules = self._broken_rules()
@@ -101,7 +103,7 @@ class Start(ExitStack):
 
     def _weigh_shortcuts(self, metric: Rule, budget: Budget) -> None:
         """See whether nearest rounding is a metric, and hold back the time to make one of the best rounding."""
-        meter = Meter()
+        meter = budget.meter()
         too_long = self._inquiry.auditor.shortcuts(self.baseline, budget).too_long
         if len(too_long):
             self._breaks_of_metric.append(RuleBroken(metric, len(too_long)))
@@ -159,6 +161,7 @@ class Start(ExitStack):
         audit = self.audit_of_candidate(mode)
         if self.candidate is not None and audit is not None:
             attempt.take(self.candidate, audit)
+            incumbent.is_resumed = self.resumes and incumbent.bounds.weights is self.candidate
         return attempt
 
     def audit_of_candidate(self, mode: Mode) -> AuditFacts | None:

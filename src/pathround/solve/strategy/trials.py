@@ -7,7 +7,6 @@ import math
 
 from pathround.model.remarks import far_below
 from pathround.model.terms import Mode
-from pathround.runtime.budget import Budget
 from pathround.solve.strategy.attempt import Attempt
 from pathround.solve.strategy.contest import Contest
 from pathround.solve.zones.cells import is_coarse, may_have_few_zones
@@ -33,11 +32,11 @@ def measure_if_routes_are_costly(contest: Contest) -> None:
     leader = contest.leader
     share = _TRIAL_SHARE
     trial_count = 2 if is_coarse(start.network) else 1
-    held_back = allowance.turn(trial_count * share)
+    turn = allowance.search.without(allowance.turn(trial_count * share))
     if start.sweep_seconds > allowance.limit and leader.mode is Mode.WEAK:
         share = _HOPELESS_SHARE
-        held_back = share * allowance.search.seconds_left
-    leader.advance(pause=Budget(allowance.search.seconds_left - held_back))
+        turn = allowance.search.share(1 - share)
+    leader.advance(turn)
     if not (_is_large_error(contest, leader) or _has_failed(contest)):
         return
 
@@ -77,7 +76,7 @@ def _try_fare_mode(contest: Contest, rival: Attempt) -> None:
 
 def _trial_seconds(contest: Contest, share: float) -> float:
     allowance = contest.start.allowance
-    if not contest.leader.incumbent.settled:
+    if not (contest.leader.incumbent.settled or contest.leader.has_stalled):
         return allowance.turn(share)
     return min(allowance.turn(share), max(share * allowance.whole.seconds_spent, _SHORTEST_TRIAL))
 

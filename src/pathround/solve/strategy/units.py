@@ -43,7 +43,7 @@ def at_finest_unit(question: Question, budget: Budget) -> Outcome:
         # If nothing mentions the unit, a rounding at one unit is a rounding at every other.
         outcome = try_unit(question, ladder[0], grant(budget, budget.seconds_left))
         outcome = outcome.with_remark(NoUnitHelps() if outcome.is_refuted else UnitLeavesRoom(ladder[0], caps))
-    return replace(outcome, seconds=budget.seconds_spent)
+    return replace(outcome, seconds=budget.elapsed, work=budget.work_spent)
 
 
 def _climb(question: Question, budget: Budget, ladder: list[Fraction], caps: tuple[int, ...]) -> Outcome:
@@ -72,7 +72,7 @@ def _climb(question: Question, budget: Budget, ladder: list[Fraction], caps: tup
         return undecided[0].with_remark(remark)
     if remark.coarser_untried:
         # The proof at the last unit does not settle the question, which is about any unit.
-        unsettled = replace(last, ending=Ending.TIME, lower_bound=last.lower_bound or Fraction(0))
+        unsettled = replace(last, ending=Ending.LIMIT, lower_bound=last.lower_bound or Fraction(0))
         return unsettled.with_remark(remark)
     if question.explain:
         explained = try_unit(question, ladder[0], grant(budget, budget.seconds_left))

@@ -48,15 +48,16 @@ def _with_walks_at_zero(question: Question, budget: Budget, walks: Ints) -> Outc
     free = search(question, budget.at_most(_FREE_SHARE * limit))
     is_whole = free.rounding is not None and not free.rounding.weights[walks].any()
     is_final = free.ending is Ending.SETTLED or question.spends_slack
-    if free.ending is Ending.INTERRUPT or free.is_refuted or (is_whole and is_final):
+    if budget.is_stopped or free.is_refuted or (is_whole and is_final):
         return free
 
-    seconds = limit if limit == math.inf else max(limit - free.seconds, _LEAST_PINNED_SHARE * limit)
+    seconds = limit if limit == math.inf else max(limit - budget.seconds_spent, _LEAST_PINNED_SHARE * limit)
     try:
         pinned = search(_pinning(question, free, walks), budget.at_most(seconds))
     except KeyboardInterrupt:
         return replace(free, ending=Ending.INTERRUPT)
-    outcome = replace(free, seconds=free.seconds + pinned.seconds)
+    ending = Ending.INTERRUPT if pinned.ending is Ending.INTERRUPT else free.ending
+    outcome = replace(free, seconds=free.seconds + pinned.seconds, work=free.work + pinned.work, ending=ending)
     if pinned.rounding is None:
         return outcome
     if free.error is not None and pinned.rounding.error > free.error:

@@ -86,7 +86,13 @@ class TableSearch(PoolSearch):
     def steps(self) -> Iterator[int]:
         with suppress(TooCostly, TooManyZeroPaths):
             self._prepare_descent()
-        yield from self._start_afresh()
+        best, error, _ = self._incumbent.bounds
+        if self._incumbent.is_resumed and error is not None:
+            self._assignment.ideal[:] = self._ideals
+            self._aims.start_after_search(error)
+            self._take_aim(self._aims.current, best)
+        else:
+            yield from self._start_afresh()
         self._glide.begin()
         is_fresh = True
         while True:

@@ -14,7 +14,7 @@ from pathround.audit.forest import Rooted, heaviest_path, root_forest
 from pathround.model.allowed_values import AllowedValues
 from pathround.model.arrays import Ints
 from pathround.model.network import MAX_ROUNDED_TICKS, Network
-from pathround.runtime.budget import Budget, Meter, Stopped
+from pathround.runtime.budget import Budget, Stopped
 from pathround.solve.incumbent import Bounds
 from pathround.solve.tree.depths import Depths
 from pathround.solve.tree.plan import make_plan
@@ -105,7 +105,7 @@ class Bisection(ABC):
         slowest = 0.0
         is_secured = False
         while needed < enough:
-            meter = Meter()
+            meter = self._budget.meter()
             answer = sets.decide(bound)
             slowest = max(slowest, meter.read())
             if answer.is_possible:

@@ -21,6 +21,7 @@ from pathround.solve.tree.slots import Frame
 _FEWEST_LAYERS = 3
 _RANGES_PER_SLICE = 2**15
 """The budget is checked after about this many ranges of the operands."""
+_RANGE_WORK = 20
 
 
 def layers_for(unit: int, bound: int) -> int:
@@ -91,7 +92,7 @@ class DeepSection:
         operand_start = self._tables.operand_start
         slice_starts = np.searchsorted(operand_start, np.arange(0, operand_start[-1], _RANGES_PER_SLICE))
         for start, stop in pairwise(sorted({*slice_starts.tolist(), len(self._tables.steps)})):
-            budget.check()
+            budget.check(_RANGE_WORK * (operand_start[stop] - operand_start[start]))
             self._run_count, since, until = take_steps(self._tables, self._frame, start, stop, self._run_count)
             self.since = max(self.since, since)
             self.until = min(self.until, until)

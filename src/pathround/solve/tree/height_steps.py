@@ -23,7 +23,7 @@ from pathround.solve.tree.plan import KIND, MOVE_UP, NARROW, OPERAND, RESTRICT, 
 from pathround.solve.tree.ranges import INFINITE, NO_ROOM, NewSet, Rows, Shifted, filter_ranges, size_of, within_bound
 from pathround.solve.tree.sections import EMPTY, FULL, PAUSED, join
 
-_BATCH_WORK = 3_000_000
+BATCH_WORK = 3_000_000
 """The kernel pauses after it has looked at about this many ranges."""
 _SET_WORK = 10
 """The work of handling one set, beside that for its ranges."""
@@ -36,7 +36,7 @@ def advance(table: HeightTable, decision: HeightDecision) -> int:
     """Take the next steps. Return why it stopped: PAUSED, FULL or EMPTY."""
     state = table.state
     work = 0
-    while state[NEXT_STEP] < len(table.steps) and work < _BATCH_WORK:
+    while state[NEXT_STEP] < len(table.steps) and work < BATCH_WORK:
         step = state[NEXT_STEP]
         table.heights[step, HIGHEST] = NO_HEIGHT
         table.heights[step, FIRST_SET] = state[SET_COUNT]

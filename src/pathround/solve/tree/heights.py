@@ -10,7 +10,7 @@ This module drives the kernels of `height_steps` and `height_recovery`, and owns
 from pathround.model.arrays import Ints
 from pathround.runtime.budget import Budget
 from pathround.solve.tree.height_recovery import recover_weights
-from pathround.solve.tree.height_steps import advance
+from pathround.solve.tree.height_steps import BATCH_WORK, advance
 from pathround.solve.tree.height_table import NEXT_STEP, SINCE, UNTIL, HeightDecision, empty_table, restart
 from pathround.solve.tree.sections import EMPTY, FULL
 from pathround.solve.tree.sets import MAX_ARENA, Answer, TooManyRanges
@@ -21,6 +21,8 @@ _SPARE_ROWS = 1024
 """It starts with this many rows more."""
 _GROWTH = 4
 """A full arena is replaced by one this many times as large."""
+_STEP_WORK = 100
+"""About the work of one step of a plan."""
 
 
 class HeightSets:
@@ -35,7 +37,7 @@ class HeightSets:
         self._decision = self._decision._replace(bound=int(bound))
         restart(self._table)
         while self._table.state[NEXT_STEP] < len(self._table.steps):
-            self._budget.check()
+            self._budget.check(min(_STEP_WORK * len(self._table.steps), BATCH_WORK))
             reason = advance(self._table, self._decision)
             if reason == EMPTY:
                 return Answer(is_possible=False, proven=int(self._table.state[UNTIL]))

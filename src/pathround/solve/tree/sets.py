@@ -11,6 +11,7 @@ import numpy as np
 from pathround.model.allowed_values import AllowedValues
 from pathround.model.arrays import Ints
 from pathround.runtime.budget import Budget
+from pathround.runtime.work import count
 from pathround.solve.tree.deep import DeepSection, layers_for
 from pathround.solve.tree.layers import MAX_LAYERS
 from pathround.solve.tree.plan import FIRST, FLAGS, ON_LEG
@@ -47,6 +48,10 @@ class TooManyRanges(Exception):
     """The sets have outgrown `MAX_ARENA`, as they can where limits force an error of many thousand units."""
 
 
+_STEP_WORK = 25
+"""The work of one step of a plan."""
+
+
 class Answer(NamedTuple):
     """Whether some rounding is within a bound."""
 
@@ -81,6 +86,7 @@ class ErrorRangeSets:
         while step < len(self._steps):
             self._budget.check()
             halt = advance(self._store, self._decision, step, self._top)
+            count(_STEP_WORK * (halt.step - step))
             step = halt.step
             self._top = halt.top
             if halt.reason == EMPTY:

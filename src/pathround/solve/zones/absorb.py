@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from pathround.audit.paths.arcs import FAR
 from pathround.model.arrays import Floats, Ints
@@ -22,6 +22,8 @@ from pathround.solve.zones.consistency import consistent
 from pathround.solve.zones.verifier import Verifier
 from pathround.solve.zones.zoning import Streets
 
+_MERGE_WORK = 30
+"""The work of trying the merges of one stop, for each edge of the network."""
 _RANDOM_WITNESSES = 32
 """So many sources judge each merge at first, beside the stop and its neighbours."""
 _NEW_WITNESSES = 32
@@ -57,7 +59,7 @@ class _ZoneGraph:
         """The distance on the integers to each zone."""
         zone = int(self.zone[vertex])
         if zone not in self._counts:
-            self._counts[zone] = dijkstra(self._graph, directed=self._is_directed, indices=zone)
+            self._counts[zone] = scipy.sparse.csgraph.dijkstra(self._graph, directed=self._is_directed, indices=zone)
         return self._counts[zone]
 
 
@@ -92,7 +94,7 @@ class _Absorber:
         gathering = self._budget.share(_GATHERING_SHARE)
         with suppress(Stopped):
             for stop in np.flatnonzero(graph.size[graph.zone] == 1).tolist():
-                gathering.check()
+                gathering.check(_MERGE_WORK * self._problem.network.edges)
                 graph = self._after_merging(graph, stop, error)
         if graph.values is weights:
             return False

@@ -8,7 +8,7 @@ import heapq
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import dijkstra
+import scipy
 
 from pathround.model.arrays import Floats, Ints, lightest_by_key
 from pathround.model.network import Network, component_labels, graph_of
@@ -61,7 +61,7 @@ class Cells(NamedTuple):
         _, roots = np.unique(parts, return_index=True)
         roots[parts[root]] = root
         graph = graph_of(network.vertices, network.tails, network.heads, lengths)
-        from_roots = dijkstra(graph, directed=False, indices=roots, min_only=True)
+        from_roots = scipy.sparse.csgraph.dijkstra(graph, directed=False, indices=roots, min_only=True)
         cells = cls(np.zeros(network.vertices, np.int64), np.full(network.vertices, np.inf))
         _choose_centres(Streets.of(network), lengths, np.argsort(from_roots, kind="stable"), cells)
         return cells

@@ -9,8 +9,8 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
-from scipy.spatial import KDTree
 
 from pathround.audit.auditor import Auditor
 from pathround.audit.paths.arcs import FAR
@@ -96,7 +96,7 @@ class Sampler:
         landmarks = self._rng.integers(self._network.vertices, size=LANES)
         distances = np.column_stack([self._auditors[0].distances_from(landmark) for landmark in landmarks.tolist()])
         longest = distances[distances < FAR].max()
-        return np.asarray(KDTree(np.minimum(distances, longest + 1)).indices, np.int64)
+        return np.asarray(scipy.spatial.KDTree(np.minimum(distances, longest + 1)).indices, np.int64)
 
     def draw(self, blocks: int, odds: Floats, sharpness: int, ceiling: int) -> Sample:
         """So many blocks in each direction, spread evenly by the `odds`. `batches` fills in their distances.
@@ -120,7 +120,7 @@ class Sampler:
             metric = auditor.job(carried, ANY_ERROR, self._budget).metric
             labels = new_labels(metric.hierarchy)
             for block in np.flatnonzero(sample.direction == direction).tolist():
-                self._budget.check()
+                self._budget.check(auditor.whole_work * WIDTH / len(network.sources))
                 for first in range(0, WIDTH, LANES):
                     fill_labels(metric.hierarchy, metric.costs, sample.sources[block, first : first + LANES], labels)
                     _copy_distances(labels, metric.hierarchy.exit, scale, sample.distances[block], first)

@@ -17,7 +17,7 @@ from pathround.audit.paths.zeros import TooManyZeroPaths
 from pathround.model.packed import HIGH, LOW, PLUS, SIZE
 from pathround.model.rules.rule import Form
 from pathround.model.terms import Mode
-from pathround.runtime.budget import SECOND, Budget, Cost, Meter
+from pathround.runtime.budget import SECOND, Budget, Cost
 from pathround.solve.incumbent import Incumbent
 from pathround.solve.method import Method, Refused
 from pathround.solve.problem import Problem
@@ -82,7 +82,7 @@ class ZoneSearch(Method):
         self._rng = rng
         self._verifier = Verifier(self._problem, budget)
         self._values = np.zeros(0, np.int64)
-        self._known_best = incumbent.bounds.weights
+        self._known_best = None if incumbent.is_resumed else incumbent.bounds.weights
         """The last of the incumbent's roundings that this search has made or seen."""
         self._verifying_work = 0
         self._verifying_cost: Cost = 0
@@ -117,7 +117,7 @@ class ZoneSearch(Method):
             return
         epochs = Epochs(self._problem, streets, self._rng, self._budget)
         self._values = epochs.allowed(first)
-        self._verify(epochs, _FIRST_ERROR)  # Its work is not counted, so that no short turn ends with the cells alone.
+        self._verify(epochs, _FIRST_ERROR)
 
         setups = float(tuning.first_epochs * tuning.first_work_per_setup)
         rounds_behind = 0
@@ -161,7 +161,7 @@ class ZoneSearch(Method):
         costs: list[Cost] = []
         is_last = False
         while progress < 1 and not self._is_overtaken:
-            meter = Meter()
+            meter = self._budget.meter()
             epoch = epochs.begin(self._values, progress)
             yield _STEP_WORK * epoch.steps
             if progress >= tuning.verifying_from and self._is_worth_verifying(epoch):
@@ -200,7 +200,7 @@ class ZoneSearch(Method):
     def _verify(self, epochs: Epochs, sampled_error: float) -> int:
         """Offer the values if they are a rounding, and learn the sources that the sample has missed."""
         problem = self._problem
-        meter = Meter()
+        meter = self._budget.meter()
         bound = int((sampled_error + _SAMPLE_GRAIN) * problem.network.unit_ticks)
         finding = self._verifier.examine(consistent(problem, self._values, self._budget), bound)
         if finding.weights is not None:
