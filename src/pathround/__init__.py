@@ -70,11 +70,15 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> object:
+def _look_up(name: str) -> object:
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"pathround.{home}"), name)
     raise AttributeError(f"module 'pathround' has no attribute {name!r}")
+
+
+if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one that loads on use
+    __getattr__ = _look_up
 
 
 def __dir__() -> list[str]:

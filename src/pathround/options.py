@@ -45,6 +45,7 @@ _price = functools.partial(Option, "Prices")
 
 _PriceList = str | PathLike[str] | Mapping[Any, Number]
 _Vertices = str | PathLike[str] | Iterable[Hashable]
+ModeName = Literal["oblivious", "distance", "fare", "weak", "strong", "auto"]
 _MODES = (
     "oblivious: bound the change in each shortest path. distance: and in each distance. fare: in each distance alone. "
     "weak: shortest paths stay shortest. strong: and no others join them. auto: weak where that costs little, else "
@@ -62,7 +63,9 @@ class RuleOptions(TypedDict, total=False):
     min_weight: Annotated[Number, _rule("K", "The least integer allowed; 1 forbids zeros.", 0)]
     max_weight: Annotated[Number | None, _rule("K", "The greatest integer allowed.")]
     allowed: Annotated[Iterable[Number] | None, _rule("K1,K2,...", "Every integer is one of these.")]
-    levels: Annotated[Any, _rule("N", "At most N different integers, which the search chooses.")]
+    levels: Annotated[
+        int | str | Iterable[int] | None, _rule("N", "At most N different integers, which the search chooses.")
+    ]
     symmetric: Annotated[bool, _rule(None, "Opposite arcs of equal weight get equal integers.", default=False)]
     equal: Annotated[PerEdge | None, _rule("COLUMN", "Edges that share a value, or a weight, get the same integer.")]
     ultrametric: Annotated[bool, _rule(None, "A tree's tips stay equally far from its root.", default=False)]
@@ -76,7 +79,7 @@ class Promise(TypedDict, total=False):
     """What a rounding is to promise."""
 
     epsilon: Annotated[Number | None, main_option("E", "Demand an error strictly below this many units.")]
-    mode: Annotated[Mode | str, _rule("MODE", _MODES, Mode.WEAK)]
+    mode: Annotated[Mode | ModeName, _rule("MODE", _MODES, Mode.WEAK)]
     precision: Annotated[Number | None, _read("STEP", "Snap weights to multiples of this, to make float noise tie.")]
 
 
@@ -151,6 +154,9 @@ class _Weights(TypedDict, total=False):
 class GraphOptions(_Ends, _Weights, total=False):
     """How an object in memory is read."""
 
+    length: Annotated[str | int | None, _read("COLUMN", "With --speed: the weight is this divided by that.")]
+    speed: Annotated[str | int | None, _read("COLUMN", "Each edge's speed, which makes the weight a travel time.")]
+    measures: Annotated[str | None, _read("L,S", "Those of both, such as m,km/h. The weight is then in seconds.")]
     no_edge: Annotated[Number | None, _read("VALUE", "In a matrix, the value that means no edge, such as 0.")]
 
 

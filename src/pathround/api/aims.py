@@ -14,6 +14,7 @@ from pathround.formats.trips.between import chosen_vertices
 from pathround.formats.trips.demand import trips_of
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 from pathround.model.numbers import non_negative, show
 from pathround.model.previous import NEW, Issued, Previous
 from pathround.model.question import Question
@@ -41,7 +42,9 @@ def with_aims(question: Question, given: Mapping[str, Any]) -> Question:
         if not question.spends_slack:
             raise OptionError("--slack is what --previous or --demand may spend; give one of them with it")
         if question.epsilon is not None:
-            question = question.with_warnings(["--epsilon is the cap on the error, so --slack has no effect."])
+            question = question.with_warnings(
+                [Note("slack-unused", "--epsilon is the cap on the error, so --slack has no effect.")]
+            )
     return question
 
 
@@ -51,7 +54,7 @@ def _with_trips(question: Question, trips: Trips) -> Question:
         if counts.any() and not counts.all():
             share = trips.shares[~counts].sum()
             question = question.with_warnings(
-                [f"{share:.1%} of the trips have an end outside --between, and do not count."]
+                [Note("trips-outside", f"{share:.1%} of the trips have an end outside --between, and do not count.")]
             )
         trips = trips.where(counts)
     if not len(trips):
@@ -102,7 +105,7 @@ def at_its_unit(question: Question) -> Question:
     unit = f"were made at unit {as_typed(other)}" if is_recorded else f"fit a unit of about {show(other, 3)}"
     text = f"the previous integers {unit}, not {as_typed(question.unit)}"
     if previous.issued is None:
-        return question.with_warnings([f"{text.capitalize()}."])
+        return question.with_warnings([Note("previous-at-other-unit", f"{text.capitalize()}.")])
     raise InputError(f"{text}; give the --unit that they were made at, or round afresh without --previous")
 
 

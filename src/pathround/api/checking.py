@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from threading import Event
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def check(
     graph: object,
     weights: Iterable[object] | Dataset | str | None = None,
     *,
-    baseline: Baseline | str | None = None,
+    baseline: Baseline | Literal["nearest", "floor", "ceil"] | None = None,
     sample: int | None = None,
     time_limit: float | None = None,
     work: Number | None = None,

@@ -6,14 +6,23 @@ A new kernel needs a rehearsal here that reaches it. A test sees that none is le
 import os
 import warnings
 from collections.abc import Iterator
+from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from pathround import formats
 from pathround.api.rounding import round_weights
+from pathround.audit.hubs.effort import Effort
+from pathround.audit.hubs.index import IndexInput, build_index
+from pathround.audit.paths.arcs import arcs_of
+from pathround.audit.paths.zeros import unsplit_graph
 from pathround.model.errors import Caution, InputError
+from pathround.model.network import Network
 from pathround.runtime import cache
+from pathround.runtime.budget import SECOND, Budget
+from pathround.runtime.memory import available_memory
 
 _Edges = list[tuple[int, int, float]]
 _Rehearsal = tuple[_Edges, dict[str, Any]]
@@ -32,6 +41,7 @@ def compile_kernels() -> Path:
                     f"the cache of compiled kernels cannot be written ({cache.unsaved[0]}); "
                     "set NUMBA_CACHE_DIR to a folder that can be"
                 )
+    _label_as_if_huge(_grid(8))
     package = Path(__file__).parents[1]
     return Path(
         os.path.commonpath([cache.folders_for(str(package / part / "any.py"))[-1] for part in cache.KERNEL_PARTS])
@@ -54,16 +64,24 @@ def _rehearsals() -> Iterator[_Rehearsal]:
     yield large, {"mode": "distance", "work": 2}
     yield large, {"mode": "distance", "directed": True, "relative": 0.5, "work": 3}
     yield large, {"mode": "distance", "unit": "auto", "levels": 16, "work": 3}
-    yield large, {"between": range(0, 2500, 3), "work": 3}
+    yield large, {"between": range(0, 2000, 3), "work": 3}
     yield _grid(75), {"mode": "distance", "unit": 2, "work": 4}
     yield _ring(50), {}
     yield _tree(300), {}
     yield _tree(300), {"max_distance": 40}
-    yield _caterpillar(4000), {}
+    yield _spider(6000), {}
+
+
+def _label_as_if_huge(edges: _Edges) -> None:
+    """The labels of a huge network have narrower numbers, for which the kernels are compiled again."""
+    network = Network.of(formats.load(edges), Fraction(1), precision=Fraction(1))
+    arcs = arcs_of(network)
+    given = IndexInput(unsplit_graph(arcs, network.ticks), arcs.edge, network.sources, network.reverse)
+    build_index(given, Effort(Budget(), SECOND, available_memory()), workers=1, is_huge=True)
 
 
 def _weighted(pairs: list[tuple[int, int]]) -> _Edges:
-    weights = np.random.default_rng(0).integers(100, 1000, len(pairs)) / 100
+    weights = np.random.default_rng(0).integers(10**6, 10**7, len(pairs)) / 10**6
     return [(tail, head, weight) for (tail, head), weight in zip(pairs, weights.tolist(), strict=True)]
 
 
@@ -81,5 +99,5 @@ def _tree(vertices: int) -> _Edges:
     return _weighted([(vertex // 3, vertex + 1) for vertex in range(vertices - 1)])
 
 
-def _caterpillar(vertices: int) -> _Edges:
-    return _weighted([(vertex - vertex % 2, vertex + 1 + vertex % 2) for vertex in range(vertices - 2)])
+def _spider(vertices: int) -> _Edges:
+    return _weighted([(max(vertex - 3, 0), vertex) for vertex in range(1, vertices)])

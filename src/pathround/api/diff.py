@@ -10,6 +10,7 @@ from pathround.formats.common.files import FilePath
 from pathround.formats.gtfs.timetable import Timetable
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 from pathround.model.previous import NEW, Issued
 from pathround.options import FileOptions, takes
 from pathround.report.results import Result
@@ -41,20 +42,28 @@ def diff(old: _Rounding, new: _Rounding, **options: Unpack[FileOptions]) -> Diff
     """
     before, old_prices = _side(old, options, "old")
     after, new_prices = _side(new, options, "new")
-    notes = []
+    notes: list[str] = []
     if before.unit is not None and after.unit is not None and before.unit != after.unit:
-        notes.append(f"The old integers count units of {as_typed(before.unit)}, and the new of {as_typed(after.unit)}.")
+        notes.append(
+            Note(
+                "units-differ",
+                f"The old integers count units of {as_typed(before.unit)}, and the new of {as_typed(after.unit)}.",
+            )
+        )
     prices = None
     if old_prices is not None and new_prices is not None:
         if old_prices.money.code == new_prices.money.code:
             prices = (old_prices, new_prices)
         else:
             notes.append(
-                f"The prices are in {old_prices.money.code} and {new_prices.money.code}, and were not compared."
+                Note(
+                    "currencies-differ",
+                    f"The prices are in {old_prices.money.code} and {new_prices.money.code}, and were not compared.",
+                )
             )
     comparison = Comparison(before, after)
     if not len(comparison.common):
-        notes.append("The two have no vertex in common.")
+        notes.append(Note("nothing-in-common", "The two have no vertex in common."))
     return Diff(comparison, prices, notes)
 
 

@@ -24,7 +24,8 @@ def round_weights(graph: object, **options: Unpack[RoundOptions]) -> Result:
     The error of a rounding is the largest change in length, in units, over all shortest paths. Minimising it is NP-hard
     but on forests and rings, so the result says whether it is proven best. Every rounding returned has been verified.
 
-    `graph` is `(u, v, weight)` triples, a NetworkX graph, a data frame, a matrix, or what `read` returns.
+    `graph` is `(u, v, weight)` triples; a graph of NetworkX, igraph or rustworkx; a data frame; a tuple of three
+    arrays, of tails, heads and weights; a matrix; a file's path; or what `read` returns.
 
     - The unit "auto" is the finest that fits under `max_weight`, `max_distance` and `allowed`. With `levels`
       alone, it is one that is fine enough not to matter.

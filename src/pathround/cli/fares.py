@@ -48,13 +48,11 @@ def command(
     from pathround.cli.checkpoint import Checkpoint
     from pathround.cli.progress import Display
     from pathround.formats import distance_table
-    from pathround.formats.common.sources import spare_inputs
     from pathround.report.making import result_of
     from pathround.report.text import line
     from pathround.tariffs.api import Tariff
 
-    spare_inputs([output, table], [path, str(options["prices"] or "")])
-    terminal.spare_side_inputs(options, output, table)
+    _spare_inputs(path, options, output, table)
     display = Display()
     mode = options["mode"] if is_given(context, "mode") else Choice.TARIFF
     draft, question = prepare(path, {**options, "mode": mode, "progress": display.update})
@@ -80,9 +78,8 @@ def command(
                     tariff.save_table(table)
         display.checkpoint.remove()
         if as_json:
-            written: dict[str, Any] = {"fares": None, "output": None, "table": None}
-            if tariff is not None:
-                written = {"fares": tariff.to_dict(), "output": output, "table": table}
+            nothing = dict.fromkeys(("fares", "output", "table"))
+            written = nothing if tariff is None else {"fares": tariff.to_dict(), "output": output, "table": table}
             terminal.print_json(terminal.with_notes(result.to_dict(), notes) | summary.read_dict(path, data) | written)
         else:
             about_fares = [] if tariff is None else tariff._lines(draft.doubts)
@@ -93,6 +90,13 @@ def command(
                 lines.append(line("Map", _map_command(output, options)))
             terminal.say(lines)
     raise typer.Exit(exit_code(result))
+
+
+def _spare_inputs(path: str, options: Mapping[str, Any], output: str, table: str | None) -> None:
+    from pathround.formats.common.sources import spare_inputs
+
+    spare_inputs([output, table], [path, str(options["prices"] or "")])
+    terminal.spare_side_inputs(options, output, table)
 
 
 def _check_command(output: str, mode: Mode, options: Mapping[str, Any]) -> str:

@@ -12,7 +12,7 @@ from typing import Annotated, Any, TypedDict, get_args, is_typeddict
 import typer
 
 from pathround.model.terms import Mode
-from pathround.options import Limit, Option, Shared, Trade, flag_of, keyword, main_option, table
+from pathround.options import Limit, ModeName, Option, Shared, Trade, flag_of, keyword, main_option, table
 
 Input = Annotated[str, typer.Argument(metavar="INPUT", help="The network's file, or - for standard input.")]
 Json = Annotated[
@@ -32,7 +32,7 @@ class Search(Trade, Shared, Limit):
 class ChosenMode(TypedDict, total=False):
     """As the last base of a command's options, it shows that the command chooses a mode where none is given."""
 
-    mode: Annotated[Mode | str, _MODE._replace(default_means="as auto, or fare where that is clearly closer")]
+    mode: Annotated[Mode | ModeName, _MODE._replace(default_means="as auto, or fare where that is clearly closer")]
 
 
 def is_given(context: typer.Context, name: str) -> bool:

@@ -204,8 +204,10 @@ def _save(zones: "ZoneMap | None", maps: list[str], table: str | None) -> tuple[
 
 
 def _map_dict(zones: "ZoneMap") -> dict[str, Any]:
+    from pathround.report.objects import notes_dict
+
     bridges = [[str(tail), str(head)] for tail, head in zones.bridges]
-    return {"zones": zones.zones, "bridges": bridges, "notes": zones.notes}
+    return {"zones": zones.zones, "bridges": bridges, **notes_dict(zones.notes)}
 
 
 def _map_lines(zones: "ZoneMap | None") -> list[str]:

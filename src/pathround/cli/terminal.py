@@ -10,11 +10,12 @@ import signal
 import sys
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from pathround.model.errors import Caution, InputError
+from pathround.model.notes import coded
 from pathround.options import FileOptions
 from pathround.runtime.signals import default_signals
 
@@ -103,13 +104,13 @@ def saving() -> Iterator[list[str]]:
     with warnings.catch_warnings(record=True) as caught, together():
         warnings.simplefilter("always", Caution)
         yield notes
-    notes += dict.fromkeys(str(warning.message) for warning in caught if warning.category is Caution)
+    notes += dict.fromkeys(warning.message.args[0] for warning in caught if isinstance(warning.message, Caution))
     for note in notes:
         warn(note)
 
 
-def with_notes(report: dict[str, Any], notes: Iterable[str]) -> dict[str, Any]:
-    return report | {"notes": [*report["notes"], *notes]}
+def with_notes(report: dict[str, Any], notes: Sequence[str]) -> dict[str, Any]:
+    return report | {"notes": [*report["notes"], *notes], "coded_notes": [*report["coded_notes"], *coded(notes)]}
 
 
 def print_json(report: dict[str, Any]) -> None:

@@ -38,14 +38,17 @@ from pathround.formats.tables.table import HeaderTest, Table
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, caution
 from pathround.model.numbers import whole
-from pathround.options import FileOptions, takes
+from pathround.options import FileOptions, GraphOptions, complete, takes
 
 _GZIP_LEVEL = 6
 """The level that the gzip command uses. Python's default, 9, is much slower."""
 
 
 def load(graph: Any, **options: object) -> Dataset:
-    """Take a sequence of `(u, v, weight)`, a NetworkX graph, a data frame or a matrix. A `Dataset` passes through."""
+    """Take a file's path, or any object that `objects` knows. A `Dataset` passes through."""
+    if isinstance(graph, str | os.PathLike):
+        reading: Any = complete(GraphOptions, options)
+        return read(graph, **reading)
     return from_object(graph, options_of(options))
 
 
@@ -54,8 +57,8 @@ def read(path: FilePath, **options: Unpack[FileOptions]) -> Dataset:
     """Read a network, with exact weights, for `round_weights`, `check` or `scan`.
 
     `path` is a file, perhaps gzipped; a GTFS folder; or "-" for standard input. The formats are csv, tsv, list, xlsx,
-    parquet, matrix, lines, tsplib, mtx, graphml, gml, node-link, dimacs, tntp, newick, geojson, gpkg, shapefile and
-    gtfs. By default the extension decides, and failing that the contents.
+    parquet, matrix, lines, tsplib, mtx, graphml, gml, node-link, dimacs, tntp, matsim, newick, geojson, gpkg, shapefile
+    and gtfs. By default the extension decides, and failing that the contents.
     Columns with the usual names are recognised, and positions count from 1. A file may say itself that it is directed.
 
     Returns:

@@ -22,7 +22,7 @@ class Foreign(NamedTuple):
     """Extensions that nothing else has."""
 
 
-_XML = rb"(?:\s*+<(?:\?[^>]*+>|!--[\s\S]*?-->|!DOCTYPE[^>]*+>))*+\s*+<(?:\w+:)?"
+XML_ROOT = rb"(?:\s*+<(?:\?[^>]*+>|!--[\s\S]*?-->|!DOCTYPE[^>]*+>))*+\s*+<(?:\w+:)?"
 """An XML file up to the name of its root element."""
 PROBLEM_LINE = rb"(?:\s*+c\b.*+)*+\s*p\s+"
 """A DIMACS file up to the name of its problem."""
@@ -46,17 +46,17 @@ def _networkx(reader: str) -> str:
 
 _FOREIGN = (
     Foreign("an old Excel workbook (.xls) or an encrypted one", _SAVE, rb"\xd0\xcf\x11\xe0"),
-    Foreign("a spreadsheet saved as XML, often named .xls", _SAVE, _XML + rb"Workbook\b"),
-    Foreign("an HTML page", f"if it shows the table, as some .xls files do, {_SAVE}", _XML + rb"(?i:html|table)\b"),
+    Foreign("a spreadsheet saved as XML, often named .xls", _SAVE, XML_ROOT + rb"Workbook\b"),
+    Foreign("an HTML page", f"if it shows the table, as some .xls files do, {_SAVE}", XML_ROOT + rb"(?i:html|table)\b"),
     Foreign(
         "a Graphviz DOT file",
         _networkx("nx_pydot.read_dot"),
         rb"(?i)%b\s*+%b" % (_DOT_COMMENTS, _DOT_OPENING),
     ),
     Foreign("a Pajek file", _networkx("read_pajek"), rb"(?i)(?:\s*+%.*+)*+\s*+\*(?:network\b|vertices\s+[0-9])"),
-    Foreign("a GEXF file", _networkx("read_gexf"), _XML + rb"gexf\b"),
+    Foreign("a GEXF file", _networkx("read_gexf"), XML_ROOT + rb"gexf\b"),
     Foreign("a NEXUS file", _PHYLO, rb"(?i)\s*+\#nexus\b"),
-    Foreign("a PhyloXML or NeXML file", _PHYLO, _XML + rb"(?:phyloxml|nexml)\b"),
+    Foreign("a PhyloXML or NeXML file", _PHYLO, XML_ROOT + rb"(?:phyloxml|nexml)\b"),
     Foreign(
         "an SWC file of a neuron",
         f"write {_TABLE}: each point's parent, its id, and the distance between the two",
@@ -64,23 +64,18 @@ _FOREIGN = (
         (".swc",),
     ),
     Foreign(
-        "a MATSim network",
-        "save `matsim.read_network(FILE).links`, from matsim-tools, as a table, and read that with --directed",
-        _XML + rb"network\b",
-    ),
-    Foreign(
         "a SUMO network",
         "list each edge's two nodes and its length with `sumolib.net.readNet`, and read that table with --directed",
-        _XML + rb"(?:net|edges)[\s>]",
+        XML_ROOT + rb"(?:net|edges)[\s>]",
     ),
     Foreign(
         "OpenStreetMap (OSM) data",
         "build the streets with `osmnx.graph_from_xml` and save them with `osmnx.save_graphml`; "
         "`osmium cat` turns PBF into XML",
-        _XML + rb"osm\b|[\s\S]{0,8}OSMHeader",
+        XML_ROOT + rb"osm\b|[\s\S]{0,8}OSMHeader",
     ),
-    Foreign("a KML or GPX file", _OGR, _XML + rb"(?:kml|gpx)\b", (".kmz",)),
-    Foreign("Geography Markup Language", _OGR, _XML + rb"FeatureCollection\b"),
+    Foreign("a KML or GPX file", _OGR, XML_ROOT + rb"(?:kml|gpx)\b", (".kmz",)),
+    Foreign("Geography Markup Language", _OGR, XML_ROOT + rb"FeatureCollection\b"),
     Foreign("a SAT formula", "`pathround reduce` builds its graph", PROBLEM_LINE + rb"cnf\s+\d+\s+\d"),
     Foreign(
         "a DIMACS minimum-cost flow problem",

@@ -30,6 +30,8 @@ def _refuse_unsuited_options(file_format: registry.Format, shape: str | None, op
     suited = ("format", *registry.options_for(file_format, shape))
     defaults = complete(FileOptions, {})
     for name, default in defaults.items():
+        if name == "weight" and options["length"] is not None:  # It has been copied from there.
+            continue
         if name not in suited and options.get(name) != default:
             what = file_format.name if shape is None else f"{shape}, in {file_format.name}"
             raise OptionError(f"{flag(options, name)} does not apply to the format {what}")

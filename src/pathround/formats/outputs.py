@@ -23,6 +23,7 @@ from pathround.formats.tables.lines import LineList
 from pathround.formats.tables.table import Table
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 
 Contents = bytes | dict[str, bytes | None]
 """One file, or several by their extensions."""
@@ -68,9 +69,10 @@ def _no_room_note(output_format: Format, levels: Levels) -> str:
         table = "the distinct integers in rising order"
     else:
         table = ", ".join(map(str, levels.table))
-    return (
+    return Note(
+        "output-changed",
         f"The format {output_format.name} has no room for levels. "
-        f"An edge's level is the position of its integer, from 0, among {table}."
+        f"An edge's level is the position of its integer, from 0, among {table}.",
     )
 
 
@@ -142,6 +144,8 @@ def _implied_format(dataset: Dataset, path: FilePath, suffix: str) -> Format:
         return FORMATS[_as_text(input_format)]
     if suffix == ".json" and input_format in ("matrix", "node-link"):
         return FORMATS[input_format]
+    if suffix == ".xml" and input_format == "matsim":
+        return FORMATS["matsim"]
     if suffix == ".zip" and (input_format == "shapefile" or os.fspath(path).lower().endswith(".shp.zip")):
         return FORMATS["shapefile"]
     if output_format := registry.by_suffix(suffix):

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from pathround.formats.excel import sheet
+from pathround.model.notes import Note
 
 
 class _Limit(NamedTuple):
@@ -45,4 +46,9 @@ def range_warnings(format_name: str, rounded: Sequence[int]) -> list[str]:
     if not passed:
         return []
     limits = ", and ".join(f"the {limit.largest:,} that {limit.reason}" for limit in passed)
-    return [f"The largest integer, {largest:,}, is above {limits}. A coarser --unit or --max-weight keeps it lower."]
+    return [
+        Note(
+            "integers-too-large",
+            f"The largest integer, {largest:,}, is above {limits}. A coarser --unit or --max-weight keeps it lower.",
+        )
+    ]

@@ -40,14 +40,15 @@ class Format(NamedTuple):
 
 
 # The reading options of each kind of format.
-_TABLE = ("source", "target", "weight", "directed", "undirected", "skip_missing", "decimal")
+_WEIGHT = ("weight", "length", "speed", "measures")
+_TABLE = ("source", "target", *_WEIGHT, "directed", "undirected", "skip_missing", "decimal")
 _DELIMITED = (*_TABLE, "encoding", "delimiter")
 _WORKBOOK = (*_TABLE, "sheet")
-_GRAPH = ("weight", "directed", "undirected", "skip_missing", "encoding")
+_GRAPH = (*_WEIGHT, "directed", "undirected", "skip_missing", "encoding")
 _DIMACS = ("directed", "encoding")
 _NEWICK = ("directed", "undirected", "skip_missing", "encoding", "tree")
-_TNTP = ("weight", "directed", "skip_missing", "encoding")
-_FEATURES = ("source", "target", "weight", "directed", "undirected", "skip_missing")
+_ARCS = (*_WEIGHT, "directed", "skip_missing", "encoding")
+_FEATURES = ("source", "target", *_WEIGHT, "directed", "undirected", "skip_missing")
 _MATRIX = ("directed", "undirected", "skip_missing", "no_edge", "encoding")
 _GTFS = ("weight", "directed", "undirected", "encoding", "route_types", "transfers", "join_stops")
 
@@ -68,9 +69,10 @@ _ALL_FORMATS = (
     Format("lines", "tables.lines", (), ()),
     Format("tsplib", "matrices.tsplib", (".tsp", ".atsp", ".vrp"), _MATRIX, is_bare=True),
     Format("mtx", "matrices.market", (".mtx",), _MATRIX, is_bare=True),
-    Format("tntp", "graphs.tntp", (".tntp",), _TNTP),
+    Format("tntp", "graphs.tntp", (".tntp",), _ARCS),
     Format("node-link", "graphs.node_link", (), _GRAPH),
     Format("gml", "graphs.gml", (".gml",), _GRAPH),
+    Format("matsim", "graphs.matsim", (), _ARCS),
     Format("gtfs", "gtfs.reading", (".zip",), _GTFS),
 )
 FORMATS = {file_format.name: file_format for file_format in _ALL_FORMATS}

@@ -19,6 +19,7 @@ _SURE_SIGNS = {
     "mtx": rb"(?i)\s*+%%?MatrixMarket\b",
     "tsplib": rb"(?m)(?:\s*+[A-Z_]++[ \t]*+:.*+)++\s*+[A-Z_]+_SECTION\b",
     "tntp": rb"(?:\s*+~.*+)*+\s*+<(?:NUMBER OF |FIRST THRU )",
+    "matsim": foreign.XML_ROOT + rb"network\b",
     "gml": rb"(?:\s*+(?:\#|Creator\s|Version\s).*+)*+\s*+graph\s*+\[",
 }
 """A file that starts with one of these is in that format, whatever its extension."""

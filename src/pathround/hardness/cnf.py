@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from pathround.formats.common.files import FilePath, read_bytes, unpacked
 from pathround.model.errors import InputError, LimitError, OptionError
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 MAX_BYTES = 2**22
@@ -83,7 +84,7 @@ def _parse(lines: Iterator[_Line]) -> tuple[list[Clause], tuple[str, ...]]:
     if open_clause:
         # The format lets the last 0 be left out, but a file that was cut short looks the same.
         clauses.append(tuple(open_clause))
-        warnings.append("the last clause does not end with 0; is the file complete?")
+        warnings.append(Note("maybe-incomplete", "the last clause does not end with 0; is the file complete?"))
     if len(clauses) != declared_clauses:
         raise InputError(
             f"the 'p cnf' line declares {counted(declared_clauses, 'clause')}, but the file has {len(clauses):,}"

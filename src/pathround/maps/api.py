@@ -17,6 +17,7 @@ from pathround.formats.common.sources import spare_inputs
 from pathround.formats.common.writing import atomic_path, output_kind
 from pathround.formats.distance_table import write_table
 from pathround.model.errors import require
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 from pathround.report.results import Audit
 from pathround.runtime.moved import forwarding
@@ -109,13 +110,19 @@ class ZoneMap:
         scene = self._scene
         ax, unnamed = drawing.draw(scene, None)
         if unnamed and scene.is_overview:
-            self._print_notes.append(f"The printed sheet leaves {counted(unnamed, 'name')} to the web page.")
+            self._print_notes.append(
+                Note("names-left-out", f"The printed sheet leaves {counted(unnamed, 'name')} to the web page.")
+            )
         elif unnamed:
-            self._print_notes.append(f"The printed sheet has no room for {counted(unnamed, 'name')}.")
+            self._print_notes.append(
+                Note("names-left-out", f"The printed sheet has no room for {counted(unnamed, 'name')}.")
+            )
         routes = (route.name + route.description for route in scene.routes.listed)
         if letters := fonts.missing_letters("".join([scene.title, scene.measure, *scene.node_names, *routes])):
             shown = letters[:_LETTERS_SHOWN]
-            self._print_notes.append(f"No font here has {shown}, which PNG and PDF will show as boxes.")
+            self._print_notes.append(
+                Note("font-lacks-letters", f"No font here has {shown}, which PNG and PDF will show as boxes.")
+            )
         return ax
 
     def _repr_svg_(self) -> str:

@@ -187,12 +187,28 @@ class Rationals:
         denominators = np.append(self.denominators, other.denominators)
         return Rationals(numerators, denominators)
 
+    def times(self, other: "Rationals") -> "Rationals":
+        """The products in lowest terms, number by number or with a single one."""
+        numerators = _products(self.numerators, other.numerators)
+        denominators = _products(self.denominators, other.denominators)
+        divisors = np.gcd(numerators, denominators)
+        return Rationals(_narrowed(numerators // divisors), _narrowed(denominators // divisors))
+
     def floats(self) -> NDArray[np.float64]:
         """The numbers, approximately. What is too large for a float becomes 1e300."""
         if self.numerators.dtype == object or self.denominators.dtype == object:
             huge = Fraction(_HUGE_FLOAT)
             return np.array([min(self[index], huge) for index in range(len(self))], np.float64)
         return np.asarray(self.numerators / self.denominators, np.float64)
+
+
+def _products(first: NDArray[Any], second: NDArray[Any]) -> NDArray[Any]:
+    fits = int(first.max(initial=0)) * int(second.max(initial=0)) <= np.iinfo(np.int64).max
+    return np.asarray(first * second if fits else first.astype(object) * second.astype(object))
+
+
+def _narrowed(values: NDArray[Any]) -> NDArray[Any]:
+    return integer_array(values.tolist()) if values.dtype == object else values
 
 
 def alike(first: Rationals, second: Rationals) -> NDArray[np.bool_]:

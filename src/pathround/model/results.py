@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pathround.model.constraint import Constraint
 from pathround.model.dataset import Dataset
+from pathround.model.notes import coded
 from pathround.model.terms import Mode, Status
 from pathround.runtime.moved import forwarding
 
@@ -110,6 +111,11 @@ class Facts:
     """The digest of the file that the network was read from; None for a network that was given in memory."""
     work: float = field(default=0.0, repr=False, compare=False)
     """The work that the call has spent, in the steps of the option `work`. An audit within a result has 0."""
+
+    @property
+    def coded_notes(self) -> list[dict[str, str]]:
+        """Each of the `notes` as its `code`, which never changes, and its `text`."""
+        return coded(self.notes)
 
 
 @dataclass(frozen=True, kw_only=True)

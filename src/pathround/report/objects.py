@@ -3,12 +3,13 @@
 A key that ends in `_exact` holds a fraction as text, and its twin the nearest float. A released key never changes.
 """
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
 from pathround.model.constraint import Constraint
+from pathround.model.notes import coded
 from pathround.model.results import AuditFacts, Change, Explanation, Reason, ResultFacts, Route, RouteChange
 from pathround.runtime import __version__
 
@@ -96,11 +97,17 @@ def _common(report: AuditFacts | ResultFacts) -> Json:
         "directed": report.directed,
         "snapped_to": number(report.snapped_to),
         "between": report.between,
-        "notes": list(report.notes),
+        **notes_dict(report.notes),
         "work": round(report.work, 3),
         **_error(report),
         **origin(report.seed, report.input_sha256),
     }
+
+
+def notes_dict(notes: Iterable[str]) -> Json:
+    """The notes as sentences, and once more with their codes."""
+    listed = list(notes)
+    return {"notes": list(map(str, listed)), "coded_notes": coded(listed)}
 
 
 def origin(seed: int | None, input_sha256: str | None) -> Json:

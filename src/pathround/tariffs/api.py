@@ -20,7 +20,7 @@ from pathround.model.numbers import counted, show
 from pathround.model.question import Question
 from pathround.model.terms import NO_ROUTE
 from pathround.report.aims_text import percent
-from pathround.report.objects import both, number
+from pathround.report.objects import both, notes_dict, number
 from pathround.report.results import Result
 from pathround.report.text import line, paragraph
 from pathround.runtime.moved import forwarding
@@ -134,7 +134,7 @@ class Tariff:
             "nearest": self._charges_dict(self._nearest_charges) | both("revenue", nearest_revenue),
             "cheaper_when_split": self._splits,
             **self._worst_dict("split_saving", self._saving),
-            "notes": self.notes,
+            **notes_dict(self.notes),
         }
 
     def __str__(self) -> str:

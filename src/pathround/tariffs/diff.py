@@ -15,9 +15,10 @@ from pathround.formats.common.writing import atomic_path
 from pathround.formats.distance_table import delimiter_of, shown_names
 from pathround.model.arrays import Ints
 from pathround.model.errors import caution
+from pathround.model.notes import Note
 from pathround.model.numbers import about, counted
 from pathround.model.terms import NO_ROUTE
-from pathround.report.objects import json_name, number
+from pathround.report.objects import json_name, notes_dict, number
 from pathround.report.text import line, paragraph
 from pathround.runtime import __version__
 from pathround.tariffs.comparing import Comparison, Pairs
@@ -139,7 +140,7 @@ class Diff:
             "distances": self._tally_dict(self._trips),
             "fares": None if self._prices is None else self._tally_dict(self._fares),
             "estimated": list(self.estimated),
-            "notes": self.notes,
+            **notes_dict(self.notes),
             "version": __version__,
         }
 
@@ -159,7 +160,12 @@ class Diff:
         for note in guard.notes():
             caution(note)
         if self._comparison.is_sampled:
-            caution("The table has only the links, as a network of this size has too many trips to list.")
+            caution(
+                Note(
+                    "too-many-trips",
+                    "The table has only the links, as a network of this size has too many trips to list.",
+                )
+            )
 
     def __str__(self) -> str:
         return "\n".join(self._lines())

@@ -17,6 +17,7 @@ from pathround.formats.gtfs.timetable import Timetable
 from pathround.formats.gtfs.transfers import walks_in
 from pathround.model.errors import InputError, OptionError
 from pathround.model.network import Network
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 from pathround.model.question import Question
 from pathround.tariffs.areas import check_rules
@@ -78,9 +79,10 @@ class Draft:
 def _about_the_measure(data: Timetable) -> list[str]:
     if data.options["weight"] is not None or data.short_measure != "min":
         return []
-    note = (
+    note = Note(
+        "priced-by-time",
         "Trips are priced by their running time, and the unit is in minutes. --weight km prices distance instead; "
-        "--weight minutes confirms this."
+        "--weight minutes confirms this.",
     )
     return [note]
 
@@ -88,9 +90,10 @@ def _about_the_measure(data: Timetable) -> list[str]:
 def _about_joined_stops(data: Timetable) -> list[str]:
     if not data.joined:
         return []
-    note = (
+    note = Note(
+        "stops-joined",
         f"Nearby stops of one name were joined into {counted(len(data.joined), 'station')}, starting with "
-        f"{quoted(data.labels[data.joined[0]])}; --join-stops 0 keeps them apart."
+        f"{quoted(data.labels[data.joined[0]])}; --join-stops 0 keeps them apart.",
     )
     return [note]
 
@@ -105,9 +108,10 @@ def _about_unused_walks(data: Timetable) -> list[str]:
         pairs = len({frozenset(ends) for ends in zip(tails.tolist(), heads.tolist(), strict=True)})
     if not pairs:
         return []
-    note = (
+    note = Note(
+        "walks-unused",
         f"transfers.txt has walks between {counted(pairs, 'pair')} of stations. Without --transfers they "
-        "shorten no trip, and a journey that takes one needs two tickets."
+        "shorten no trip, and a journey that takes one needs two tickets.",
     )
     return [note]
 
@@ -116,8 +120,9 @@ def _about_older_fares(data: Timetable) -> list[str]:
     files = [name for name in VERSION_1 if data.feed.has_rows(name)]
     if not files:
         return []
-    note = (
+    note = Note(
+        "older-fares-remain",
         f"The older fares in {' and '.join(files)} remain. Planners that read Fares v2 should prefer the new "
-        "ones; others will go on showing the old."
+        "ones; others will go on showing the old.",
     )
     return [note]

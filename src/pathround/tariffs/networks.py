@@ -9,6 +9,7 @@ from collections.abc import Collection
 from pathround.formats.gtfs.routes import networks_in, routes_in
 from pathround.formats.gtfs.timetable import Timetable
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 from pathround.tariffs.tables import Row, Tables
 
@@ -75,8 +76,11 @@ class Networks:
                     tables["routes.txt"].put(row, "network_id", network)
         if (self._is_in_routes or old_memberships) and self.ids != [network]:
             self.notes.append(
-                f"In {self._file}, {counted(len(routes), 'route')} moved to the network {network}, so that the tariff "
-                "holds for no other."
+                Note(
+                    "routes-moved",
+                    f"In {self._file}, {counted(len(routes), 'route')} moved to the network {network}, so that the "
+                    "tariff holds for no other.",
+                )
             )
         self.ids = [network]
         self.matched = [network]
@@ -88,14 +92,20 @@ class Networks:
         has_several = len(self.ids) > 1
         if without_network:
             self.notes.append(
-                f"In {self._file}, {counted(without_network, 'route has', 'routes have')} an empty network_id, so "
-                "planners will charge two tickets for a change to or from there. Give all routes one network_id, or "
-                "drop the column."
+                Note(
+                    "legs-not-joined",
+                    f"In {self._file}, {counted(without_network, 'route has', 'routes have')} an empty network_id, so "
+                    "planners will charge two tickets for a change to or from there. Give all routes one network_id, "
+                    "or drop the column.",
+                )
             )
         elif has_several:
             self.notes.append(
-                f"The routes are in {len(self.ids)} networks in {self._file}, and GTFS joins legs only within one, so "
-                "planners will charge two tickets for a change between them. Give all routes one network_id."
+                Note(
+                    "legs-not-joined",
+                    f"The routes are in {len(self.ids)} networks in {self._file}, and GTFS joins legs only within one, "
+                    "so planners will charge two tickets for a change between them. Give all routes one network_id.",
+                )
             )
 
         if without_network or (has_several and not of_others):
@@ -105,8 +115,11 @@ class Networks:
             also_matched = sum(network in self.ids for network in of_others)
         if also_matched:
             self.notes.append(
-                f"The fares also match {counted(also_matched, 'route')} of other types between these stops, as "
-                f"network_id in {self._file} does not tell them apart."
+                Note(
+                    "fares-match-others",
+                    f"The fares also match {counted(also_matched, 'route')} of other types between these stops, as "
+                    f"network_id in {self._file} does not tell them apart.",
+                )
             )
 
 

@@ -20,6 +20,7 @@ from pathround.formats.common.text import listed
 from pathround.formats.gtfs.published import Published
 from pathround.formats.tables.table import Table
 from pathround.model.errors import InputError, LimitError, OptionError
+from pathround.model.notes import Note, prefixed
 from pathround.model.numbers import whole
 from pathround.tariffs.money import Money
 
@@ -76,7 +77,12 @@ class Prices:
         """A note, if the rounding has made a trip count more than the list provides for."""
         if not self._ends_before(greatest):
             return []
-        return [f"The prices end at a count of {self._last_count:,}. Trips of up to {greatest:,} get that price too."]
+        return [
+            Note(
+                "prices-end-early",
+                f"The prices end at a count of {self._last_count:,}. Trips of up to {greatest:,} get that price too.",
+            )
+        ]
 
     @property
     def _last_count(self) -> int:
@@ -142,7 +148,7 @@ def _from_file(path: FilePath, money: Money, *, never_free: bool) -> Prices:
     with registry.naming(path):
         table = formats.read_table(path, "the prices", lambda row: bool(columns.matching(row, "count")))
         prices = _from_rows(_rows_in(table, money), money, name, never_free=never_free)
-    warnings = tuple(f"{name}: {doubt}" for doubt in _doubts_about(table))
+    warnings = tuple(prefixed(name, doubt) for doubt in _doubts_about(table))
     return replace(prices, path=absolute(path), warnings=warnings)
 
 
@@ -171,7 +177,12 @@ def _doubts_about(table: Table) -> list[str]:
     ]
     doubts = [*table.warnings, *table.header_warnings]
     if unused:
-        doubts.append(f"A tariff has one price for each count, from the column 'price'. Not used: {listed(unused)}.")
+        doubts.append(
+            Note(
+                "column-ignored",
+                f"A tariff has one price for each count, from the column 'price'. Not used: {listed(unused)}.",
+            )
+        )
     return doubts
 
 

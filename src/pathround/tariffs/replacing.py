@@ -9,6 +9,7 @@ from pathround.formats.gtfs.fields import texts_in
 from pathround.formats.gtfs.published import tariff_of
 from pathround.formats.gtfs.routes import networks_in
 from pathround.formats.gtfs.timetable import Timetable
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 from pathround.tariffs.tables import Row, Tables
 
@@ -50,7 +51,7 @@ def remove_fares(tables: Tables, data: Timetable, priced: Collection[str]) -> st
         for name in VERSION_2:
             if name not in spared:
                 tables.clear(name)
-        return f"Replaced the feed's Fares v2: {', '.join(old_files)}."
+        return Note("fares-replaced", f"Replaced the feed's Fares v2: {', '.join(old_files)}.")
 
     dropped_transfers = _drop_transfer_rules(tables)
     _drop_areas(tables, dropped_legs)
@@ -58,9 +59,10 @@ def remove_fares(tables: Tables, data: Timetable, priced: Collection[str]) -> st
     _rank_leg_rules(tables)
     removed = f"{counted(len(dropped_legs), 'leg rule')} and {counted(len(dropped_transfers), 'transfer rule')}"
     kept = counted(len(tables["fare_leg_rules.txt"].rows), "leg rule")
-    return (
+    return Note(
+        "fares-replaced",
         f"Replaced the fares of {counted(len(priced), 'route')}, which removed {removed}. "
-        f"The other routes keep theirs, in {kept}."
+        f"The other routes keep theirs, in {kept}.",
     )
 
 

@@ -67,12 +67,13 @@ class Index(NamedTuple):
     """The mean number of entries in a whole label."""
 
 
-def build_index(given: IndexInput, effort: Effort, workers: int) -> Index:
+def build_index(given: IndexInput, effort: Effort, workers: int, *, is_huge: bool = False) -> Index:
+    """With `is_huge`, it saves memory as a huge graph's does."""
     graph = given.graph
     vertices = len(graph.entry)
     steps_before = effort.steps
     contracted, (number, rank) = contract(graph, effort)
-    is_huge = graph.nodes > MOST_WHOLE_LABELS
+    is_huge = is_huge or graph.nodes > MOST_WHOLE_LABELS
     labels = label_all(contracted, effort, may_be_narrow=is_huge)
     label_size = len(labels.hub) / max(len(labels.start) - 1, 1)
 

@@ -14,6 +14,7 @@ from pathround.formats.common.fields import Fields
 from pathround.formats.common.text import quoted
 from pathround.model.arrays import Flags
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import exact
 
 
@@ -52,7 +53,10 @@ class Remainder(NamedTuple):
         """Tell the user that it was added to the main `column`."""
         main = quoted(fields.header[column])
         remainder = quoted(fields.header[self.column])
-        return f"{main} and {remainder} were added up, at {self.parts:,} to one, so the weights are in {main}."
+        return Note(
+            "columns-added",
+            f"{main} and {remainder} were added up, at {self.parts:,} to one, so the weights are in {main}.",
+        )
 
 
 def remainder_of(
@@ -136,9 +140,17 @@ def chain_warnings(fields: Fields, column: int) -> list[str]:
     """The warnings for chains that could not be added to this column's miles."""
     title = fields.header[column]
     if _mentions(words(title), _MILES) and _mentions(words(title), _CHAINS):
-        return [f"{quoted(title)} was read as a decimal number; if 1.40 is a mile and 40 chains, give each a column."]
+        return [
+            Note(
+                "number-guessed",
+                f"{quoted(title)} was read as a decimal number; if 1.40 is a mile and 40 chains, give each a column.",
+            )
+        ]
     return [
-        f"{quoted(fields.header[candidate])} was ignored, as these are not whole miles with fewer than 80 chains."
+        Note(
+            "column-ignored",
+            f"{quoted(fields.header[candidate])} was ignored, as these are not whole miles with fewer than 80 chains.",
+        )
         for candidate, parts in _in_smaller_units(fields, column)
         if parts == _CHAINS_IN_A_MILE
     ]

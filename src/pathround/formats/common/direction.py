@@ -19,6 +19,7 @@ from pathround.formats.common.text import quoted
 from pathround.formats.common.weights import Weights
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import Rationals, counted
 
 FORWARD = 1
@@ -174,7 +175,7 @@ def _unread_reverse_warnings(header: Sequence[object], weights: Weights, options
 
 def _ignored(title: object, reason: str, options: Options) -> str:
     choice = f"{switch(options, 'directed')} or {switch(options, 'undirected')}"
-    return f"{quoted(title)} was ignored, as {reason}; give {choice}."
+    return Note("direction-ignored", f"{quoted(title)} was ignored, as {reason}; give {choice}.")
 
 
 def unread_ways(fields: Fields, weights: Weights, options: Options) -> tuple[str, ...]:
@@ -184,7 +185,12 @@ def unread_ways(fields: Fields, weights: Weights, options: Options) -> tuple[str
     name = _attribute_with_direction(fields, weights, options)
     if name is None:
         return ()
-    return (f"The graph is undirected, so {quoted(name)} was ignored; {switch(options, 'undirected')} confirms that.",)
+    return (
+        Note(
+            "direction-ignored",
+            f"The graph is undirected, so {quoted(name)} was ignored; {switch(options, 'undirected')} confirms that.",
+        ),
+    )
 
 
 def _attribute_with_direction(fields: Fields, weights: Weights, options: Options) -> object | None:
@@ -207,7 +213,7 @@ def make_edges(weights: Weights, tails: Ints, heads: Ints, ways: Ways, options: 
         directed=options["directed"],
         two_way=np.empty(0, np.int64),
         read=weights,
-        columns=_columns_of(weights),
+        columns=weights.columns,
         warnings=weights.warnings + ways.warnings,
     )
     if weights.reverse is not None:
@@ -223,15 +229,6 @@ def make_edges(weights: Weights, tails: Ints, heads: Ints, ways: Ways, options: 
         edges = replace(edges, columns=edges.columns | {"direction": ways.name})
     edges = replace(edges, warnings=edges.warnings + _one_way_warnings(ways.of, ways.name, options))
     return _with_ways_back(edges, ways.of, needs_way_back)
-
-
-def _columns_of(weights: Weights) -> dict[str, str]:
-    names = {"weight": str(weights.name)}
-    if weights.remainder_name is not None:
-        names["remainder"] = str(weights.remainder_name)
-    if weights.reverse is not None:
-        names["reverse"] = str(weights.reverse_name)
-    return names
 
 
 def _needs_way_back(tails: Ints, heads: Ints, ways: Ints, paired: Flags | None) -> Flags:
@@ -252,9 +249,10 @@ def _needs_way_back(tails: Ints, heads: Ints, ways: Ints, paired: Flags | None) 
 def _overruled_warnings(count: int, name: str, options: Options) -> tuple[str, ...]:
     if not count:
         return ()
-    warning = (
+    warning = Note(
+        "direction-ignored",
         f"By {quoted(name)}, {counted(count, 'edge leads', 'edges lead')} both ways or backwards, but "
-        f"{switch(options, 'directed')} makes each one arc from source to target; leave it out to follow the input."
+        f"{switch(options, 'directed')} makes each one arc from source to target; leave it out to follow the input.",
     )
     return (warning,)
 
@@ -264,9 +262,10 @@ def _one_way_warnings(ways: Ints, name: str, options: Options) -> tuple[str, ...
     if "oneway" not in columns.run_together(name):
         return ()
     count = int(np.count_nonzero(ways != BOTH))
-    warning = (
+    warning = Note(
+        "direction-guessed",
         f"{counted(count, 'edge is', 'edges are')} one-way by {quoted(name)}, so the network was read as directed; "
-        f"{switch(options, 'undirected')} ignores that."
+        f"{switch(options, 'undirected')} ignores that.",
     )
     return (warning,)
 

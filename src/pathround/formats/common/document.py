@@ -11,6 +11,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pathround.formats.common import columns, limits
 from pathround.formats.common.direction import Edges
@@ -20,6 +21,7 @@ from pathround.formats.common.text import quoted
 from pathround.model.arrays import Flags, Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 
 _FREE_ROWS = 100_000
 """A matrix may have so many rows, and `_ROWS_PER_ENTRY` more for each entry, before its empty ones are dropped."""
@@ -150,6 +152,19 @@ def number_vertices(ends: Iterable[Hashable], known: Iterable[Hashable] = ()) ->
     return list(number_of), end_numbers[::2].copy(), end_numbers[1::2].copy()
 
 
+def number_vertices_in(tails: NDArray[Any], heads: NDArray[Any]) -> tuple[list[Hashable], Ints, Ints]:
+    """The same for two arrays. Where both hold integers or both hold text, no edge is looked at by itself."""
+    kinds = {tails.dtype.kind, heads.dtype.kind}
+    if kinds not in ({"i"}, {"u"}, {"U"}):
+        return number_vertices(itertools.chain.from_iterable(zip(tails.tolist(), heads.tolist(), strict=True)))
+    limits.check_edges(len(tails))
+    names, firsts, ends = np.unique(np.column_stack([tails, heads]).ravel(), return_index=True, return_inverse=True)
+    order = np.argsort(firsts)
+    numbers = np.empty(len(order), np.int64)
+    numbers[order] = np.arange(len(order))
+    return names[order].tolist(), numbers[ends[::2]], numbers[ends[1::2]]
+
+
 class RowsInUse(NamedTuple):
     """The rows of a matrix that have an entry, and the ends of the edges as positions among them."""
 
@@ -167,4 +182,4 @@ def rows_in_use(size: int, tails: Ints, heads: Ints) -> RowsInUse | None:
 
 
 def empty_rows_warning(size: int, used: int) -> str:
-    return f"Only {used:,} of the {size:,} vertices have an entry, and the others are not counted."
+    return Note("empty-rows", f"Only {used:,} of the {size:,} vertices have an entry, and the others are not counted.")

@@ -6,14 +6,18 @@
 import math
 import re
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from decimal import Decimal
+from functools import partial
+from itertools import chain
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pathround.formats.common import durations
-from pathround.formats.common.cells import Cells
+from pathround.formats.common.cells import PADDING, Cells
 from pathround.formats.common.decimals import Decimals, Numeral, Place, is_missing, is_number_like, is_quantity
 from pathround.model.arrays import Flags
 
@@ -65,20 +69,21 @@ class Fields(ABC):
         return 2 * sum(votes) > len(votes)
 
 
-class Records(Fields):
-    """A mapping for each row, such as the attributes of a graph's edges. Its numbers are in the standard notation."""
+class Attributes(Fields):
+    """The values of Python objects, whose numbers are in the standard notation. `values_of` gives those of one name."""
 
-    def __init__(self, records: Sequence[Mapping[Any, object]], place: Place) -> None:
-        self.header = keys_of(records)
-        self.length = len(records)
-        self._records = records
+    def __init__(
+        self, header: Sequence[Hashable], length: int, values_of: Callable[[Any], Iterable[object]], place: Place
+    ) -> None:
+        self.header = header
+        self.length = length
+        self.values_of = values_of
         self._place = place
         self._cached_cells: dict[int, Cells] = {}
 
     def cells(self, column: int) -> Cells:
         if column not in self._cached_cells:
-            key = self.header[column]
-            self._cached_cells[column] = cells_of(record.get(key) for record in self._records)
+            self._cached_cells[column] = cells_of(self.values_of(self.header[column]))
         return self._cached_cells[column]
 
     def place(self, row: int) -> str:
@@ -88,17 +93,42 @@ class Records(Fields):
         return np.ones(self.length, bool)
 
 
+class Records(Attributes):
+    """A mapping for each row, such as the attributes of a graph's edges."""
+
+    def __init__(self, records: Sequence[Mapping[Any, object]], place: Place) -> None:
+        super().__init__(keys_of(records), len(records), partial(_values_in, records), place)
+
+
+def _values_in(records: Sequence[Mapping[Any, object]], key: object) -> Iterable[object]:
+    return map(methodcaller("get", key), records)
+
+
 def keys_of(records: Iterable[Mapping[Any, object]]) -> list[Any]:
     """All keys of the records, in order of first appearance."""
-    return list({key: None for record in records for key in record})
+    return list(dict.fromkeys(chain.from_iterable(records)))
 
 
 def cells_of(values: Iterable[Any]) -> Cells:
     """Values of any types as a column of trimmed text."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "iuf":
+        return _cells_of_numbers(values)
     texts = list(values)
-    if not set(map(type, texts)) <= {str}:
+    types = set(map(type, texts))
+    if types == {float}:
+        texts = list(map(repr, texts))
+    elif not types <= {str}:
         texts = list(map(text_of, texts))
     return Cells.of(texts).stripped()
+
+
+def _cells_of_numbers(numbers: NDArray[Any]) -> Cells:
+    """NumPy writes each float as the shortest text that its own type reads back. NaN gives an empty cell."""
+    with np.printoptions(legacy=False):
+        texts = numbers.astype("S")
+    starts = texts.itemsize * np.arange(len(texts))
+    sizes = np.where(numbers == numbers, np.char.str_len(texts), 0)
+    return Cells(texts.tobytes() + PADDING, starts, starts + sizes)
 
 
 def is_absent(value: object) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from pathround.formats.common.cells import Cells
 from pathround.formats.common.text import quoted
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 _FIRST_LETTERS = frozenset("=+-@' \t\n")
@@ -46,9 +47,10 @@ class Guard:
             return []
         count = counted(len(self._guarded), "text")
         first = quoted(next(iter(self._guarded)))
-        note = (
+        note = Note(
+            "formulas-guarded",
             f"Guarded {count} that a spreadsheet would take for a formula, starting with {first}, by a leading "
-            "apostrophe. pathround reads the file without it."
+            "apostrophe. pathround reads the file without it.",
         )
         return [note]
 

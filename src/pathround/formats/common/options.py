@@ -36,7 +36,23 @@ class Options(FileOptions):
 def options_of(given: Mapping[str, Any], suffix: str | None = None, path: str | None = None) -> Options:
     if given.get("directed") and given.get("undirected"):
         raise OptionError("a network cannot be both directed and undirected; give one of the two")
-    return cast(Options, complete(FileOptions, given) | {"suffix": suffix, "path": path})
+    options = cast(Options, complete(FileOptions, given) | {"suffix": suffix, "path": path})
+    return _with_length_as_weight(options)
+
+
+def _with_length_as_weight(options: Options) -> Options:
+    """Readers find the length as they would find the weight, and `weights.weigh` then divides it."""
+    length, speed = (flag(options, name) for name in ("length", "speed"))
+    if (options["length"] is None) != (options["speed"] is None):
+        raise OptionError(f"{length} and {speed} go together; for a length alone, give {flag(options, 'weight')}")
+    if options["speed"] is None:
+        if options["measures"] is not None:
+            raise OptionError(f"{flag(options, 'measures')} needs {length} and {speed}")
+        return options
+    if options["weight"] is not None:
+        raise OptionError(f"give {flag(options, 'weight')}, or {length} with {speed}, but not both")
+    options["weight"] = options["length"]
+    return options
 
 
 def with_marks_as_characters(given: FileOptions) -> FileOptions:

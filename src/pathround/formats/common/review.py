@@ -3,18 +3,21 @@
 It changes no edge. It warns of vertices that a spelling has split, and of a direction that the reading has lost.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from pathround.formats.common.document import Document
-from pathround.formats.common.options import Options, switch
+from pathround.formats.common.fields import is_absent
+from pathround.formats.common.options import Options, flag, switch
 from pathround.formats.common.spelling import look_alikes
 from pathround.formats.common.text import quoted
 from pathround.model.arrays import Ints, lightest_by_key
 from pathround.model.dataset import Dataset
+from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 from pathround.model.numbers import alike, counted, show
 
 _SIEVE_SIZE = 2**20
@@ -24,6 +27,8 @@ _ALL_DIGITS = 17
 
 
 def reviewed(data: Dataset, options: Options) -> Dataset:
+    if options["speed"] is not None and "speed" not in data.columns and len(data.tails):
+        raise OptionError(f"{flag(options, 'length')} and {flag(options, 'speed')} must name two columns of the edges")
     warnings = []
     if not isinstance(data, Document) or data.joined_by_name:
         warnings += _name_warnings(data.names)
@@ -41,7 +46,12 @@ def _name_warnings(names: Sequence[Any]) -> list[str]:
         has_line_break = False
     if has_line_break:
         name = next(name for name in names if "\n" in name)
-        return [f"The name {quoted(name)} spans several lines; a stray quote may have swallowed rows."]
+        return [
+            Note(
+                "name-spans-lines",
+                f"The name {quoted(name)} spans several lines; a stray quote may have swallowed rows.",
+            )
+        ]
     return look_alikes(names, "vertices")
 
 
@@ -64,10 +74,11 @@ def _direction_warnings(data: Dataset, options: Options) -> list[str]:
         edge, opposite = there[clashes[0]], back[clashes[0]]
         weight = show(data.weights[int(edge)], _ALL_DIGITS)
         opposite_weight = show(data.weights[int(opposite)], _ALL_DIGITS)
-        warning = (
+        warning = Note(
+            "looks-directed",
             f"{counted(len(clashes), 'pair is', 'pairs are')} listed in both directions with different weights, "
             f"such as {_ends(data, int(edge))} ({weight} and {opposite_weight}). "
-            f"They were read as parallel edges; {advice}."
+            f"They were read as parallel edges; {advice}.",
         )
         return [warning]
 
@@ -77,9 +88,10 @@ def _direction_warnings(data: Dataset, options: Options) -> list[str]:
     one_way = np.flatnonzero(~np.isin(keys >> 1, two_way_pairs) & (data.tails != data.heads))
     if not 0 < len(one_way) < len(two_way_pairs):
         return []
-    warning = (
+    warning = Note(
+        "looks-directed",
         f"Most pairs are listed in both directions, but {counted(len(one_way), 'edge is', 'edges are')} not, such as "
-        f"{_ends(data, int(one_way[0]))}. All were read as two-way, and the pairs as parallel edges; {advice}."
+        f"{_ends(data, int(one_way[0]))}. All were read as two-way, and the pairs as parallel edges; {advice}.",
     )
     return [warning]
 
@@ -113,3 +125,10 @@ def _lightest_each_way(data: Dataset, keys: Ints, two_way_pairs: Ints) -> tuple[
 
 def _ends(data: Dataset, edge: int) -> str:
     return f"{quoted(data.names[data.tails[edge]])} to {quoted(data.names[data.heads[edge]])}"
+
+
+def refuse_missing_vertex(names: Sequence[Any], tails: Ints, heads: Ints, message: Callable[[int], str]) -> None:
+    """None and NaN are no vertices. `message` gives the error for an edge."""
+    for vertex, name in enumerate(names):
+        if not isinstance(name, str) and is_absent(name):
+            raise InputError(message(int(((tails == vertex) | (heads == vertex)).argmax())))

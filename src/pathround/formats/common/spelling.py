@@ -11,6 +11,7 @@ from typing import Any
 
 from pathround.formats.common.fields import text_of
 from pathround.formats.common.text import quoted
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 _PADDED_NUMBER = re.compile(r"\x00(?:0+(?=[0-9])|(?=[0-9]+\.0+\x00))([0-9]+)(?:\.0+)?(?=\x00)")
@@ -27,9 +28,10 @@ def look_alikes(names: Sequence[Hashable], things: str) -> list[str]:
     first, second = twins[0]
     difference = _difference(text_of(first), text_of(second))
     more = f", as do {counted(len(twins) - 1, 'more pair', 'more pairs')}" if len(twins) > 1 else ""
-    warning = (
+    warning = Note(
+        "names-alike",
         f"{_shown(first)} and {_shown(second)} differ only in {difference}{more}; they are different {things}. "
-        "If they are one, write them alike."
+        "If they are one, write them alike.",
     )
     return [warning]
 

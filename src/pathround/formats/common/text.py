@@ -10,6 +10,7 @@ from typing import AnyStr, NamedTuple
 
 from pathround.formats.common.code_pages import decodes, guess_code_page
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 
 XML_TAG = re.compile(rb"""<(?:[^>"']++|"[^"]*+"|'[^']*+')*+>""")
 """One tag, whose attributes may have a `>` between their quotes."""
@@ -99,9 +100,10 @@ def _recode_by_guess(data: bytes) -> Text:
     remedy = "use --encoding"
     if guess.rival is not None:
         remedy += f", such as {guess.rival} for {example_in(guess.rival)}"
-    warning = (
+    warning = Note(
+        "encoding-guessed",
         f"The file is not UTF-8 and was read as {guess.page}, as in {example_in(guess.page)}; "
-        f"if that is wrong, {remedy}."
+        f"if that is wrong, {remedy}.",
     )
     return Text(_recode(data, guess.page), recoded=True, warnings=(warning,))
 

@@ -15,9 +15,11 @@ from pathround.formats.common.compound import chain_warnings, remainder_of, with
 from pathround.formats.common.decimals import Decimals, Place
 from pathround.formats.common.fields import Fields, cells_of
 from pathround.formats.common.options import REVERSE_ROUNDED, ROUNDED, Options, flag, switch
+from pathround.formats.common.speeds import Speeds, travel_times
 from pathround.formats.common.text import listed, quoted
 from pathround.model.arrays import Flags, Ints
-from pathround.model.errors import InputError
+from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 from pathround.model.numbers import Rationals, counted
 
 SECONDS = "seconds"
@@ -41,6 +43,19 @@ class Weights:
     warnings: tuple[str, ...] = ()
     remainder_name: Hashable = None
     """The column that was added to this one, as chains are to miles."""
+    speed_name: Hashable = None
+    """The column that this one was divided by."""
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The names of the columns that were used, by their roles."""
+        roles = {
+            "weight" if self.speed_name is None else "length": self.name,
+            "speed": self.speed_name,
+            "remainder": self.remainder_name,
+            "reverse": self.reverse_name,
+        }
+        return {role: str(name) for role, name in roles.items() if name is not None}
 
 
 class NumberColumn(NamedTuple):
@@ -97,7 +112,10 @@ def weight_warnings(title: Hashable, options: Options) -> tuple[str, ...]:
     if doubt is None:
         return ()
     return (
-        f"{quoted(title)} was taken as the weight, though {doubt}. Name the weight with {flag(options, 'weight')}.",
+        Note(
+            "weight-guessed",
+            f"{quoted(title)} was taken as the weight, though {doubt}. Name the weight with {flag(options, 'weight')}.",
+        ),
     )
 
 
@@ -130,6 +148,8 @@ def weigh(
     """
     if aside is None:
         aside = np.zeros(fields.length, bool)
+    if options["speed"] is not None:
+        return _weigh_by_speed(fields, column, options, noun, aside, both_ways=both_ways)
     forward = numbers_in(fields, column, options["decimal"], aside)
     missing = forward.numbers.missing & ~aside
     skipped = skip_missing(missing, aside, fields.place, noun, fields.header[column], options)
@@ -140,8 +160,12 @@ def weigh(
         reverse_column = columns.reverse_of(fields.header, column)
     if reverse_column is not None and _is_rounded_one_way(fields.header):
         warnings.append(
-            f"{quoted(fields.header[reverse_column])} was ignored, as the integers in '{ROUNDED}' were made without "
-            f"it. Remove that column to read both directions; {switch(options, 'undirected')} confirms this reading."
+            Note(
+                "direction-ignored",
+                f"{quoted(fields.header[reverse_column])} was ignored, as the integers in '{ROUNDED}' were made "
+                f"without it. Remove that column to read both directions; {switch(options, 'undirected')} confirms "
+                "this reading.",
+            )
         )
         reverse_column = None
 
@@ -150,6 +174,25 @@ def weigh(
     else:
         weights = _weigh_both_ways(fields, column, reverse_column, forward, options["decimal"], noun)
     return replace(weights, warnings=(*warnings, *weights.warnings))
+
+
+def _weigh_by_speed(
+    fields: Fields, column: int, options: Options, noun: str, aside: Flags, *, both_ways: bool
+) -> Weights:
+    speeds = Speeds.of(fields, options, noun, aside)
+    if speeds.name == fields.header[column]:
+        raise OptionError("the length and the speed must be two different columns")
+    warnings = skip_missing(speeds.missing, aside, fields.place, noun, speeds.name, options)
+    lengths = weigh(fields, column, {**options, "speed": None}, noun, both_ways=both_ways, aside=aside | speeds.missing)
+    if lengths.measure is not None:
+        raise InputError(f"{quoted(lengths.name)} holds durations, which are no lengths to divide by a speed")
+    reverse_column = columns.reverse_of(fields.header, fields.header.index(speeds.name))
+    if reverse_column is not None:
+        text = f"{quoted(fields.header[reverse_column])} was ignored, as both directions take {quoted(speeds.name)}."
+        warnings.append(Note("direction-ignored", text))
+    times = travel_times(lengths.name, lengths.values, lengths.rows, speeds, options)
+    all_warnings = (*warnings, *lengths.warnings, *times.warnings)
+    return replace(lengths, values=times.values, measure=times.measure, warnings=all_warnings, speed_name=speeds.name)
 
 
 def _is_rounded_one_way(header: Sequence[object]) -> bool:
@@ -204,7 +247,12 @@ def _weigh_both_ways(
     warnings = []
     if blanks := int((~leads_back & ~back.is_negative & ~left_out).sum()):
         subject = counted(blanks, f"{noun} has", f"{noun}s have")
-        warnings.append(f"{subject} nothing in {quoted(reverse_name)}, which was taken to mean no way back.")
+        warnings.append(
+            Note(
+                "direction-guessed",
+                f"{subject} nothing in {quoted(reverse_name)}, which was taken to mean no way back.",
+            )
+        )
 
     rows = np.append(np.flatnonzero(leads_there), np.flatnonzero(leads_back))
     values = there.numbers.weights().followed_by(back.numbers.weights())
@@ -231,9 +279,10 @@ def numbers_in(fields: Fields, column: int, mark: str | None, without: Flags) ->
     ambiguous_row = next((row for row, text in timed.items() if durations.has_two_parts(text)), None)
     if ambiguous_row is None or stated_step is not None:
         return NumberColumn(numbers, SECONDS, ())
-    guess = (
+    guess = Note(
+        "duration-guessed",
         f"{timed[ambiguous_row]} ({fields.place(ambiguous_row)}) was read as minutes and seconds, and the weights are "
-        "in seconds. If it means hours and minutes, put h:mm in the column's name; m:ss confirms this reading."
+        "in seconds. If it means hours and minutes, put h:mm in the column's name; m:ss confirms this reading.",
     )
     return NumberColumn(numbers, SECONDS, (guess,))
 
@@ -250,7 +299,7 @@ def skip_missing(missing: Flags, aside: Flags, place: Place, noun: str, name: ob
         raise InputError(f"{first}: the weight is missing; {lack}, and none has one")
     if options["skip_missing"]:
         verb = "was" if count == 1 else "were"
-        return [f"{lack} and {verb} skipped, starting at {first}."]
+        return [Note("weights-missing", f"{lack} and {verb} skipped, starting at {first}.")]
     is_file = options["suffix"] is not None
     remedy = f"--skip-missing leaves such {noun}s out" if is_file else f"fill in or remove such {noun}s"
     raise InputError(f"{first}: the weight is missing; {lack}; {remedy}")

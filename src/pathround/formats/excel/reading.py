@@ -25,6 +25,7 @@ from pathround.formats.tables.export import cell_text
 from pathround.formats.tables.table import SEARCHED_ROWS, GridTable, HeaderTest, find_table
 from pathround.model.arrays import Flags
 from pathround.model.errors import InputError, require
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 _DAY_ZERO = datetime.datetime(1899, 12, 31)
@@ -89,7 +90,9 @@ def read_table(data: bytes, options: Options, is_header: HeaderTest) -> SheetTab
     table = find_table(Grid.of(texts), is_header, "xlsx")
     table.typed = values
     if unread := [sheet.name for sheet in sheets if sheet.name != chosen.name]:
-        table.warnings += (f"Read the sheet {quoted(chosen.name)} and not {listed(unread)}; choose with --sheet.",)
+        table.warnings += (
+            Note("part-chosen", f"Read the sheet {quoted(chosen.name)} and not {listed(unread)}; choose with --sheet."),
+        )
     inherited = {field.name: getattr(table, field.name) for field in fields(table)}
     return SheetTable(**inherited, package=package, part=part, uncomputed=uncomputed)
 

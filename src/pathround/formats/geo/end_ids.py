@@ -17,6 +17,7 @@ from pathround.formats.common.text import quoted
 from pathround.formats.geo.features import Line, Properties, name_of, place_of
 from pathround.formats.geo.geodesy import Point, canonical
 from pathround.model.errors import OptionError
+from pathround.model.notes import Note
 
 _ID_WORDS = frozenset(columns.vocabulary("source u src tail parent id node vertex fnode fromnode"))
 """A property of such a name is taken as an id, even against the geometry."""
@@ -78,7 +79,12 @@ def judge_ids(ends: EndKeys, lines: Sequence[Line], properties: Sequence[Propert
     both = f"{quoted(ends.source)} and {quoted(ends.target)}"
     if (is_misfit or are_routes) and _ID_WORDS.isdisjoint(columns.words(ends.source)):
         reason = "are the termini of whole routes" if are_routes else "do not agree where lines meet"
-        return False, [f"{both} {reason}, so the lines were joined by their coordinates; {_FLAGS} take them as ids."]
+        return False, [
+            Note(
+                "ends-guessed",
+                f"{both} {reason}, so the lines were joined by their coordinates; {_FLAGS} take them as ids.",
+            )
+        ]
     if strays := [(first, later) for first, later in _strays(links) if first != later]:
         first, later = strays[0]
         reason = f"{place_of(first)} and {place_of(later)} have the same pair and lie apart"
@@ -86,7 +92,11 @@ def judge_ids(ends: EndKeys, lines: Sequence[Line], properties: Sequence[Propert
         reason = "they do not agree where lines meet"
     else:
         return True, []
-    return True, [f"{both} were taken as the ids of each line's ends, though {reason}; {_FLAGS} confirm that."]
+    return True, [
+        Note(
+            "ends-guessed", f"{both} were taken as the ids of each line's ends, though {reason}; {_FLAGS} confirm that."
+        )
+    ]
 
 
 def _is_osm_route(properties: Properties) -> bool:

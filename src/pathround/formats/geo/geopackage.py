@@ -20,6 +20,7 @@ from pathround.formats.geo.layers import Files, Layer, folder_with, library, pat
 from pathround.formats.geo.pieces import Piece, added_titles
 from pathround.formats.tables.export import Export
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 
 _SUFFIX = ".gpkg"
 _DRIVER = "GPKG"
@@ -56,7 +57,7 @@ def write(export: Export) -> bytes:
         loss = f"the layer cannot be changed ({error}), and a new one lacks its constraints and domains"
         if export.in_place:
             raise InputError(f"that is the input; {loss}, so choose another name") from None
-        export.notes.append(f"The output has a new layer: {loss}.")
+        export.notes.append(Note("output-changed", f"The output has a new layer: {loss}."))
     return _with_layer(data.files, updated_layer(data, pieces, keep_identity=True), export.notes)
 
 

@@ -11,6 +11,7 @@ from itertools import pairwise
 from pathround.formats.geo.features import Line
 from pathround.formats.geo.geodesy import Point, canonical
 from pathround.formats.tables.nodes import finite
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 _CLEARANCE = 1
@@ -61,10 +62,11 @@ class Junctions:
         if not crossings:
             return []
         x, y = crossings[0]
-        warning = (
+        warning = Note(
+            "lines-not-joined",
             f"Lines pass over each other at {counted(len(crossings), 'point')}, such as {x!r} {y!r}, and were not "
             f"joined there, as their altitudes differ by {_CLEARANCE} or more. "
-            "If they do meet, remove the third coordinate."
+            "If they do meet, remove the third coordinate.",
         )
         return [warning]
 

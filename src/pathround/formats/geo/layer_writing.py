@@ -21,6 +21,7 @@ from pathround.formats.tables.export import Export
 from pathround.formats.tables.parquet import narrowest_type
 from pathround.model.dataset import WGS84
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 
 _GEOMETRY_COLUMN = "geom"
 _ID_COLUMN = "fid"
@@ -74,7 +75,7 @@ def checked_pieces(data: Layer, export: Export) -> list[Piece]:
         loss = f"lines that are cut at a junction, such as {place_of(lossy)}, lose their curves or M values"
         if export.in_place:
             raise InputError(f"that is the input, and {loss}; choose another name")
-        export.notes.append(f"In the output, {loss}.")
+        export.notes.append(Note("output-changed", f"In the output, {loss}."))
     return pieces
 
 

@@ -25,6 +25,7 @@ from pathround.formats.geo.reading import GeoJSON, network_of
 from pathround.formats.tables.nodes import finite, is_geographic
 from pathround.formats.tables.parquet import ArrowTable
 from pathround.model.errors import InputError, require
+from pathround.model.notes import Note
 
 Files = Mapping[str, bytes]
 """The contents of some files, by their extensions."""
@@ -106,7 +107,7 @@ def calling_gdal(folder: Path, what: str, notes: list[str], verb: str = "read") 
             raise InputError(str(error).replace(str(folder / _STEM), "")) from None
     messages = [str(warning.message) for warning in caught if warning.category in (UserWarning, RuntimeWarning)]
     for message in list(dict.fromkeys(messages))[:_MOST_GDAL_WARNINGS]:
-        notes.append(f"GDAL: {message.replace(str(folder), '')}")
+        notes.append(Note("gdal", f"GDAL: {message.replace(str(folder), '')}"))
 
 
 class _Contents(NamedTuple):
@@ -135,8 +136,11 @@ def read_layer(files: Files, suffix: str, format: str, options: Options, doubts:
     if distorted:
         options = {**options, "weight": geodesy.GEODESIC}
         doubts.append(
-            f"{quoted(distorted)} holds lengths on the map, which its projection distorts, so the lines were measured "
-            f"on the Earth; give --weight {distorted} or --weight {geodesy.GEODESIC}."
+            Note(
+                "lengths-measured",
+                f"{quoted(distorted)} holds lengths on the map, which its projection distorts, so the lines were "
+                f"measured on the Earth; give --weight {distorted} or --weight {geodesy.GEODESIC}.",
+            )
         )
     network = network_of(collection, options, doubts, is_planar=is_planar)
     if format == "gpkg":
@@ -222,7 +226,12 @@ def _coordinate_system(contents: _Contents, doubts: list[str]) -> tuple[str | No
     points = library("shapely").get_coordinates(contents.shapes).tolist()
     is_planar = not is_geographic(points) or (system is not None and system.is_engineering)
     taken = "a plane, in a unit of their own" if is_planar else "longitude and latitude"
-    doubts.append(f"The layer does not say where on the Earth it lies, so its coordinates were taken as {taken}.")
+    doubts.append(
+        Note(
+            "crs-guessed",
+            f"The layer does not say where on the Earth it lies, so its coordinates were taken as {taken}.",
+        )
+    )
     return None, is_planar
 
 

@@ -41,6 +41,7 @@ from pathround.formats.geo.geodesy import GEODESIC
 from pathround.formats.geo.junctions import Junctions, retraced
 from pathround.formats.tables.nodes import Nodes, Positions
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 _FIRST_POINT = 0
@@ -161,7 +162,9 @@ def _select(features: Sequence[Feature], properties: Sequence[Properties], optio
             )
         lineless_edges = []
     if ignored_count := len(features) - len(linear) - len(lineless_edges) - len(point_features):
-        warnings.append(f"Ignored {counted(ignored_count, 'feature')} with neither a line nor a point.")
+        warnings.append(
+            Note("rows-ignored", f"Ignored {counted(ignored_count, 'feature')} with neither a line nor a point.")
+        )
     lines += [Line(index, points=[], written=[]) for index in lineless_edges]
     lines.sort(key=lambda line: line.feature)
     return _Selection(lines, ends, measured, point_features, warnings)
@@ -207,9 +210,10 @@ def _about_uncut(inner_junctions: Sequence[Sequence[int]]) -> list[str]:
     line_count = sum(map(bool, inner_junctions))
     if not line_count:
         return []
-    warning = (
+    warning = Note(
+        "lines-not-joined",
         f"{counted(line_count, 'line meets', 'lines meet')} another between the ends, and cannot be joined there "
-        f"without splitting a weight; --weight {GEODESIC} joins them."
+        f"without splitting a weight; --weight {GEODESIC} joins them.",
     )
     return [warning]
 

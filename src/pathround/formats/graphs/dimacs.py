@@ -34,13 +34,16 @@ from pathround.formats.tables.delimited import split_words, unix_lines
 from pathround.formats.tables.export import Export
 from pathround.model.arrays import Ints
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 from pathround.model.numbers import Rationals, counted
 
 _OUR_COMMENT = "c pathround"
 _PROBLEM_LINE = re.compile(r"p sp (?P<vertices>[0-9]{1,18}) (?P<arcs>[0-9]{1,18})")
 _VERTEX = re.compile("[0-9]{1,18}")
 _NAMED_VERTEX = re.compile(r'(?P<number>[0-9]{1,18})\s+(?P<name>".*)')
-_UNDECLARED = "The file has no problem line 'p sp VERTICES ARCS', so nothing shows whether it is complete."
+_UNDECLARED = Note(
+    "maybe-incomplete", "The file has no problem line 'p sp VERTICES ARCS', so nothing shows whether it is complete."
+)
 
 # These are the positions of the words in `a TAIL HEAD VALUE` and in `c pathround TOPIC VALUE`.
 _KIND = 0

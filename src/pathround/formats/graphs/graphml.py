@@ -3,7 +3,6 @@
 `graphml_syntax` parses the file. A network that came in any other way gets a new one from `graphml_composing`.
 """
 
-import re
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -16,16 +15,17 @@ from pathround.formats.common.document import Document, document_fields, number_
 from pathround.formats.common.fields import Records, keys_of
 from pathround.formats.common.levels import EdgeIntegers
 from pathround.formats.common.options import ROUNDED, Options
-from pathround.formats.common.text import Text, quoted, spliced, to_utf8
+from pathround.formats.common.text import quoted, spliced
 from pathround.formats.common.weights import weigh_attributes
 from pathround.formats.graphs import graphml_composing
-from pathround.formats.graphs.graphml_syntax import Element, ParsedGraphML, Span, applies_to, name_of, parse
+from pathround.formats.graphs.graphml_syntax import Element, ParsedGraphML, applies_to, name_of, parse
+from pathround.formats.graphs.xml_text import Span, recode, start_of_space
 from pathround.formats.objects.graphs import Graph
 from pathround.formats.tables.export import Export
 from pathround.formats.tables.nodes import from_attributes
 from pathround.model.dataset import Dataset
+from pathround.model.notes import Note
 
-_DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 _WAYS = {"directed": FORWARD, "true": FORWARD, "1": FORWARD, "undirected": BOTH, "false": BOTH, "0": BOTH}
 """The values of a graph's `edgedefault` and of an edge's `directed`."""
 _OSMNX_SIGNS = frozenset(("osmid", "created_with", "simplified"))
@@ -53,7 +53,7 @@ def _place(edge: Element) -> str:
 
 
 def read(data: bytes, options: Options) -> GraphML:
-    text = _recode(data, options["encoding"])
+    text = recode(data, options["encoding"])
     parsed = parse(text.data)
     limits.check_edges(len(parsed.edges))
     records = parsed.records("edge")
@@ -72,7 +72,12 @@ def read(data: bytes, options: Options) -> GraphML:
     if not edges.directed:
         warnings += unread_ways(fields, weights, options)
     if 0 < len(vertices) < len(names):
-        warnings += (f"Edges lead to vertices that no node declares, such as {quoted(names[len(vertices)])}.",)
+        warnings += (
+            Note(
+                "vertices-undeclared",
+                f"Edges lead to vertices that no node declares, such as {quoted(names[len(vertices)])}.",
+            ),
+        )
     crs = parsed.records("graph")[0].get("crs") if parsed.graphs else None
     return GraphML(
         names=names,
@@ -85,28 +90,16 @@ def read(data: bytes, options: Options) -> GraphML:
     )
 
 
-def _recode(data: bytes, encoding: str | None) -> Text:
-    """Recode the file as UTF-8, and make its declaration say so."""
-    declared = _DECLARED_ENCODING.match(data)
-    # A declared form of Unicode is not trusted, as the bytes themselves show which one it is.
-    if not encoding and declared and not declared[1].lower().startswith(b"utf"):
-        encoding = declared[1].decode()
-    text = to_utf8(data, encoding or None)
-    recoded = text.data.lstrip()
-    if declared := _DECLARED_ENCODING.match(recoded):
-        recoded = spliced(recoded, [(declared.start(1), declared.end(1), b"utf-8")])
-    return text._replace(data=recoded)
-
-
 def _stated_ways(edges: Sequence[Element], options: Options) -> Ways:
     stated = [_WAYS.get(edge.attributes["directed"].strip().lower()) for edge in edges]
     if options["undirected"] or (options["directed"] and FORWARD not in stated):
         return Ways()
     warnings: tuple[str, ...] = ()
     if None in stated and not options["directed"]:
-        warning = (
+        warning = Note(
+            "direction-guessed",
             f"The graph has no valid edgedefault, so {_place(edges[stated.index(None)])} and any others that "
-            "state no direction were read as undirected; give --directed or --undirected."
+            "state no direction were read as undirected; give --directed or --undirected.",
         )
         warnings = (warning,)
     default = FORWARD if options["directed"] else BOTH
@@ -125,8 +118,11 @@ def write(export: Export) -> bytes:
     if is_for_osmnx:
         types = ", ".join(f"'{title}': int" for title in export.integers)
         export.notes.append(
-            f"OSMnx keeps every attribute as text, so '{ROUNDED}' is text too; load the file with "
-            f"edge_dtypes={{{types}}}."
+            Note(
+                "for-next-reader",
+                f"OSMnx keeps every attribute as text, so '{ROUNDED}' is text too; load the file with "
+                f"edge_dtypes={{{types}}}.",
+            )
         )
     if isinstance(data, GraphML):
         return _update(data, export.integers, "string" if is_for_osmnx else "long")
@@ -157,7 +153,7 @@ def _update(original: GraphML, integers: EdgeIntegers, key_type: str) -> bytes:
     added = original.edges.spread(integers, len(parsed.edges))
     key_ids = {title: _free_key_id(parsed, title, outdated) for title in added}
     edits = [_key_edit(parsed, key_ids, key_type)]
-    edits += [(_start_of_space(parsed.data, start), end, b"") for start, end in outdated]
+    edits += [(start_of_space(parsed.data, start), end, b"") for start, end in outdated]
     for row, edge in enumerate(parsed.edges):
         if added[ROUNDED][row] is not None:
             values = {key_id: added[title][row] for title, key_id in key_ids.items()}
@@ -177,7 +173,7 @@ def _key_edit(parsed: ParsedGraphML, key_ids: Mapping[str, str], key_type: str) 
     """Declare the new keys, whose ids are given by title, before the first key or the graph, and indent them alike."""
     graph = parsed.graphs[0]
     following = min(element.start for element in (graph, *parsed.keys))
-    offset = _start_of_space(parsed.data, following)
+    offset = start_of_space(parsed.data, following)
     indentation = parsed.data[offset:following]
     keys = [
         f'<{graph.prefix}key id="{key_id}" for="edge" attr.name="{title}" attr.type="{key_type}"/>'
@@ -191,15 +187,8 @@ def _data_edit(data: bytes, edge: Element, values: Mapping[str, object]) -> _Edi
     elements = [f'<{edge.prefix}data key="{key_id}">{value}</{edge.prefix}data>' for key_id, value in values.items()]
     if data.startswith(b"/>", edge.close):
         return edge.close, edge.close + len(b"/>"), f">{''.join(elements)}</{edge.tag}>".encode()
-    offset = _start_of_space(data, edge.close)
+    offset = start_of_space(data, edge.close)
     indentation = data[offset : edge.close]
     if indentation:
         indentation += b"  "
     return offset, offset, b"".join(indentation + element.encode() for element in elements)
-
-
-def _start_of_space(data: bytes, offset: int) -> int:
-    """Go back from an offset over the white space before it."""
-    while data[offset - 1] in b" \t\r\n":
-        offset -= 1
-    return offset

@@ -5,14 +5,12 @@ an attribute, and a `<data>` inside a graph, a node or an edge gives its value t
 """
 
 from dataclasses import dataclass, field
-from xml.parsers import expat
 
 from pathround.formats.common import columns
 from pathround.formats.common.decimals import Numeral
-from pathround.formats.common.text import XML_TAG, quoted
+from pathround.formats.common.text import quoted
+from pathround.formats.graphs.xml_text import Span, XmlParser
 from pathround.model.errors import InputError
-
-Span = tuple[int, int]
 
 _DOCUMENT = ""
 """It stands for the parent of the root element."""
@@ -27,8 +25,6 @@ _CHILDREN = {
 """The elements that matter, by their parents."""
 _REQUIRED_ATTRIBUTES = {"key": ("id",), "node": ("id",), "edge": ("source", "target"), "data": ("key",)}
 _NUMERIC_TYPES = ("int", "long", "float", "double")
-_CHUNK_SIZE = 2**28
-"""Expat gets the text in pieces, as it counts their bytes in 32 bits."""
 
 
 @dataclass(slots=True)
@@ -99,30 +95,15 @@ def parse(data: bytes) -> ParsedGraphML:
     return _Parser(data).run()
 
 
-class _Parser:
+class _Parser(XmlParser):
     def __init__(self, data: bytes) -> None:
-        self._data = data
+        super().__init__(data)
         self._parsed = ParsedGraphML(data)
         self._open_elements = [Element(_DOCUMENT, "", {}, 0, 0)]
-        self._expat = expat.ParserCreate("utf-8")
-        self._expat.buffer_text = True
-        self._expat.StartElementHandler = self._start_element
-        self._expat.EndElementHandler = self._end_element
-        self._expat.CharacterDataHandler = self._add_text
-        self._expat.EntityDeclHandler = self._refuse_entity
-        self._expat.SkippedEntityHandler = self._refuse_entity
 
     def run(self) -> ParsedGraphML:
-        try:
-            for start in range(0, len(self._data), _CHUNK_SIZE):
-                self._expat.Parse(self._data[start : start + _CHUNK_SIZE])
-            self._expat.Parse(b"", True)  # noqa: FBT003 - Expat takes no keyword for `isfinal`.
-        except expat.ExpatError as error:
-            raise InputError(f"line {error.lineno}: the XML is broken ({expat.ErrorString(error.code)})") from None
+        self._parse()
         return self._parsed
-
-    def _refuse_entity(self, name: str, *_: object) -> None:
-        raise InputError(f"line {self._expat.CurrentLineNumber}: XML entities such as {quoted(name)} are not expanded")
 
     def _start_element(self, tag: str, attributes: dict[str, str]) -> None:
         parent = self._open_elements[-1]
@@ -169,7 +150,7 @@ class _Parser:
             case "data":
                 self._end_data(element, parent)
             case "edge":
-                element.close = self._end_tag(element)[0]
+                element.close = self._end_tag(element.start)[0]
             case "default":
                 parent.text = element.text
             case "key" if element.attributes.get("for") == "edge":
@@ -187,14 +168,5 @@ class _Parser:
 
     def _note_if_replaceable(self, element: Element, name: str) -> None:
         if columns.is_rounded(name) or columns.is_level(name):
-            _, end = self._end_tag(element)
+            _, end = self._end_tag(element.start)
             self._parsed.replaceable.setdefault(name, []).append((element.start, end))
-
-    def _end_tag(self, element: Element) -> Span:
-        """The span of the end tag that the parser has just reached, or of the `/>` that stands for it."""
-        opening = XML_TAG.match(self._data, element.start)
-        assert opening is not None
-        if opening[0].endswith(b"/>"):
-            return opening.end() - len(b"/>"), opening.end()
-        start = self._expat.CurrentByteIndex
-        return start, self._data.index(b">", start) + 1

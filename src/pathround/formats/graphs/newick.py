@@ -23,6 +23,7 @@ from pathround.formats.graphs import newick_composing
 from pathround.formats.graphs.newick_syntax import TRUE_LENGTH, Node, parse, place_in
 from pathround.formats.tables.export import Export
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 from pathround.model.numbers import Rationals, counted
 
 _TAGGED_LABEL = re.compile(r"(?P<name>.*)(?P<tag>#(?:H|LGT|R)?[0-9]+)", re.DOTALL)
@@ -74,7 +75,11 @@ def read(data: bytes, options: Options) -> Newick:
     if not nodes:
         raise OptionError(f"there is no tree {options['tree']}; they run from 1 to {tree_count}")
     if tree_count > 1 and options["tree"] is None:
-        warnings.append(f"The file has {tree_count:,} trees, and the first was read; choose another with --tree.")
+        warnings.append(
+            Note(
+                "part-chosen", f"The file has {tree_count:,} trees, and the first was read; choose another with --tree."
+            )
+        )
     limits.check_edges(len(nodes) - 1)
 
     vertices = _merge_hybrids(nodes)
@@ -152,7 +157,9 @@ def _hybrid_warnings(vertices: _Vertices) -> list[str]:
         return []
     count = counted(len(set(hybrids)), "hybrid node")
     example = quoted(vertices.labels[hybrids[0]])
-    return [f"This was read as extended Newick, with {count} of several parents, such as {example}."]
+    return [
+        Note("shape-guessed", f"This was read as extended Newick, with {count} of several parents, such as {example}.")
+    ]
 
 
 def _skip_missing_lengths(text: str, nodes: Sequence[Node], vertices: _Vertices, options: Options) -> list[str]:
@@ -169,7 +176,7 @@ def _skip_missing_lengths(text: str, nodes: Sequence[Node], vertices: _Vertices,
     if parting and not options["skip_missing"]:
         raise InputError(f"{fault_place}: the weight is missing; {lack}; --skip-missing leaves such branches out")
     verb = "was" if len(gaps) == 1 else "were"
-    return [f"{lack} and {verb} left as written, starting at {first_place}."]
+    return [Note("weights-missing", f"{lack} and {verb} left as written, starting at {first_place}.")]
 
 
 def _parting_gaps(gaps: list[int], nodes: Sequence[Node], vertices: _Vertices) -> list[int]:

@@ -15,9 +15,12 @@ from pathround.formats.common.text import quoted, to_utf8
 from pathround.formats.graphs.topology import Link, ParsedGraph, Topology, graph_of, topology_of
 from pathround.formats.tables.export import Export, cell_text
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 
 _ENDS = ("source", "target")
-_BY_POSITION = "The ends of the links are not all ids of nodes, and were taken as positions in the list of nodes."
+_BY_POSITION = Note(
+    "ends-guessed", "The ends of the links are not all ids of nodes, and were taken as positions in the list of nodes."
+)
 
 _Object = dict[str, Any]
 

@@ -25,6 +25,7 @@ from pathround.formats.tables.export import Export
 from pathround.formats.tables.nodes import Nodes, from_attributes, is_geographic
 from pathround.model.dataset import WGS84, Dataset
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 
 
 class Link(NamedTuple):
@@ -101,7 +102,9 @@ def topology_of(graph: ParsedGraph, options: Options) -> dict[str, Any]:
         warnings += unread_ways(fields, weights, options)
     if 0 < len(graph.vertices) < len(names):
         undeclared = names[len(graph.vertices)]
-        warnings += (f"Links lead to vertices that no node declares, such as {quoted(undeclared)}.",)
+        warnings += (
+            Note("vertices-undeclared", f"Links lead to vertices that no node declares, such as {quoted(undeclared)}."),
+        )
     return {
         **document_fields(edges, {}, *warnings),
         **nodes._asdict(),
@@ -124,7 +127,10 @@ def _measure(links: Sequence[Link], nodes: Nodes, place: Place, options: Options
     warnings = skip_missing(missing, np.zeros_like(missing), place, "link", "the coordinates of its ends", options)
     if options["weight"] is None:
         warnings.append(
-            f"The links have no lengths, and were measured between their ends; --weight {GEODESIC} confirms that."
+            Note(
+                "lengths-measured",
+                f"The links have no lengths, and were measured between their ends; --weight {GEODESIC} confirms that.",
+            )
         )
     rows = np.flatnonzero(~missing)
     lines = [[positions[links[row].source], positions[links[row].target]] for row in rows.tolist()]

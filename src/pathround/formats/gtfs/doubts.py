@@ -10,6 +10,7 @@ from pathround.formats.gtfs.stops import namesakes_in
 from pathround.formats.gtfs.timetable import Timetable
 from pathround.model.arrays import Ints
 from pathround.model.network import component_labels
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 from pathround.options import NEAR
 from pathround.transit.track import Basis
@@ -23,13 +24,19 @@ def about_straight_lines(data: Timetable, basis: Ints) -> list[str]:
     if not len(straight):
         return []
     if len(straight) == rides:
-        return ["The km are in a straight line, as neither shape_dist_traveled nor shapes.txt gives the track."]
+        return [
+            Note(
+                "straight-lines",
+                "The km are in a straight line, as neither shape_dist_traveled nor shapes.txt gives the track.",
+            )
+        ]
     edge = straight[0]
     ends = (data.names[data.tails[edge]], data.names[data.heads[edge]])
     example = " to ".join(quoted(data.labels.get(name, name)) for name in ends)
-    warning = (
+    warning = Note(
+        "straight-lines",
         f"The km of {len(straight):,} of the {rides:,} links, such as {example}, are in a straight line, as neither "
-        "shape_dist_traveled nor shapes.txt gives the track there."
+        "shape_dist_traveled nor shapes.txt gives the track there.",
     )
     return [warning]
 
@@ -54,20 +61,29 @@ def about_namesakes(data: Timetable) -> list[str]:
     advice = f"--join-stops {NEAR} makes them one station"
     if data.walks_left_out and parents.issuperset(example) and data.feed.has_rows("transfers.txt"):
         advice += ", and --transfers adds the walks that the feed lists"
-    warning = (
+    warning = Note(
+        "stops-not-joined",
         f"At {counted(len(doubtful), 'place')}, such as {quoted(data.labels[example[0]])}, stops share a name and lie "
-        f"within {NEAR} m, but have no parent_station in common. Each is a vertex; {advice}."
+        f"within {NEAR} m, but have no parent_station in common. Each is a vertex; {advice}.",
     )
     return [warning]
 
 
 def about_tariffs(data: Timetable, tariffs: Sequence[Published], chosen: Published | None) -> list[str]:
     """Why the integers may not be those of the tariff that the user has in mind."""
-    warnings = []
+    warnings: list[str] = []
     if chosen is not None and chosen.measure != data.short_measure:
         warnings.append(
-            f"The feed's fares were made in {chosen.measure}, so they give no integers for {data.short_measure}."
+            Note(
+                "fares-in-other-measure",
+                f"The feed's fares were made in {chosen.measure}, so they give no integers for {data.short_measure}.",
+            )
         )
     if len(tariffs) > 1 and data.options["route_types"] is None:
-        warnings.append(f"The feed has {len(tariffs)} tariffs, and the last was read; --route-types chooses another.")
+        warnings.append(
+            Note(
+                "part-chosen",
+                f"The feed has {len(tariffs)} tariffs, and the last was read; --route-types chooses another.",
+            )
+        )
     return warnings

@@ -12,6 +12,7 @@ from pathround.formats.common.text import to_utf8
 from pathround.formats.tables.delimited import split, unix_lines
 from pathround.formats.tables.table import Table, find_table
 from pathround.model.errors import InputError
+from pathround.model.notes import prefixed
 
 _SECOND_ROW = re.compile(rb"[\s\0]*+[^\r\n]++[\s\0,]*+.")
 """It matches a file in which more than blanks and commas follow the header. UTF-16 pads its characters with zeros."""
@@ -53,7 +54,7 @@ class Feed:
             if path is None:
                 raise InputError("the feed lacks this file")
             text = to_utf8(self._archive.read(path) if self._archive else read_bytes(path), self._encoding)
-            self.warnings += [f"{name}: {warning}" for warning in text.warnings]
+            self.warnings += [prefixed(name, warning) for warning in text.warnings]
             yield find_table(split(unix_lines(text.data), ","), lambda _: True, "csv")
 
     def files(self) -> dict[str, bytes]:

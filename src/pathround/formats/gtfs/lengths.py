@@ -18,6 +18,7 @@ from pathround.formats.gtfs.transfers import Walks
 from pathround.formats.tables.table import Table
 from pathround.model.arrays import Floats, Ints
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 from pathround.transit.earth import NOWHERE, Point, in_space, metres_between
 from pathround.transit.stated import MEASURES, StatedLengths, stated_lengths
@@ -42,8 +43,11 @@ def measure_runs(
     if stated.is_absurd.any():
         trip_id = stop_times.trip_ids[track.trip[stated.is_absurd.argmax()]]
         feed.warnings.append(
-            f"Ignored shape_dist_traveled for {counted(int(stated.is_absurd.sum()), 'run')} of over ten times the "
-            f"straight line, starting in trip {quoted(trip_id)}."
+            Note(
+                "stated-lengths-ignored",
+                f"Ignored shape_dist_traveled for {counted(int(stated.is_absurd.sum()), 'run')} of over ten times the "
+                f"straight line, starting in trip {quoted(trip_id)}.",
+            )
         )
 
     metres, basis = track.measure(stated.metres)
@@ -78,7 +82,7 @@ def _about_measures(stated: StatedLengths, trip_ids: Sequence[str]) -> list[str]
     name_of = {size: name for name, size in MEASURES.items()}
     names = [name for name, size in MEASURES.items() if size in sizes]
 
-    warnings = []
+    warnings: list[str] = []
     if names:
         finding = f"in {' or '.join(names)}"
         unlike_agency = trips[np.abs(sizes - stated.agency_sizes[trips]) > 0]  # It is false where either is NaN.
@@ -87,11 +91,19 @@ def _about_measures(stated: StatedLengths, trip_ids: Sequence[str]) -> list[str]
             finding += f", by trip: {quoted(trip_ids[example])} is in {name_of[stated.trip_sizes[example]]}"
         elif len(names) > 1:
             finding += ", by agency"
-        warnings.append(f"The feed does not say what shape_dist_traveled is in; by the coordinates it is {finding}.")
+        warnings.append(
+            Note(
+                "measures-guessed",
+                f"The feed does not say what shape_dist_traveled is in; by the coordinates it is {finding}.",
+            )
+        )
     if np.isnan(sizes).any():
         warnings.append(
-            f"Ignored shape_dist_traveled{' for some agencies' if names else ''}: "
-            f"the coordinates do not show it to be in any of {', '.join(MEASURES)}."
+            Note(
+                "stated-lengths-ignored",
+                f"Ignored shape_dist_traveled{' for some agencies' if names else ''}: "
+                f"the coordinates do not show it to be in any of {', '.join(MEASURES)}.",
+            )
         )
     return warnings
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from pathround.formats.gtfs.feed import Feed
 from pathround.formats.gtfs.fields import texts_in
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 
 _TYPES = {
     "tram": (0, *range(900, 1000)),
@@ -93,12 +94,14 @@ def routes_and_trips(feed: Feed, route_types: Iterable[str | int] | None) -> tup
         if feed.has_rows("routes.txt"):
             routes = routes_in(feed)
     except InputError as error:
-        feed.warnings.append(f"Went on without the routes' names and colours, because of {error}.")
+        feed.warnings.append(
+            Note("routes-unread", f"Went on without the routes' names and colours, because of {error}.")
+        )
     try:
         if feed.has_rows("trips.txt"):
             trips = trips_in(feed, routes)
     except InputError as error:
-        feed.warnings.append(f"Went on without routes and shapes, because of {error}.")
+        feed.warnings.append(Note("routes-unread", f"Went on without routes and shapes, because of {error}."))
     return list(routes.values()), trips
 
 

@@ -16,6 +16,7 @@ from pathround.formats.gtfs.fields import EMPTY, cells_in, decoded, floats_of, h
 from pathround.formats.tables.table import Table
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 from pathround.transit.runs import Calls, Runs, interpolate_times, runs_between
 
@@ -116,13 +117,20 @@ class _StopTimesReader:
         if not has_timetable:
             raise InputError("every trip runs on demand, so there are no running times")
         how_many = counted(len(trips), "on-demand trip", "on-demand trips")
-        self._warnings.append(f"Left out the calls without a timetable of {how_many}, such as {self._name(trips[0])}.")
+        self._warnings.append(
+            Note(
+                "calls-ignored",
+                f"Left out the calls without a timetable of {how_many}, such as {self._name(trips[0])}.",
+            )
+        )
 
     def _is_of_stopless_trip(self, calls: Calls, is_kept: Flags) -> Flags:
         """For each call, whether one of the kept calls of its trip has no stop."""
         trips = np.unique(calls.trip[is_kept & (calls.station == EMPTY)])
         if len(trips):
-            self._warnings.append(f"Left out {counted(len(trips), 'trip')} with a call that has no stop_id.")
+            self._warnings.append(
+                Note("calls-ignored", f"Left out {counted(len(trips), 'trip')} with a call that has no stop_id.")
+            )
         return np.isin(calls.trip, trips)
 
     def _refuse_repeats(self, calls: Calls, sequence: Ints) -> None:
@@ -136,8 +144,11 @@ class _StopTimesReader:
         trips = np.setdiff1d(with_one_call, on_demand_trips)
         if len(trips):
             self._warnings.append(
-                f"{counted(len(trips), 'trip has', 'trips have')} only one stop, such as {self._name(trips[0])}; "
-                "is a trip_id misspelt?"
+                Note(
+                    "lone-calls",
+                    f"{counted(len(trips), 'trip has', 'trips have')} only one stop, such as {self._name(trips[0])}; "
+                    "is a trip_id misspelt?",
+                )
             )
 
     def _fill_in_times(self, calls: Calls, travelled: Cells) -> None:
@@ -151,7 +162,11 @@ class _StopTimesReader:
             place = self._place(calls, int(is_untimed_end.argmax()))
             raise InputError(f"{place}: the time is missing, and the first and last stop of a trip need one")
         interpolate_times(calls, is_untimed, floats_of(travelled.take(calls.row)))
-        self._warnings.append(f"Interpolated {counted(int(is_untimed.sum()), 'missing time', 'missing times')}.")
+        self._warnings.append(
+            Note(
+                "times-interpolated", f"Interpolated {counted(int(is_untimed.sum()), 'missing time', 'missing times')}."
+            )
+        )
 
     def _without_backward_runs(self, runs: Runs) -> Runs:
         is_backward = runs.seconds < 0
@@ -159,8 +174,11 @@ class _StopTimesReader:
             return runs
         arrival = int(runs.starts[is_backward.argmax()]) + 1
         self._warnings.append(
-            f"Left out {counted(int(is_backward.sum()), 'run')} with arrival before departure, starting at "
-            f"{self._place(runs.calls, arrival)} of stop_times.txt."
+            Note(
+                "calls-ignored",
+                f"Left out {counted(int(is_backward.sum()), 'run')} with arrival before departure, starting at "
+                f"{self._place(runs.calls, arrival)} of stop_times.txt.",
+            )
         )
         return runs.take(~is_backward)
 

@@ -8,6 +8,7 @@ import numpy as np
 from pathround.formats.gtfs.fields import EMPTY, counts_in, decoded, has_any, has_code
 from pathround.formats.tables.table import Table
 from pathround.model.arrays import Ints
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 _WITH_MINIMUM_TIME = 2
@@ -56,7 +57,11 @@ def walks_in(table: Table, station_of: Mapping[str, int], served: Ints, warnings
     is_kept = is_usable & ~(is_for_routes & has_general_walk)
     is_lost = is_walk & ~np.isin(pairs, pairs[is_kept])
     if untimed := int((is_lost & lacks_time).sum()):
-        warnings.append(f"Left out {counted(untimed, 'transfer')} without a min_transfer_time.")
+        warnings.append(
+            Note("transfers-ignored", f"Left out {counted(untimed, 'transfer')} without a min_transfer_time.")
+        )
     if particular := int((is_lost & ~lacks_time).sum()):
-        warnings.append(f"Left out {counted(particular, 'transfer')} between two particular trips.")
+        warnings.append(
+            Note("transfers-ignored", f"Left out {counted(particular, 'transfer')} between two particular trips.")
+        )
     return Walks(tails[is_kept], heads[is_kept], seconds[is_kept])

@@ -21,6 +21,7 @@ from pathround.formats.common.text import quoted
 from pathround.formats.common.weights import numbers_in
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import Rationals, alike, counted, exact, show
 
 NO_EDGE = -1
@@ -200,20 +201,28 @@ def _find_arcs(numbers: _Numbers, options: Options, habits: Habits) -> tuple[Fla
     is_arc = (numbers.rows != numbers.columns) | ~is_zero
     if not habits.zero_may_be_gap:
         return is_arc, []
-    warnings = []
+    warnings: list[str] = []
     if not options["directed"]:
         upper = numbers.rows < numbers.columns
         lower = numbers.rows > numbers.columns
         for triangle, opposite in ((upper, lower), (lower, upper)):
             if triangle.sum() > 2 and is_zero[triangle].all() and not is_zero[opposite].all():
                 is_arc &= ~triangle
-                warnings.append("One triangle holds only zeros, and was taken as blank; --no-edge 0 confirms that.")
+                warnings.append(
+                    Note(
+                        "zeros-guessed",
+                        "One triangle holds only zeros, and was taken as blank; --no-edge 0 confirms that.",
+                    )
+                )
     zero_arcs = np.flatnonzero(is_arc & is_zero)
     if len(zero_arcs) and options["no_edge"] is None:
         count = counted(len(zero_arcs), "zero off the diagonal was", "zeros off the diagonal were")
         warnings.append(
-            f"{count} read as an edge of length 0, starting at {numbers.place(zero_arcs[0])}. "
-            "If 0 means no edge, give --no-edge 0 and --min-weight 1."
+            Note(
+                "zeros-guessed",
+                f"{count} read as an edge of length 0, starting at {numbers.place(zero_arcs[0])}. "
+                "If 0 means no edge, give --no-edge 0 and --min-weight 1.",
+            )
         )
     return is_arc, warnings
 
@@ -238,13 +247,16 @@ def _pair_up(arcs: _Numbers, size: int, options: Options, habits: Habits) -> _Pa
         return _Pairing(unpaired, directed=False, warnings=[])
     if habits.triangle_is_symmetric and ((arcs.rows <= arcs.columns).all() or (arcs.rows >= arcs.columns).all()):
         return _Pairing(unpaired, directed=False, warnings=_about_triangle(arcs, size))
-    warnings = []
+    warnings: list[str] = []
     if habits.asymmetry_may_be_slip:
         odd = int(agrees.argmin())
         way_back = _stated(arcs, mirror[odd]) if has_mirror[odd] else "the way back is blank"
         warnings.append(
-            f"The matrix is not symmetric, so it was read as directed: {_stated(arcs, odd)}, and {way_back}. "
-            "--directed confirms that."
+            Note(
+                "direction-guessed",
+                f"The matrix is not symmetric, so it was read as directed: {_stated(arcs, odd)}, and {way_back}. "
+                "--directed confirms that.",
+            )
         )
     return _Pairing(unpaired, directed=True, warnings=warnings)
 
@@ -276,9 +288,10 @@ def _about_noise(arcs: _Numbers, mirror: Ints) -> list[str]:
     noisy = np.flatnonzero(floats != floats[mirror])
     if not len(noisy):
         return []
-    warning = (
+    warning = Note(
+        "direction-guessed",
         f"The matrix is symmetric but for float noise, as at {arcs.place(noisy[0])}, and was read as undirected, with "
-        "the first of each two entries; give --directed or --undirected."
+        "the first of each two entries; give --directed or --undirected.",
     )
     return [warning]
 
@@ -287,4 +300,9 @@ def _about_triangle(arcs: _Numbers, size: int) -> list[str]:
     """A full triangle is surely half of a symmetric matrix. One with gaps could be a directed network."""
     if np.count_nonzero(arcs.rows != arcs.columns) == size * (size - 1) // 2:
         return []
-    return ["The matrix has entries in one triangle only, and was read as undirected; give --directed or --undirected."]
+    return [
+        Note(
+            "direction-guessed",
+            "The matrix has entries in one triangle only, and was read as undirected; give --directed or --undirected.",
+        )
+    ]

@@ -13,6 +13,7 @@ from pathround.formats.common.text import quoted
 from pathround.formats.matrices.blocks import Block, Row, Span, is_blank_or_zero, is_name, refuse_long_row
 from pathround.formats.tables.matrix_signs import MOST_NAME_COLUMNS, MOST_TITLE_ROWS
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 _FEWEST_ROWS = 2
@@ -81,7 +82,7 @@ def _without_titles_and_notes(read: _Reader, rows: list[Row], most_titles: int, 
 def _about_notes(notes: list[Row]) -> tuple[str, ...]:
     if not notes:
         return ()
-    return (f"Ignored {counted(len(notes), 'row')} below the matrix, from {notes[0].place} on.",)
+    return (Note("rows-ignored", f"Ignored {counted(len(notes), 'row')} below the matrix, from {notes[0].place} on."),)
 
 
 def _count_possible_titles(rows: list[Row]) -> int:
@@ -199,7 +200,10 @@ def _of_numbers_only(rows: list[Row], margin: int, top: list[str], side: list[st
     if len(top) == len(rows) and len(rows) > 2 and is_corner_no_entry:
         return _with_header_and_side(rows, margin, top, side)
     if not corner and header == side and _are_ascending_ids(side):
-        guess = "The first row and column were taken as names, as they ascend; put a word in the corner to confirm."
+        guess = Note(
+            "header-guessed",
+            "The first row and column were taken as names, as they ascend; put a word in the corner to confirm.",
+        )
         return _with_header_and_side(rows, margin, top, side)._replace(warnings=(guess,))
     body = rows[1:]
     is_square_below = len(top) == len(body) and all(map(is_blank_or_zero, _diagonal(body, margin)))
@@ -256,7 +260,12 @@ def _with_header_and_side(rows: list[Row], margin: int, top: list[str], side: li
     warnings = []
     if respelled := _in_letter_case_of(side, header):
         header = respelled
-        warnings.append("The names along the top differ in letter case from those down the side, which were used.")
+        warnings.append(
+            Note(
+                "names-alike",
+                "The names along the top differ in letter case from those down the side, which were used.",
+            )
+        )
     names = header
     mismatch = None
     if set(header) != set(side):

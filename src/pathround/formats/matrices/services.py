@@ -22,6 +22,7 @@ from pathround.formats.tables.export import Export
 from pathround.formats.tables.nodes import point_of
 from pathround.model.dataset import WGS84
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 FIRST_NUMBER = 0
@@ -154,9 +155,15 @@ def _about_vroom(members: dict[str, Any], matrices: _Matrices, chosen: _Keys) ->
     if "vehicles" not in members:
         return
     if others := [_name(keys) for keys, matrix in matrices.items() if keys != chosen and _has_fractions(matrix)]:
-        yield f"The fractions in {listed(others)} stay as they are; round the output again with --weight to mend that."
+        yield Note(
+            "for-next-reader",
+            f"The fractions in {listed(others)} stay as they are; round the output again with --weight to mend that.",
+        )
     if unconverted := _keys_with_lengths(members):
-        yield f"The values in {listed(unconverted)} are not converted, so they fit the integers only at unit 1."
+        yield Note(
+            "values-not-converted",
+            f"The values in {listed(unconverted)} are not converted, so they fit the integers only at unit 1.",
+        )
 
 
 def _has_fractions(matrix: list[Any]) -> bool:

@@ -27,6 +27,7 @@ from pathround.formats.tables.nodes import finite
 from pathround.model.arrays import Flags, Floats, Ints
 from pathround.model.dataset import WGS84
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 
 _WEIGHTS = "EDGE_WEIGHT_SECTION"
 _POINTS = "NODE_COORD_SECTION"
@@ -161,7 +162,12 @@ def _about_other_lengths(parts: dict[str, _Part]) -> list[str]:
     names = [name for name in _PARTS_WITH_LENGTHS if name in parts]
     if not names:
         return []
-    return [f"The values in {listed(names)} are not converted, so they fit the integers only at unit 1."]
+    return [
+        Note(
+            "values-not-converted",
+            f"The values in {listed(names)} are not converted, so they fit the integers only at unit 1.",
+        )
+    ]
 
 
 def _layout(stated: _Part, options: Options) -> str:
@@ -335,10 +341,14 @@ def _marking_asymmetric(parts: dict[str, _Part], notes: list[str]) -> list[_Edit
     stated = parts["TYPE"]
     problem = stated.value.upper()
     if problem.split()[:1] == ["TSP"]:
-        notes.append("The matrix is not symmetric, so its TYPE is now ATSP.")
+        notes.append(Note("output-changed", "The matrix is not symmetric, so its TYPE is now ATSP."))
         return [(stated.start, stated.body, b"TYPE: ATSP")]
     if problem == "CVRP":
-        notes.append("The matrix is not symmetric. PyVRP takes it as it is, but LKH needs the TYPE ACVRP.")
+        notes.append(
+            Note(
+                "for-next-reader", "The matrix is not symmetric. PyVRP takes it as it is, but LKH needs the TYPE ACVRP."
+            )
+        )
     return []
 
 

@@ -62,7 +62,7 @@ def load(graph: Any, options: Options) -> Graph:
         weights=weights.values,
         directed=directed,
         **nodes._asdict(),
-        columns={"weight": str(weights.name)},
+        columns=weights.columns,
         warnings=warnings,
         measure=weights.measure,
         records=records,

@@ -1,8 +1,8 @@
 """Telling what kind of network a Python object is, for `formats.load`, and reading the simplest: a list of triples."""
 
-import os
 import sys
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from importlib import import_module
 from itertools import chain
 from typing import Any, NamedTuple
@@ -10,16 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from pathround.formats.common.document import number_vertices
-from pathround.formats.common.fields import is_absent
 from pathround.formats.common.options import Options
-from pathround.formats.common.review import reviewed
+from pathround.formats.common.review import refuse_missing_vertex, reviewed
 from pathround.formats.common.text import quoted
 from pathround.formats.common.weights import read_all
-from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 
-_OPTIONS_OF_SOME_KINDS = ("source", "target", "weight", "no_edge")
+_WEIGHT = ("length", "speed", "weight")
+_OPTIONS_OF_SOME_KINDS = ("source", "target", *_WEIGHT, "no_edge")
+_TRIPLE = 3
+_AS_TRIPLES = Note(
+    "shape-guessed",
+    "The three arrays were read as three edges. If they are tails, heads and weights, make only the weights floats.",
+)
 
 
 class _Kind(NamedTuple):
@@ -41,6 +46,8 @@ def from_object(graph: Any, options: Options) -> Dataset:
         return graph
     if kind is None:
         dataset = _from_triples(graph, options["directed"])
+        if _are_three_arrays(graph):
+            dataset = replace(dataset, warnings=(_AS_TRIPLES,))
     else:
         dataset = import_module(f"pathround.formats.{kind.module_name}").load(graph, options)
     return reviewed(dataset, options)
@@ -49,12 +56,27 @@ def from_object(graph: Any, options: Options) -> Dataset:
 def _kind_of(graph: object) -> _Kind | None:
     """The kind of an object that comes from a library. Anything else has None."""
     if _is_a(graph, "pandas", "DataFrame") or _is_a(graph, "polars", "DataFrame", "LazyFrame"):
-        return _Kind("tables.frames", ("source", "target", "weight"))
+        return _Kind("tables.frames", ("source", "target", *_WEIGHT))
     if _is_a(graph, "networkx", "Graph"):
-        return _Kind("objects.graphs", ("weight",))
+        return _Kind("objects.graphs", _WEIGHT)
+    if _is_a(graph, "igraph", "Graph") or _is_a(graph, "rustworkx", "PyGraph", "PyDiGraph"):
+        return _Kind("objects.indexed", _WEIGHT)
+    if _are_three_arrays(graph) and not _may_be_triples(graph):
+        return _Kind("objects.arrays", ())
     if isinstance(graph, np.ndarray) or _is_a(graph, "scipy.sparse", "sparray", "spmatrix"):
         return _Kind("objects.matrices", ("no_edge",))
     return None
+
+
+def _are_three_arrays(graph: Any) -> bool:
+    if not isinstance(graph, tuple | list) or len(graph) != _TRIPLE:
+        return False
+    return all(hasattr(part, "__array__") and len(getattr(part, "shape", ())) == 1 for part in graph)
+
+
+def _may_be_triples(arrays: Any) -> bool:
+    """Whether three arrays could be the rows of one."""
+    return all(len(array) == _TRIPLE and array.dtype == arrays[0].dtype for array in arrays)
 
 
 def _is_a(graph: object, package: str, *class_names: str) -> bool:
@@ -71,12 +93,10 @@ def _refuse_other_direction(dataset: Dataset, options: Options) -> None:
 
 
 def _from_triples(graph: object, directed: bool) -> Dataset:
-    if isinstance(graph, str | os.PathLike):
-        raise InputError(f"to round a file, pass pathround.read({os.fspath(graph)!r})")
     if not isinstance(graph, Iterable) or isinstance(graph, Mapping | bytes):
         raise InputError(
-            f"a {type(graph).__name__} is not a network; pass a sequence of (u, v, weight), a NetworkX graph, "
-            "a data frame or a matrix"
+            f"a {type(graph).__name__} is not a network; pass a sequence of (u, v, weight), a graph, "
+            "a data frame, three arrays, a matrix or a path"
         )
     edges = list(graph)
     # One flat list, from which every third item is taken out, is much quicker than unpacking each edge.
@@ -84,7 +104,9 @@ def _from_triples(graph: object, directed: bool) -> Dataset:
     weights = ends[2::3]
     del ends[2::3]
     names, tails, heads = number_vertices(ends)
-    _refuse_missing_vertex(edges, names, tails, heads)
+    refuse_missing_vertex(
+        names, tails, heads, lambda edge: f"edge {edge}: a vertex is missing in {quoted(edges[edge])}"
+    )
 
     def place(edge: int) -> str:
         return f"edge {edge} ({ends[2 * edge]} to {ends[2 * edge + 1]})"
@@ -108,11 +130,3 @@ def _items_of(edge: Any) -> tuple[Any, ...]:
     if isinstance(edge, Iterable) and not isinstance(edge, str | bytes | Mapping | set):
         return tuple(edge)
     return ()
-
-
-def _refuse_missing_vertex(edges: list[Any], names: list[Hashable], tails: Ints, heads: Ints) -> None:
-    """None and NaN are no vertices."""
-    for vertex, name in enumerate(names):
-        if not isinstance(name, str) and is_absent(name):
-            edge = int(((tails == vertex) | (heads == vertex)).argmax())
-            raise InputError(f"edge {edge}: a vertex is missing in {quoted(edges[edge])}")

@@ -17,15 +17,17 @@ from pathround.formats.common.weights import read_all
 from pathround.model.arrays import Flags, Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 from pathround.model.numbers import Rationals, counted, exact
 
 Builder = Callable[[Ints], object]
 """A function that makes a matrix of the input's kind from a value for each entry that is an edge."""
 
-_ASYMMETRIC = "The matrix is not symmetric, so it was read as directed."
-_TRIANGULAR = (
+_ASYMMETRIC = Note("direction-guessed", "The matrix is not symmetric, so it was read as directed.")
+_TRIANGULAR = Note(
+    "direction-guessed",
     "The matrix has entries in one triangle only, and was read as undirected. If they are arcs, as of a DAG, pass "
-    "directed=True, and else undirected=True."
+    "directed=True, and else undirected=True.",
 )
 
 
@@ -251,9 +253,10 @@ def _repeat_warnings(entries: _Entries) -> list[str]:
     if not len(repeats):
         return []
     subject = counted(len(repeats), "stored entry repeats", "stored entries repeat")
-    warning = (
+    warning = Note(
+        "entries-repeated",
         f"{subject} another, as at {entries.position(repeats[0])}. Each is an edge of its own; "
-        "call sum_duplicates() first if they are parts of one weight."
+        "call sum_duplicates() first if they are parts of one weight.",
     )
     return [warning]
 
@@ -263,8 +266,9 @@ def _zero_warnings(edges: _Entries, weights: Rationals) -> list[str]:
     if not len(zeros):
         return []
     subject = counted(len(zeros), "zero off the diagonal was", "zeros off the diagonal were")
-    warning = (
+    warning = Note(
+        "zeros-guessed",
         f"{subject} read as an edge of length 0, starting at entry {edges.position(zeros[0])}. "
-        "If 0 means no edge, pass no_edge=0, and min_weight=1 so that no edge is rounded to it."
+        "If 0 means no edge, pass no_edge=0, and min_weight=1 so that no edge is rounded to it.",
     )
     return [warning]

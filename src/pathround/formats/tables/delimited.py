@@ -25,6 +25,7 @@ from pathround.formats.tables.export import Export, cell_text
 from pathround.formats.tables.table import EDGE_CELLS, GridTable, HeaderTest, Table, find_table
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 
 WHITESPACE = " "
 """As a delimiter, this stands for any run of spaces and tabs."""
@@ -82,7 +83,12 @@ def _about_hashed_edges(data: bytes) -> tuple[str, ...]:
     edge = _HASHED_EDGE.search(data) if b"#" in data else None
     if edge is None:
         return ()
-    return (f"Row {line_of(data, edge.start())} was taken as a comment; quote a name that starts with #.",)
+    return (
+        Note(
+            "rows-ignored",
+            f"Row {line_of(data, edge.start())} was taken as a comment; quote a name that starts with #.",
+        ),
+    )
 
 
 def unix_lines(data: bytes) -> bytes:

@@ -11,7 +11,7 @@ from itertools import compress
 
 from pathround.formats.common import columns, limits
 from pathround.formats.common.decimals import Numeral
-from pathround.formats.common.direction import Edges, make_edges, stated_ways
+from pathround.formats.common.direction import Edges, Ways, make_edges, stated_ways
 from pathround.formats.common.document import Document, document_fields
 from pathround.formats.common.levels import EdgeIntegers, LevelCells, RowIntegers
 from pathround.formats.common.options import Options
@@ -24,6 +24,7 @@ from pathround.formats.tables.table import GridTable, Table
 from pathround.model.arrays import Flags, Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -118,8 +119,13 @@ class EdgeTable(Document):
         return columns.find(self.table.header, name)
 
 
-def read_edges(table: Table, options: Options, kind: type[EdgeTable] = EdgeTable) -> EdgeTable:
-    """Read each row as an edge, and return a dataset of this `kind`. A table of another shape raises `NotEdges`."""
+def read_edges(
+    table: Table, options: Options, kind: type[EdgeTable] = EdgeTable, *, lists_every_arc: bool = False
+) -> EdgeTable:
+    """Read each row as an edge, and return a dataset of this `kind`. A table of another shape raises `NotEdges`.
+
+    Where the table `lists_every_arc`, a column such as `oneway` says nothing that its rows do not.
+    """
     limits.check_edges(table.length)
     roles, role_warnings = choose_roles(table, options)
     if not table.length and options["suffix"] is not None:
@@ -140,7 +146,8 @@ def read_edges(table: Table, options: Options, kind: type[EdgeTable] = EdgeTable
     uses_each_row_once = weights.reverse is None and len(weights.rows) == table.length
     rows = slice(None) if uses_each_row_once else weights.rows  # A slice spares a copy of both columns.
     names, tails, heads = table.vertices(roles.source, roles.target, rows)
-    edges = make_edges(weights, tails, heads, stated_ways(table, weights, options), options, None)
+    ways = Ways() if lists_every_arc else stated_ways(table, weights, options)
+    edges = make_edges(weights, tails, heads, ways, options, None)
     as_listed = Dataset(names=names, tails=tails, heads=heads, weights=weights.values)
     nodes = from_end_columns(table, as_listed, weights.rows)
     end_titles = {role: str(table.header[column]) for role, column in end_columns.items()}
@@ -171,8 +178,9 @@ def _about_points(table: Table, column: int, aside: Flags, options: Options) -> 
     row = table.numbers(column, None, aside).doubtful_point()
     if row is None:
         return []
-    warning = (
+    warning = Note(
+        "number-guessed",
         f"The point in {table.cells(column)[row]} ({table.place(row)}) is ambiguous and was read as a decimal point; "
-        "if it groups thousands, use --decimal comma."
+        "if it groups thousands, use --decimal comma.",
     )
     return [warning]

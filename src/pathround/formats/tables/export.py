@@ -116,7 +116,7 @@ class Export:
         return attributes
 
     def _weight_title(self) -> str | None:
-        if isinstance(self.dataset, EdgeTable):
+        if isinstance(self.dataset, EdgeTable) and "speed" not in self.dataset.columns:
             return self.dataset.titles()[self.dataset.roles.weight]
         return self.dataset.columns.get("weight")
 

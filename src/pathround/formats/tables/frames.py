@@ -13,7 +13,8 @@ from typing import Any
 import numpy as np
 
 from pathround.formats.common.cells import Cells
-from pathround.formats.common.document import number_vertices
+from pathround.formats.common.document import number_vertices, number_vertices_in
+from pathround.formats.common.ends import named_pairs
 from pathround.formats.common.fields import cells_of, id_of, text_of
 from pathround.formats.common.levels import RowIntegers
 from pathround.formats.common.options import ROUNDED_OF_LEVEL, Options
@@ -30,6 +31,8 @@ _SHORT_FLOATS = {
     "float[pyarrow]": "float32",
 }
 """NumPy's name for each type of float with fewer than 64 bits."""
+_OSMNX_INDEX = ("u", "v", "key")
+"""That of the edges from `osmnx.graph_to_gdfs`, where each direction of a street has a row."""
 
 
 @dataclass(kw_only=True)
@@ -83,8 +86,30 @@ class FrameTable(Table):
         return [title for title in self.header if is_outdated(title) and title not in overwritten]
 
 
+@dataclass(kw_only=True)
 class PandasTable(FrameTable):
     """A `DataFrame` of pandas. Messages name its rows by their index."""
+
+    from_index: tuple[Hashable, ...] = ()
+    """The first columns, if they are copies of the index's levels."""
+
+    def _array(self, column: int) -> Any:
+        """The column, if NumPy holds it as numbers, and else None."""
+        series = self.frame.iloc[:, column]
+        return series.to_numpy() if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iuf" else None
+
+    def cells(self, column: int) -> Cells:
+        array = None if column in self._texts else self._array(column)
+        if array is not None:
+            self._texts[column] = cells_of(array)
+        return super().cells(column)
+
+    def vertices(self, source: int, target: int, rows: Ints | slice) -> tuple[Sequence[Hashable], Ints, Ints]:
+        tails = self._array(source)
+        heads = self._array(target)
+        if tails is None or heads is None or "f" in (tails.dtype.kind, heads.dtype.kind):
+            return super().vertices(source, target, rows)
+        return number_vertices_in(tails[rows], heads[rows])
 
     def values(self, column: int) -> Sequence[Any]:
         series = self.frame.iloc[:, column]
@@ -103,7 +128,7 @@ class PandasTable(FrameTable):
     def with_rounded(self, added: RowIntegers, is_outdated: Callable[[object], bool]) -> Any:
         import pandas
 
-        frame = self.frame.drop(columns=self._outdated_titles(added, is_outdated))
+        frame = self.frame.drop(columns=[*self.from_index, *self._outdated_titles(added, is_outdated)])
         for title, integers in added.items():
             array = pandas.array(integers, "Int64") if None in integers else np.array(integers, np.int64)
             if title in ROUNDED_OF_LEVEL:
@@ -170,14 +195,32 @@ class Frame(EdgeTable):
 
 def load(frame: Any, options: Options) -> EdgeTable:
     is_pandas = hasattr(type(frame), "iloc")
-    table = _pandas_table(frame) if is_pandas else _polars_table(frame)
-    return read_edges(table, options, Frame)
+    if not is_pandas:
+        return read_edges(_polars_table(frame), options, Frame)
+    table = _pandas_table(frame, options)
+    is_from_osmnx = table.from_index == _OSMNX_INDEX and not options["undirected"]
+    if not is_from_osmnx:
+        return read_edges(table, options, Frame)
+    return read_edges(table, {**options, "directed": True}, Frame, lists_every_arc=True)
 
 
-def _pandas_table(frame: Any) -> FrameTable:
+def _pandas_table(frame: Any, options: Options) -> PandasTable:
     if frame.columns.nlevels > 1:
         raise InputError("the data frame's columns have several levels; flatten them first")
-    return PandasTable(header=list(frame.columns), length=len(frame), frame=frame.copy())
+    from_index = tuple(frame.index.names) if _has_ends_in_index(frame, options) else ()
+    frame = frame.copy()
+    for position, name in enumerate(from_index):
+        frame.insert(position, name, frame.index.get_level_values(position))
+    return PandasTable(header=list(frame.columns), length=len(frame), frame=frame, from_index=from_index)
+
+
+def _has_ends_in_index(frame: Any, options: Options) -> bool:
+    names = list(frame.index.names)
+    if len(names) < 2 or None in names or len(set(names)) < len(names) or not set(names).isdisjoint(frame.columns):
+        return False
+    if options["source"] is not None or options["target"] is not None:
+        return options["source"] in names or options["target"] in names
+    return bool(named_pairs(names)) and not named_pairs(list(frame.columns))
 
 
 def _polars_table(frame: Any) -> FrameTable:

@@ -15,6 +15,7 @@ from pathround.formats.tables.table import Table
 from pathround.formats.tables.titles import SEQUENCE_WORDS, is_cumulative, is_named
 from pathround.formats.tables.totals import Totals
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 
 Line = list[int]
 """The rows of a line's stations."""
@@ -66,8 +67,11 @@ class LineRows:
         if stations_called_total:
             row = stations_called_total[0]
             self.warnings.append(
-                f"{quoted(self._stations[row])} ({self._table.place(row)}) was read as a station, as its number "
-                "is no total of the rows above."
+                Note(
+                    "shape-guessed",
+                    f"{quoted(self._stations[row])} ({self._table.place(row)}) was read as a station, as its number "
+                    "is no total of the rows above.",
+                )
             )
         self.warnings += about_totals(self._table, sum_rows, "a station")
         return sum_rows
@@ -106,11 +110,16 @@ class LineRows:
         if not needs_sorting:
             return lines
         if sequence is not None:
-            self.warnings.append("The rows are not in order, so each line's stations were put in their sequence.")
+            self.warnings.append(
+                Note("rows-sorted", "The rows are not in order, so each line's stations were put in their sequence.")
+            )
             return [sorted(line, key=sequence.__getitem__) for line in lines]
         if is_interleaved or is_cumulative(self._title) or any(map(self._looks_shuffled, lines)):
             self.warnings.append(
-                f"The rows are not in order, so each line's stations were sorted by {quoted(self._title)}."
+                Note(
+                    "rows-sorted",
+                    f"The rows are not in order, so each line's stations were sorted by {quoted(self._title)}.",
+                )
             )
             return [self._sorted_by_posts(line) for line in lines]
         return lines  # They are refused where the total goes backwards.
@@ -183,8 +192,11 @@ class LineRows:
             seen.add(self._name_of[start])
         if restarts:
             self.warnings.append(
-                f"The line {self._quoted_name(restarts[0])} starts again at {self._table.place(restarts[0])}, and was "
-                "not joined to its earlier rows; if it goes on from there, repeat its last station."
+                Note(
+                    "lines-not-joined",
+                    f"The line {self._quoted_name(restarts[0])} starts again at {self._table.place(restarts[0])}, and "
+                    "was not joined to its earlier rows; if it goes on from there, repeat its last station.",
+                )
             )
 
     def _quoted_name(self, row: int) -> str:

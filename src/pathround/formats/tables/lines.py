@@ -34,6 +34,7 @@ from pathround.formats.tables.titles import STATION_WORDS, is_named, step_of
 from pathround.formats.tables.totals import Hop, Totals, exact_values
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import Rationals
 
 
@@ -206,10 +207,15 @@ def _along_totals(table: Table, column: int, totals: Totals, lines: list[Line]) 
     """Take the differences of a running total. A station without one is passed over, and its neighbours are joined."""
     lines = [[row for row in line if not totals.missing[row]] for line in lines]
     hops = [hop for line in lines for hop in totals.hops(line)]
-    warnings = []
+    warnings: list[str] = []
     if falling := next(filter(totals.falls, lines), None):
         title = quoted(table.header[column])
-        warnings.append(f"{title} falls from {table.place(falling[0])} on, and was read as posts that count down.")
+        warnings.append(
+            Note(
+                "shape-guessed",
+                f"{title} falls from {table.place(falling[0])} on, and was read as posts that count down.",
+            )
+        )
     return _Course(lines, hops, warnings)
 
 
@@ -239,9 +245,10 @@ def _about_the_shape(table: Table, columns: LineColumns, are_steps: bool, option
     if options["format"] is not None or is_named(station_title, STATION_WORDS):
         return []
     kind = "steps" if are_steps else "a running total"
-    warning = (
+    warning = Note(
+        "shape-guessed",
         f"The rows were read as stations in {quoted(station_title)} with {kind} in "
         f"{quoted(table.header[columns.totals.departure])}; --format lines confirms that, and --source with --target "
-        "makes each row an edge."
+        "makes each row an edge.",
     )
     return [warning]

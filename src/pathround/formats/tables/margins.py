@@ -15,6 +15,7 @@ from pathround.formats.common.weights import numbers_in
 from pathround.formats.tables.roles import Roles
 from pathround.model.arrays import Flags
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 _UNIT = re.compile(
@@ -42,10 +43,10 @@ def margins(table: Fields, roles: Roles, mark: str | None, *, last_may_sum: bool
     aside = np.zeros(table.length, bool)
     if table.length < 2:
         return aside, []
-    warnings = []
+    warnings: list[str] = []
     if _starts_with_units(table, roles):
         aside[0] = True
-        warnings.append(f"The units in {table.place(0)} were not read as an edge.")
+        warnings.append(Note("rows-ignored", f"The units in {table.place(0)} were not read as an edge."))
 
     has_source = table.cells(roles.source).filled
     has_target = table.cells(roles.target).filled
@@ -80,7 +81,7 @@ def about_totals(table: Fields, rows: list[int], noun: str) -> list[str]:
     if not rows:
         return []
     count = counted(len(rows), "row of totals was", "rows of totals were")
-    return [f"{count} not read as {noun}, starting at {table.place(rows[0])}."]
+    return [Note("rows-ignored", f"{count} not read as {noun}, starting at {table.place(rows[0])}.")]
 
 
 def _texts_in(table: Fields, row: int) -> list[str]:

@@ -21,6 +21,7 @@ from pathround.formats.tables.table import EDGE_CELLS, GridTable, HeaderTest, Ta
 from pathround.formats.tables.titles import MOST_TITLES_SHOWN, SOURCE_SIDE
 from pathround.model.arrays import Ints
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 ROLES = ("source", "target", "weight")
@@ -90,7 +91,9 @@ def choose_roles(table: Table, options: Options) -> tuple[Roles, list[str]]:
         return roles, warnings + _about_guesses(table, roles, are_ends_given or ends in best_pairs, options)
     if shape.is_sure and not are_ends_given:
         raise shape.refusal()
-    return roles, [f"Each row was read as an edge, but this looks like {shape.name}; if so, {shape.remedy}."]
+    return roles, [
+        Note("shape-guessed", f"Each row was read as an edge, but this looks like {shape.name}; if so, {shape.remedy}.")
+    ]
 
 
 def _matrix_shape(table: Table, best_pairs: list[Ends]) -> Shape | None:
@@ -178,7 +181,7 @@ def _about_rivals(table: Table, ends: Ends, lesser_pairs: list[list[Ends]], opti
     ambiguity = _several_pairs(table, [ends, *rivals], options)
     if not any(map(columns.is_rounded, table.header)):
         raise ambiguity
-    return [f"The first pair was taken, though {ambiguity}."]
+    return [Note("ends-guessed", f"The first pair was taken, though {ambiguity}.")]
 
 
 def _choose_weight(table: Table, ends: Ends, best_pairs: list[Ends], options: Options) -> int:
@@ -208,12 +211,14 @@ def _about_guesses(table: Table, roles: Roles, are_ends_known: bool, options: Op
     # Single letters such as A and B may be the names of two columns, or of two vertices.
     names_the_ends = are_ends_known and (len(str(source)) > 1 or bool(options["source"]))
     if isinstance(table, GridTable) and not (names_the_ends or columns.names_a_weight(weight)):
-        return [f"The first row was taken as a header: {reading}. {remedy}"]
+        return [Note("header-guessed", f"The first row was taken as a header: {reading}. {remedy}")]
     warnings = list(weight_warnings(weight, options))
     if not are_ends_known and table.length > 2:
         _, tails, heads = table.vertices(roles.source, roles.target, slice(None))
         if not np.isin(tails, heads).any():
-            warnings.append(f"The rows were read as {reading}, but no name is on both sides. {remedy}")
+            warnings.append(
+                Note("ends-guessed", f"The rows were read as {reading}, but no name is on both sides. {remedy}")
+            )
     return warnings
 
 

@@ -11,6 +11,7 @@ from pathround.formats.tables.table import Table
 from pathround.formats.tables.titles import step_of
 from pathround.formats.tables.totals import Hop, Totals
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 
 
 class Steps:
@@ -58,19 +59,30 @@ class Steps:
         return hops
 
     def warnings(self) -> list[str]:
-        warnings = []
+        warnings: list[str] = []
         if step_of(self._title) == "either":
             words = "to next" if self._lead_to_next else "from previous"
-            warnings.append(f"{quoted(self._title)} was read as steps; '{words}' in the column's name confirms that.")
+            warnings.append(
+                Note(
+                    "shape-guessed",
+                    f"{quoted(self._title)} was read as steps; '{words}' in the column's name confirms that.",
+                )
+            )
         if unused := [row for row in self.spare_rows if not self._is_blank_or_zero(row)]:
             side = "after" if self._lead_to_next else "before"
             warnings.append(
-                f"The step in {self._table.place(unused[0])} was ignored, as the line has no station {side} it; "
-                "to close a ring or join a branch, list that station too."
+                Note(
+                    "rows-ignored",
+                    f"The step in {self._table.place(unused[0])} was ignored, as the line has no station {side} it; "
+                    "to close a ring or join a branch, list that station too.",
+                )
             )
         if zeros := [hop.row for hop in self.hops if hop.length == 0]:
             warnings.append(
-                f"The 0 in {self._table.place(zeros[0])} was read as an edge of length 0; a new line needs a name of "
-                "its own, in a column 'line'."
+                Note(
+                    "zeros-guessed",
+                    f"The 0 in {self._table.place(zeros[0])} was read as an edge of length 0; a new line needs a name "
+                    "of its own, in a column 'line'.",
+                )
             )
         return warnings

@@ -19,6 +19,7 @@ from pathround.formats.tables.matrix_signs import matrix_in
 from pathround.formats.tables.shapes import Rows
 from pathround.model.arrays import Flags, Ints
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 HeaderTest = Callable[[list[str]], bool]
@@ -164,7 +165,9 @@ def find_table(grid: Grid, is_header: HeaderTest, format: str) -> GridTable:
     warnings = []
     if doubtful:
         count = counted(len(doubtful), "row")
-        warnings.append(f"Ignored {count} above the table, starting at row {rows[doubtful[0]] + 1}.")
+        warnings.append(
+            Note("rows-ignored", f"Ignored {count} above the table, starting at row {rows[doubtful[0]] + 1}.")
+        )
 
     body = rows[body_start:]
     limits.check_cells(len(body), len(header))

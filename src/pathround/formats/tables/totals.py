@@ -22,6 +22,7 @@ from pathround.formats.tables.line_columns import TotalColumns, arrival_and_depa
 from pathround.formats.tables.titles import CLOCK_WORDS, is_named, step_of
 from pathround.model.arrays import Flags
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import exact
 
 _SECONDS_IN_A_DAY = 86_400
@@ -95,8 +96,11 @@ class Totals:
         """Which rows have no number."""
         if any(arrival is not None and departure is not None and arrival != departure for arrival, departure in pairs):
             self.warnings.append(
-                "Each weight is the time from a departure to the next arrival, so `rounded` leaves out the time spent "
-                f"standing; --weight {table.header[columns.departure]} includes it."
+                Note(
+                    "dwell-left-out",
+                    "Each weight is the time from a departure to the next arrival, so `rounded` leaves out the time "
+                    f"spent standing; --weight {table.header[columns.departure]} includes it.",
+                )
             )
 
     def _completed(self, values: _Values, column: int) -> _Values:
@@ -155,9 +159,12 @@ class Totals:
         row = next((row for row, text in enumerate(texts) if text and durations.has_two_parts(text)), None)
         if row is not None and not is_named(title, CLOCK_WORDS) and durations.is_duration(texts[row] or ""):
             self.warnings.append(
-                f"{texts[row]} ({self._table.place(row)}) was read as {taken.meaning}, and the weights are in seconds. "
-                f"If it means {rejected.meaning}, put {rejected.pattern} in the column's name; {taken.pattern} "
-                "confirms this reading."
+                Note(
+                    "duration-guessed",
+                    f"{texts[row]} ({self._table.place(row)}) was read as {taken.meaning}, and the weights are in "
+                    f"seconds. If it means {rejected.meaning}, put {rejected.pattern} in the column's name; "
+                    f"{taken.pattern} confirms this reading.",
+                )
             )
         return taken.step
 
@@ -210,7 +217,9 @@ class Totals:
                 f"these are steps, name the column {quoted(f'{title} from previous')} or {quoted(f'{title} to next')}"
             )
         if not any("midnight" in warning for warning in self.warnings):
-            self.warnings.append(f"{after} ({place}) follows {before}, and was taken to be past midnight.")
+            self.warnings.append(
+                Note("duration-guessed", f"{after} ({place}) follows {before}, and was taken to be past midnight.")
+            )
         return difference + _SECONDS_IN_A_DAY
 
 

@@ -17,6 +17,7 @@ from pathround.formats.trips.sheet import Sheet, title_words
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note, prefixed
 
 ZONES = "zones"
 
@@ -32,7 +33,7 @@ def chosen_vertices(value: object, data: Dataset) -> tuple[Ints, list[str]]:
     elif isinstance(value, str | os.PathLike):
         with registry.naming(value):
             vertices, warnings = _from_file(value, VertexNames(data))
-        warnings = [f"{os.fspath(value)}: {warning}" for warning in warnings]
+        warnings = [prefixed(os.fspath(value), warning) for warning in warnings]
     elif isinstance(value, Iterable):
         names = VertexNames(data)
         vertices = [names.find(name, "between") for name in value]
@@ -60,7 +61,11 @@ def _from_file(path: FilePath, names: VertexNames) -> tuple[list[int], list[str]
     for row in _rows_above(texts, names):
         title = texts.pop(row)
         if title and not _TITLE_WORDS.issuperset(title_words(title)):
-            sheet.warnings.append(f"{quoted(title)} in {sheet.place(row)} is no vertex, and was taken for a header.")
+            sheet.warnings.append(
+                Note(
+                    "header-guessed", f"{quoted(title)} in {sheet.place(row)} is no vertex, and was taken for a header."
+                )
+            )
     for row, text in texts.items():
         if not text:
             raise InputError(f"{sheet.place(row)}: the first column, which names the vertices, is empty")

@@ -30,6 +30,7 @@ from pathround.formats.trips.sheet import Sheet, title_words
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError, OptionError
+from pathround.model.notes import Note, prefixed
 from pathround.model.numbers import counted
 from pathround.model.trips import Trips
 
@@ -51,7 +52,7 @@ def trips_of(value: object, data: Dataset) -> tuple[Trips, list[str]]:
     if isinstance(value, str | os.PathLike):
         with registry.naming(value):
             entries, warnings = _from_file(value, data, names)
-        warnings = [f"{os.fspath(value)}: {warning}" for warning in warnings]
+        warnings = [prefixed(os.fspath(value), warning) for warning in warnings]
     else:
         with registry.naming("the demand"):
             entries, warnings = _from_object(value, data, names)
@@ -118,7 +119,12 @@ def _from_sheet(sheet: Sheet, data: Dataset, names: VertexNames) -> Entries:
     origin, destination, count = filled
     first = next((row for row in range(len(sheet)) if is_number_like(sheet.columns[count][row])), len(sheet))
     if first:
-        sheet.warnings.append(f"The columns {listed(sheet.row(first - 1))} were read as origin, destination and trips.")
+        sheet.warnings.append(
+            Note(
+                "ends-guessed",
+                f"The columns {listed(sheet.row(first - 1))} were read as origin, destination and trips.",
+            )
+        )
     return _from_rows(sheet, first, (origin, destination, count), names)
 
 
@@ -152,7 +158,9 @@ def _count_column(sheet: Sheet, header: int, ends: tuple[int, int]) -> int:
             "keep one of them, or name only that one trips"
         )
     if not named:
-        sheet.warnings.append(f"The column {quoted(titles[candidates[0]])} was read as the number of trips.")
+        sheet.warnings.append(
+            Note("weight-guessed", f"The column {quoted(titles[candidates[0]])} was read as the number of trips.")
+        )
     return candidates[0]
 
 
@@ -167,16 +175,25 @@ def _from_rows(sheet: Sheet, first: int, roles: tuple[int, int, int], names: Ver
     origins, destinations, trips = (sheet.columns[column].take(rows) for column in roles)
     is_total = _is_total(origins, names) | _is_total(destinations, names) | ~(origins.filled | destinations.filled)
     if (is_total & trips.filled).any():
-        sheet.warnings.append(f"The totals in {sheet.place(rows[is_total][0])} were not read as trips.")
+        sheet.warnings.append(
+            Note("rows-ignored", f"The totals in {sheet.place(rows[is_total][0])} were not read as trips.")
+        )
     is_note = ~destinations.filled & ~trips.filled
     rows = rows[~is_total & ~is_note]
     counts, is_filled = sheet.counts(sheet.columns[roles[2]].take(rows), lambda row: sheet.place(rows[row]))
     if not is_filled.all():
         lacking = counted(int(np.count_nonzero(~is_filled)), "row has", "rows have")
-        sheet.warnings.append(f"{lacking} no number of trips, starting at {sheet.place(rows[~is_filled][0])}.")
+        sheet.warnings.append(
+            Note("weights-missing", f"{lacking} no number of trips, starting at {sheet.place(rows[~is_filled][0])}.")
+        )
     starts, ends = (_vertices(sheet, column, rows, names)[is_filled] for column in roles[:2])
     if repeats := len(starts) - len(np.unique(starts * (ends.max(initial=0) + 1) + ends)):
-        sheet.warnings.append(f"{counted(repeats, 'row repeats', 'rows repeat')} a pair, whose trips were added up.")
+        sheet.warnings.append(
+            Note(
+                "entries-repeated",
+                f"{counted(repeats, 'row repeats', 'rows repeat')} a pair, whose trips were added up.",
+            )
+        )
     return Entries(starts, ends, counts)
 
 
@@ -217,5 +234,7 @@ def _from_tntp(text: str, names: VertexNames) -> tuple[Entries, list[str]]:
     stated = _TNTP_TOTAL.search(text)
     total = entries.counts.floats().sum()
     if stated and is_number_like(stated[1]) and abs(float(stated[1]) - total) > _TOTAL_TOLERANCE * total:
-        sheet.warnings.append(f"It states {stated[1]} trips, but has {total:,.1f}; it may have been cut short.")
+        sheet.warnings.append(
+            Note("maybe-incomplete", f"It states {stated[1]} trips, but has {total:,.1f}; it may have been cut short.")
+        )
     return entries, sheet.warnings

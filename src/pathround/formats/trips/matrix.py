@@ -16,6 +16,7 @@ from pathround.formats.tables.table import SEARCHED_ROWS
 from pathround.formats.trips.names import VertexNames
 from pathround.formats.trips.sheet import Sheet, cell_name, title_words
 from pathround.model.arrays import Floats, Ints
+from pathround.model.notes import Note
 from pathround.model.numbers import Rationals
 
 ORIGIN_WORDS = frozenset(columns.vocabulary("origin orig o from source start entry boarding von"))
@@ -124,9 +125,11 @@ class _Margins:
 
     def tell(self) -> None:
         if titles := [title for title in dict.fromkeys(self._totals) if title]:
-            self._sheet.warnings.append(f"The totals {listed(titles)} were not read as trips.")
+            self._sheet.warnings.append(Note("rows-ignored", f"The totals {listed(titles)} were not read as trips."))
         if self._unnamed:
-            self._sheet.warnings.append(f"Rows or columns of numbers that have no name were left out: {self._unnamed}.")
+            self._sheet.warnings.append(
+                Note("rows-ignored", f"Rows or columns of numbers that have no name were left out: {self._unnamed}.")
+            )
 
 
 def _are_rows_destinations(sheet: Sheet, header: int, label_column: int, *, directed: bool) -> bool:
@@ -137,5 +140,5 @@ def _are_rows_destinations(sheet: Sheet, header: int, label_column: int, *, dire
     are_destinations = first in DESTINATION_WORDS
     if directed and (are_destinations or first is None):
         rows_are = "destinations, as the text above them says" if are_destinations else "origins"
-        sheet.warnings.append(f"The rows were taken for {rows_are}.")
+        sheet.warnings.append(Note("shape-guessed", f"The rows were taken for {rows_are}."))
     return are_destinations

@@ -15,6 +15,7 @@ from pathround.formats.common.text import quoted
 from pathround.formats.tables.table import GridTable, Table
 from pathround.model.arrays import Flags
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import Rationals
 
 
@@ -69,9 +70,13 @@ class Sheet:
             numbers = Decimals(cells, place, None, native)
         except InputError:
             numbers = Decimals(cells, place, ".", native)
-            self.warnings.append("Its commas were taken to part the thousands, as in 1,234 trips.")
+            self.warnings.append(
+                Note("number-guessed", "Its commas were taken to part the thousands, as in 1,234 trips.")
+            )
         if (doubtful := numbers.doubtful_point()) is not None:
-            self.warnings.append(f"{cells[doubtful]} in {place(doubtful)} was read with a decimal point.")
+            self.warnings.append(
+                Note("number-guessed", f"{cells[doubtful]} in {place(doubtful)} was read with a decimal point.")
+            )
         is_negative = numbers.negative()
         if is_negative.any():
             first = int(is_negative.argmax())

@@ -22,6 +22,7 @@ from pathround.maps.colours import TRACK, read_colour, spare_colours
 from pathround.model.arrays import Flags
 from pathround.model.dataset import Dataset
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.numbers import counted
 
 _NAME_COLUMNS = ("route", "line", "routeshortname", "routename", "linename", "routeid")
@@ -207,8 +208,12 @@ def _notes(unreadable: Sequence[str], uncoloured: Sequence[str]) -> tuple[str, .
     notes = []
     if unreadable:
         colours = counted(len(unreadable), "colour")
-        notes.append(f"Ignored {colours} that could not be read, such as {quoted(unreadable[0])}.")
+        notes.append(
+            Note("colours-chosen", f"Ignored {colours} that could not be read, such as {quoted(unreadable[0])}.")
+        )
     if uncoloured:
         routes = counted(len(uncoloured), "route")
-        notes.append(f"Chose colours for {routes} without one, such as {quoted(uncoloured[0])}.")
+        notes.append(
+            Note("colours-chosen", f"Chose colours for {routes} without one, such as {quoted(uncoloured[0])}.")
+        )
     return tuple(notes)

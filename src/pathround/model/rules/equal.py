@@ -32,7 +32,7 @@ class Equal(Rule):
         except InputError:
             return name.casefold() in ("weight", weight_column.casefold())
         try:
-            return list(cells) == list(self.data.column(weight_column))
+            return "speed" not in self.data.columns and list(cells) == list(self.data.column(weight_column))
         except InputError:
             return False
 

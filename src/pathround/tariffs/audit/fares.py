@@ -13,6 +13,7 @@ from pathround.formats.gtfs.published import Published
 from pathround.formats.gtfs.reading import read_again
 from pathround.formats.gtfs.timetable import Timetable
 from pathround.model.errors import InputError
+from pathround.model.notes import Note
 from pathround.model.terms import NO_ROUTE
 from pathround.options import as_flag
 from pathround.tariffs.audit.faults import faults_of
@@ -41,9 +42,14 @@ def audit_fares(data: Timetable, tariff: Published) -> FareAudit:
     planner = Planner(data, tariff)
     directed = data.directed or planner.is_directed()
     failures = faults_of(planner, directed=directed)
-    notes = []
+    notes: list[str] = []
     if any(product.named_price is None for product in tariff.products):
-        notes.append("The products' names do not record their prices, so the amounts were only checked not to fall.")
+        notes.append(
+            Note(
+                "prices-unrecorded",
+                "The products' names do not record their prices, so the amounts were only checked not to fall.",
+            )
+        )
 
     for reading in _likely_readings(data, planner, directed=directed):
         changes = {name: value for name, value in reading.items() if value and not data.options.get(name)}
@@ -52,7 +58,7 @@ def audit_fares(data: Timetable, tariff: Published) -> FareAudit:
         if failures or fits(candidate, tariff):
             if changes:
                 flags = " ".join(as_flag(name, value) for name, value in changes.items())
-                notes.append(f"The feed was read with {flags}, as its fares were made.")
+                notes.append(Note("read-as-published", f"The feed was read with {flags}, as its fares were made."))
             return FareAudit(candidate, _integers(candidate, tariff), failures, notes)
     raise InputError(MISFIT)
 
