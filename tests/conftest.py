@@ -1,41 +1,27 @@
 import pytest
 
-from pathround.runtime.budget import SECOND
+from pathround.runtime.clocks import WorkClock
 
-_INSTANT = 1e-8
+
+class HastyClock(WorkClock):
+    """A second passes with a third of its work, which is enough for the networks of the tests."""
+
+    def __init__(self, *_):
+        super().__init__()
+
+    def now(self):
+        return 3 * super().now()
 
 
 @pytest.fixture
 def counted_time(monkeypatch):
-    """Budgets run on the work that the search has done, and not on the wall clock.
+    """Time limits run on counted work, so a run takes the same steps on any machine, however busy."""
+    monkeypatch.setattr("pathround.api.limits.PacedClock", HastyClock)
+    monkeypatch.setattr("pathround.api.limits.Clock", HastyClock)
 
-    With one worker, a run then takes the same steps on any machine, however busy. All other work takes an instant,
-    which only a time limit of a nanosecond notices.
-    """
-    from pathround.solve.fares.prover import FareProver
-    from pathround.solve.local.search import LocalSearch
-    from pathround.solve.proof.prover import Prover
-    from pathround.solve.slack.counting import ChangeCount
-    from pathround.solve.slack.search import Search
-    from pathround.solve.tables.search import TableSearch
-    from pathround.solve.zones.search import ZoneSearch
 
-    seconds = 0.0
-
-    def now():
-        nonlocal seconds
-        seconds += _INSTANT
-        return seconds
-
-    def charging(steps):
-        def charged(method):
-            nonlocal seconds
-            for work in steps(method):
-                seconds += work / SECOND
-                yield work
-
-        return charged
-
-    monkeypatch.setattr("pathround.runtime.budget.now", now)
-    for method in (LocalSearch, TableSearch, ZoneSearch, Prover, FareProver, Search, ChangeCount):
-        monkeypatch.setattr(method, "steps", charging(method.steps))
+@pytest.fixture
+def as_if_large(monkeypatch):
+    """Tiny networks take the ways of larger ones, so that the oracle can judge those."""
+    monkeypatch.setattr("pathround.solve.tiny.search.MOST_VERTICES", 0)
+    monkeypatch.setattr("pathround.audit.paths.hierarchy._FEW_NODES", 0)

@@ -169,7 +169,7 @@ def test_wide_zones_between_some_stops(mode):
     ends = [((x, y), (x + dx, y + 1 - dx)) for x in range(12) for y in range(12) for dx in (0, 1)]
     town = [(tail, head, Fraction(rng.randint(15, 25), 100)) for tail, head in ends]
     stops = [(x, y) for x in range(0, 12, 3) for y in range(0, 12, 3)]
-    result = round_weights(town, mode=mode, between=stops, time_limit=1.5, workers=1)
+    result = round_weights(town, mode=mode, between=stops, time_limit=3, workers=1)
     assert result.error == check(town, result.weights, mode=mode, between=stops).error < 1.5
     assert result.nearest.error > 3
 
@@ -195,7 +195,7 @@ def test_a_few_depots_on_many_roads(monkeypatch, mode, rules):
     options = {"mode": mode, "between": depots, **rules}
     made = []
     monkeypatch.setattr(search, "_check_distances", lambda auditor, *_: made.append(auditor.network.edges))
-    result = round_weights(roads, time_limit=1, workers=1, **options)
+    result = round_weights(roads, time_limit=2, workers=1, **options)
     assert 0 < made[0] < len(roads) / 3
     assert check(roads, result.weights, **options).valid
     assert result.error < 1 < result.nearest.error

@@ -60,7 +60,7 @@ def follow_console(session):
         shown, _, shown_code = shown.partition("$ echo $?\n")
         code, printed = execute(command)
         assert code == int(shown_code or 0), f"$ {command}\n{printed}"
-        any_duration = re.sub(r"\b[0-9]+\.[0-9] s\b", "... s", shown)
+        any_duration = re.sub(r"\b[0-9]+\.[0-9] s\b", "... s", re.sub(r"\bwork [0-9]+\.[0-9]\b", "work ...", shown))
         pattern = any_duration.replace("...\n", "...")
         assert doctest.OutputChecker().check_output(pattern, printed, doctest.ELLIPSIS), f"$ {command}\n{printed}"
 

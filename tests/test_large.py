@@ -25,7 +25,7 @@ COUNTS = ("changed_pairs", "worst_detour", "longest_distance")
 
 
 @pytest.fixture(autouse=True)
-def _all_are_large(monkeypatch):
+def _all_are_large(monkeypatch, as_if_large):
     monkeypatch.setattr("pathround.audit.auditor._LARGE_SIZE", -1)
     monkeypatch.setattr("pathround.audit.auditor._HUB_LABEL_SIZE", -1)
     monkeypatch.setattr("pathround.audit.auditor._SWEEP_WORK", 10**10)

@@ -95,7 +95,10 @@ def test_no_search_reads_a_clock():
     clocks = {"monotonic", "perf_counter", "process_time", "sleep"}
     assert modules_where(lambda text: attributes_in(text) & clocks) == {
         "runtime.budget",
+        "runtime.clocks",
         "runtime.compiled",
+        "cli.checkpoint",
+        "cli.compile",
         "runtime.monitor",
         "audit.parallel.cluster",  # It notices a cluster that has lost its workers.
     }

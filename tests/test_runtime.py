@@ -57,7 +57,7 @@ from pathround.solve.proof import sat_process as sat
 
 answers, exchange = [], sat._exchange
 sat._exchange = lambda *given: answers.append(exchange(*given)) or answers[-1]
-edges = [(u, v, (u * 7 + v * 3) % 10 / 10 + 2.05) for u in range(12) for v in (u + 1, u + 3)]
+edges = [(u, v, (u * 7 + v * 3) % 10 / 10 + 2.05) for u in range(25) for v in (u + 1, u + 3)]
 result = pathround.round_weights(edges, workers=1, time_limit=None)
 print(result.status.value, result.notes, len(answers) > 1)
 """

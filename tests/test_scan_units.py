@@ -13,6 +13,7 @@ from pathround.api.question import ask
 from pathround.model.outcome import Ending, Verified
 from pathround.model.remarks import RuleBroken
 from pathround.runtime.budget import Budget
+from pathround.runtime.work import SECOND, count
 from pathround.solve.strategy import run, units
 from tests.oracle import MODES, Oracle, random_network
 
@@ -65,10 +66,12 @@ def scripted(monkeypatch):
             fields = {"question": question, "network": replace(template.network, unit=question.unit)}
             outcome = replace(template, **fields | {"seconds": budget.limit} | script(question.unit, budget.limit))
             clock.now += outcome.seconds
+            count(outcome.seconds * SECOND)
             return outcome
 
         monkeypatch.setattr(units, "at_one_unit", at_one_unit)
-        monkeypatch.setattr("pathround.runtime.budget.now", lambda: clock.now)
+        for module in ("clocks", "budget"):
+            monkeypatch.setattr(f"pathround.runtime.{module}.wall_seconds", lambda: clock.now)
         return calls
 
     return install
@@ -76,10 +79,10 @@ def scripted(monkeypatch):
 
 def unproven(error, bound):
     rounding = Verified(np.array([0, 1, 1]), Fraction(error))
-    return {"ending": Ending.TIME, "rounding": rounding, "lower_bound": Fraction(bound)}
+    return {"ending": Ending.LIMIT, "rounding": rounding, "lower_bound": Fraction(bound)}
 
 
-UNKNOWN = {"ending": Ending.TIME, "rounding": None}
+UNKNOWN = {"ending": Ending.LIMIT, "rounding": None}
 INFEASIBLE = {"ending": Ending.SETTLED, "rounding": None}
 
 
@@ -122,7 +125,7 @@ def test_ctrl_c_keeps_the_units_so_far(scripted, has_rounding):
     def script(unit, _):
         if unit == 2 and not has_rounding:
             raise KeyboardInterrupt
-        return unproven(2, 1) | {"ending": Ending.INTERRUPT if unit == 2 else Ending.TIME}
+        return unproven(2, 1) | {"ending": Ending.INTERRUPT if unit == 2 else Ending.LIMIT}
 
     scripted(script)
     found = pathround.scan(STAR, [1, 2, 3])

@@ -36,7 +36,7 @@ def test_triples_of_any_kind_of_number():
         ([(1, None, 1)], "a vertex is missing"),
         ([([1], 2, 1)], "hashable"),
         ([[0] * 4] * 4, "as a NumPy array"),
-        ("roads.csv", "pathround.read"),
+        ("roads.csv", "roads.csv: there is no such file"),
         ({1: 2}, "not a network"),
         (nx.path_graph(3), "weights are missing"),
         (nx.Graph([(0, 1, {"weight": 1}), (1, 2, {})]), r"edge \(1, 2\): the weight is missing"),

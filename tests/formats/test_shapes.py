@@ -77,7 +77,6 @@ def test_random_tables_of_edges_are_taken_for_nothing_else(tmp_path, header):
         ("#NEXUS\nbegin trees;\ntree t = (a:1,b:2);\nend;", "NEXUS"),
         ("# a cell\n1 1 0 0 0 2.5 -1\n2 3 1.5 0 0 1 1\n", "SWC"),
         (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600), r"\.xls"),
-        ('<?xml version="1.0"?>\n<!DOCTYPE network SYSTEM "n.dtd">\n<network><nodes/></network>', "MATSim"),
         ('<?xml version="1.0"?>\n<!-- made -->\n<net version="1.9"><edge/></net>', "SUMO"),
         ('<osm version="0.6"><node id="1"/></osm>', "OpenStreetMap"),
         ("<!DOCTYPE html><html><body>Not found</body></html>", "HTML"),

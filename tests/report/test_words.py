@@ -47,7 +47,7 @@ def test_a_shortened_limit_stays_true_and_close(mantissa, exponent):
 def test_an_unproven_rounding_in_words():
     assert str(FOUND).splitlines() == [
         "Status    feasible: a verified weak rounding, not proven best; time ran out; "
-        "none has an error below 0.66666 (30.0 s).",
+        "none has an error below 0.66666 (30.0 s, work 0.0).",
         "Error     No shortest path changes in length by more than 1.3334 units (0.66667 in your measure).",
         "Routes    Every shortest path stays shortest; new ties may appear.",
         "Integers  Up to 9 (4 bits) at unit 0.5; the longest distance is 1,200.",

@@ -16,7 +16,7 @@ from pathround.runtime.budget import SECOND, Budget
 from pathround.solve.between.search import SkeletonSearch
 from pathround.solve.exact import Forest, Ring
 from pathround.solve.fares.decider import FareSat
-from pathround.solve.general import General
+from pathround.solve.general import General, Terms
 from pathround.solve.incumbent import Incumbent
 from pathround.solve.local.loop import PoolSearch
 from pathround.solve.local.search import LocalSearch
@@ -28,6 +28,7 @@ from pathround.solve.proof.sat_decider import Sat
 from pathround.solve.proof.sat_process import SatProcess
 from pathround.solve.slack import counting
 from pathround.solve.tables.search import TableSearch
+from pathround.solve.tiny.search import Exhaustive
 from pathround.solve.tuning import Growth, Share, Tuning
 from pathround.solve.zones.search import ZoneSearch
 from tests.oracle import FARE_RULES, RULES, SHAPES, Oracle, random_case
@@ -101,6 +102,7 @@ def test_no_method_is_left_out():
     methods = {method for base in (Method, Decider, Sat, PoolSearch) for method in base.__subclasses__()}
     assert methods - {Decider, PoolSearch} == {
         *METHODS,
+        Exhaustive,  # It leaves large errors to the others, and tests/test_tiny.py holds it to the oracle.
         SkeletonSearch,  # It serves only chosen vertices, which tests/test_between.py has.
         counting._Counter,  # It counts changes, and tests/test_previous.py holds it to the oracle.
         TableSearch,  # It needs a table, and tests/test_tables.py holds it to the oracle.
@@ -138,7 +140,7 @@ def test_a_new_mode_gets_no_verdict_and_no_bound():
     with pytest.raises(KeyError, match="scenic"):
         problem.auditor.job(problem.nearest, ANY_ERROR, Budget())
     with pytest.raises(Refused):
-        General(problem, incumbent, Budget(), seed=0, workers=1, limit=1)
+        General(problem, incumbent, Budget(), Terms(seed=0, workers=1, limit=1))
     assert incumbent.bounds == (None, None, 0)
 
 

@@ -14,15 +14,19 @@ import numpy as np
 
 from pathround import formats
 from pathround.api.rounding import round_weights
+from pathround.audit.forest import root_forest
 from pathround.audit.hubs.effort import Effort
 from pathround.audit.hubs.index import IndexInput, build_index
 from pathround.audit.paths.arcs import arcs_of
 from pathround.audit.paths.zeros import unsplit_graph
 from pathround.model.errors import Caution, InputError
 from pathround.model.network import Network
+from pathround.model.rules import Rules
 from pathround.runtime import cache
 from pathround.runtime.budget import SECOND, Budget
 from pathround.runtime.memory import available_memory
+from pathround.solve.tree.plan import make_plan
+from pathround.solve.tree.sets import MAX_LAYERS, ErrorRangeSets
 
 _Edges = list[tuple[int, int, float]]
 _Rehearsal = tuple[_Edges, dict[str, Any]]
@@ -36,16 +40,22 @@ def compile_kernels() -> Path:
     with warnings.catch_warnings(action="ignore", category=Caution):
         for edges, options in _rehearsals():
             round_weights(edges, **{"work": _WORK, "workers": 1, **options})
-            if cache.unsaved:
-                raise InputError(
-                    f"the cache of compiled kernels cannot be written ({cache.unsaved[0]}); "
-                    "set NUMBA_CACHE_DIR to a folder that can be"
-                )
+            _refuse_if_unsaved()
     _label_as_if_huge(_grid(8))
+    _decide_with_each_number_of_layers(_spider(6000))
+    _refuse_if_unsaved()
     package = Path(__file__).parents[1]
     return Path(
         os.path.commonpath([cache.folders_for(str(package / part / "any.py"))[-1] for part in cache.KERNEL_PARTS])
     )
+
+
+def _refuse_if_unsaved() -> None:
+    if cache.unsaved:
+        raise InputError(
+            f"the cache of compiled kernels cannot be written ({cache.unsaved[0]}); "
+            "set NUMBA_CACHE_DIR to a folder that can be"
+        )
 
 
 def _rehearsals() -> Iterator[_Rehearsal]:
@@ -64,12 +74,11 @@ def _rehearsals() -> Iterator[_Rehearsal]:
     yield large, {"mode": "distance", "work": 2}
     yield large, {"mode": "distance", "directed": True, "relative": 0.5, "work": 3}
     yield large, {"mode": "distance", "unit": "auto", "levels": 16, "work": 3}
-    yield large, {"between": range(0, 2000, 3), "work": 3}
     yield _grid(75), {"mode": "distance", "unit": 2, "work": 4}
+    yield _grid(75), {"between": range(400), "mode": "oblivious", "work": 1}
     yield _ring(50), {}
     yield _tree(300), {}
     yield _tree(300), {"max_distance": 40}
-    yield _spider(6000), {}
 
 
 def _label_as_if_huge(edges: _Edges) -> None:
@@ -78,6 +87,17 @@ def _label_as_if_huge(edges: _Edges) -> None:
     arcs = arcs_of(network)
     given = IndexInput(unsplit_graph(arcs, network.ticks), arcs.edge, network.sources, network.reverse)
     build_index(given, Effort(Budget(), SECOND, available_memory()), workers=1, is_huge=True)
+
+
+def _decide_with_each_number_of_layers(edges: _Edges) -> None:
+    """The kernels for the long paths of a tree are compiled for each. Only rules make a search go beyond the first."""
+    network = Network.of(formats.load(edges), Fraction(1))
+    rules = Rules(network)
+    plan = make_plan(network, root_forest(network), rules.lower, rules.upper)
+    for units in range(1, MAX_LAYERS, 2):
+        sets = ErrorRangeSets(plan, network.unit_ticks, Budget())
+        if sets.decide(units * network.unit_ticks + network.unit_ticks // 2).is_possible:
+            sets.recover(network.edges)
 
 
 def _weighted(pairs: list[tuple[int, int]]) -> _Edges:

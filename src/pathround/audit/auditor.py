@@ -40,6 +40,8 @@ _HUB_LABEL_SIZE = 10_000_000
 """Vertices times edges, above which hub labels pay."""
 _SWEEP_WORK = 10
 """The work of a sweep, for each arc and each batch of sources."""
+_BATCH_WORK = 8
+"""The same for its distances alone."""
 _SOURCE_WORK = 50
 """The work of a search from one source without elimination, for each arc."""
 _SORTING_WORK = 60
@@ -116,6 +118,8 @@ class Auditor:
         """Roughly the work of a sweep from all sources that compares routes."""
         self.source_work = _SOURCE_WORK * arc_count
         """The same from one source, without elimination."""
+        self.batch_work = _BATCH_WORK * arc_count
+        """That of finding the distances from one batch of sources, with elimination."""
         self.sorting_work = _SORTING_WORK * arc_count
         """The least that it takes to put the arcs in order, which comes first and cannot be interrupted."""
 
@@ -314,7 +318,7 @@ class Auditor:
     def distances_from(self, source: int) -> Ints:
         """The true distance to each vertex in ticks, or `FAR`."""
         metric = self._metric_without_values
-        count(_SWEEP_WORK * len(self.arcs.head))
+        count(self.batch_work)
         distances = labels_from(metric, source)[:, 0].take(ROWS * metric.hierarchy.exit + DISTANCE)
         arrival = self.network.arrivals[source]
         if arrival != source:  # The way from a terminal to its own copy is no trip.

@@ -247,7 +247,7 @@ def _pair_up(arcs: _Numbers, size: int, options: Options, habits: Habits) -> _Pa
         return _Pairing(unpaired, directed=False, warnings=[])
     if habits.triangle_is_symmetric and ((arcs.rows <= arcs.columns).all() or (arcs.rows >= arcs.columns).all()):
         return _Pairing(unpaired, directed=False, warnings=_about_triangle(arcs, size))
-    warnings: list[str] = []
+    warnings = []
     if habits.asymmetry_may_be_slip:
         odd = int(agrees.argmin())
         way_back = _stated(arcs, mirror[odd]) if has_mirror[odd] else "the way back is blank"

@@ -52,7 +52,7 @@ def usage_of(auditor: Auditor, budget: Budget) -> Usage:
     usage = Usage(np.zeros(network.edges, bool), np.empty((len(sources), len(sources)), np.int64))
     visited_by = np.full(network.vertices, -1)
     for first in range(0, len(sources), LANES):
-        budget.check(auditor.whole_work * LANES / len(sources))
+        budget.check(auditor.batch_work)
         batch = sources[first : first + LANES]
         fill_labels(metric.hierarchy, metric.costs, batch, labels)
         usage.distances[first : first + LANES] = labels[ROWS * metric.hierarchy.exit[ends] + DISTANCE, : len(batch)].T

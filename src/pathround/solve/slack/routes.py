@@ -174,9 +174,7 @@ class Sample:
         tracer = new_tracer(auditor.arcs)
         used = len(known.edges)
         for begin in range(0, len(sources), _ORIGINS_AT_ONCE):
-            self._budget.check(
-                auditor.whole_work * min(len(sources) - begin, _ORIGINS_AT_ONCE) / len(auditor.network.sources)
-            )
+            self._budget.check(auditor.batch_work * min(len(sources) - begin, _ORIGINS_AT_ONCE) / 2)
             end = begin + _ORIGINS_AT_ONCE
             journeys = _Journeys(sources[begin:end], first[begin : end + 1], ends, twin, values, finds_rivals)
             used = _follow(job, tracer, journeys, labels, ways, used)

@@ -25,6 +25,7 @@ from pathround.solve.incumbent import Incumbent
 from pathround.solve.method import Method, Refused
 from pathround.solve.problem import Problem
 from pathround.solve.strategy.schedule import Allowance
+from pathround.solve.tiny.search import Exhaustive
 
 NEAREST_METHOD = "nearest rounding"
 GENERAL_METHOD = "local search and SAT"
@@ -105,8 +106,9 @@ class Attempt:
         """
         draft = Incumbent(None if self.incumbent.goal is None else self.incumbent.ceiling)
         has_finished = False
+        budget = self._allowance.search if method is Exhaustive else self._allowance.exact
         with suppress(Refused, Stopped):
-            list(counting(method(self.problem, draft, self._allowance.exact).steps()))
+            list(counting(method(self.problem, draft, budget).steps()))
             has_finished = True
         self.method = method.name
         weights, error, lower_bound = draft.bounds

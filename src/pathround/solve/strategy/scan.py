@@ -53,7 +53,7 @@ def _improve(best: dict[Question, Outcome], questions: Sequence[Question], budge
             granted[question] = share.limit
             outcome = _try_with_previous(question, share)
             best[question] = _combined(best[question], outcome) if question in best else outcome
-            if question.halt.is_set():
+            if outcome.ending is Ending.INTERRUPT or question.halt.is_set():
                 return
 
         still_open = [one for one in pending if best[one].ending is Ending.LIMIT and not one.spends_slack]

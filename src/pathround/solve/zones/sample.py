@@ -120,7 +120,7 @@ class Sampler:
             metric = auditor.job(carried, ANY_ERROR, self._budget).metric
             labels = new_labels(metric.hierarchy)
             for block in np.flatnonzero(sample.direction == direction).tolist():
-                self._budget.check(auditor.whole_work * WIDTH / len(network.sources))
+                self._budget.check(auditor.batch_work * WIDTH / LANES)
                 for first in range(0, WIDTH, LANES):
                     fill_labels(metric.hierarchy, metric.costs, sample.sources[block, first : first + LANES], labels)
                     _copy_distances(labels, metric.hierarchy.exit, scale, sample.distances[block], first)
