@@ -19,6 +19,7 @@ nav:
       - docs/guides/link-metrics.md
       - docs/guides/matrix.md
       - docs/guides/streets.md
+      - docs/guides/embedding.md
       - docs/guides/phylogeny.md
       - docs/guides/research.md
       - examples/tour.ipynb
@@ -32,6 +33,7 @@ nav:
       - docs/arithmetic.md
       - docs/cli.md
       - docs/json.md
+      - docs/notes.md
       - docs/python.md
       - docs/api.md
       - docs/maps.md

@@ -19,6 +19,8 @@ from tests.cli.running import run
 from tests.oracle import Oracle
 from tests.solve.support import problem_of
 
+pytestmark = pytest.mark.usefixtures("as_if_large")
+
 LINE = [(vertex, vertex + 1, 1.4) for vertex in range(4)]
 TIED = [("s", "a", 1.5), ("a", "t", 1.5), ("s", "b", 1), ("b", "c", 1), ("c", "t", 1)]
 ODD = {"equal": ["x", "x", "y", "y", None], "fixed": {4: 1}}

@@ -16,6 +16,8 @@ from tests.oracle import FARE_RULES, SHAPES, Oracle, length, pinned_mesh, random
 from tests.shared_data import shared
 from tests.solve.support import problem_of
 
+pytestmark = pytest.mark.usefixtures("as_if_large")
+
 PENTAGON = [(0, 4, "7/4"), (3, 2, "1/2"), (4, 3, 1), (0, 1, "7/4"), (2, 1, "3/2")]
 TRIANGLE = [("a", "b", 1), ("b", "c", "1.1"), ("a", "c", 2)]
 """The way from a to c over b is nearly as short as their own edge."""

@@ -11,6 +11,8 @@ from pathround.solve.problem import Problem
 from tests.integer_program import IntegerProgram
 from tests.oracle import MODES, Oracle, random_network
 
+pytestmark = pytest.mark.usefixtures("as_if_large")
+
 
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize("directed", [False, True])

@@ -17,6 +17,8 @@ from tests.cli.running import run
 from tests.oracle import MODES, SHAPES, Oracle, random_case
 from tests.test_oracle_solver import hold_to_oracle
 
+pytestmark = pytest.mark.usefixtures("as_if_large")
+
 LINE = [("a", "b", "2.6"), ("b", "c", "2.6"), ("c", "d", "2.6")]
 
 

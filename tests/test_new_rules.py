@@ -18,6 +18,8 @@ from pathround.solve.proof.region import Region, RegionTuning
 from pathround.solve.proof.sat_decider import Sat, SatTuning
 from tests.oracle import MODES, SHAPES, Oracle, Row, random_case
 
+pytestmark = pytest.mark.usefixtures("as_if_large")
+
 PAGE = (Path(__file__).resolve().parents[1] / "docs/extending.md").read_text("utf-8")
 PROGRAM = """
 import runpy, sys

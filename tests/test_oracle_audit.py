@@ -13,6 +13,8 @@ import pytest
 from pathround import check
 from tests.oracle import MODES, RULES, SHAPES, Oracle, Verdict, length, nearest, random_case, random_network
 
+pytestmark = pytest.mark.usefixtures("as_if_large")
+
 TINY = Fraction(1, 10**9)
 
 

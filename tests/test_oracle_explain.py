@@ -21,6 +21,8 @@ from tests.oracle import (
     with_choices,
 )
 
+pytestmark = pytest.mark.usefixtures("as_if_large")
+
 STAR = [("hub", leaf, "1/2") for leaf in "abc"]
 
 

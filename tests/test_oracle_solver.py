@@ -14,7 +14,7 @@ TINY = Fraction(1, 10**9)
 
 
 @pytest.fixture(autouse=True)
-def _small_regions(monkeypatch):
+def _small_regions(monkeypatch, as_if_large):
     """So that even on these networks, the prover starts in a region and has to grow it."""
     monkeypatch.setattr(Region, "tuning", RegionTuning(first_vertices=2))
 

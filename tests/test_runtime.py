@@ -10,6 +10,7 @@ import pytest
 
 import pathround
 from pathround.runtime.cache import KERNEL_PARTS
+from tests.cli.running import run
 from tests.test_layers import MODULES, imported, part
 
 CALLEE = "from pathround.runtime.compiled import helper\n@helper\ndef callee():\n    return {}\n"
@@ -99,3 +100,48 @@ def test_a_cache_that_cannot_be_written_only_costs_time(tmp_path):
     file.mkdir()  # Permissions would not stop root.
     said = run_a_kernel(tmp_path)
     assert ("cannot be written" in said, said.split()[-1]) == (True, "42")
+
+
+def test_a_cache_that_is_read_only_is_loaded_and_left_as_it_is(tmp_path):
+    """Permissions would not stop root, so the process is told that it may write nowhere."""
+    run_a_kernel(tmp_path)
+    os.utime(tmp_path / "own.py", (0, 0))  # An image's layers do not keep a file's time.
+    before = {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")}
+    code = "import os; os.access = lambda *_: False; import own; print(own.answer(), len(own.answer.stats.cache_hits))"
+    assert python(tmp_path, code, NUMBA_CACHE_DIR=str(tmp_path / "cache")) == "42 1"
+    assert {path: path.stat().st_mtime_ns for path in tmp_path.rglob("*")} == before
+
+
+def test_compile_fails_where_it_cannot_save(monkeypatch):
+    monkeypatch.setattr("pathround.runtime.cache.unsaved", [PermissionError("no room")])
+    ended = run("compile")
+    assert (ended.code, "cannot be written (no room)" in ended.err) == (2, True)
+
+
+UNREACHED = """
+import importlib, pkgutil, numba, pathround
+from pathround.api.compiling import compile_kernels
+from pathround.runtime.cache import KERNEL_PARTS
+
+compile_kernels()
+names = [module.name for module in pkgutil.walk_packages(pathround.__path__, "pathround.")]
+modules = [importlib.import_module(name) for name in names if name.split(".")[1] in KERNEL_PARTS]
+values = {id(value): value for module in modules for value in vars(module).values()}.values()
+compiled = [value for value in values if isinstance(value, numba.core.dispatcher.Dispatcher)]
+callees = {name for function in compiled for name in function.py_func.__code__.co_names}
+print(len(compiled) > 100, [one.__name__ for one in compiled if not one.signatures and one.__name__ not in callees])
+"""
+
+
+def test_compile_reaches_every_kernel(tmp_path):
+    assert python(tmp_path, UNREACHED) == "True []"
+
+
+def test_a_metro_is_rounded_without_the_slow_imports(tmp_path):
+    code = f"""
+import sys
+from pathround.cli import app
+app(["round", {str(Path(__file__).parents[1] / "examples/cities.csv")!r}, "--unit", "100"], standalone_mode=False)
+print([name for name in ("scipy.sparse", "scipy.spatial", "networkx", "rich.console") if name in sys.modules])
+"""
+    assert python(tmp_path, code) == "[]"

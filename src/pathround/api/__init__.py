@@ -7,6 +7,7 @@ the result.
 - `rounding.py`: `round_weights` and `scan`.
 - `checking.py`: `check`; and `diff.py`: `diff`.
 - `maps.py` and `fares.py`: `zone_map` and `fares`. `zones.py` has the search that their commands share.
+- `compiling.py`: what the command `compile` runs.
 """
 
 from pathround.api.checking import check

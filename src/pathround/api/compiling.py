@@ -25,8 +25,9 @@ from pathround.model.rules import Rules
 from pathround.runtime import cache
 from pathround.runtime.budget import SECOND, Budget
 from pathround.runtime.memory import available_memory
+from pathround.solve.tree.layers import MAX_LAYERS
 from pathround.solve.tree.plan import make_plan
-from pathround.solve.tree.sets import MAX_LAYERS, ErrorRangeSets
+from pathround.solve.tree.sets import ErrorRangeSets
 
 _Edges = list[tuple[int, int, float]]
 _Rehearsal = tuple[_Edges, dict[str, Any]]
@@ -61,7 +62,7 @@ def _refuse_if_unsaved() -> None:
 def _rehearsals() -> Iterator[_Rehearsal]:
     small = _grid(3)
     middling = _grid(8)
-    large = _grid(45)
+    large = _grid(75)
     yield small, {"mode": "distance"}
     yield [*small, (0, 8, 99.0)], {}
     yield middling, {"unit": 2}
@@ -71,11 +72,8 @@ def _rehearsals() -> Iterator[_Rehearsal]:
     yield middling, {"mode": "distance", "unit": 30}
     yield middling, {"mode": "distance", "unit": "auto", "levels": 4}
     yield middling, {"between": [0, 7, 63]}
-    yield large, {"mode": "distance", "work": 2}
-    yield large, {"mode": "distance", "directed": True, "relative": 0.5, "work": 3}
-    yield large, {"mode": "distance", "unit": "auto", "levels": 16, "work": 3}
-    yield _grid(75), {"mode": "distance", "unit": 2, "work": 4}
-    yield _grid(75), {"between": range(400), "mode": "oblivious", "work": 1}
+    yield large, {"mode": "distance", "unit": 2, "work": 2}
+    yield large, {"between": range(400), "mode": "oblivious", "work": 1}
     yield _ring(50), {}
     yield _tree(300), {}
     yield _tree(300), {"max_distance": 40}

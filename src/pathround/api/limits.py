@@ -29,7 +29,7 @@ _AFTER_INTERRUPT = ("return", "raise")
 class SearchInterrupted(KeyboardInterrupt):
     """Ctrl-C under `on_interrupt="raise"`, with what the call would else have returned."""
 
-    def __init__(self, result: object) -> None:
+    def __init__(self, result: object = None) -> None:
         super().__init__()
         self.result = result
 

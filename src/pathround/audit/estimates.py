@@ -12,7 +12,7 @@ import numpy as np
 from pathround.audit.auditor import Sweep
 from pathround.audit.paths.job import PAIRS
 from pathround.model.network import Network, component_labels
-from pathround.model.results import AuditFacts
+from pathround.model.results import AuditFacts, with_figures
 from pathround.model.terms import error_counts_distances, error_counts_paths
 
 _ONLY_FROM_SWEEPS = ("changed_pairs", "worst_detour", "longest_distance")
@@ -39,7 +39,7 @@ def with_exact_counts(audit: AuditFacts, network: Network, sweep: Sweep) -> Audi
 def with_sample_counts(audit: AuditFacts, sample: Sweep) -> AuditFacts:
     """Put in the counts of the ordered pairs that the sample has seen."""
     audit = _with_counts(audit, _pairs_seen(sample), sample.changed)
-    return replace(audit, sampled=len(sample.sources), scaled=False, estimated=("pairs", *_ONLY_FROM_SWEEPS))
+    return with_figures(audit, sampled=len(sample.sources), scaled=False, estimated=("pairs", *_ONLY_FROM_SWEEPS))
 
 
 def with_scaled_counts(audit: AuditFacts, network: Network, sample: Sweep, exact_pairs: int | None) -> AuditFacts:
@@ -75,7 +75,7 @@ def with_errors(audit: AuditFacts, *, knows_path_error: bool, distance_limit: Fr
 
     distance_error = audit.distance_error if distance_limit is None else distance_limit
     error_is_upper_bound = counts_distances and distance_error > audit.overall_error
-    return replace(
+    return with_figures(
         audit,
         error=max(audit.error, distance_error) if counts_distances else audit.error,
         error_is_exact=knows_error and not error_is_upper_bound,
@@ -89,7 +89,7 @@ def _with_counts(audit: AuditFacts, pairs: int, changed: int) -> AuditFacts:
     """A changed route that is shown counts, even if the sweep that was counted has none."""
     if audit.changed_route is not None:
         changed = max(changed, 1)
-    return replace(audit, pairs=pairs, changed_pairs=changed)
+    return with_figures(audit, pairs=pairs, changed_pairs=changed)
 
 
 def _pairs_seen(sweep: Sweep) -> int:

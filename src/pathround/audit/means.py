@@ -5,7 +5,6 @@ otherwise once. An `Inquiry` puts these figures into an audit, and the solver ju
 """
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -21,7 +20,7 @@ from pathround.audit.paths.lanes import LANES
 from pathround.audit.paths.rounded import fill_distances
 from pathround.model.arrays import Ints
 from pathround.model.network import Network
-from pathround.model.results import AuditFacts
+from pathround.model.results import AuditFacts, with_figures
 from pathround.runtime.budget import Budget
 
 MOST_PAIRS = 2_000_000
@@ -173,7 +172,7 @@ class Typical(NamedTuple):
     has_all_pairs: bool
 
     def added_to(self, audit: AuditFacts) -> AuditFacts:
-        return replace(
+        return with_figures(
             audit,
             mean_error=self.totals.mean_ticks / self.unit_ticks,
             bias=self.totals.bias,

@@ -5,7 +5,6 @@ chooses among them, and `facts` can be asked after any.
 """
 
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -21,7 +20,7 @@ from pathround.audit.paths.lanes import LANES
 from pathround.audit.witnesses import KnownRoutes, Witnesses, with_forest_figures
 from pathround.model.arrays import Ints
 from pathround.model.outcome import NetworkFacts
-from pathround.model.results import AuditFacts
+from pathround.model.results import AuditFacts, with_figures
 from pathround.model.rules import and_others
 from pathround.model.terms import Mode, error_counts_distances, error_counts_paths, route_margin
 from pathround.model.tolerance import ANY_ERROR
@@ -217,7 +216,9 @@ class Inquiry:
             self._typical = self._find_typical(Budget() if self._network.trips is None else budget)
         audit = self._typical.added_to(audit)
         reasons = self._failures(audit, error_seen, budget)
-        return replace(audit, valid=not reasons, proven=bool(reasons) or self._proves_pass(audit), failures=reasons)
+        return with_figures(
+            audit, valid=not reasons, proven=bool(reasons) or self._proves_pass(audit), failures=reasons
+        )
 
     def _find_typical(self, budget: Budget) -> means.Typical:
         network = self._network
@@ -245,7 +246,7 @@ class Inquiry:
         counts_paths = error_counts_paths(mode)
         if counts_paths not in self._seen:
             self._seen[counts_paths] = self._figures_seen(mode, budget)
-        return replace(self._seen[counts_paths], mode=mode)
+        return with_figures(self._seen[counts_paths], mode=mode)
 
     def _figures_seen(self, mode: Mode, budget: Budget) -> AuditFacts:
         """What has been seen, with the error of the shortest paths alone if the mode counts it, and no verdict yet."""

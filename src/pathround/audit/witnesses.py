@@ -21,7 +21,7 @@ from pathround.audit.paths.tracing import NO_VERTEX, SourceLabels, new_tracer, t
 from pathround.model.arrays import Ints
 from pathround.model.constraint import CAP, DETOUR, DISTANCE, PATH, ROUTE, Constraint
 from pathround.model.network import Network
-from pathround.model.results import AuditFacts, Route, RouteChange
+from pathround.model.results import AuditFacts, Route, RouteChange, with_figures
 from pathround.model.rules import Rules
 from pathround.model.rules.rule import Form
 from pathround.model.terms import error_counts_paths
@@ -45,13 +45,13 @@ def with_forest_figures(audit: AuditFacts, network: Network, rules: Rules, weigh
     if forest.longest * network.unit_ticks > rules.cap:
         longest = heaviest_path(rooted, weights)
         edges = edges_between(rooted, longest.start, longest.apex, longest.end)
-        audit = replace(audit, failures=(_cap_failure(network, rules, weights, longest.start, edges),))
+        audit = with_figures(audit, failures=(_cap_failure(network, rules, weights, longest.start, edges),))
     if forest.error:
         path = _route(network, weights, forest.start, forest.edges)
         worst_path = path if error_counts_paths(audit.mode) else None
-        audit = replace(audit, worst_path=worst_path, distance_route=RouteChange(path, path))
+        audit = with_figures(audit, worst_path=worst_path, distance_route=RouteChange(path, path))
     error = network.in_units(forest.error)
-    return replace(
+    return with_figures(
         audit, error=error, distance_error=error, pairs=int(forest.pairs), longest_distance=int(forest.longest)
     )
 
@@ -83,7 +83,7 @@ class Witnesses:
         """
         network = self._network
         detour = self._worst_change(columns.DETOUR, columns.DETOUR_TO)
-        audit = replace(
+        audit = with_figures(
             audit,
             distance_error=network.in_units(self._greatest(columns.DISTANCE_ERROR)),
             distance_route=self._worst_change(columns.DISTANCE_ERROR, columns.DISTANCE_ERROR_TO),
@@ -94,8 +94,8 @@ class Witnesses:
             longest_distance=self._greatest(columns.LONGEST) // network.unit_ticks,
         )
         if not error_counts_paths(audit.mode):
-            return replace(audit, error=audit.distance_error, failures=tuple(self._distance_failures()))
-        return replace(
+            return with_figures(audit, error=audit.distance_error, failures=tuple(self._distance_failures()))
+        return with_figures(
             audit,
             error=network.in_units(self._sweep.error),
             worst_path=self._worst_path(),

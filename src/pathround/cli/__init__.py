@@ -1,8 +1,8 @@
 """The `pathround` command, with a module for each of its commands.
 
 Commands import the library when they run, so `--help` loads neither NumPy nor Numba. They share `flags.py` and
-`help.py` for their options, `progress.py`, `summary.py` and `terminal.py` for what they show, and `errors.py` for how
-they end.
+`help.py` for their options, `progress.py`, `summary.py` and `terminal.py` for what they show, `checkpoint.py` for long
+runs, and `errors.py` for how they end.
 """
 
 import gc

@@ -77,6 +77,8 @@ def _likely_options(path: FilePath, network: Dataset, options: Mapping[str, Any]
         yield dict(options)
     if network.columns:
         yield dict(network.columns)
+        if "speed" in network.columns:  # The defaults would take the length alone.
+            yield {**network.columns, "skip_missing": True}
     yield {}
 
 

@@ -8,7 +8,7 @@ In the order in which data flows:
 - `constraint` is the one form that all demands take, and `packed` holds many of them in arrays.
 - `trips` is the demand, and `previous` the integers that were published before.
 - `question` is what a search is asked, and `outcome` what it answers.
-- `results`, `remarks` and `demands` hold the figures that the user is told.
+- `results`, `remarks` and `demands` hold the figures that the user is told, and `notes` gives a sentence its code.
 
 All of them share `terms` (modes and statuses), `errors` and `arrays`.
 """

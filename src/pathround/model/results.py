@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -206,7 +206,7 @@ class ResultFacts(Facts):
     stopped: StopReason
     """Why the search ended. "found" means that a rounding met `epsilon`."""
     method: str
-    """What has searched: "tree", "ring", "local search and SAT" or "nearest rounding"; "none" if nothing has."""
+    """What has searched: "tree", "ring", "exhaustive search", "local search and SAT", "nearest rounding" or "none"."""
     audit: AuditFacts | None = field(default=None, repr=False)
     """The full figures for `weights`; None without weights, or if there was no time left for them."""
     nearest: AuditFacts | None = field(default=None, repr=False)
@@ -253,3 +253,14 @@ def check_bound(bound: Fraction | int | None, error: Fraction | int | None) -> N
 
 if not TYPE_CHECKING:
     __getattr__ = forwarding(__name__, "Audit", "Progress", "Result")
+
+
+if TYPE_CHECKING:
+    with_figures = replace  # so that the names of the fields are checked
+else:
+
+    def with_figures(audit, **figures):
+        """As `dataclasses.replace`, whose way through forty fields takes a tenth of a call on a tiny network."""
+        changed = object.__new__(type(audit))
+        vars(changed).update(vars(audit), **figures)
+        return changed

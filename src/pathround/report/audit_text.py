@@ -35,6 +35,8 @@ def audit_lines(audit: AuditFacts, labels: Labels | None = None, spell: Spelling
             lines += _change_lines(audit.detour_route, labels)
     lines.append(line("Integers", integers(audit.largest_weight, audit.unit, audit)))
     lines += kept_lines(audit, spell)
+    if audit.work:
+        lines.append(line("Work", f"{audit.work:.1f}, in steps of about a second."))
     return lines + [line("Note", note) for note in notes(audit)]
 
 

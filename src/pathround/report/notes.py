@@ -45,9 +45,12 @@ _FIXED_SENTENCES: dict[type[Remark], str] = {
 
 
 def note(remark: Remark) -> Note:
-    """Its code is the name of the remark's class, as in `labels-too-large`."""
-    words = re.findall("[A-Z][a-z]*", type(remark).__name__)
-    return Note("-".join(words).lower(), sentence(remark))
+    return Note(code_for(type(remark)), sentence(remark))
+
+
+def code_for(kind: type[Remark]) -> str:
+    """The words of its name, as in `labels-too-large`."""
+    return "-".join(re.findall("[A-Z][a-z]*", kind.__name__)).lower()
 
 
 @singledispatch

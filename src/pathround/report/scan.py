@@ -109,6 +109,7 @@ def legend_lines(scan: Scan, said: Collection[str] = ()) -> list[str]:
     lines += _aim_lines(scan)
     if any(result.status is Status.UNKNOWN and result.stopped in ("time", "work") for result in results):
         lines.append(line("Try", "more time, or fewer units to share it; finer units are easier."))
+    lines.append(line("Spent", f"{scan.seconds:.1f} s, work {scan.work:.1f}."))
     if scan.skipped:
         lines.append(line("Skipped", f"Interrupted before {', '.join(map(as_typed, scan.skipped))}."))
     return lines + _note_lines(scan, said)

@@ -8,6 +8,7 @@ seconds on one of the `clocks`, and so may be counted work.
 import math
 import time
 from collections.abc import Callable
+from operator import methodcaller
 from typing import Protocol
 
 from pathround.runtime.clocks import Clock, WorkClock, wall_seconds
@@ -19,6 +20,7 @@ Cost = float
 
 _LONGEST_NAP = 0.05
 """Seconds after which a resting thread looks up."""
+_IS_SET = methodcaller("is_set")
 _LOOK_WORK = 2_000
 """The least work between two looks at a budget."""
 
@@ -85,7 +87,7 @@ class Budget:
     @property
     def is_stopped(self) -> bool:
         """Whether it has been ended from outside."""
-        return any(signal.is_set() for signal in self._signals)
+        return any(map(_IS_SET, self._signals))
 
     def check(self, work: float = 0) -> None:
         """Raise `Stopped` if the budget is spent, and else count the `work` that is done before the next check.

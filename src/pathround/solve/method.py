@@ -29,8 +29,8 @@ class Method(ABC):
     modes_between: ClassVar[tuple[Mode, ...]] = ()
     """The modes that it knows where only the paths between chosen vertices count."""
     forms: ClassVar[tuple[Form, ...]]
-    is_tidy: ClassVar[bool] = False
-    """Whether it chooses among the roundings of equal error as the second aims do."""
+    is_tidy = False
+    """Whether it has chosen among the roundings of equal error as the second aims do."""
 
     def __init__(self, problem: Problem, incumbent: Incumbent, budget: Budget) -> None:
         self.accept(problem)

@@ -104,10 +104,16 @@ class ZeroComponents:
         self._lengths = lengths
         self._vertices = len(arcs.start) - 1
         is_zero = lengths[arcs.edge] == 0
+        self._member_start = np.zeros(1, np.int64)
+        self._sizes = np.zeros(0, np.int64)
+        self._member_vertex = np.zeros(0, np.int64)
+        self._outer_arcs = np.arange(len(arcs.edge))
         if is_zero.any():
-            part = component_labels(self._vertices, arcs.tail[is_zero], arcs.head[is_zero], "strong")
-        else:
-            part = np.arange(self._vertices)
+            self._find_components(is_zero)
+
+    def _find_components(self, is_zero: Flags) -> None:
+        arcs = self._arcs
+        part = component_labels(self._vertices, arcs.tail[is_zero], arcs.head[is_zero], "strong")
 
         members = np.flatnonzero(np.bincount(part)[part] > 1)
         distinct_parts, component = np.unique(part[members], return_inverse=True)
@@ -176,6 +182,9 @@ class ZeroComponents:
 
         With `only_small`, the large components are given up on at once.
         """
+        if not len(self._sizes):
+            on_arcs = values[self._arcs.edge]
+            return ArcSums(np.zeros(0, bool), on_arcs, on_arcs, values, np.ones(self._vertices, bool), exact=True)
         inner_values = values[self._inner_edge]
         is_loaded = np.bincount(self._inner_component[inner_values != 0], minlength=len(self._sizes)) > 0
         paired = self._sizes <= _SMALL if only_small else self._choose_paired(is_loaded)

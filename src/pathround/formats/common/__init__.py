@@ -15,7 +15,7 @@ From text to values:
 From values to a network:
 
 - `columns` says what a column's name means. `ends` chooses the two that hold the vertices.
-- `weights` chooses and reads the weights, and `compound` adds up those that take two columns.
+- `weights` chooses and reads the weights, and `compound` adds up those that take two columns. `speeds` divides them.
 - `direction` turns rows into edges and arcs, and `document` is the dataset that comes of them.
 - `terminals` finds the vertices that no path passes through. `review` and `spelling` warn of likely slips.
 

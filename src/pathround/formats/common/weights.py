@@ -45,6 +45,8 @@ class Weights:
     """The column that was added to this one, as chains are to miles."""
     speed_name: Hashable = None
     """The column that this one was divided by."""
+    measures: str | None = None
+    """Those of the two, if they were named."""
 
     @property
     def columns(self) -> dict[str, str]:
@@ -52,6 +54,7 @@ class Weights:
         roles = {
             "weight" if self.speed_name is None else "length": self.name,
             "speed": self.speed_name,
+            "measures": self.measures,
             "remainder": self.remainder_name,
             "reverse": self.reverse_name,
         }
@@ -192,7 +195,14 @@ def _weigh_by_speed(
         warnings.append(Note("direction-ignored", text))
     times = travel_times(lengths.name, lengths.values, lengths.rows, speeds, options)
     all_warnings = (*warnings, *lengths.warnings, *times.warnings)
-    return replace(lengths, values=times.values, measure=times.measure, warnings=all_warnings, speed_name=speeds.name)
+    return replace(
+        lengths,
+        values=times.values,
+        measure=times.measure,
+        warnings=all_warnings,
+        speed_name=speeds.name,
+        measures=options["measures"],
+    )
 
 
 def _is_rounded_one_way(header: Sequence[object]) -> bool:

@@ -85,6 +85,7 @@ class PoolSearch(Method):
 
     def _slice(self) -> int:
         """Walk for a while, and separate if that has satisfied the pool. Return the work."""
+        upkeep_before = self._pool.upkeep
         walked = self._walk(_WALK_WORK)
         work = walked + _SLICE_WORK
         self._work.walked += work
@@ -93,7 +94,7 @@ class PoolSearch(Method):
             work += self._extend_pool()
             self._work.when_satisfied = self._work.total + work
         self._work.total += work
-        return work - walked + walked // _WALKING_WEIGHT
+        return work - walked + walked // _WALKING_WEIGHT + self._pool.upkeep - upkeep_before
 
     def _extend_pool(self) -> int:
         """Add the constraints that the values violate, and return the work of finding them."""

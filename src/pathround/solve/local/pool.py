@@ -35,6 +35,8 @@ _MAX_ENTRIES = 32_000_000
 _CROWDED_SHARE = 0.75
 _KEPT_SHARE = 0.7
 """A pool that is short of room with that share of those entries keeps the tightest rows, up to this share of it."""
+_ENTRY_WORK = 2
+"""That of putting one entry into a table."""
 _SPARE_ROWS = 1024
 """Every new table has room for at least this many more rows."""
 _SPARE_ENTRIES = 16 * _SPARE_ROWS
@@ -66,6 +68,8 @@ class Pool:
         self.table = empty_table(self.moves, _SPARE_ROWS, _SPARE_ENTRIES)
         """It is replaced whenever the pool grows or is trimmed."""
         self.table.state[RANDOM] = rng.integers(1, 2**62)
+        self.upkeep = 0
+        """The work of adding rows and of rebuilding the table, so far."""
         self._last_faded = 0
         self._rows_at_next_trim = TUNING.rows_at_first_trim
 
@@ -78,7 +82,7 @@ class Pool:
 
     def add(self, new: Constraints, values: Ints) -> None:
         """Add the sides of `new` that `values` violate. To stay within its memory, the pool may drop some rows."""
-        while (added := add_rows(self.table, self._maker, new, values)) < len(new.table):
+        while (added := self._add_while_room(new, values)) < len(new.table):
             new = new.where(np.arange(len(new.table)) >= added)
             kept = np.ones(len(self), bool)
             if self.table.state[ENTRY_COUNT] > _CROWDED_SHARE * _MAX_ENTRIES:
@@ -86,6 +90,12 @@ class Pool:
                 entries = np.cumsum(self.table.about[by_need, SIZE])
                 kept[by_need] = entries <= _KEPT_SHARE * entries[-1]
             self._rebuild(kept, spare_entries=2 * len(self.moves.edge))
+
+    def _add_while_room(self, new: Constraints, values: Ints) -> int:
+        entries_before = self.table.state.item(ENTRY_COUNT)
+        added = add_rows(self.table, self._maker, new, values)
+        self.upkeep += _ENTRY_WORK * (self.table.state.item(ENTRY_COUNT) - entries_before)
+        return added
 
     def trim(self) -> None:
         """Drop the rows that have been met for longest, ever more rarely, so that the search cannot go in circles."""
@@ -123,6 +133,7 @@ class Pool:
         old = self.table
         kept = np.flatnonzero(wanted)
         entries = int(old.about[kept, SIZE].sum())
+        self.upkeep += _ENTRY_WORK * entries
         room = max(entries, min(2 * entries, _MAX_ENTRIES))
         new = empty_table(self.moves, 2 * len(kept) + _SPARE_ROWS, room + _SPARE_ENTRIES + spare_entries)
         new.about[: len(kept)] = old.about[kept]

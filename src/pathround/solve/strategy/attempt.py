@@ -108,19 +108,20 @@ class Attempt:
         has_finished = False
         budget = self._allowance.search if method is Exhaustive else self._allowance.exact
         with suppress(Refused, Stopped):
-            list(counting(method(self.problem, draft, budget).steps()))
+            solver = method(self.problem, draft, budget)
+            list(counting(solver.steps()))
             has_finished = True
+            self.is_tidy = solver.is_tidy
         self.method = method.name
         weights, error, lower_bound = draft.bounds
         # Within half a unit every path has its nearest integer, so no rounding is tidier than another.
-        is_tidier = method.is_tidy and 2 * (error or 0) > self.problem.network.unit_ticks
+        is_tidier = self.is_tidy and 2 * (error or 0) > self.problem.network.unit_ticks
         if weights is not None and error is not None and (error <= self.incumbent.wanted or is_tidier):
             audit = self.audit(weights, self._allowance.whole.part())
             if audit.error * self.problem.network.unit_ticks != error:
                 raise AssertionError(f"the {self.method} method misjudged its own error")
             self.incumbent.offer(weights, error, replace_equal=is_tidier)
         self.incumbent.prove(lower_bound)
-        self.is_tidy = has_finished and method.is_tidy
         return has_finished
 
     def audit(

@@ -103,14 +103,14 @@ def _walk_once(task: Task, tolerance: Tolerance, margin: int, best: Best, wants_
     while depth >= 0 and best.figures[WORK_LEFT] >= 0:
         box = boxes[depth]
         best.figures[WORK_LEFT] -= len(held) + edges
-        if not _propagate(held, box, changed[depth]) or _is_beaten(task.rows, tolerance.unit, box, margin, best):
+        if not _propagate(held, box, changed[depth]) or _is_beaten(task.rows, tolerance.unit, box, best):
             depth -= 1
             continue
         edge = _first_open(order, box)
         if edge >= 0:
             depth = _branch(boxes, changed, depth, edge, task.nearest[edge])
             continue
-        _judge(task, tolerance, margin, box[_LOWER], scratch, best)
+        _judge(task, tolerance, margin, box, scratch, best)
         if task.rows.size[0] > known_rows or (best.figures[ERROR] != NOTHING and not wants_best):
             return
         depth -= 1
@@ -259,50 +259,69 @@ def _branch(boxes: Ints, changed: Ints, depth: int, edge: int, nearest: int) -> 
 
 
 @inner
-def _least_errors(rows: Rows, unit: int, box: Ints) -> tuple[int, int]:
-    """The least that the largest error of a shortest path can be in the box, and about the least total."""
+def _least_error_of(path: int, length: int, unit: int, box: Ints) -> int:
+    """The least that the error of one shortest path can be in the box."""
+    low, high = _range_of(path, as_int(0), box)
+    error = max(low * unit - length, length - high * unit)
+    return error if error >= 0 else min(length % unit, -length % unit)
+
+
+@kernel
+def least_error(rows: Rows, unit: int, box: Ints) -> int:
+    """What the shortest paths force one by one, in a box of least and greatest values."""
     largest = 0
-    total = 0
-    grain = max(unit // _TOTAL_GRAIN, 1)
     for row in range(min(rows.size[0], len(rows.table))):
-        if rows.table[row, KIND] != IS_PATH:
-            continue
-        length = rows.table[row, FIGURE]
-        low, high = _range_of(rows.table[row, PLUS], as_int(0), box)
-        error = max(low * unit - length, length - high * unit)
-        if error < 0:
-            error = min(length % unit, -length % unit)
-        largest = max(largest, error)
-        total += error if grain == 1 else error // grain
-    return largest, total
+        if rows.table[row, KIND] == IS_PATH:
+            largest = max(largest, _least_error_of(rows.table[row, PLUS], rows.table[row, FIGURE], unit, box))
+    return largest
 
 
 @inner
-def _is_beaten(rows: Rows, unit: int, box: Ints, margin: int, best: Best) -> bool:
-    """Whether no rounding in the box can be better than the best."""
-    if best.figures[ERROR] == NOTHING or (margin == NO_ROUTES and best.figures[_CHANGED_PAIRS]):
+def _in_grains(error: int, unit: int) -> int:
+    return error if unit < 2 * _TOTAL_GRAIN else error // (unit // _TOTAL_GRAIN)
+
+
+@inner
+def _least_total(rows: Rows, unit: int, box: Ints) -> int:
+    """The least that the errors of all trips can add up to in the box, if they keep their routes."""
+    total = 0
+    for source in range(len(rows.way)):
+        for target in range(len(rows.way)):
+            if rows.way[source, target]:
+                error = _least_error_of(rows.way[source, target], rows.distance[source, target], unit, box)
+                total += _in_grains(error, unit)
+    return total
+
+
+@inner
+def _is_beaten(rows: Rows, unit: int, box: Ints, best: Best) -> bool:
+    """Whether no rounding in the box can be better than the best. Where routes may change, that is only likely."""
+    if best.figures[ERROR] == NOTHING or best.figures[_CHANGED_PAIRS]:
         return False
-    best.figures[WORK_LEFT] -= rows.size[0]
-    return bool(_least_errors(rows, unit, box)[1] > best.figures[_TOTAL_ERROR])
+    best.figures[WORK_LEFT] -= rows.way.size
+    return bool(_least_total(rows, unit, box) > best.figures[_TOTAL_ERROR])
 
 
 @helper
-def _judge(task: Task, tolerance: Tolerance, margin: int, values: Ints, scratch: Ints, best: Best) -> None:
-    """Keep values that meet all rows if they are the best. If they shorten a distance too much, add rows instead."""
+def _judge(task: Task, tolerance: Tolerance, margin: int, box: Ints, scratch: Ints, best: Best) -> None:
+    """Keep a box of single values if they are the best. If they shorten a distance too much, add rows instead."""
     rows = task.rows
-    box = np.empty((2, len(values)), np.int64)
-    off_nearest = 0
-    for edge in range(len(values)):
-        box[_LOWER, edge] = values[edge]
-        box[_UPPER, edge] = values[edge]
-        off_nearest += abs(values[edge] - task.nearest[edge])
-    error, total = _least_errors(rows, tolerance.unit, box)
+    values = box[_LOWER]
+    error = least_error(rows, tolerance.unit, box)
     changed_pairs = 0
-    if task.bounds_distances and margin == NO_ROUTES:
+    if margin == NO_ROUTES:
         best.figures[WORK_LEFT] -= len(rows.distance) ** 3
         find_shortest_paths(task.arcs, values, scratch[0], scratch[1])
-        shortfall, changed_pairs = _compare_distances(rows, tolerance, values, scratch[0], scratch[1])
-        error = max(error, shortfall)
+        total = _total_of(rows, tolerance.unit, scratch[0])
+        if task.bounds_distances:
+            shortfall, changed_pairs = _compare_distances(rows, tolerance, values, scratch[0], scratch[1])
+            error = max(error, shortfall)
+    else:
+        total = _least_total(rows, tolerance.unit, box)
+    off_nearest = 0
+    for edge in range(len(values)):
+        off_nearest += abs(values[edge] - task.nearest[edge])
+
     figures = best.figures
     merit = (changed_pairs, total, off_nearest)
     is_better = merit < (figures[_CHANGED_PAIRS], figures[_TOTAL_ERROR], figures[_OFF_NEAREST])
@@ -311,6 +330,17 @@ def _judge(task: Task, tolerance: Tolerance, margin: int, values: Ints, scratch:
         figures[_CHANGED_PAIRS], figures[_TOTAL_ERROR], figures[_OFF_NEAREST] = merit
         for edge in range(len(values)):
             best.values[edge] = values[edge]
+
+
+@inner
+def _total_of(rows: Rows, unit: int, distance: Ints) -> int:
+    """The errors of all trips together, given their distances on the integers."""
+    total = 0
+    for source in range(len(distance)):
+        for target in range(len(distance)):
+            if rows.way[source, target]:
+                total += _in_grains(abs(distance[source, target] * unit - rows.distance[source, target]), unit)
+    return total
 
 
 @inner
@@ -330,16 +360,6 @@ def _compare_distances(rows: Rows, tolerance: Tolerance, values: Ints, distance:
             if _sum_over(rows.way[source, target], values) > distance[source, target]:
                 changed_pairs += 1
     return most, changed_pairs
-
-
-@kernel
-def least_error(task: Task, unit: int) -> int:
-    """What the shortest paths force one by one."""
-    box = np.empty((2, len(task.lower)), np.int64)
-    for edge in range(len(task.lower)):
-        box[_LOWER, edge] = task.lower[edge]
-        box[_UPPER, edge] = task.upper[edge]
-    return _least_errors(task.rows, unit, box)[0]
 
 
 @kernel

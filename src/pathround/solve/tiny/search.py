@@ -27,17 +27,16 @@ _QUARTERS = (3, 4, 5, 6, 8, 12)
 """The bounds that are tried in turn, in quarters of a unit. A larger error is left to the general methods."""
 _DECIDING_WORK = SECOND // 50
 """So is a network whose bounds together take more work than this."""
-_TIDYING_WORK = SECOND // 500
+_TIDYING_WORK = SECOND // 200
 """That of the search for the best among the roundings with the least error."""
 
 
 class Exhaustive(Method):
-    """Its rounding is already the one that the second aims would look for."""
+    """Where its work suffices, its rounding is already the one that the second aims would look for."""
 
     name = "exhaustive search"
     modes = (Mode.OBLIVIOUS, Mode.DISTANCE, Mode.WEAK, Mode.STRONG)
     forms = (Form.LIMIT, Form.TIE, Form.CAP, Form.RELATIVE)
-    is_tidy = True
 
     def steps(self) -> Iterator[int]:
         network = self._problem.network
@@ -77,13 +76,17 @@ class Exhaustive(Method):
         ample = (longest + self._bounds[-1]) // network.unit_ticks + 2
         lower = np.minimum(lower, ample)
         upper = np.minimum(upper, ample)
-        lower[problem.idle] = upper[problem.idle]
+        waiting = np.clip(problem.nearest, lower, upper) if problem.rules.mode is Mode.OBLIVIOUS else upper
+        lower = np.where(problem.idle, waiting[problem.twin], lower)
+        upper = np.where(problem.idle, lower, upper)
         return Task(arcs, rows, lower, upper, problem.nearest, problem.rules.mode is Mode.DISTANCE)
 
     def _least(self) -> Best | None:
         """The rounding with the least error that the work allows, or with a goal, any that meets it."""
         incumbent = self._incumbent
-        incumbent.prove(min(least_error(self._task, self._problem.network.unit_ticks), self._bounds[-1] + 1))
+        task = self._task
+        forced = least_error(task.rows, self._problem.network.unit_ticks, np.stack([task.lower, task.upper]))
+        incumbent.prove(min(forced, self._bounds[-1] + 1))
         best = next(filter(None, map(self._within, self._bounds)), None)
         while best is not None and incumbent.goal is None:
             better = self._within(best.figures.item(ERROR) - 1)
@@ -113,6 +116,7 @@ class Exhaustive(Method):
             best.figures[WORK_LEFT] = _TIDYING_WORK
             walk(self._task, tolerance, margin, best, wants_best=True)
             if best.figures[ERROR] != NOTHING:
+                self.is_tidy = bool(best.figures[WORK_LEFT] >= 0)
                 return best
         return found
 
