@@ -13,6 +13,7 @@ import pickle
 import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -97,9 +98,10 @@ def is_writable(folder: Path) -> bool:
 @cache
 def folders_for(source: str) -> list[Path]:
     """Where Numba keeps the kernels of this file, in its order, up to the first folder that can be written."""
-    below = caching.UserProvidedCacheLocator.get_suitable_cache_subpath(source)
+    package = Path(source).absolute().parent
+    below = f"{package.name}_{hashlib.sha1(os.fsencode(package), usedforsecurity=False).hexdigest()}"
     folders = [Path(config.CACHE_DIR, below).absolute()] if config.CACHE_DIR else []
-    folders.append(Path(source).absolute().parent / "__pycache__")
+    folders.append(package / "__pycache__")
     of_the_user = AppDirs(appname="numba", appauthor=False).user_cache_dir
     folders.append(Path(of_the_user, below).absolute())
     last = next((position for position, folder in enumerate(folders) if is_writable(folder)), len(folders))
@@ -112,14 +114,28 @@ def _digest_of(source: str) -> bytes:
     return hashlib.sha256(Path(source).read_bytes()).digest()
 
 
-class _Locator(caching.InTreeCacheLocator):  # type: ignore[misc]
-    """It is content with a folder that cannot be written, which Numba's own would pass over."""
+@dataclass(frozen=True)
+class _Locator:
+    """What Numba asks of a cache's place. Its own locators pass over a folder that cannot be written."""
+
+    source: str
+    line: int
+
+    @classmethod
+    def from_function(cls, function: Callable[..., Any], source: str) -> "_Locator":
+        return cls(source, function.__code__.co_firstlineno)
+
+    def get_cache_path(self) -> str:
+        return str(folders_for(self.source)[-1])
 
     def ensure_cache_path(self) -> None:
         """`_Folders` makes its folder when it saves."""
 
     def get_source_stamp(self) -> bytes:
-        return _digest_of(self._py_file)
+        return _digest_of(self.source)
+
+    def get_disambiguator(self) -> str:
+        return str(self.line)
 
 
 class _Results(caching.CompileResultCacheImpl):  # type: ignore[misc]
