@@ -162,14 +162,13 @@ def test_the_zones_of_a_tntp_file_with_and_without_through_traffic(tmp_path, mod
     assert result.audit.mean_error == oracle.means(result.weights)[0]
 
 
-@pytest.mark.usefixtures("counted_time")
 @pytest.mark.parametrize("mode", ["distance", "fare"])
 def test_wide_zones_between_some_stops(mode):
     rng = random.Random(0)
     ends = [((x, y), (x + dx, y + 1 - dx)) for x in range(12) for y in range(12) for dx in (0, 1)]
     town = [(tail, head, Fraction(rng.randint(15, 25), 100)) for tail, head in ends]
     stops = [(x, y) for x in range(0, 12, 3) for y in range(0, 12, 3)]
-    result = round_weights(town, mode=mode, between=stops, time_limit=3, workers=1)
+    result = round_weights(town, mode=mode, between=stops, work=2, workers=1)
     assert result.error == check(town, result.weights, mode=mode, between=stops).error < 1.5
     assert result.nearest.error > 3
 

@@ -74,10 +74,11 @@ def test_patience_ends_a_search_that_has_stalled(limit, workers):
     result = round_weights(HARD, mode="distance", patience=0.1, workers=workers, **limit)
     assert (result.status, result.stopped) == ("feasible", "patience")
     assert "patience ran out" in str(result)
+    assert result.work < 4  # Polishing to the end would take 6 to 30 steps.
 
 
 def test_patience_is_renewed_by_progress():
-    hasty, patient = (round_weights(HARD, mode="distance", work=100, patience=steps) for steps in (0.01, 0.3))
+    hasty, patient = (round_weights(HARD, mode="distance", work=100, patience=steps) for steps in (0.01, 0.2))
     assert patient.error < hasty.error
     assert round_weights(TINY, patience=0.001).stopped == "proof"
 

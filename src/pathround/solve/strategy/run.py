@@ -59,7 +59,8 @@ def at_one_unit(question: Question, budget: Budget) -> Outcome:
         rules = Rules(network, question.mode, question.rules)
         doubts = noise_remarks(question, network, rules)
         with closing(team_for(question)) as team:
-            run = Run(question, Auditor(network, rules, team), Schedule(budget.limit, monitor.budget), monitor)
+            schedule = Schedule(budget.limit, monitor.budget, question.patience)
+            run = Run(question, Auditor(network, rules, team), schedule, monitor)
             run.take_steps()
             return run.outcome(doubts)
 

@@ -81,11 +81,13 @@ class Allowance:
 class Schedule:
     """Times are in seconds since the run began. `whole` has no limit, and ends on Ctrl-C."""
 
-    def __init__(self, limit: float, whole: Budget) -> None:
+    def __init__(self, limit: float, whole: Budget, patience: float | None) -> None:
         self.limit = limit
         self.whole = whole
         self.first_audit_end = limit * (1 + _FIRST_AUDIT_OVERRUN) + GRACE
-        self.second_aims_seconds = max(limit * _SECOND_AIMS_SHARE, GRACE)
+        held_back = limit * _SECOND_AIMS_SHARE
+        # The second aims are not after a better error or bound, so they get no more than the user's patience.
+        self.second_aims_seconds = max(min(held_back, patience or math.inf), GRACE)
 
     @property
     def now(self) -> float:
