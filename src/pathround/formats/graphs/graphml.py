@@ -19,7 +19,7 @@ from pathround.formats.common.text import quoted, spliced
 from pathround.formats.common.weights import weigh_attributes
 from pathround.formats.graphs import graphml_composing
 from pathround.formats.graphs.graphml_syntax import Element, ParsedGraphML, applies_to, name_of, parse
-from pathround.formats.graphs.xml_text import Span, recode, start_of_space
+from pathround.formats.graphs.xml_text import Edit, Span, as_last_children, recode, start_of_space
 from pathround.formats.objects.graphs import Graph
 from pathround.formats.tables.export import Export
 from pathround.formats.tables.nodes import from_attributes
@@ -30,8 +30,6 @@ _WAYS = {"directed": FORWARD, "true": FORWARD, "1": FORWARD, "undirected": BOTH,
 """The values of a graph's `edgedefault` and of an edge's `directed`."""
 _OSMNX_SIGNS = frozenset(("osmid", "created_with", "simplified"))
 """These attributes show that OSMnx has made a graph."""
-
-_Edit = tuple[int, int, bytes]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -169,7 +167,7 @@ def _free_key_id(parsed: ParsedGraphML, title: str, outdated: Sequence[Span]) ->
     return key_id
 
 
-def _key_edit(parsed: ParsedGraphML, key_ids: Mapping[str, str], key_type: str) -> _Edit:
+def _key_edit(parsed: ParsedGraphML, key_ids: Mapping[str, str], key_type: str) -> Edit:
     """Declare the new keys, whose ids are given by title, before the first key or the graph, and indent them alike."""
     graph = parsed.graphs[0]
     following = min(element.start for element in (graph, *parsed.keys))
@@ -182,13 +180,7 @@ def _key_edit(parsed: ParsedGraphML, key_ids: Mapping[str, str], key_type: str) 
     return offset, offset, b"".join(indentation + key.encode() for key in keys)
 
 
-def _data_edit(data: bytes, edge: Element, values: Mapping[str, object]) -> _Edit:
-    """Add values, given by their keys' ids, as the edge's last children, indented one step further than the end tag."""
+def _data_edit(data: bytes, edge: Element, values: Mapping[str, object]) -> Edit:
+    """Add values, given by their keys' ids, as the edge's last children."""
     elements = [f'<{edge.prefix}data key="{key_id}">{value}</{edge.prefix}data>' for key_id, value in values.items()]
-    if data.startswith(b"/>", edge.close):
-        return edge.close, edge.close + len(b"/>"), f">{''.join(elements)}</{edge.tag}>".encode()
-    offset = start_of_space(data, edge.close)
-    indentation = data[offset : edge.close]
-    if indentation:
-        indentation += b"  "
-    return offset, offset, b"".join(indentation + element.encode() for element in elements)
+    return as_last_children(data, edge.close, edge.tag, elements, indent=b"  ")

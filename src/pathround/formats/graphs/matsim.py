@@ -15,7 +15,7 @@ from pathround.formats.common.fields import Records
 from pathround.formats.common.options import ROUNDED, Options
 from pathround.formats.common.text import quoted, spliced
 from pathround.formats.common.weights import weigh_attributes
-from pathround.formats.graphs.xml_text import Span, XmlParser, recode, start_of_space
+from pathround.formats.graphs.xml_text import Edit, Span, XmlParser, as_last_children, recode, start_of_space
 from pathround.formats.tables.export import Export
 from pathround.formats.tables.nodes import from_attributes
 from pathround.model.errors import InputError
@@ -26,8 +26,6 @@ _TRAVEL_TIME: Any = {"weight": "length", "speed": "freespeed", "measures": "m,m/
 _REQUIRED = {"node": ("id",), "link": ("id", "from", "to"), "attribute": ("name",)}
 _FIRST_VERSION = re.compile(rb"<!DOCTYPE\s[^>]*network_v(1)\.dtd")
 """Links have no `<attributes>` there."""
-
-_Edit = tuple[int, int, bytes]
 
 
 @dataclass(slots=True)
@@ -172,7 +170,7 @@ def write(export: Export) -> bytes:
     data = export.dataset
     assert isinstance(data, Matsim)
     added = data.edges.spread(export.integers, len(data.links))
-    edits: list[_Edit] = []
+    edits: list[Edit] = []
     if version := _FIRST_VERSION.search(data.text):
         edits.append((*version.span(1), b"2"))
         export.notes.append(Note("output-changed", "The output declares network_v2.dtd, as v1 has no link attributes."))
@@ -184,19 +182,11 @@ def write(export: Export) -> bytes:
     return spliced(data.text, sorted(edits))
 
 
-def _edit(text: bytes, link: _Link, values: Mapping[str, object]) -> _Edit:
+def _edit(text: bytes, link: _Link, values: Mapping[str, object]) -> Edit:
     """Add the values as the link's last attributes."""
     elements = "".join(
         f'<attribute name="{name}" class="java.lang.Long">{value}</attribute>' for name, value in values.items()
     )
     if link.attributes_close is None:
-        return _as_last_child(text, link.close, "link", f"<attributes>{elements}</attributes>")
-    return _as_last_child(text, link.attributes_close, "attributes", elements)
-
-
-def _as_last_child(text: bytes, close: int, tag: str, child: str) -> _Edit:
-    if text.startswith(b"/>", close):
-        return close, close + len(b"/>"), f">{child}</{tag}>".encode()
-    offset = start_of_space(text, close)
-    indentation = text[offset:close]
-    return offset, offset, (indentation + b"\t" if indentation else b"") + child.encode()
+        return as_last_children(text, link.close, "link", [f"<attributes>{elements}</attributes>"], indent=b"\t")
+    return as_last_children(text, link.attributes_close, "attributes", [elements], indent=b"\t")

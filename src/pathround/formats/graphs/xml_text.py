@@ -2,12 +2,14 @@
 
 import re
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from xml.parsers import expat
 
 from pathround.formats.common.text import XML_TAG, Text, quoted, spliced, to_utf8
 from pathround.model.errors import InputError
 
 Span = tuple[int, int]
+Edit = tuple[int, int, bytes]
 
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
 _CHUNK_SIZE = 2**28
@@ -75,3 +77,14 @@ def start_of_space(data: bytes, offset: int) -> int:
     while data[offset - 1] in b" \t\r\n":
         offset -= 1
     return offset
+
+
+def as_last_children(data: bytes, close: int, tag: str, children: Sequence[str], indent: bytes) -> Edit:
+    """Add children to the element that ends at `close`, each one `indent` further in than its end tag."""
+    if data.startswith(b"/>", close):
+        return close, close + len(b"/>"), f">{''.join(children)}</{tag}>".encode()
+    offset = start_of_space(data, close)
+    indentation = data[offset:close]
+    if indentation:
+        indentation += indent
+    return offset, offset, b"".join(indentation + child.encode() for child in children)
