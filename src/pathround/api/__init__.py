@@ -1,8 +1,7 @@
 """The public functions: options in, one result out. They hold no algorithm.
 
-Each makes a `Question` with `question.py` and `aims.py` and a `Budget` with `limits.py`,
- hands it to a strategy or to the audit, and has `report/` make
-the result.
+Each makes a `Question` with `question.py` and `aims.py` and a `Budget` with `limits.py`, hands them to a strategy or to
+the audit, and has `report/` make the result.
 
 - `rounding.py`: `round_weights` and `scan`.
 - `checking.py`: `check`; and `diff.py`: `diff`.

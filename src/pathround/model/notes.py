@@ -1,4 +1,4 @@
-"""A note: a sentence for the user, with a code for a program. docs/json.md lists the codes, which never change."""
+"""A note: a sentence for the user, with a code for a program. docs/notes.md lists the codes, which never change."""
 
 from collections.abc import Iterable
 
