@@ -5,7 +5,7 @@ It is an output only. The audit finds the numbers, and this module names and wri
 
 import csv
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
@@ -39,6 +39,16 @@ def unique_labels(names: Sequence[object], labels: Sequence[str]) -> list[str]:
     """The labels, with a vertex's name added where several have the same."""
     uses = Counter(labels)
     return [label if uses[label] == 1 else f"{label} ({name})" for label, name in zip(labels, names, strict=True)]
+
+
+def labels_by_lines(names: Sequence[object], labels: Sequence[str], lines: Sequence[Iterable[str]]) -> list[str]:
+    """The labels as a passenger tells them apart: by the `lines` that call, and by name only where that is no help."""
+    uses = Counter(labels)
+    with_lines = []
+    for label, calling in zip(labels, lines, strict=True):
+        listing = ", ".join(dict.fromkeys(calling))
+        with_lines.append(f"{label} ({listing})" if uses[label] > 1 and listing else label)
+    return unique_labels(names, with_lines)
 
 
 def shown_names(data: Dataset) -> list[str]:

@@ -9,4 +9,4 @@
 - `moved` keeps public names importable from where an earlier release had them.
 """
 
-__version__ = "0.7.0"
+__version__ = "0.8.0"
