@@ -43,7 +43,9 @@ _read = functools.partial(Option, "Reading")
 _aim = functools.partial(Option, "Trips and earlier integers")
 _price = functools.partial(Option, "Prices")
 
-_PriceList = str | PathLike[str] | Mapping[Any, Number]
+_Price = Number | Mapping[str, Number]
+"""An amount, or one for each rider category."""
+_PriceList = str | PathLike[str] | Mapping[Any, _Price]
 _Vertices = str | PathLike[str] | Iterable[Hashable]
 ModeName = Literal["oblivious", "distance", "fare", "weak", "strong", "auto"]
 _MODES = (
@@ -177,8 +179,14 @@ class FeedOptions(_Weights, total=False):
 
     encoding: Annotated[str | None, _read("NAME", "Such as cp1250, if not detected.")]
     route_types: Annotated[Iterable[str | int] | None, _read("T1,T2,...", "GTFS routes to keep, as subway,tram or 3.")]
+    routes: Annotated[Iterable[str] | None, _read("R1,R2,...", "GTFS routes to keep, by id or short name.")]
+    agencies: Annotated[Iterable[str] | None, _read("A1,A2,...", "GTFS agencies to keep, by id or name.")]
     transfers: Annotated[bool, _read(None, "Also join GTFS stations by their transfer times.", default=False)]
     join_stops: Annotated[Number | None, _read("METRES", "Join GTFS stops of one name within this distance.")]
+    link_stops: Annotated[
+        Number | None, _read("METRES", "Link a feed's separate parts by its transfers, and by walks up to this long.")
+    ]
+    shape_measure: Annotated[str | None, _read("NAME", "What shape_dist_traveled is in: metres, km, miles or feet.")]
 
 
 class FileOptions(GraphOptions, _Files, FeedOptions):
@@ -191,7 +199,14 @@ class PriceOptions(TypedDict, total=False):
     currency: Annotated[str | None, _price("CODE", "The prices' currency, such as EUR or USD.")]
     base_fare: Annotated[Number | None, _price("P", "The price of a trip within one zone.")]
     step_fare: Annotated[Number | None, _price("Q", "What each boundary adds to it.")]
-    prices: Annotated[_PriceList | None, _price("FILE", "Or a table with the columns count and price.")]
+    prices: Annotated[_PriceList | None, _price("FILE", "Or a table of count, price and a column for each concession.")]
+    round_fares: Annotated[str | None, _price("WAY", "Round each fare up, down or to the nearest.")]
+    round_to: Annotated[Number | None, _price("P", "To a multiple of this.", default_means="one coin")]
+    min_fare: Annotated[Number | None, _price("P", "The least full fare.")]
+    max_fare: Annotated[Number | None, _price("P", "The greatest fare, before any surcharge.")]
+    surcharge: Annotated[
+        Mapping[str, _Price] | list[str] | None, _price("STATION=P", "Added to a trip from or to there. Repeatable.")
+    ]
 
 
 class Zoning(TypedDict, total=False):
@@ -203,7 +218,8 @@ class Zoning(TypedDict, total=False):
 class TariffOptions(TypedDict, total=False):
     """How fares are written into a feed."""
 
-    replace_fares: Annotated[bool, _price(None, "Replace the Fares v2 that the priced routes have.", default=False)]
+    fares_v1: Annotated[bool, _price(None, "Write Fares v1 too, which most planners read.", default=False)]
+    replace_fares: Annotated[bool, _price(None, "Replace the fares that the priced routes have.", default=False)]
     max_rules: Annotated[int, _price("N", "Refuse a tariff that needs more rules than this.", 1_000_000)]
 
 

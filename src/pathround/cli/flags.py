@@ -21,7 +21,7 @@ Json = Annotated[
 ]
 Verbose = Annotated[bool, main_option(None, "Show all figures in the summary.", default=False, flags="--verbose -v")]
 
-_PARSED_BY_TYPER = (bool, int, float, list[str])
+_PARSED_BY_TYPER = (bool, int, float)
 _, _MODE = table(Shared)["mode"]
 
 
@@ -84,6 +84,8 @@ def _flag(name: str, kind: Any, option: Option) -> inspect.Parameter:
 def _parsed_as(kind: Any) -> Any:
     """What Typer is to make of the value of an option that the library takes in these types."""
     kinds = set(get_args(kind) or [kind]) - {type(None)}
+    if list[str] in kinds:  # It is repeatable.
+        return list[str]
     if len(kinds) == 1:
         (only,) = kinds
         if only in _PARSED_BY_TYPER or (isinstance(only, type) and issubclass(only, StrEnum)):

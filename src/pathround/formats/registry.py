@@ -50,7 +50,9 @@ _NEWICK = ("directed", "undirected", "skip_missing", "encoding", "tree")
 _ARCS = (*_WEIGHT, "directed", "skip_missing", "encoding")
 _FEATURES = ("source", "target", *_WEIGHT, "directed", "undirected", "skip_missing")
 _MATRIX = ("directed", "undirected", "skip_missing", "no_edge", "encoding")
-_GTFS = ("weight", "directed", "undirected", "encoding", "route_types", "transfers", "join_stops")
+_GTFS_ROUTES = ("route_types", "routes", "agencies")
+_GTFS_CHANGES = ("transfers", "join_stops", "link_stops")
+_GTFS = ("weight", "directed", "undirected", "encoding", "shape_measure", *_GTFS_ROUTES, *_GTFS_CHANGES)
 
 _ALL_FORMATS = (
     Format("csv", "tables.delimited", (".csv",), _DELIMITED, is_table=True),

@@ -91,7 +91,7 @@ def split_savings(counts: Ints, prices: Prices) -> tuple[int, Worst]:
     than its parts can then reward a split.
     """
     price_of = np.array([prices[count] for count in range(int(counts.max()) + 1)], np.int64)
-    if prices.step or _is_subadditive(price_of):
+    if prices.is_linear or _is_subadditive(price_of):
         return 0, Worst()
 
     no_fare = 2 * int(price_of[-1]) + 1  # It is dearer than any two tickets.

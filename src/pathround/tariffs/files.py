@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pathround.formats.gtfs.published import JOIN_COLUMNS, priority_of, product_id, product_name
+from pathround.formats.gtfs.published import JOIN_COLUMNS, Recipe, TariffKey, priority_of, product_id, product_name
 from pathround.formats.gtfs.timetable import Timetable
 from pathround.model.terms import NO_ROUTE
 from pathround.report.text import as_typed
@@ -72,7 +72,9 @@ def _new_ids(tables: Tables, areas: Areas, unit: str, measure: str) -> _Ids:
     for number in itertools.count(1):
         suffix = f"_{number}" if number > 1 else ""
         area_ids = [f"zone_{area}{suffix}" for area in areas.numbers.tolist()]
-        product_ids = [product_id(count, unit, measure, suffix) for count in range(greatest_count + 1)]
+        product_ids = [
+            product_id(TariffKey(unit, measure, Recipe(), suffix), count, 0) for count in range(greatest_count + 1)
+        ]
         if taken.isdisjoint(area_ids + product_ids):
             break
     return _Ids(area_ids, product_ids)
@@ -103,7 +105,9 @@ def _products(ids: _Ids, prices: Prices) -> _Addition:
     rows = []
     for count, product in enumerate(ids.products):
         coins = prices[count]
-        rows.append((product, product_name(count, money.words(coins)), money.amount(coins), money.code))
+        rows.append(
+            (product, product_name(count, money.words(coins), has_surcharge=False), money.amount(coins), money.code)
+        )
     return _Addition("fare_products.txt", ["fare_product_id", "fare_product_name", "amount", "currency"], rows)
 
 

@@ -37,12 +37,21 @@ class Money:
 
     def read(self, value: object, what: str) -> int:
         """An amount in the smallest coin, such as cents. `what` names it in a refusal."""
+        coins = self.read_exactly(value, what)
+        if coins.denominator != 1:
+            raise InputError(self.about_decimals(value, what))
+        return int(coins)
+
+    def read_exactly(self, value: object, what: str) -> Fraction:
+        """The same for a rate, which may have parts of a coin."""
         coins: Fraction = exact(value, what) * 10**self.decimals
         if not 0 <= coins < _DEAREST:
             raise InputError(f"{what} is {value}, which is {'negative' if coins < 0 else 'too large'}")
-        if abs(coins - round(coins)) > _NOISE * coins:
-            raise InputError(f"{what} is {value}, but an amount of {self.code} has {self.decimals or 'no'} decimals")
-        return round(coins)
+        is_noise = abs(coins - round(coins)) <= _NOISE * coins
+        return Fraction(round(coins)) if is_noise else coins
+
+    def about_decimals(self, value: object, what: str) -> str:
+        return f"{what} is {value}, but an amount of {self.code} has {self.decimals or 'no'} decimals"
 
     def amount(self, coins: int) -> Decimal:
         """So many coins, with just the currency's decimals, as GTFS demands."""

@@ -1,19 +1,16 @@
 """A tariff that is issued again: the fares that were published, and the numbers that its areas keep."""
 
-import re
 from dataclasses import replace
 
 import numpy as np
 
-from pathround.formats.gtfs.published import Published
+from pathround.formats.gtfs.published import Published, zone_number
 from pathround.formats.gtfs.timetable import Timetable, published_in
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
 from pathround.model.previous import NEW, Previous, PublishedFares
 from pathround.model.terms import NO_ROUTE
 from pathround.tariffs.areas import Areas
-
-_AREA_ID = re.compile(r"zone_([0-9]{1,15})(?:_[0-9]+)?")
 
 
 def published_fares(previous: Previous, data: Timetable, most_rules: int) -> PublishedFares:
@@ -39,8 +36,11 @@ def published_fares(previous: Previous, data: Timetable, most_rules: int) -> Pub
 
 
 def _stated(tariff: Published, data: Timetable) -> PublishedFares:
-    ids = sorted({area for pair in tariff.counts for area in pair})
-    position = {area: place for place, area in enumerate(ids)}
+    # A station with a surcharge is an area by itself, but has the counts of its zone.
+    zone_of = {area: zone_number(area) or area for area in sorted({area for pair in tariff.counts for area in pair})}
+    ids = list(dict.fromkeys(zone_of.values()))
+    place_of = {zone: place for place, zone in enumerate(ids)}
+    position = {area: place_of[zone] for area, zone in zone_of.items()}
     counts = np.full((len(ids) + 1, len(ids) + 1), NO_ROUTE)  # With room for `NEW` as an index, even if there is no id.
     for (start, end), count in tariff.counts.items():
         counts[position[start], position[end]] = count
@@ -48,7 +48,7 @@ def _stated(tariff: Published, data: Timetable) -> PublishedFares:
     for stop, area in tariff.stop_areas:
         if stop in data.vertex_of:
             area_of[data.vertex_of[stop]] = position[area]
-    numbers = [0 if match is None else int(match[1]) for match in map(_AREA_ID.fullmatch, ids)]
+    numbers = [zone if isinstance(zone, int) else 0 for zone in ids]
     return PublishedFares(area_of, counts, np.array(numbers, np.int64))
 
 

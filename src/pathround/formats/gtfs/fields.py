@@ -6,12 +6,14 @@ converted only once.
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 
 import numpy as np
 
 from pathround.formats.common import columns
 from pathround.formats.common.cells import PADDING, Cells
 from pathround.formats.common.text import quoted
+from pathround.formats.gtfs.feed import Feed
 from pathround.formats.tables.nodes import finite
 from pathround.formats.tables.table import Table
 from pathround.model.arrays import Flags, Floats, Ints
@@ -35,6 +37,13 @@ def texts_in(table: Table, needed: Iterable[str], optional: Iterable[str] = ()) 
     chosen = [cells_in(table, name) for name in needed]
     chosen += [cells_in(table, name, optional=True) for name in optional]
     return zip(*(cells.tolist() for cells in chosen), strict=True)
+
+
+def optional_rows(feed: Feed, name: str, *columns: str) -> list[tuple[str, ...]]:
+    """These columns of a file that the feed need not have. One that cannot be read has no rows."""
+    with suppress(InputError), feed.table(name) as table:
+        return list(texts_in(table, [], columns))
+    return []
 
 
 def has_any(table: Table, *names: str) -> Flags:
