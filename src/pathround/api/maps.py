@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Unpack
 
 from pathround import formats
@@ -61,11 +62,14 @@ def zone_map(
     """
     require_extra()
     from pathround.maps.brief import Brief
+    from pathround.maps.content.areas import NO_AREAS, AreaNumbers
     from pathround.maps.content.rounding import judge_for_a_map
 
     given: dict[str, Any] = dict(options)
     prices = prices_of(options)
+    areas = NO_AREAS
     if isinstance(graph, Tariff):
+        areas = AreaNumbers.of_tariff(graph._areas.numbers[graph._areas.of_vertex])
         prices = prices or graph._draft.prices
         graph = graph.result
     if isinstance(graph, Result):
@@ -78,7 +82,7 @@ def zone_map(
         graph = graph.dataset
 
     data = formats.load(graph, **given)
-    brief = Brief.of(data, nodes, crs, colour_column, prices)
+    brief = replace(Brief.of(data, nodes, crs, colour_column, prices), areas=areas)
     published = published_in(data) if weights is None else None
     if published is not None:
         brief = brief.as_published()

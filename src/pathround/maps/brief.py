@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathround.audit.distances import Distances
 from pathround.formats.gtfs.timetable import Timetable
 from pathround.maps.content import rounding, size
+from pathround.maps.content.areas import NO_AREAS, AreaNumbers
 from pathround.maps.content.diagram import make_diagram
 from pathround.maps.content.expresses import find_expresses
 from pathround.maps.content.positions import NodeSource, Positions, locate
@@ -30,6 +31,7 @@ class Brief:
     positions: Positions
     routes: Routes
     prices: Prices | None
+    areas: AreaNumbers = NO_AREAS
 
     @classmethod
     def of(
@@ -41,6 +43,8 @@ class Brief:
         prices: Prices | None,
     ) -> "Brief":
         size.check_size(data)
+        if prices is not None:
+            prices = prices.at_stations(data)
         return cls(data, locate(data, nodes, crs), routes_of(data, colour_column), prices)
 
     def check_unit(self, unit: Fraction | None) -> None:
@@ -60,7 +64,8 @@ class Brief:
         if not fits(data, data.published):
             faults = audit_fares(data, data.published).failures
             raise InputError(f"{faults[0] if faults else MISFIT}; or give --afresh for new zones")
-        return replace(self, prices=self.prices or published_prices(data.published))
+        prices = self.prices or published_prices(data.published).at_stations(data)
+        return replace(self, prices=prices, areas=AreaNumbers.of_feed(data, data.published))
 
     def scene(
         self, judgement: Judgement, integers: Sequence[int], *, title: str, measure: str, true_scale: bool
@@ -79,5 +84,15 @@ class Brief:
         diagram = make_diagram(data, verified.weights, routes.on_foot, complex_of, expresses)
         if not measure and isinstance(data, Timetable):
             measure = data.short_measure
-        true_scale = true_scale or is_overview
-        return Scene(verified, self.positions, routes, diagram, self.prices, title, measure, true_scale, is_overview)
+        return Scene(
+            rounding=verified,
+            positions=self.positions,
+            routes=routes,
+            diagram=diagram,
+            prices=self.prices,
+            areas=self.areas,
+            title=title,
+            measure=measure,
+            true_scale=true_scale or is_overview,
+            is_overview=is_overview,
+        )

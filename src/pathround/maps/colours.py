@@ -19,11 +19,14 @@ TRACK = "#33475b"
 BOUNDARY = "#8e9fad"
 PAPER = "#ffffff"
 
-ZONES = ("#dfedf8", "#fcf3d6", "#c2dcf0", "#f3e0b0", "#fafaf8", "#a8c9e6", "#e7cb96", "#d3d2cf")
-"""Blue against yellow, and light against dark, are the contrasts that every common kind of colour blindness keeps."""
+ZONES = ("#c9e2f7", "#faebb9", "#abcff0", "#f0d39c", "#c9e2cd", "#93bce3", "#dfbb85", "#cfc6dc")
+"""Blue against yellow, and light against dark, are the contrasts that every common kind of colour blindness keeps.
+
+No zone is near white, here or below, as it would look like a hole in the map.
+"""
 OVERVIEW_ZONES = ("#a3c8ea", "#f8e3a0", "#b9dfc6", "#eeb198", "#dcd3f0", "#c3cf8e")
 """Strong enough for white lines to show on them. They differ in lightness too, for the colour blind."""
-BANDS = ("#f7f7f5", "#e9ebed", "#dcdfe2")
+BANDS = ("#d2d4d6", "#c1c5c9", "#b1b6bc")
 """For the narrow zones between the strands of a double boundary."""
 OVERVIEW_BOUNDARY = "#566677"
 OVERVIEW_STOP = "#77869a"

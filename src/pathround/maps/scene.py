@@ -4,6 +4,7 @@
 needed, and every module of `maps.render` reads from it.
 """
 
+from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,6 +12,7 @@ import numpy as np
 
 from pathround.formats.distance_table import unique_labels
 from pathround.maps.content import names
+from pathround.maps.content.areas import AreaNumbers
 from pathround.maps.content.diagram import Diagram
 from pathround.maps.content.landmarks import Landmarks, find_landmarks
 from pathround.maps.content.positions import Positions
@@ -24,12 +26,10 @@ from pathround.maps.plane import Frame
 from pathround.maps.strands.symbols import services
 from pathround.maps.strands.weaving import Strands, lay_strands, strand_width
 from pathround.maps.zones.colouring import colour_overview, colour_zones
+from pathround.maps.zones.numbering import areas_in_zones, zone_numbers
 from pathround.maps.zones.plan import Plan, make_overview_plan, make_plan
 from pathround.model.terms import Mode
 from pathround.tariffs.prices import Prices
-
-_PALENESS_UNDER_ROUTES = 0.3
-"""The share of white in the zones' colours on a transit map, so that the routes stand out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,7 @@ class Scene:
     routes: Routes
     diagram: Diagram
     prices: Prices | None
+    areas: AreaNumbers
     title: str
     measure: str
     """What the weights are in, such as "km". It may be empty."""
@@ -123,7 +124,17 @@ class Scene:
         """Each zone's colour."""
         if self.is_overview:
             return colour_overview(self.plan)
-        return colour_zones(self.plan, _PALENESS_UNDER_ROUTES if self.is_transit else 0)
+        return colour_zones(self.plan)
+
+    @cached_property
+    def areas_in_zones(self) -> dict[int, Counter[int]]:
+        """For each zone that has fare areas, their numbers."""
+        return areas_in_zones(self.plan.station_zone[self.diagram.node_of], self.areas.of_vertex)
+
+    @cached_property
+    def zone_numbers(self) -> dict[int, int]:
+        """The number that each zone is known by. On the map of a tariff, it is that of its fare area."""
+        return zone_numbers(self.plan, self.areas_in_zones, first_free=self.areas.greatest + 1)
 
     @cached_property
     def strands(self) -> Strands | None:

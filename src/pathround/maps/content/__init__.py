@@ -5,6 +5,7 @@ The input has vertices and edges. The map has nodes, each of one or more vertice
 - `size` has the limits, and says whether a map is drawn in detail or as an overview.
 - `positions` says where each vertex is. If the input does not, it asks `stress`, which may ask `sparse_stress`.
 - `routes` says which routes run on each edge, and in which colours.
+- `areas` has the numbers that a tariff has given to its zones.
 - `expresses` finds the edges that skip stations of another line.
 - `rounding` audits the integers, and adjusts the few that could not be drawn well.
 - `diagram` merges vertices into nodes and edges into lines.

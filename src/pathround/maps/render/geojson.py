@@ -76,7 +76,8 @@ def _zones(scene: Scene) -> Iterator[_Feature]:
     for zone, region in scene.plan.regions.items():
         shape = region.normalize().segmentize(_LONGEST_SEGMENT) if scene.positions.is_geographic else region
         shape = shapely.transform(shape, lambda points: _to_input(scene, points))
-        yield _feature(shapely.orient_polygons(shape), {"kind": "zone", "zone": zone, "fill": scene.fills[zone]})
+        properties = {"kind": "zone", "zone": zone, "number": scene.zone_numbers[zone], "fill": scene.fills[zone]}
+        yield _feature(shapely.orient_polygons(shape), properties)
 
 
 def _edges(scene: Scene, names: list[Any], points: Floats) -> Iterator[_Feature]:
@@ -113,7 +114,8 @@ def _inner_points(scene: Scene, edge: int) -> Floats:
 def _stations(scene: Scene, names: list[Any], points: Floats) -> Iterator[_Feature]:
     zones = scene.plan.station_zone[scene.diagram.node_of].tolist()
     for name, label, point, zone in zip(names, scene.positions.labels, points, zones, strict=True):
-        yield _feature(shapely.Point(point), {"kind": "station", "name": name, "label": label, "zone": zone})
+        properties = {"kind": "station", "name": name, "label": label, "zone": zone, "number": scene.zone_numbers[zone]}
+        yield _feature(shapely.Point(point), properties)
 
 
 def _feature(shape: shapely.Geometry, properties: dict[str, Any]) -> _Feature:

@@ -10,5 +10,5 @@ what lies nearer to it than to any other.
 - `boundaries` traces the curves between zones in the Voronoi diagram of those points, and smooths them.
 - `regions` makes the map's outline, and the polygons between the curves.
 - `plan` runs all of that, counts the crossings again on the finished curves, and repairs what is wrong.
-- `colouring` gives neighbouring zones different colours.
+- `colouring` gives neighbouring zones different colours, and `numbering` gives each zone its number.
 """

@@ -10,20 +10,20 @@ import networkx as nx
 import numpy as np
 import shapely
 
-from pathround.maps.colours import BANDS, OVERVIEW_ZONES, PAPER, ZONES, mixed
+from pathround.maps.colours import BANDS, OVERVIEW_ZONES, ZONES
 from pathround.maps.layout.geometry import lengths_of
 from pathround.maps.zones.plan import Plan
 
-_BLUES_FIRST = (0, 2, 4, 5, 1, 3, 6, 7)
+_BLUES_FIRST = (0, 2, 4, 7, 1, 3, 5, 6)
 """Positions in `ZONES`, in the order in which a zone of an even ring prefers them."""
-_SANDS_FIRST = (1, 3, 4, 6, 0, 2, 5, 7)
+_SANDS_FIRST = (1, 3, 4, 7, 0, 2, 6, 5)
 """The same for an odd ring."""
 _ALONG = "****1****"
 """The DE-9IM pattern of two regions whose boundaries share a line."""
 
 
-def colour_zones(plan: Plan, paleness: float) -> dict[int, str]:
-    """Blues and sands alternate outwards from the middle, like fare rings. `paleness` is their share of white."""
+def colour_zones(plan: Plan) -> dict[int, str]:
+    """Blues and sands alternate outwards from the middle, like fare rings."""
     touching = _touching(plan)
     ring = _rings(plan)
     choices: dict[int, int] = {}
@@ -31,8 +31,7 @@ def colour_zones(plan: Plan, paleness: float) -> dict[int, str]:
         taken = [choices[neighbour] for neighbour in touching[zone] if neighbour in choices]
         preferred = _SANDS_FIRST if ring[zone] % 2 else _BLUES_FIRST
         choices[zone] = min(preferred, key=taken.count)
-    shades = [mixed(colour, PAPER, paleness) for colour in ZONES]
-    return {zone: shades[choice] for zone, choice in choices.items()}
+    return {zone: ZONES[choice] for zone, choice in choices.items()}
 
 
 def colour_overview(plan: Plan) -> dict[int, str]:
