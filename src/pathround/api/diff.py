@@ -80,6 +80,7 @@ def _side(value: _Rounding, options: FileOptions, role: str) -> tuple[Issued, Pr
         if isinstance(value, Timetable) and value.published is not None:
             prices = published_prices(value.published)
             value, _, failures, _ = audit_fares(value, value.published)
+            prices = prices.at_stations(value)
             if failures:
                 raise InputError(f"its fares have faults, which check lists; the first is that {failures[0]}")
         issued = issued_of(value)

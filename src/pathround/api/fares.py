@@ -29,10 +29,11 @@ from pathround.tariffs.reissue import published_fares
 def fares(feed: FilePath | Dataset, **options: Unpack[FareOptions]) -> Tariff:
     """Round a GTFS feed, and price every trip by its distance on the integers.
 
-    `feed` is a zip or a folder, whose stops are joined within 200 m unless `join_stops` says otherwise; or what `read`
-    returned for one. Give `currency`, and either `prices` or both `base_fare` and `step_fare`. `prices` may also be
-    a mapping from count to price. Without `mode`, every route is kept where that costs little. Otherwise the mode is
-    distance, or fare where that charges clearly closer.
+    `feed` is a zip or a folder, for which `join_stops` and `link_stops` are 200 m by default; or what `read` returned
+    for one. Give `currency`, and either `prices` or both `base_fare` and `step_fare`. `prices` may also be a mapping
+    from a count or a band to a price, and `surcharge` one from a station to an amount. In both, a value may be a
+    mapping such as `{"price": 2, "child": 1}`. Without `mode`, every route is kept where that costs little. Otherwise
+    the mode is distance, or fare where that charges clearly closer.
 
     With `previous`, which may be an earlier tariff or its feed, the fewest fares change, and areas keep their ids.
 
@@ -57,7 +58,9 @@ def prepare(feed: FilePath | Dataset, options: Mapping[str, Any]) -> tuple[Draft
     given = complete(TariffOptions, options)
     max_rules = natural(given["max_rules"], "the limit on rules", 1)
     with registry.naming((data.path or "the feed") if isinstance(feed, Dataset) else feed):
-        draft = Draft(data, prices, replace_fares=given["replace_fares"], max_rules=max_rules)
+        draft = Draft(
+            data, prices, replace_fares=given["replace_fares"], fares_v1=given["fares_v1"], max_rules=max_rules
+        )
     question = ask(data, options, may_choose_unit=True)
     draft.check_size(question)
     if question.previous is not None:
@@ -73,8 +76,9 @@ def _timetable(feed: FilePath | Dataset, options: Mapping[str, Any]) -> Timetabl
     if isinstance(feed, str | os.PathLike):
         _refuse_other_formats(feed)
         reading["format"] = "gtfs"
-        if reading["join_stops"] is None:
-            reading["join_stops"] = NEAR
+        for name in ("join_stops", "link_stops"):
+            if reading[name] is None:
+                reading[name] = NEAR
         feed = formats.read(feed, **reading)
     elif given := [name for name, default in complete(FileOptions, {}).items() if reading[name] != default]:
         raise OptionError(f"the feed has been read already, so {given[0]} cannot apply; give that to read")

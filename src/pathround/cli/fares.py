@@ -1,5 +1,6 @@
 """`pathround fares`: the steps of `fares`, with warnings and the checks of its outputs before the search."""
 
+import os
 import shlex
 from collections.abc import Mapping
 from typing import Annotated, Any
@@ -28,15 +29,17 @@ def command(
         str | None, main_option("OUT.zip", "Save the feed with its new fares here.", flags="--output -o")
     ],
     table: Annotated[str | None, main_option("FILE", "Save the count between every two stations: .csv or .tsv.")],
+    unpriced: Annotated[str | None, main_option("FILE", "Save the trips that have no fare, and why: .csv or .tsv.")],
     options: _Options,
     verbose: Verbose,
     as_json: Json,
     context: typer.Context,
 ) -> None:
-    """Write distance fares into a transit feed, as GTFS Fares v2.
+    """Write distance fares into a transit feed, as GTFS Fares v2 and on request v1.
 
     The feed is rounded as by map, and a trip is priced by its distance on the integers. Stops of one name within 200 m
-    are one station, unless --join-stops says otherwise. "pathround map OUT.zip" then draws these very zones.
+    are one station, unless --join-stops says otherwise. "pathround map OUT.zip" then draws these very zones, and
+    "pathround prices OUT.zip" prints their price table.
     """
     if output is None:
         raise OptionError("say where the feed goes, such as -o tariff.zip")
@@ -49,10 +52,9 @@ def command(
     from pathround.cli.progress import Display
     from pathround.formats import distance_table
     from pathround.report.making import result_of
-    from pathround.report.text import line
     from pathround.tariffs.api import Tariff
 
-    _spare_inputs(path, options, output, table)
+    _check_files(path, options, output, table, unpriced)
     display = Display()
     mode = options["mode"] if is_given(context, "mode") else Choice.TARIFF
     draft, question = prepare(path, {**options, "mode": mode, "progress": display.update})
@@ -61,7 +63,6 @@ def command(
         terminal.warn(warning)
     draft.check_output(output)
     if table is not None:
-        distance_table.delimiter_of(table)
         distance_table.check_size(data)
     display.checkpoint = Checkpoint(data, output, options, as_table=True)
     with display:
@@ -76,27 +77,46 @@ def command(
                 tariff.save(output)
                 if table is not None:
                     tariff.save_table(table)
+                if unpriced is not None:
+                    tariff.save_unpriced(unpriced)
         display.checkpoint.remove()
         if as_json:
-            nothing = dict.fromkeys(("fares", "output", "table"))
-            written = nothing if tariff is None else {"fares": tariff.to_dict(), "output": output, "table": table}
+            files = {"output": output, "table": table, "unpriced": unpriced}
+            written = dict.fromkeys(("fares", *files)) if tariff is None else {"fares": tariff.to_dict(), **files}
             terminal.print_json(terminal.with_notes(result.to_dict(), notes) | summary.read_dict(path, data) | written)
         else:
             about_fares = [] if tariff is None else tariff._lines(draft.doubts)
             lines = [*summary.lines(result, data, verbose=verbose), *about_fares, summary.read_line(path, data, result)]
-            lines += summary.output_lines(output, table, found=tariff is not None)
+            lines += summary.output_lines(", ".join(filter(None, (output, unpriced))), table, found=tariff is not None)
             if tariff is not None:
-                lines.append(line("Check", _check_command(output, result.mode, options)))
-                lines.append(line("Map", _map_command(output, options)))
+                lines += _next_steps(output, result.mode, options)
             terminal.say(lines)
     raise typer.Exit(exit_code(result))
 
 
-def _spare_inputs(path: str, options: Mapping[str, Any], output: str, table: str | None) -> None:
+def _check_files(path: str, options: Mapping[str, Any], output: str, table: str | None, unpriced: str | None) -> None:
     from pathround.formats.common.sources import spare_inputs
+    from pathround.formats.distance_table import delimiter_of
 
-    spare_inputs([output, table], [path, str(options["prices"] or "")])
-    terminal.spare_side_inputs(options, output, table)
+    spare_inputs([output, table, unpriced], [path, str(options["prices"] or "")])
+    terminal.spare_side_inputs(options, output, table, unpriced)
+    if table is not None and table.lower().endswith((".xlsx", ".pdf")):
+        command = shlex.join(["pathround", "prices", output, "-o", table])
+        raise OptionError(f"--table has the counts, as .csv or .tsv; for a table of prices, run this next: {command}")
+    for file in filter(None, (table, unpriced)):
+        delimiter_of(file)
+    if table is not None and unpriced is not None and os.path.realpath(table) == os.path.realpath(unpriced):
+        raise OptionError(f"--table and --unpriced both name {table}; give each a file of its own")
+
+
+def _next_steps(output: str, mode: Mode, options: Mapping[str, Any]) -> list[str]:
+    from pathround.report.text import line
+
+    return [
+        line("Check", _check_command(output, mode, options)),
+        line("Map", _map_command(output, options)),
+        line("Prices", _prices_command(output, options)),
+    ]
 
 
 def _check_command(output: str, mode: Mode, options: Mapping[str, Any]) -> str:
@@ -114,5 +134,10 @@ def _map_command(output: str, options: Mapping[str, Any]) -> str:
     """The written feed tells its unit and measure, but not how it was read."""
     words = ["pathround", "map", output]
     words += [flag_of(name) for name in ("transfers", "directed") if options[name]]
-    words += _flags_with_values(options, "route_types", *_CHECKED_WITH)
+    words += _flags_with_values(options, "route_types", "agencies", "routes", *_CHECKED_WITH)
     return f"To draw these zones with their fares: {shlex.join(words)} -o map.html"
+
+
+def _prices_command(output: str, options: Mapping[str, Any]) -> str:
+    words = ["pathround", "prices", output, *_flags_with_values(options, "join_stops", "encoding")]
+    return f"To print the fare between every two stations: {shlex.join(words)} -o prices.xlsx -o prices.pdf"

@@ -28,10 +28,12 @@ from pathround.tariffs.areas import Areas
 from pathround.tariffs.charges import Charges, Worst, charges, split_savings
 from pathround.tariffs.draft import Draft
 from pathround.tariffs.files import feed_files
+from pathround.tariffs.prices import Prices
 from pathround.tariffs.reissue import with_kept_numbers
-from pathround.tariffs.trips import FareChanges, Revenue, fare_changes, revenue
-
-_TRIP_DIGITS = 4
+from pathround.tariffs.stations import station_names
+from pathround.tariffs.today import AgainstToday
+from pathround.tariffs.trips import TRIP_DIGITS, FareChanges, Revenue, fare_changes, revenue
+from pathround.tariffs.unpriced import Unpriced, about_other_routes
 
 
 class Tariff:
@@ -45,13 +47,14 @@ class Tariff:
         """The rounding that the fares rest on."""
         self._draft = draft
         self._weights = np.array(result.weights, np.int64)
-        self._names = shown_names(data)
+        self._names = station_names(data)
         self._areas = Areas.of(data, self._weights, draft.most_rules)
         draft.prices.check_count(self._greatest)
         self._changes: FareChanges | None = None
         if question.previous is not None and question.previous.fares is not None:
             self._areas = with_kept_numbers(self._areas, question.previous.fares)
             self._changes = fare_changes(question, self._areas, question.previous.fares, draft.prices)
+        self._catalogue = draft.catalogue(self._areas, result.unit)
 
         network = replace(Network.of(data, result.unit, result.snapped_to), between=question.between)
         true = Distances(network)
@@ -60,9 +63,11 @@ class Tariff:
         self._revenue: Revenue | None = None
         if question.has_demand:
             self._revenue = revenue(question, self._areas, true, roundings[1], draft.prices)
-        self._splits, saving = split_savings(self._areas.counts, draft.prices)
-        first_stations = tuple(int((self._areas.of_vertex == area).argmax()) for area in saving.trip)
-        self._saving = saving._replace(trip=first_stations)
+        self._splits, self._saving = split_savings(self._catalogue.counts, self._catalogue.first_vertices, draft.prices)
+        self._unpriced = Unpriced(data, self._areas, self._names)
+        self._today = None
+        if draft.sold_today is not None:
+            self._today = AgainstToday(draft.sold_today, data, question, self._areas, draft.prices)
 
     @property
     def overcharge(self) -> Fraction:
@@ -95,37 +100,55 @@ class Tariff:
         return None if self._changes is None else self._changes.changed_trips
 
     @property
-    def notes(self) -> list[str]:
-        """What was guessed or replaced, and what planners will not price as one ticket."""
-        return [*self._draft.doubts, *self._draft.notes, *self._draft.prices.about_the_end(self._greatest)]
+    def unpriced_pairs(self) -> int:
+        """The number of ordered pairs of stations that have no fare."""
+        return self._unpriced.pairs
 
-    def price(self, start: Hashable, end: Hashable) -> Decimal | None:
-        """The fare between two stops or stations, by `stop_id`. None if no route joins them."""
-        count = int(self._areas.counts[self._area_of(start), self._area_of(end)])
-        if count == NO_ROUTE:
-            return None
-        prices = self._draft.prices
-        return prices.money.amount(prices[count])
+    @property
+    def notes(self) -> list[str]:
+        """What was guessed or replaced, what has no fare, and what planners will not price as one ticket."""
+        draft = self._draft
+        left_out = [*self._unpriced.notes(), *about_other_routes(draft)]
+        return [*draft.doubts, *left_out, *draft.notes, *draft.prices.about_the_end(self._greatest)]
+
+    def price(self, start: Hashable, end: Hashable, category: str | None = None) -> Decimal | None:
+        """The fare between two stops or stations, by `stop_id`, with any surcharge. None if no route joins them.
+
+        It is the full fare, unless `category` names another column of the price list.
+        """
+        rider = self._draft.prices.of_category(category)
+        starts, ends = (np.array([self._vertex_of(stop)]) for stop in (start, end))
+        coins = int(rider.fares(self._areas.between(starts, ends), starts, ends)[0])
+        return None if coins == NO_ROUTE else rider.money.amount(coins)
 
     def save(self, path: FilePath) -> None:
         """Write the feed with these fares as a zip, all at once or not at all."""
         self._draft.check_output(path)
-        files = feed_files(self._draft, self._areas, self.result.unit)
+        files = feed_files(self._draft, self._catalogue)
         with atomic_path(path) as temporary:
             temporary.write_bytes(zipped(files))
 
     def save_table(self, path: FilePath) -> None:
         """Write the count between every two stations, as .csv or .tsv."""
         spare_inputs([path], self._draft.inputs)
-        write_table(path, self._names, Distances.on_integers(self._draft.data, self._weights).of)
+        write_table(path, shown_names(self._draft.data), Distances.on_integers(self._draft.data, self._weights).of)
+
+    def save_unpriced(self, path: FilePath) -> None:
+        """Write each pair of stations that has no fare, with the reason, as .csv or .tsv."""
+        spare_inputs([path], self._draft.inputs)
+        self._unpriced.save(path)
 
     def to_dict(self) -> dict[str, Any]:
         """What `fares --json` prints under `fares`."""
         nearest_revenue = None if self._revenue is None else self._amount(self._revenue.nearest)
         return {
             "currency": self._draft.prices.money.code,
-            "areas": len(self._areas.counts),
-            "rules": self._rules,
+            "areas": len(self._catalogue.area_ids),
+            "rules": self._catalogue.rules,
+            "v1_rules": self._v1_rules,
+            "categories": [rider.category for rider in self._draft.prices.riders if rider.category],
+            "unpriced_pairs": self.unpriced_pairs,
+            "today": None if self._today is None else self._today.to_dict(),
             **self._charges_dict(self._charges),
             **both("revenue", self.revenue),
             **both("true_revenue", self.true_revenue),
@@ -141,7 +164,7 @@ class Tariff:
         return "\n".join(self._lines())
 
     def __repr__(self) -> str:
-        return f"<tariff of {counted(len(self._areas.counts), 'area')} in {self._draft.prices.money.code}>"
+        return f"<tariff of {counted(len(self._catalogue.area_ids), 'area')} in {self._draft.prices.money.code}>"
 
     @property
     def _greatest(self) -> int:
@@ -149,14 +172,15 @@ class Tariff:
         return int(self._areas.counts.max())
 
     @property
-    def _rules(self) -> int:
-        return self._areas.rules * len(self._draft.networks.matched)
+    def _v1_rules(self) -> int | None:
+        fares_v1 = self._draft.fares_v1
+        return None if fares_v1 is None else fares_v1.rules(self._catalogue)
 
-    def _area_of(self, stop: Hashable) -> int:
+    def _vertex_of(self, stop: Hashable) -> int:
         vertex = self._draft.data.vertex_of.get(str(stop))
         if vertex is None:
             raise InputError(f"{quoted(stop)} is not the stop_id of a stop that these routes serve")
-        return int(self._areas.of_vertex[vertex])
+        return vertex
 
     def _in_money(self, worst: Worst) -> Fraction:
         return self._amount(worst.coins)
@@ -173,9 +197,7 @@ class Tariff:
 
     def _lines(self, said: Collection[str] = ()) -> list[str]:
         """The tariff in plain words. Notes that have been `said` already are left out."""
-        prices = self._draft.prices
-        in_words = prices.money.words
-        size = f"{counted(len(self._areas.counts), 'area')} and {counted(self._rules, 'rule')}"
+        in_words = self._draft.prices.money.words
         ours = (
             "Against the same tariff on true distances, no trip is overcharged by more than "
             f"{self._with_trip(self._charges.over)} or undercharged by more than "
@@ -186,13 +208,36 @@ class Tariff:
             f"by up to {in_words(self._nearest_charges.under.coins)}."
         )
         return [
-            line("Fares", f"{size}; a trip costs from {in_words(prices[0])} to {in_words(prices[self._greatest])}."),
+            *paragraph("Fares", self._about_the_fares()),
             *paragraph("Charges", [ours, nearest]),
             *self._revenue_lines(),
+            *([] if self._today is None else self._today.lines(self._names)),
             *self._change_lines(),
             line("Splitting", self._about_splitting()),
             *(line("Note", note) for note in self.notes if note not in said),
         ]
+
+    def _about_the_fares(self) -> list[str]:
+        prices = self._draft.prices
+        in_words = prices.money.words
+
+        def span(rider: Prices) -> str:
+            return f"from {in_words(rider[0])} to {in_words(rider[self._greatest])}"
+
+        size = f"{counted(len(self._catalogue.area_ids), 'area')} and {counted(self._catalogue.rules, 'rule')}"
+        texts = [f"{size}; a trip costs {span(prices)}."]
+        if not self.unpriced_pairs:
+            texts[0] += " Every pair of stations has a fare."
+        if prices.concessions:
+            texts.append(
+                f"Concessions: {'; '.join(f'{rider.category} {span(rider)}' for rider in prices.concessions)}."
+            )
+        if prices.surcharges:
+            places = (f"{in_words(coins)} at {self._names[vertex]}" for vertex, coins in prices.surcharges.items())
+            texts.append(f"Surcharges on top: {'; '.join(places)}.")
+        if self._v1_rules is not None:
+            texts.append(f"Fares v1 has the full fare too, in {counted(self._v1_rules, 'rule')}.")
+        return texts
 
     def _revenue_lines(self) -> list[str]:
         if self._revenue is None:
@@ -206,7 +251,7 @@ class Tariff:
             return f"{in_words(coins)} ({percent(coins / true - 1)})" if true else in_words(coins)
 
         text = (
-            f"The same tariff on true distances takes {in_words(true)} from {show(trips, _TRIP_DIGITS)} trips. This "
+            f"The same tariff on true distances takes {in_words(true)} from {show(trips, TRIP_DIGITS)} trips. This "
             f"one takes {beside_true(ours)}, and nearest rounding would take {beside_true(nearest)}."
         )
         return [line("Revenue", text)]
@@ -217,7 +262,7 @@ class Tariff:
         pairs, changed_pairs, trips, changed_trips = self._changes
         text = f"Of {counted(pairs, 'published fare')}, the counts move {changed_pairs:,} to another price."
         if trips is not None and changed_trips is not None:
-            text += f" That concerns {show(changed_trips, _TRIP_DIGITS)} of their {show(trips, _TRIP_DIGITS)} trips."
+            text += f" That concerns {show(changed_trips, TRIP_DIGITS)} of their {show(trips, TRIP_DIGITS)} trips."
         return [line("Reissue", text)]
 
     def _with_trip(self, worst: Worst) -> str:

@@ -15,7 +15,7 @@ from pathround.model.errors import LimitError
 from pathround.model.network import Network, component_labels
 from pathround.model.terms import NO_ROUTE
 
-_ADVICE = "choose a coarser --unit or fewer --route-types, or raise --max-rules"
+_ADVICE = "choose a coarser --unit or fewer routes, or raise --max-rules"
 """What to do about too many rules."""
 _DOUBT = 2
 """The estimate of the rules can be up to about so many times too high, so only beyond that is a unit refused."""
@@ -50,28 +50,31 @@ class Areas:
             rules += int((row != NO_ROUTE).sum())
             if rules <= most_rules:  # Past the limit, the rules are only counted for the message.
                 rows.append(row)
-        if rules > most_rules:
-            raise LimitError(f"the tariff needs {rules:,} rules, and may have {most_rules:,}; {_ADVICE}")
+        check_written_rules(rules, most_rules)
         return cls(area_of_part[part_of], np.array(rows), np.arange(len(rows)) + 1)
 
     def between(self, origins: Ints, destinations: Ints) -> Ints:
         """The count of each of these trips, or `NO_ROUTE`."""
         return self.counts[self.of_vertex[origins], self.of_vertex[destinations]]
 
-    @property
-    def rules(self) -> int:
-        """The number of pairs of areas that a route joins."""
-        return int((self.counts != NO_ROUTE).sum())
+
+def check_written_rules(rules: int, most_rules: int) -> None:
+    if rules > most_rules:
+        raise LimitError(f"the tariff needs {rules:,} rules, and may have {most_rules:,}; {_ADVICE}")
 
 
-def check_rules(network: Network, most_rules: int, *, never_free: bool) -> None:
-    """Refuse, before the search, a unit at which there would be too many rules. `never_free` says that no edge is 0."""
+def check_rules(network: Network, most_rules: int, copies: int, *, never_free: bool) -> None:
+    """Refuse, before the search, a unit at which there would be too many rules.
+
+    Each pair of areas takes so many `copies` of its rule. `never_free` says that no edge is 0.
+    """
     areas = _estimate_areas(network, never_free=never_free)
-    rules = int((areas**2).sum())
+    rules = copies * int((areas**2).sum())
+    each = "one for each pair" if copies == 1 else f"{copies:,} for each pair in Fares v1"
     if rules > most_rules * (1 if never_free else _DOUBT):
         raise LimitError(
-            f"at this unit the tariff would have about {int(areas.sum()):,} areas and need about {rules:,} rules, one "
-            f"for each pair; it may have {most_rules:,}. {_ADVICE.capitalize()}"
+            f"at this unit the tariff would have about {int(areas.sum()):,} areas and need about {rules:,} rules, "
+            f"{each}; it may have {most_rules:,}. {_ADVICE.capitalize()}"
         )
 
 

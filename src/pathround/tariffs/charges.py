@@ -84,18 +84,19 @@ def charges(true: Distances, roundings: Sequence[Distances], prices: Prices) -> 
     return [known.charges(true.network, prices) for known in extremes]
 
 
-def split_savings(counts: Ints, prices: Prices) -> tuple[int, Worst]:
+def split_savings(counts: Ints, stations: Ints, prices: Prices) -> tuple[int, Worst]:
     """How many trips between areas are cheaper on two tickets, and the best saving with its start, halt and end.
 
     Counts are distances, so two legs never count less than the trip. Only a list on which a sum of counts costs more
-    than its parts can then reward a split.
+    than its parts can then reward a split. `stations` has a vertex for each area, by which the trip is named.
     """
     price_of = np.array([prices[count] for count in range(int(counts.max()) + 1)], np.int64)
     if prices.is_linear or _is_subadditive(price_of):
         return 0, Worst()
 
-    no_fare = 2 * int(price_of[-1]) + 1  # It is dearer than any two tickets.
-    fares = np.where(counts == NO_ROUTE, no_fare, price_of[counts])
+    fares = prices.fares(counts, stations[:, None], stations)
+    no_fare = 2 * int(fares.max()) + 1  # It is dearer than any two tickets.
+    fares[fares == NO_ROUTE] = no_fare
     cheaper_trips = 0
     best = Worst()
     for start, one_ticket in enumerate(fares):
@@ -105,7 +106,7 @@ def split_savings(counts: Ints, prices: Prices) -> tuple[int, Worst]:
         end = int(savings.argmax())
         if savings[end] > best.coins:
             halt = int(two_tickets[:, end].argmin())
-            best = Worst(Fraction(int(savings[end])), (start, halt, end))
+            best = Worst(Fraction(int(savings[end])), tuple(stations[[start, halt, end]].tolist()))
     return cheaper_trips, best
 
 

@@ -4,6 +4,7 @@ Vertices are matched by name, and a trip is compared if both networks have both 
 """
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -33,6 +34,56 @@ class Pairs(NamedTuple):
         return Pairs(*(column[wanted] for column in self))
 
 
+@dataclass(frozen=True)
+class Move:
+    """One link or trip, between vertices of the new network. For a fare, the two numbers are in the smallest coin."""
+
+    start: int
+    end: int
+    old: int
+    new: int
+
+
+class Tally:
+    """Counts what rises and falls, and keeps the largest of each."""
+
+    def __init__(self) -> None:
+        self.compared = 0
+        self.rises = 0
+        self.falls = 0
+        self.risen_by = 0
+        self.fallen_by = 0
+        """These two add up the rises and the falls."""
+        self.gained = 0
+        self.lost = 0
+        """These two count what only the new network has, and what only the old."""
+        self.largest_rise: Move | None = None
+        self.largest_fall: Move | None = None
+
+    def add(self, pairs: Pairs) -> None:
+        self.gained += int(np.count_nonzero(pairs.old == NO_ROUTE))
+        self.lost += int(np.count_nonzero(pairs.new == NO_ROUTE))
+        has_both = (pairs.old != NO_ROUTE) & (pairs.new != NO_ROUTE)
+        self.compared += int(np.count_nonzero(has_both))
+        changes = np.where(has_both, pairs.new - pairs.old, 0)
+        self.rises += int(np.count_nonzero(changes > 0))
+        self.falls += int(np.count_nonzero(changes < 0))
+        self.risen_by += int(changes[changes > 0].sum())
+        self.fallen_by -= int(changes[changes < 0].sum())
+        self.largest_rise = _larger(self.largest_rise, pairs, changes)
+        self.largest_fall = _larger(self.largest_fall, pairs, -changes)
+
+    @property
+    def changed(self) -> int:
+        return self.rises + self.falls
+
+
+def _larger(known: Move | None, pairs: Pairs, sizes: Ints) -> Move | None:
+    if sizes.max(initial=0) <= (0 if known is None else abs(known.new - known.old)):
+        return known
+    return Move(*(int(column[sizes.argmax()]) for column in pairs))
+
+
 class Comparison:
     """The trips are worked out whenever they are asked for, as there may be too many to keep."""
 
@@ -44,7 +95,8 @@ class Comparison:
         vertex_then = np.full(len(new.data.names), NOWHERE)
         stays = self.matching.vertex_now != NOWHERE
         vertex_then[self.matching.vertex_now[stays]] = np.flatnonzero(stays)
-        self._vertex_then = vertex_then
+        self.vertex_then = vertex_then
+        """For each vertex of the new network, the same in the old one."""
         self.common = np.flatnonzero(vertex_then != NOWHERE)
         """The vertices of the new network that the old one has too."""
         self.origins = self.common if len(self.common) <= MOST_VERTICES else some_of(self.common, _SAMPLED_ORIGINS)
@@ -67,7 +119,7 @@ class Comparison:
         size = max(_PAIRS_AT_ONCE // max(len(self.old.data.names), len(self.new.data.names)), 1)
         for first in range(0, len(self.origins), size):
             sources = self.origins[first : first + size]
-            before = old.table(self._vertex_then[sources])[:, self._vertex_then[self.common]]
+            before = old.table(self.vertex_then[sources])[:, self.vertex_then[self.common]]
             after = new.table(sources)[:, self.common]
             has_both_ways = self.is_directed or self.is_sampled
             is_pair = sources[:, None] != self.common if has_both_ways else sources[:, None] < self.common

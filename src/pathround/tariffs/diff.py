@@ -2,7 +2,6 @@
 
 import csv
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -13,7 +12,6 @@ from pathround.formats.common.formulas import Guard
 from pathround.formats.common.sources import spare_inputs
 from pathround.formats.common.writing import atomic_path
 from pathround.formats.distance_table import delimiter_of, shown_names
-from pathround.model.arrays import Ints
 from pathround.model.errors import caution
 from pathround.model.notes import Note
 from pathround.model.numbers import about, counted
@@ -21,53 +19,8 @@ from pathround.model.terms import NO_ROUTE
 from pathround.report.objects import json_name, notes_dict, number
 from pathround.report.text import line, paragraph
 from pathround.runtime import __version__
-from pathround.tariffs.comparing import Comparison, Pairs
+from pathround.tariffs.comparing import Comparison, Move, Pairs, Tally
 from pathround.tariffs.prices import Prices
-
-
-@dataclass(frozen=True)
-class _Move:
-    """One link or trip, between vertices of the new network. For a fare, the two numbers are in the smallest coin."""
-
-    start: int
-    end: int
-    old: int
-    new: int
-
-
-class _Tally:
-    """Counts what rises and falls, and keeps the largest of each."""
-
-    def __init__(self) -> None:
-        self.compared = 0
-        self.rises = 0
-        self.falls = 0
-        self.gained = 0
-        self.lost = 0
-        """These two count what only the new network has, and what only the old."""
-        self.largest_rise: _Move | None = None
-        self.largest_fall: _Move | None = None
-
-    def add(self, pairs: Pairs) -> None:
-        self.gained += int(np.count_nonzero(pairs.old == NO_ROUTE))
-        self.lost += int(np.count_nonzero(pairs.new == NO_ROUTE))
-        has_both = (pairs.old != NO_ROUTE) & (pairs.new != NO_ROUTE)
-        self.compared += int(np.count_nonzero(has_both))
-        changes = np.where(has_both, pairs.new - pairs.old, 0)
-        self.rises += int(np.count_nonzero(changes > 0))
-        self.falls += int(np.count_nonzero(changes < 0))
-        self.largest_rise = _larger(self.largest_rise, pairs, changes)
-        self.largest_fall = _larger(self.largest_fall, pairs, -changes)
-
-    @property
-    def changed(self) -> int:
-        return self.rises + self.falls
-
-
-def _larger(known: _Move | None, pairs: Pairs, sizes: Ints) -> _Move | None:
-    if sizes.max(initial=0) <= (0 if known is None else abs(known.new - known.old)):
-        return known
-    return _Move(*(int(column[sizes.argmax()]) for column in pairs))
 
 
 class Diff:
@@ -79,10 +32,10 @@ class Diff:
         self._comparison = comparison
         self._prices = prices
         self._names = shown_names(comparison.new.data)
-        self._links = _Tally()
+        self._links = Tally()
         self._links.add(comparison.links())
-        self._trips = _Tally()
-        self._fares = _Tally()
+        self._trips = Tally()
+        self._fares = Tally()
         for trips in comparison.trips():
             self._trips.add(trips)
             if prices is not None:
@@ -175,12 +128,12 @@ class Diff:
 
     def _priced(self, trips: Pairs) -> Pairs:
         assert self._prices is not None
-
-        def coins(counts: Ints, prices: Prices) -> Ints:
-            distinct, places = np.unique(counts, return_inverse=True)
-            return np.array([NO_ROUTE if count == NO_ROUTE else prices[count] for count in distinct.tolist()])[places]
-
-        return trips._replace(old=coins(trips.old, self._prices[0]), new=coins(trips.new, self._prices[1]))
+        old_prices, new_prices = self._prices
+        vertex_then = self._comparison.vertex_then
+        return trips._replace(
+            old=old_prices.fares(trips.old, vertex_then[trips.starts], vertex_then[trips.ends]),
+            new=new_prices.fares(trips.new, trips.starts, trips.ends),
+        )
 
     def _scaled(self, count: int) -> int:
         """A count of trips, for all origins."""
@@ -190,7 +143,7 @@ class Diff:
         orders = 1 if comparison.is_directed else 2
         return count * len(comparison.common) // (orders * len(comparison.origins))
 
-    def _tally_dict(self, tally: _Tally) -> dict[str, Any]:
+    def _tally_dict(self, tally: Tally) -> dict[str, Any]:
         scaled = int if tally is self._links else self._scaled
         return {
             "compared": scaled(tally.compared),
@@ -200,7 +153,7 @@ class Diff:
             "largest_fall": self._move_dict(tally, tally.largest_fall),
         }
 
-    def _move_dict(self, tally: _Tally, move: _Move | None) -> dict[str, Any] | None:
+    def _move_dict(self, tally: Tally, move: Move | None) -> dict[str, Any] | None:
         if move is None:
             return None
         names = self._comparison.new.data.names
@@ -222,7 +175,7 @@ class Diff:
             lines += self._about("Fares", self._fares, "")
         return lines + notes
 
-    def _about(self, label: str, tally: _Tally, more: str) -> list[str]:
+    def _about(self, label: str, tally: Tally, more: str) -> list[str]:
         counts = (tally.compared, tally.rises, tally.falls)
         is_sampled = self._comparison.is_sampled and tally is not self._links
         compared, rises, falls = (

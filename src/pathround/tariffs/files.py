@@ -7,18 +7,14 @@ make one ticket of a journey with changes. `formats/gtfs/published.py` reads all
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
 
-from pathround.formats.gtfs.published import JOIN_COLUMNS, Recipe, TariffKey, priority_of, product_id, product_name
+from pathround.formats.gtfs.published import CATEGORY_COLUMNS, JOIN_COLUMNS, priority_of, product_name
 from pathround.formats.gtfs.timetable import Timetable
-from pathround.model.terms import NO_ROUTE
-from pathround.report.text import as_typed
-from pathround.tariffs.areas import Areas
+from pathround.tariffs.catalogue import Catalogue
 from pathround.tariffs.draft import Draft
-from pathround.tariffs.prices import Prices
 from pathround.tariffs.tables import Tables
 from pathround.transit.complexes import complexes
 
@@ -31,64 +27,46 @@ class _Addition(NamedTuple):
     rows: Iterable[Sequence[object]]
 
 
-class _Ids(NamedTuple):
-    """The ids of what the tariff adds."""
-
-    areas: list[str]
-    products: list[str]
-    """By count."""
-
-
-def feed_files(draft: Draft, areas: Areas, unit: Fraction) -> dict[str, bytes]:
+def feed_files(draft: Draft, catalogue: Catalogue) -> dict[str, bytes]:
     """All files of the feed, with the tariff added to what remains of its own fares."""
     data = draft.data
     tables = draft.tables
-    networks = draft.networks
-    ids = _new_ids(tables, areas, as_typed(unit), data.short_measure)
+    network = draft.network.id
     stops = [stop for stop in data.stops.boarded if stop in data.vertex_of]
-    members = [(ids.areas[areas.of_vertex[data.vertex_of[stop]]], stop) for stop in stops]
+    members = [(catalogue.area_ids[catalogue.of_vertex[data.vertex_of[stop]]], stop) for stop in stops]
 
     additions = [
-        _Addition("areas.txt", ["area_id", "area_name"], zip(ids.areas, _area_names(data, areas), strict=True)),
+        _Addition("areas.txt", ["area_id", "area_name"], _named_areas(data, catalogue)),
         _Addition("stop_areas.txt", ["area_id", "stop_id"], _inherited_areas(data, tables, stops) + members),
-        _products(ids, draft.prices),
-        _leg_rules(tables, areas, ids, networks.matched),
+        _products(draft, catalogue),
+        _leg_rules(draft, catalogue),
+        _join_rules(data, stops, network),
     ]
-    if networks.ids:
-        additions.append(_join_rules(data, tables, stops, networks.ids))
-    if networks.needs_listing:
-        network = networks.ids[0]
+    if new := draft.categories.new:
+        rows = [(category.id, category.name, int(category.is_default)) for category in new]
+        additions.append(_Addition("rider_categories.txt", CATEGORY_COLUMNS, rows))
+    if draft.network.needs_listing:
         additions += [
             _Addition("networks.txt", ["network_id", "network_name"], [(network, "Distance fares")]),
-            _Addition("route_networks.txt", ["network_id", "route_id"], [(network, route) for route in draft.routes]),
+            _Addition(
+                "route_networks.txt", ["network_id", "route_id"], [(network, route) for route in draft.priced.ids]
+            ),
         ]
-    return tables.files({file: tables[file].text(header, rows) for file, header, rows in additions})
+    written = {file: tables[file].text(header, rows) for file, header, rows in additions}
+    if draft.fares_v1 is not None:
+        written |= draft.fares_v1.files(catalogue, draft.prices.money)
+    return tables.files(written)
 
 
-def _new_ids(tables: Tables, areas: Areas, unit: str, measure: str) -> _Ids:
-    """All get a suffix if the feed has any of them already."""
-    taken = tables["areas.txt"].values("area_id") | tables["fare_products.txt"].values("fare_product_id")
-    greatest_count = int(areas.counts.max())
-    for number in itertools.count(1):
-        suffix = f"_{number}" if number > 1 else ""
-        area_ids = [f"zone_{area}{suffix}" for area in areas.numbers.tolist()]
-        product_ids = [
-            product_id(TariffKey(unit, measure, Recipe(), suffix), count, 0) for count in range(greatest_count + 1)
-        ]
-        if taken.isdisjoint(area_ids + product_ids):
-            break
-    return _Ids(area_ids, product_ids)
-
-
-def _area_names(data: Timetable, areas: Areas) -> Iterator[str]:
+def _named_areas(data: Timetable, catalogue: Catalogue) -> Iterator[tuple[str, str]]:
     """Each is named after its busiest station. With a word in front, no spreadsheet takes a name for a formula."""
     trips = np.array([record["trips"] for record in data.records], np.int64)
     calls = np.bincount(np.append(data.tails, data.heads), np.append(trips, trips), len(data.names))
     busiest_last = np.argsort(calls, kind="stable").tolist()
-    busiest_in = {int(areas.of_vertex[vertex]): data.names[vertex] for vertex in busiest_last}
+    busiest_in = {int(catalogue.of_vertex[vertex]): data.names[vertex] for vertex in busiest_last}
     for area, station in sorted(busiest_in.items()):
-        name = f"Zone {areas.numbers[area]}: {data.labels.get(station, station)}"
-        yield " ".join(name.split())
+        name = f"Zone {catalogue.zone_numbers[area]}: {data.labels.get(station, station)}"
+        yield catalogue.area_ids[area], " ".join(name.split())
 
 
 def _inherited_areas(data: Timetable, tables: Tables, stops: Sequence[str]) -> list[tuple[str, str]]:
@@ -100,48 +78,47 @@ def _inherited_areas(data: Timetable, tables: Tables, stops: Sequence[str]) -> l
     return [(area, stop) for stop in heirs for area in areas_of.get(data.stops.station_of[stop], ())]
 
 
-def _products(ids: _Ids, prices: Prices) -> _Addition:
-    money = prices.money
+def _products(draft: Draft, catalogue: Catalogue) -> _Addition:
+    """A product has a row for each rider category."""
+    money = draft.prices.money
+    header = ["fare_product_id", "fare_product_name", "amount", "currency"]
+    if draft.prices.concessions:
+        header.append("rider_category_id")
     rows = []
-    for count, product in enumerate(ids.products):
-        coins = prices[count]
-        rows.append(
-            (product, product_name(count, money.words(coins), has_surcharge=False), money.amount(coins), money.code)
-        )
-    return _Addition("fare_products.txt", ["fare_product_id", "fare_product_name", "amount", "currency"], rows)
+    for offer in catalogue.offers():
+        for category, rider in draft.categories.rider_of.items():
+            coins = offer.coins[rider]
+            name = product_name(offer.boundaries, money.words(coins), has_surcharge=offer.has_surcharge)
+            rows.append((offer.id, name, money.amount(coins), money.code, category))
+    return _Addition("fare_products.txt", header, rows)
 
 
-def _leg_rules(tables: Tables, areas: Areas, ids: _Ids, networks: Sequence[str]) -> _Addition:
+def _leg_rules(draft: Draft, catalogue: Catalogue) -> _Addition:
     """If the feed ranks its rules, the new ones come above all others."""
-    header = ["network_id", "from_area_id", "to_area_id", "fare_product_id"]
-    priority_cells = []
-    existing = tables["fare_leg_rules.txt"]
-    if "rule_priority" in existing.header:
-        header.append("rule_priority")
-        highest = max(map(priority_of, existing.values("rule_priority")), default=0)
-        priority_cells.append(highest + 1)
+    same_in_all: dict[str, object] = {}
+    existing = draft.tables["fare_leg_rules.txt"]
+    if existing.rows and "rule_priority" in existing.header:
+        same_in_all["rule_priority"] = max(map(priority_of, existing.values("rule_priority")), default=0) + 1
+    if draft.leg_group:
+        same_in_all["leg_group_id"] = draft.leg_group
 
-    def rows() -> Iterator[Sequence[object]]:
-        for network in networks:
-            for start, counts in zip(ids.areas, areas.counts, strict=True):
-                for end, count in zip(ids.areas, counts.tolist(), strict=True):
-                    if count != NO_ROUTE:
-                        yield network, start, end, ids.products[count], *priority_cells
-
-    return _Addition("fare_leg_rules.txt", header, rows())
+    ids = catalogue.area_ids
+    header = ["network_id", "from_area_id", "to_area_id", "fare_product_id", *same_in_all]
+    rows = (
+        (draft.network.id, ids[start], ids[end], product, *same_in_all.values())
+        for start, end, product in catalogue.trips()
+    )
+    return _Addition("fare_leg_rules.txt", header, rows)
 
 
-def _join_rules(data: Timetable, tables: Tables, stops: Sequence[str], networks: Sequence[str]) -> _Addition:
+def _join_rules(data: Timetable, stops: Sequence[str], network: str) -> _Addition:
     """The rule without stops is for changes within a station. Each other change needs a rule of its own."""
     changes = [("", ""), *sorted(_changes_between_stations(data, stops))]
-    existing = tables["fare_leg_join_rules.txt"].rows
-    known = {tuple(row.get(column, "") for column in JOIN_COLUMNS) for row in existing}
-    joins = [(network, network, *change) for network in networks for change in changes]
-    return _Addition("fare_leg_join_rules.txt", JOIN_COLUMNS, [join for join in joins if join not in known])
+    return _Addition("fare_leg_join_rules.txt", JOIN_COLUMNS, [(network, network, *change) for change in changes])
 
 
 def _changes_between_stations(data: Timetable, stops: Sequence[str]) -> set[tuple[str, str]]:
-    """The changes that a planner would not take to be within one station: in a complex, or over a walk."""
+    """The changes that a planner would not take to be within one station: in a complex, on foot or in seat."""
     # A rule names a station where that has a row, and otherwise each of its stops.
     with_row = set(stops)
     ids_of_vertex: list[list[str]] = [[] for _ in data.names]
@@ -155,8 +132,8 @@ def _changes_between_stations(data: Timetable, stops: Sequence[str]) -> set[tupl
         ids_of_complex[first_vertex] += ids
     changes = {change for ids in ids_of_complex.values() for change in itertools.permutations(ids, 2)}
 
-    for walk in np.flatnonzero(data.on_foot).tolist():
-        tail, head = data.tails[walk], data.heads[walk]
+    walks = zip(data.tails[data.on_foot].tolist(), data.heads[data.on_foot].tolist(), strict=True)
+    for tail, head in (*walks, *data.changes):
         changes.update(itertools.product(ids_of_vertex[tail], ids_of_vertex[head]))
         if not data.directed:
             changes.update(itertools.product(ids_of_vertex[head], ids_of_vertex[tail]))

@@ -1,132 +1,106 @@
-"""The routes that a tariff is for, and their networks. `draft.py` settles both before the search.
+"""The routes that a tariff is for, and their network. `draft.py` settles both before the search.
 
 In GTFS, a network is a named set of routes. A fare rule holds for one network, and legs are joined into one fare only
-within a network. A feed gives a route's network either in routes.txt or in route_networks.txt, but never in both.
+within a network. So a tariff needs a network that holds its routes and no others. A feed gives a route's network
+either in routes.txt or in route_networks.txt, but never in both.
 """
 
 from collections.abc import Collection
+from functools import cached_property
+from typing import NamedTuple
 
-from pathround.formats.gtfs.routes import networks_in, routes_in
+from pathround.formats.gtfs.fields import texts_in
+from pathround.formats.gtfs.routes import agencies_in, agency_of, networks_in, routes_in
 from pathround.formats.gtfs.timetable import Timetable
 from pathround.model.errors import InputError
 from pathround.model.notes import Note
 from pathround.model.numbers import counted
-from pathround.tariffs.tables import Row, Tables
+from pathround.tariffs.tables import Tables
 
 _NEW_NETWORK = "distance_fares"
 """The id of a network that is made for the tariff. It gets a number if the feed has it already."""
 
 
-def priced_routes(data: Timetable) -> list[str]:
-    """The ids of the routes that get the tariff, in the feed's order."""
+class RouteGroup:
+    """The routes that are priced, or the others."""
+
+    def __init__(self, data: Timetable, ids: Collection[str]) -> None:
+        self._data = data
+        routes = routes_in(data.feed)
+        agencies = agencies_in(data.feed)
+        self.agency_of = {route: agency_of(routes[route], agencies) for route in routes if route in ids}
+        """It has the routes in the feed's order, and so do the next two."""
+        self.network_of = {route: network for route, network in networks_in(data.feed).items() if route in ids}
+        self.ids = list(self.agency_of)
+
+    @cached_property
+    def stops(self) -> set[str]:
+        """Those at which the routes call."""
+        if not self.ids:
+            return set()
+        with self._data.feed.table("trips.txt") as table:
+            trips = {trip for trip, route in texts_in(table, ["trip_id", "route_id"]) if route in self.agency_of}
+        with self._data.feed.table("stop_times.txt") as table:
+            return {stop for trip, stop in texts_in(table, ["trip_id"], ["stop_id"]) if trip in trips}
+
+
+class TariffNetwork(NamedTuple):
+    """The network of the priced routes."""
+
+    id: str
+    needs_listing: bool
+    """Whether it has yet to be added to networks.txt and route_networks.txt."""
+    notes: list[str]
+
+
+def route_groups(data: Timetable) -> tuple[RouteGroup, RouteGroup]:
+    """The routes that get the tariff, and the others."""
     listed = routes_in(data.feed)
     running = {route.id for routes in data.served_by for route in routes}
     if running.isdisjoint(listed):
         raise InputError("no trip in trips.txt runs on a route of routes.txt, so fares would apply to nothing")
     priced = running | {route.id for route in data.routes}
-    return [route for route in listed if route in priced]
+    return RouteGroup(data, priced), RouteGroup(data, listed.keys() - priced)
 
 
-class Networks:
-    """The networks of the priced `routes`.
+def settle_network(tables: Tables, priced: RouteGroup, others: RouteGroup) -> TariffNetwork:
+    """The feed's own network, if it has just the priced routes. Otherwise they move to a new one, in `tables`."""
+    of_priced = set(priced.network_of.values())
+    of_others = set(others.network_of.values())
+    emptied = of_priced - of_others - {""}
+    tables["fare_leg_join_rules.txt"].drop(
+        lambda row: row.get("from_network_id") in emptied or row.get("to_network_id") in emptied
+    )
+    if len(of_priced) == 1 and emptied:
+        return TariffNetwork(min(emptied), needs_listing=False, notes=[])
 
-    They are the feed's own where those suit the tariff. Otherwise the routes move to a new one, which changes `tables`.
-    """
+    tables["route_networks.txt"].drop(lambda row: row.get("route_id") in priced.network_of)
+    tables["networks.txt"].drop(lambda row: row.get("network_id") in emptied)
+    network = unused_id(_NEW_NETWORK, taken=of_others | tables["networks.txt"].values("network_id"))
+    routes = tables["routes.txt"]
+    is_in_routes = "network_id" in routes.header
+    if is_in_routes:
+        for row in routes.rows:
+            if row["route_id"] in priced.network_of:
+                routes.put(row, "network_id", network)
 
-    def __init__(self, tables: Tables, data: Timetable, routes: Collection[str], *, is_replacing: bool) -> None:
-        network_of = networks_in(data.feed)
-        of_priced = [network_of[route] for route in routes]
-        of_others = [network for route, network in network_of.items() if route not in routes]
-        with data.feed.table("routes.txt") as table:
-            self._is_in_routes = "network_id" in table.header
-        self._file = "routes.txt" if self._is_in_routes else "route_networks.txt"
-
-        self.ids = sorted(set(of_priced) - {""})
-        """The networks within which legs are joined."""
-        self.matched = self.ids
-        """What the leg rules name. An empty id matches every route."""
-        self.needs_listing = False
-        """Whether the network is new, and has yet to be added to networks.txt and route_networks.txt."""
-        self.notes: list[str] = []
-
-        are_apart = all(of_priced) and set(of_priced).isdisjoint(of_others)
-        if self._is_in_routes:  # That file is rewritten only where other routes' fares are at stake.
-            must_move = not are_apart and bool(tables["fare_leg_rules.txt"].rows)
-        else:
-            must_move = is_replacing or not are_apart
-        if must_move:
-            self._move_to_new_network(tables, routes, of_others)
-        else:
-            self._keep_networks(of_priced, of_others)
-
-    def _move_to_new_network(self, tables: Tables, routes: Collection[str], of_others: list[str]) -> None:
-        emptied = set(self.ids) - set(of_others)
-
-        def joins_emptied(row: Row) -> bool:
-            return row.get("from_network_id") in emptied or row.get("to_network_id") in emptied
-
-        old_memberships = tables["route_networks.txt"].drop(lambda row: row.get("route_id") in routes)
-        tables["networks.txt"].drop(lambda row: row.get("network_id") in emptied)
-        tables["fare_leg_join_rules.txt"].drop(joins_emptied)
-
-        network = _unused_id(taken={*of_others, *tables["networks.txt"].values("network_id")})
-        if self._is_in_routes:
-            for row in tables["routes.txt"].rows:
-                if row["route_id"] in routes:
-                    tables["routes.txt"].put(row, "network_id", network)
-        if (self._is_in_routes or old_memberships) and self.ids != [network]:
-            self.notes.append(
-                Note(
-                    "routes-moved",
-                    f"In {self._file}, {counted(len(routes), 'route')} moved to the network {network}, so that the "
-                    "tariff holds for no other.",
-                )
+    notes: list[str] = []
+    if is_in_routes or any(of_priced):
+        notes.append(
+            Note(
+                "routes-moved",
+                f"In {'routes.txt' if is_in_routes else 'route_networks.txt'}, {counted(len(priced.ids), 'route')} "
+                f"moved to the network {network}, so that one ticket holds on these routes and on no other.",
             )
-        self.ids = [network]
-        self.matched = [network]
-        self.needs_listing = not self._is_in_routes
-
-    def _keep_networks(self, of_priced: list[str], of_others: list[str]) -> None:
-        """Note where the networks, as they are, make planners charge something else than the tariff means."""
-        without_network = of_priced.count("")
-        has_several = len(self.ids) > 1
-        if without_network:
-            self.notes.append(
-                Note(
-                    "legs-not-joined",
-                    f"In {self._file}, {counted(without_network, 'route has', 'routes have')} an empty network_id, so "
-                    "planners will charge two tickets for a change to or from there. Give all routes one network_id, "
-                    "or drop the column.",
-                )
-            )
-        elif has_several:
-            self.notes.append(
-                Note(
-                    "legs-not-joined",
-                    f"The routes are in {len(self.ids)} networks in {self._file}, and GTFS joins legs only within one, "
-                    "so planners will charge two tickets for a change between them. Give all routes one network_id.",
-                )
-            )
-
-        if without_network or (has_several and not of_others):
-            self.matched = [""]
-            also_matched = len(of_others)
-        else:
-            also_matched = sum(network in self.ids for network in of_others)
-        if also_matched:
-            self.notes.append(
-                Note(
-                    "fares-match-others",
-                    f"The fares also match {counted(also_matched, 'route')} of other types between these stops, as "
-                    f"network_id in {self._file} does not tell them apart.",
-                )
-            )
+        )
+    return TariffNetwork(network, needs_listing=not is_in_routes, notes=notes)
 
 
-def _unused_id(taken: Collection[str]) -> str:
-    network = _NEW_NETWORK
+def unused_id(wanted: str, taken: Collection[str]) -> str:
+    """The id that is wanted, with a number if it is taken."""
+    unused = wanted
     number = 1
-    while network in taken:
+    while unused in taken:
         number += 1
-        network = f"{_NEW_NETWORK}_{number}"
-    return network
+        unused = f"{wanted}_{number}"
+    return unused

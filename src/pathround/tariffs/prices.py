@@ -15,7 +15,7 @@ import numpy as np
 
 from pathround.formats import registry
 from pathround.formats.common.sources import absolute
-from pathround.formats.common.text import quoted
+from pathround.formats.common.text import listed, quoted
 from pathround.formats.gtfs.published import Published
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
@@ -84,6 +84,14 @@ class Prices:
         adjustment = self.adjustment
         is_in_steps = len(self.firsts) == 1 and self.step % adjustment.multiple == 0
         return is_in_steps and adjustment.most is None and adjustment.least <= self.listed[0]
+
+    def of_category(self, category: str | None) -> "Prices":
+        """Those of the riders with this name, in any case. None stands for the full fare."""
+        for rider in self.riders:
+            if category is None or rider.category.casefold() == str(category).casefold():
+                return rider
+        known = listed(rider.category for rider in self.riders if rider.category)
+        raise OptionError(f"there is no rider category {quoted(category)}; the tariff has {known or 'none'}")
 
     def at_stations(self, data: Dataset) -> "Prices":
         """The same prices, with their `surcharges` at the vertices of this network."""
@@ -176,18 +184,32 @@ def prices_of(options: Mapping[str, Any]) -> Prices | None:
 def published_prices(tariff: Published) -> Prices:
     """The prices of a tariff that `fares` wrote. The last one holds from there on."""
     money = Money.of(tariff.currency)
+    categories = _distinct_categories(tariff)
     plain = {product.boundaries: product for product in tariff.products if not product.surcharge_class}
     rows = [
-        ListedRow(product.place, count, [tariff.amount_of(product.id, category) for category in tariff.categories])
+        ListedRow(product.place, count, [tariff.amount_of(product.id, category) for category in categories])
         for count, product in plain.items()
     ]
     with registry.naming("fare_products.txt"):
-        price_list = PriceList(list(tariff.categories.values()), rows)
+        price_list = PriceList([tariff.categories[category] for category in categories], rows)
         bands = bands_of(price_list, money, Adjustment(), never_free=False)
         prices = replace(_of_bands(bands, price_list.categories, money, Adjustment()), last_count=None)
-        categories = zip(tariff.categories, prices.riders, strict=True)
-        surcharges = [_published_surcharges(tariff, category, rider) for category, rider in categories]
+        riders = zip(categories, prices.riders, strict=True)
+        surcharges = [_published_surcharges(tariff, category, rider) for category, rider in riders]
     return replace(_with_surcharges(prices, surcharges), is_published=True)
+
+
+def _distinct_categories(tariff: Published) -> list[str]:
+    """The ids of the full fare's category, and of those that pay something else."""
+    full_fare, *others = tariff.categories
+
+    def differs(category: str) -> bool:
+        return any(
+            tariff.amount_of(product.id, category) != tariff.amount_of(product.id, full_fare)
+            for product in tariff.products
+        )
+
+    return [full_fare, *filter(differs, others)]
 
 
 def _published_surcharges(tariff: Published, category: str, rider: Prices) -> dict[str, int]:

@@ -40,6 +40,11 @@ class Rows:
             self.is_changed = True
         return dropped
 
+    def add(self, row: Row) -> None:
+        self.header += [column for column in row if column not in self.header]
+        self.rows.append(row)
+        self.is_changed = True
+
     def put(self, row: Row, column: str, value: str) -> None:
         """Set a cell of one of the rows. The column is added if the file lacks it."""
         if column not in self.header:
@@ -49,7 +54,7 @@ class Rows:
 
     def text(self, new_header: Sequence[str] = (), new_rows: Iterable[Sequence[object]] = ()) -> bytes:
         """The file, with `new_rows` at its end, whose columns are `new_header`."""
-        titles = list(dict.fromkeys([*self.header, *new_header]))
+        titles = list(dict.fromkeys([*(self.header if self.rows else []), *new_header]))
         places = [new_header.index(title) if title in new_header else None for title in titles]
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
@@ -71,9 +76,6 @@ class Tables:
         if name not in self._parsed:
             self._parsed[name] = self._parse(name) if self._feed.has_rows(name) else Rows()
         return self._parsed[name]
-
-    def clear(self, name: str) -> None:
-        self._parsed[name] = Rows(is_changed=True)
 
     def files(self, written: dict[str, bytes]) -> dict[str, bytes]:
         """All of the feed, with the `written` files in place of its own. One that has lost all its rows goes."""

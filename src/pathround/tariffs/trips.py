@@ -18,11 +18,13 @@ from pathround.model.terms import NO_ROUTE
 from pathround.tariffs.areas import Areas
 from pathround.tariffs.prices import Prices
 
+TRIP_DIGITS = 4
+"""A number of trips is shown with so many digits."""
 _ORIGINS_AT_ONCE = 64
 
 
 class Revenue(NamedTuple):
-    """What the demand pays."""
+    """What the demand pays, at the full fare."""
 
     trips: Fraction
     """Those that a route serves, without those that end where they start."""
@@ -42,7 +44,7 @@ class FareChanges(NamedTuple):
     """The same by the demand, if one was given."""
 
 
-class _Batch(NamedTuple):
+class Batch(NamedTuple):
     """The trips from some origins."""
 
     sources: Ints
@@ -56,7 +58,7 @@ def revenue(question: Question, areas: Areas, true: Distances, nearest: Distance
     """An equal demand has one trip from each station to each other."""
     unit = true.network.unit_ticks
     totals = [0, 0, 0, 0]
-    for batch in _batches(question, by_demand=True):
+    for batch in batches(question, by_demand=True):
         ticks = true.table(batch.sources)[batch.lines, batch.ends]
         is_served = ticks != NO_ROUTE
         counts = batch.counts[is_served]
@@ -66,11 +68,24 @@ def revenue(question: Question, areas: Areas, true: Distances, nearest: Distance
         below = _paid(whole_units, counts, prices)
         rests = counts * rest.astype(object)
         true_ticks = unit * below + _paid(whole_units + 1, rests, prices) - _paid(whole_units, rests, prices)
-        parts = (int(counts.sum()), _paid(ours, counts, prices), true_ticks, _paid(nearest_counts, counts, prices))
+        surcharges = prices.surcharges_between(batch.sources[batch.lines], batch.ends)[is_served]
+        on_top = takings(surcharges, counts)
+        parts = (
+            int(counts.sum()),
+            _paid(ours, counts, prices) + on_top,
+            true_ticks + unit * on_top,
+            _paid(nearest_counts, counts, prices) + on_top,
+        )
         totals = [total + part for total, part in zip(totals, parts, strict=True)]
     scale = 1 if question.trips is None else question.trips.scale
     trips, ours_total, true_total, nearest_total = (Fraction(total, scale) for total in totals)
     return Revenue(trips, ours_total, true_total / unit, nearest_total)
+
+
+def takings(fares: Ints, counts: NDArray[Any]) -> int:
+    """What so many trips pay at each of these fares."""
+    paying = np.flatnonzero(fares)
+    return int((fares[paying].astype(object) * counts[paying].astype(object)).sum())
 
 
 def _paid(boundaries: Ints, counts: NDArray[Any], prices: Prices) -> int:
@@ -86,7 +101,7 @@ def fare_changes(question: Question, areas: Areas, published: PublishedFares, pr
     def totals(*, by_demand: bool) -> tuple[int, int]:
         compared = 0
         changed = 0
-        for batch in _batches(question, by_demand=by_demand):
+        for batch in batches(question, by_demand=by_demand):
             old = published.between(batch.sources[batch.lines], batch.ends)
             new = areas.between(batch.sources[batch.lines], batch.ends)
             has_both = (old != NO_ROUTE) & (new != NO_ROUTE)
@@ -102,7 +117,7 @@ def fare_changes(question: Question, areas: Areas, published: PublishedFares, pr
     return FareChanges(pairs, changed_pairs, trips, changed_trips)
 
 
-def _batches(question: Question, *, by_demand: bool) -> Iterator[_Batch]:
+def batches(question: Question, *, by_demand: bool) -> Iterator[Batch]:
     """The trips of the demand, if there is one and it is wanted; and else one for each ordered pair that counts."""
     trips = question.trips if by_demand else None
     stations = np.arange(len(question.data.names)) if question.between is None else question.between
@@ -111,7 +126,7 @@ def _batches(question: Question, *, by_demand: bool) -> Iterator[_Batch]:
         sources = origins[first : first + _ORIGINS_AT_ONCE]
         if trips is None:
             lines, places = np.nonzero(sources[:, None] != stations)
-            yield _Batch(sources, lines, stations[places], np.ones(len(lines), np.int64))
+            yield Batch(sources, lines, stations[places], np.ones(len(lines), np.int64))
         else:
             some = trips.from_origins(sources)
-            yield _Batch(sources, np.searchsorted(sources, some.origins), some.destinations, some.counts)
+            yield Batch(sources, np.searchsorted(sources, some.origins), some.destinations, some.counts)

@@ -9,6 +9,7 @@ In the order in which data flows:
 - `track`: the length of each run.
 - `stated`: the lengths that a feed states, and the measure that they are in.
 - `links`: runs and walks, pooled into one edge for each pair of stations.
+- `changes`: changes between two stations, and those of them that link a network's parts.
 - `expresses`: the edges that skip stations of a line that they share.
 - `complexes`: stations that short walks join, which maps and fares keep in one zone.
 """

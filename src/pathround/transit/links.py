@@ -21,6 +21,9 @@ class Moves(NamedTuple):
     """What the length rests on: a `track.Basis`."""
     on_foot: Flags
 
+    def take(self, which: Ints | Flags) -> "Moves":
+        return Moves._make(column[which] for column in self)
+
     def followed_by(self, more: "Moves") -> "Moves":
         return Moves(*(np.append(ours, theirs) for ours, theirs in zip(self, more, strict=True)))
 

@@ -46,11 +46,14 @@ class StatedLengths(NamedTuple):
     agency_sizes: Floats
     """For each trip, the size of its agency's measure. It is NaN if none fits."""
     trip_sizes: Floats
-    """For each trip, the size of the measure that it was taken to be in, or NaN."""
+    """For each trip, the size of the measure that it seems to be in, or NaN."""
 
 
-def stated_lengths(track: Track, travelled: Floats, agencies: Sequence[str]) -> StatedLengths:
-    """`travelled` has each call's distance along its trip, or NaN, and `agencies` has each trip's agency."""
+def stated_lengths(track: Track, travelled: Floats, agencies: Sequence[str], size: float | None) -> StatedLengths:
+    """`travelled` has each call's distance along its trip, or NaN, and `agencies` has each trip's agency.
+
+    `size` is that of the measure, if the user has stated it. It then holds whatever is inferred.
+    """
     starts = track.runs.starts
     with np.errstate(over="ignore"):
         steps = (travelled[starts + 1] - travelled[starts]).clip(None, _LARGEST_STEP)
@@ -58,7 +61,7 @@ def stated_lengths(track: Track, travelled: Floats, agencies: Sequence[str]) -> 
     agency_sizes = _sizes_by_agency(track, steps, telling, agencies)
     trip_sizes = _sizes_by_trip(track, steps, telling, agency_sizes)
 
-    metres = steps * trip_sizes[track.trip]
+    metres = steps * (trip_sizes[track.trip] if size is None else size)
     is_absurd = metres > _ABSURD_WINDING * track.straight + _ABSURD_MARGIN
     return StatedLengths(
         metres=np.where(is_absurd, np.nan, metres),

@@ -6,6 +6,7 @@ import numpy as np
 
 from pathround.formats.common.text import quoted
 from pathround.formats.gtfs.published import Published
+from pathround.formats.gtfs.routes import chooses_routes
 from pathround.formats.gtfs.stops import namesakes_in
 from pathround.formats.gtfs.timetable import Timetable
 from pathround.model.arrays import Ints
@@ -79,11 +80,11 @@ def about_tariffs(data: Timetable, tariffs: Sequence[Published], chosen: Publish
                 f"The feed's fares were made in {chosen.measure}, so they give no integers for {data.short_measure}.",
             )
         )
-    if len(tariffs) > 1 and data.options["route_types"] is None:
+    if len(tariffs) > 1 and not chooses_routes(data.options):
         warnings.append(
             Note(
                 "part-chosen",
-                f"The feed has {len(tariffs)} tariffs, and the last was read; --route-types chooses another.",
+                f"The feed has {len(tariffs)} tariffs, and the last was read; choose routes for another.",
             )
         )
     return warnings

@@ -17,18 +17,31 @@ from pathround.formats.gtfs.runs import StopTimes
 from pathround.formats.gtfs.transfers import Walks
 from pathround.formats.tables.table import Table
 from pathround.model.arrays import Floats, Ints
-from pathround.model.errors import InputError
+from pathround.model.errors import InputError, OptionError
 from pathround.model.notes import Note
 from pathround.model.numbers import counted
 from pathround.transit.earth import NOWHERE, Point, in_space, metres_between
 from pathround.transit.stated import MEASURES, StatedLengths, stated_lengths
 from pathround.transit.track import Track
 
+_OTHER_SPELLINGS = {"m": "metres", "meters": "metres", "mi": "miles", "ft": "feet"}
+
+
+def shape_measure_of(given: object) -> str | None:
+    """The key in `MEASURES` for the option `shape_measure`."""
+    if given is None:
+        return None
+    word = str(given).strip().lower()
+    measure = _OTHER_SPELLINGS.get(word, word)
+    if measure not in MEASURES:
+        raise OptionError(f"the measure of shape_dist_traveled is {quoted(given)}; give one of {', '.join(MEASURES)}")
+    return measure
+
 
 def measure_runs(
-    feed: Feed, stop_times: StopTimes, trips: Mapping[str, Trip], positions: Mapping[str, Point]
+    feed: Feed, stop_times: StopTimes, trips: Mapping[str, Trip], positions: Mapping[str, Point], measure: str | None
 ) -> tuple[Ints, Ints]:
-    """Each run's whole metres, and the `Basis` that they rest on."""
+    """Each run's whole metres, and their `Basis`. `measure` is that of `shape_dist_traveled`, if it is known."""
     runs = stop_times.runs
     numbered_trips = [trips.get(name) for name in stop_times.trip_ids]
     agencies = [trip.route.agency if trip else "" for trip in numbered_trips]
@@ -38,8 +51,11 @@ def measure_runs(
     shapes = cache(lambda: _shapes_in(feed))
     track = Track(runs, stop_of_call, places, shape_ids, lambda shape_id: shapes().get(shape_id))
 
-    stated = stated_lengths(track, floats_of(stop_times.travelled), agencies)
-    feed.warnings += _about_measures(stated, stop_times.trip_ids)
+    stated = stated_lengths(track, floats_of(stop_times.travelled), agencies, MEASURES[measure] if measure else None)
+    if measure is None:
+        feed.warnings += _about_measures(stated, stop_times.trip_ids)
+    else:
+        feed.warnings += _about_stated_measure(stated, measure, stop_times.trip_ids)
     if stated.is_absurd.any():
         trip_id = stop_times.trip_ids[track.trip[stated.is_absurd.argmax()]]
         feed.warnings.append(
@@ -94,7 +110,8 @@ def _about_measures(stated: StatedLengths, trip_ids: Sequence[str]) -> list[str]
         warnings.append(
             Note(
                 "measures-guessed",
-                f"The feed does not say what shape_dist_traveled is in; by the coordinates it is {finding}.",
+                f"Neither the feed nor --shape-measure says what shape_dist_traveled is in; by the coordinates it is "
+                f"{finding}.",
             )
         )
     if np.isnan(sizes).any():
@@ -106,6 +123,24 @@ def _about_measures(stated: StatedLengths, trip_ids: Sequence[str]) -> list[str]
             )
         )
     return warnings
+
+
+def _about_stated_measure(stated: StatedLengths, measure: str, trip_ids: Sequence[str]) -> list[str]:
+    """A warning, if the feed has no such figures or the coordinates speak against the user's word."""
+    trips = stated.stating_trips
+    if not len(trips):
+        return [Note("stated-lengths-ignored", "--shape-measure has no effect: no trip has a shape_dist_traveled.")]
+    others = trips[np.abs(stated.trip_sizes[trips] - MEASURES[measure]) > 0]  # It is false for NaN.
+    if not len(others):
+        return []
+    likely = next(name for name, size in MEASURES.items() if size == stated.trip_sizes[others[0]])
+    warning = Note(
+        "measures-guessed",
+        f"shape_dist_traveled was read in {measure}, as stated. By the coordinates, {counted(len(others), 'trip')} "
+        f"would be in another measure, such as {quoted(trip_ids[others[0]])} in {likely}. A run that comes out well "
+        "below the straight line is measured from the coordinates.",
+    )
+    return [warning]
 
 
 def _shapes_in(feed: Feed) -> dict[str, Floats]:

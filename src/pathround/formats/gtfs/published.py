@@ -20,6 +20,8 @@ from pathround.model.numbers import counted
 
 JOIN_COLUMNS = ("from_network_id", "to_network_id", "from_stop_id", "to_stop_id")
 """Those of fare_leg_join_rules.txt."""
+CATEGORY_COLUMNS = ("rider_category_id", "rider_category_name", "is_default_fare_category")
+"""Those of rider_categories.txt."""
 _RULE_COLUMNS = ("network_id", "from_area_id", "to_area_id", "rule_priority")
 """The optional columns of fare_leg_rules.txt that say where a rule holds."""
 _TIME_COLUMNS = ("from_timeframe_group_id", "to_timeframe_group_id")
@@ -39,7 +41,6 @@ _BEFORE_AGENCY = "@"
 """In Fares v1, each of several agencies needs a fare of its own, whose id ends in this and the agency's."""
 _NAMED_PRICE = re.compile(r", (?P<amount>[0-9]{1,30}(?:\.[0-9]{1,9})?) (?P<currency>[A-Z]{3})$")
 """The end of what `product_name` writes."""
-_IS_DEFAULT = "is_default_fare_category"
 _MOST_DIGITS = 18
 """No more of a priority are read."""
 
@@ -121,6 +122,8 @@ class LegRule(NamedTuple):
     priority: str
     is_timed: bool
     """Whether it holds only in some timeframes."""
+    group: str
+    """Its `leg_group_id`, by which transfer rules name it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,7 +235,7 @@ def priority_of(text: str) -> int:
 
 def categories_in(feed: Feed) -> dict[str, Category]:
     """The rider categories by their ids. There are none if the file is absent or cannot be read."""
-    rows = optional_rows(feed, "rider_categories.txt", "rider_category_id", "rider_category_name", _IS_DEFAULT)
+    rows = optional_rows(feed, "rider_categories.txt", *CATEGORY_COLUMNS)
     return {category: Category(category, name, is_default == "1") for category, name, is_default in rows}
 
 
@@ -300,10 +303,10 @@ def _products_in(feed: Feed) -> dict[TariffKey, list[Product]]:
 
 def leg_rules_in(feed: Feed) -> list[LegRule]:
     with feed.table("fare_leg_rules.txt") as table:
-        rows = texts_in(table, ["fare_product_id"], _RULE_COLUMNS + _TIME_COLUMNS)
+        rows = texts_in(table, ["fare_product_id"], ("leg_group_id", *_RULE_COLUMNS, *_TIME_COLUMNS))
         return [
-            LegRule(table.place(row), product, network, start, end, priority, any(timeframes))
-            for row, (product, network, start, end, priority, *timeframes) in enumerate(rows)
+            LegRule(table.place(row), product, network, start, end, priority, any(timeframes), group)
+            for row, (product, group, network, start, end, priority, *timeframes) in enumerate(rows)
         ]
 
 

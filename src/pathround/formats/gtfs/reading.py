@@ -14,10 +14,11 @@ from pathround.formats.common import limits
 from pathround.formats.common.files import FilePath
 from pathround.formats.common.options import ROUNDED, Options, flag, options_of
 from pathround.formats.gtfs import doubts
+from pathround.formats.gtfs.changes import Change, changes_in, linking_metres
 from pathround.formats.gtfs.feed import Feed
-from pathround.formats.gtfs.lengths import measure_runs, measure_walks
-from pathround.formats.gtfs.published import Published, tariff_for, tariffs_in
-from pathround.formats.gtfs.routes import FeedRoute, Trip, routes_and_trips
+from pathround.formats.gtfs.lengths import measure_runs, measure_walks, shape_measure_of
+from pathround.formats.gtfs.published import Published, Recipe, tariff_for, tariffs_in
+from pathround.formats.gtfs.routes import FeedRoute, Trip, chooses_routes, routes_and_trips
 from pathround.formats.gtfs.runs import StopTimes, stop_times_in
 from pathround.formats.gtfs.stops import namesakes_in, stops_in
 from pathround.formats.gtfs.timetable import SEPARATOR, WALK, Timetable
@@ -27,6 +28,7 @@ from pathround.model.dataset import WGS84
 from pathround.model.errors import OptionError
 from pathround.model.numbers import Rationals, non_negative
 from pathround.options import NEAR
+from pathround.transit.changes import linking
 from pathround.transit.expresses import Expresses, even_out_expresses
 from pathround.transit.links import Links, Moves, pool
 from pathround.transit.stations import Stations, Stops, join_stations
@@ -61,12 +63,23 @@ class _Service(NamedTuple):
     stations: Stations
     stop_times: StopTimes
     measure: _Measure
+    recipe: Recipe
+
+
+class _Network(NamedTuple):
+    """The links, and what was found on the way to them. Its stations are numbered as all of the feed's are."""
+
+    links: Links
+    expresses: Expresses
+    changes: list[Change]
+    linking: list[Change]
+    """The changes that became links."""
 
 
 def read(source: bytes | FilePath, options: Options) -> Timetable:
     """The network of a feed, from the bytes of its zip or the path of its folder."""
     feed = Feed(source, options["encoding"])
-    routes, trips = routes_and_trips(feed, options["route_types"])
+    routes, trips = routes_and_trips(feed, options)
 
     # A feed that `fares` wrote is read as it was then, as far as it tells.
     tariffs = tariffs_in(feed)
@@ -80,16 +93,16 @@ def read(source: bytes | FilePath, options: Options) -> Timetable:
     namesakes = namesakes_in(feed, stops, stops.stations, joining_metres) if joining_metres else []
     stations = join_stations(stops, namesakes)
     with feed.table("stop_times.txt") as table:
-        wanted = None if options["route_types"] is None else trips
+        wanted = trips if chooses_routes(options) else None
         stop_times = stop_times_in(table, stations.number_of, wanted, feed.warnings, timed=measure is _MINUTES)
 
-    service = _Service(feed, routes, trips, stops, stations, stop_times, measure)
-    links, expresses = _links(service, options)
-    data = _timetable(service, links, expresses, options)
+    service = _Service(feed, routes, trips, stops, stations, stop_times, measure, _recipe(options, tariff, measure))
+    network = _network(service, options)
+    data = _timetable(service, network, options)
     if tariff is not None and tariff.measure == measure.name:
         data = _with_tariff(data, tariff)
 
-    warnings = doubts.about_straight_lines(data, links.basis)
+    warnings = doubts.about_straight_lines(data, network.links.basis)
     if joining_metres is None:
         warnings += doubts.about_namesakes(data)
     warnings += doubts.about_tariffs(data, tariffs, tariff)
@@ -122,24 +135,48 @@ def _joining_metres(options: Options) -> float | None:
     return float(min(non_negative(given, "the distance for joining stops"), _FARTHEST))
 
 
-def _links(service: _Service, options: Options) -> tuple[Links, Expresses]:
+def _recipe(options: Options, tariff: Published | None, measure: _Measure) -> Recipe:
+    """What the user has said, or else what the feed's tariff was made with."""
+    published = Recipe() if tariff is None else tariff.key.recipe
+    link_stops = published.link_stops if options["link_stops"] is None else linking_metres(options["link_stops"])
+    shape_measure = shape_measure_of(options["shape_measure"])
+    if measure is _KM:
+        return Recipe(link_stops=link_stops, shape_measure=shape_measure or published.shape_measure)
+    if shape_measure is not None:
+        raise OptionError(f"{flag(options, 'shape_measure')} is for lengths, so give {flag(options, 'weight')} km too")
+    return Recipe(link_stops=link_stops)
+
+
+def _network(service: _Service, options: Options) -> _Network:
+    directed = options["directed"]
+    stations = len(service.stations.ids)
     moves = _rides(service)
     if options["transfers"]:
         moves = moves.followed_by(_walks(service, served=np.union1d(moves.tails, moves.heads)))
-    if not options["directed"]:
-        moves = moves.without_direction()
-    links = pool(moves, len(service.stations.ids))
+
+    changes: list[Change] = []
+    linked: list[Change] = []
+    if metres := service.recipe.link_stops:
+        is_timed = service.measure is _MINUTES
+        changes, *kinds = changes_in(service.feed, service.stations, service.stop_times, moves, metres, timed=is_timed)
+        added = linking(moves, kinds, stations, directed=directed)
+        linked = list(zip(added.tails.tolist(), added.heads.tolist(), strict=True))
+        moves = moves.followed_by(added)
+
+    links = pool(moves if directed else moves.without_direction(), stations)
     limits.check_edges(len(links.tails))
+    expresses: Expresses = {}
     if service.measure is _KM:
-        return even_out_expresses(links, directed=options["directed"])
-    return links, {}
+        links, expresses = even_out_expresses(links, directed=directed)
+    return _Network(links, expresses, changes, linked)
 
 
 def _rides(service: _Service) -> Moves:
     runs = service.stop_times.runs
     count = len(runs.starts)
     if service.measure is _KM and count:
-        lengths, basis = measure_runs(service.feed, service.stop_times, service.trips, service.stops.positions)
+        measure = service.recipe.shape_measure or None
+        lengths, basis = measure_runs(service.feed, service.stop_times, service.trips, service.stops.positions, measure)
     else:
         lengths = runs.seconds
         basis = np.full(count, Basis.STATED, np.int64)
@@ -156,8 +193,9 @@ def _walks(service: _Service, served: Ints) -> Moves:
     return Moves(walks.tails, walks.heads, lengths, basis, on_foot=np.ones(len(lengths), bool))
 
 
-def _timetable(service: _Service, links: Links, expresses: Expresses, options: Options) -> Timetable:
-    """The network of these links. Only the stations that they serve become vertices."""
+def _timetable(service: _Service, network: _Network, options: Options) -> Timetable:
+    """Only the stations that the links serve become vertices."""
+    links = network.links
     stations = service.stations
     served = np.union1d(links.tails, links.heads)
     vertex_of_station = {station: vertex for vertex, station in enumerate(served.tolist())}
@@ -174,6 +212,9 @@ def _timetable(service: _Service, links: Links, expresses: Expresses, options: O
     records: list[Mapping[str, object]] = [{"trips": count} for count in trip_counts]
     if service.trips:
         records = [_with_routes(count, routes) for count, routes in zip(trip_counts, served_by, strict=True)]
+
+    def between_vertices(changes: Sequence[Change]) -> list[Change]:
+        return [(vertex_of_station[tail], vertex_of_station[head]) for tail, head in changes]
 
     return Timetable(
         names=names,
@@ -195,7 +236,10 @@ def _timetable(service: _Service, links: Links, expresses: Expresses, options: O
         routes=service.routes,
         served_by=served_by,
         on_foot=links.on_foot,
-        expresses=expresses,
+        expresses=network.expresses,
+        changes=between_vertices(network.changes),
+        linking=between_vertices(network.linking),
+        recipe=service.recipe,
         joined=[station for station in stations.joined if station in vertex_of],
         published=None,
         options=options,

@@ -3,14 +3,19 @@
 The reader chooses routes here, and `tariffs/` finds out which routes a fare is for.
 """
 
-from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+import csv
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any, NamedTuple
 
+from pathround.formats.common.options import Options, flag
+from pathround.formats.common.text import listed, quoted
 from pathround.formats.gtfs.feed import Feed
-from pathround.formats.gtfs.fields import texts_in
+from pathround.formats.gtfs.fields import optional_rows, texts_in
 from pathround.model.errors import InputError, OptionError
 from pathround.model.notes import Note
 
+ROUTE_OPTIONS = ("route_types", "agencies", "routes")
+"""The options that choose routes."""
 _TYPES = {
     "tram": (0, *range(900, 1000)),
     "subway": (1, *range(400, 405), 500, 600),
@@ -78,13 +83,28 @@ def trips_in(feed: Feed, routes: Mapping[str, FeedRoute]) -> dict[str, Trip]:
         return {trip: Trip(routes.get(route) or FeedRoute(route), shape) for trip, route, shape in rows}
 
 
-def routes_and_trips(feed: Feed, route_types: Iterable[str | int] | None) -> tuple[list[FeedRoute], dict[str, Trip]]:
-    """The routes of these types, or all if none are given, and their trips.
+def agencies_in(feed: Feed) -> dict[str, str]:
+    """The agencies' names by their ids. A feed's only agency may have an empty id."""
+    return {row[0]: row[1] for row in optional_rows(feed, "agency.txt", "agency_id", "agency_name")}
+
+
+def agency_of(route: FeedRoute, agencies: Collection[str]) -> str:
+    """A route need not name the feed's only agency."""
+    return route.agency or (next(iter(agencies)) if len(agencies) == 1 else "")
+
+
+def chooses_routes(options: Mapping[str, Any]) -> bool:
+    """Whether the reading options keep only some routes."""
+    return any(options[name] is not None for name in ROUTE_OPTIONS)
+
+
+def routes_and_trips(feed: Feed, options: Options) -> tuple[list[FeedRoute], dict[str, Trip]]:
+    """The routes that the options choose, or else all, and their trips.
 
     A timetable is a network without them, so a fault in their files is an error only where routes are to be chosen.
     """
-    if route_types is not None:
-        chosen = _of_types(routes_in(feed), route_types)
+    if chooses_routes(options):
+        chosen = _chosen(feed, options)
         chosen_trips = {name: trip for name, trip in trips_in(feed, chosen).items() if trip.route.id in chosen}
         return list(chosen.values()), chosen_trips
 
@@ -103,6 +123,44 @@ def routes_and_trips(feed: Feed, route_types: Iterable[str | int] | None) -> tup
     except InputError as error:
         feed.warnings.append(Note("routes-unread", f"Went on without routes and shapes, because of {error}."))
     return list(routes.values()), trips
+
+
+def _chosen(feed: Feed, options: Options) -> dict[str, FeedRoute]:
+    """The routes that meet each of the options that are given."""
+    routes = routes_in(feed)
+    chosen = routes
+    if options["route_types"] is not None:
+        chosen = _of_types(chosen, options["route_types"])
+    if options["agencies"] is not None:
+        agencies = {route.agency: "" for route in routes.values() if route.agency} | agencies_in(feed)
+        wanted = _ids_for(options["agencies"], agencies, "agency")
+        chosen = {name: route for name, route in chosen.items() if agency_of(route, agencies) in wanted}
+    if options["routes"] is not None:
+        wanted = _ids_for(options["routes"], {route.id: route.name for route in routes.values()}, "route")
+        chosen = {name: route for name, route in chosen.items() if name in wanted}
+    if not chosen:
+        given = " and ".join(flag(options, name) for name in ROUTE_OPTIONS if options.get(name) is not None)
+        raise InputError(f"no route is left by {given}")
+    return chosen
+
+
+def _ids_for(given: Iterable[object], names: Mapping[str, str], noun: str) -> set[str]:
+    """`given` has ids, or else `names` in any case, in a sequence or in one text with commas."""
+
+    def meant_by(word: str) -> set[str]:
+        if word in names:
+            return {word}
+        return {known for known, name in names.items() if name and name.casefold() == word.casefold()}
+
+    if isinstance(given, str):
+        given = [given] if meant_by(given) else next(csv.reader([given.replace("\n", ",")], skipinitialspace=True))
+    ids = set()
+    for word in (str(word).strip() for word in given):
+        if not meant_by(word):
+            present = listed(known if name in ("", known) else f"{known} ({name})" for known, name in names.items())
+            raise InputError(f"no {noun} has the id or the name {quoted(word)}; the feed has {present or 'none'}")
+        ids |= meant_by(word)
+    return ids
 
 
 def _of_types(routes: Mapping[str, FeedRoute], route_types: Iterable[str | int]) -> dict[str, FeedRoute]:

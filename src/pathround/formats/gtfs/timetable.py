@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathround.formats.common.document import Document
 from pathround.formats.common.options import Options
 from pathround.formats.gtfs.feed import Feed
-from pathround.formats.gtfs.published import Published
+from pathround.formats.gtfs.published import Published, Recipe
 from pathround.formats.gtfs.routes import FeedRoute
 from pathround.model.arrays import Flags
 from pathround.model.dataset import Dataset
@@ -36,6 +36,12 @@ class Timetable(Document):
     """For each edge, whether it is a walk."""
     expresses: Mapping[int, Sequence[int]]
     """The expresses: each edge that was given the length of a row of others, with that row."""
+    changes: Sequence[tuple[int, int]]
+    """The pairs of vertices between which `link_stops` allows a change, beside the walks of `transfers`."""
+    linking: Sequence[tuple[int, int]]
+    """Those of them that are edges, because they link parts of the network."""
+    recipe: Recipe
+    """The `link_stops` and the `shape_measure` that it was read with, by the options or by the feed's tariff."""
     joined: Sequence[str]
     """The vertices that stand for several of the feed's stations."""
     published: Published | None

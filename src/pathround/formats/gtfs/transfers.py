@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pathround.formats.gtfs.fields import EMPTY, counts_in, decoded, has_any, has_code
+from pathround.formats.gtfs.fields import EMPTY, counts_in, decoded, has_any, has_code, texts_in
 from pathround.formats.tables.table import Table
 from pathround.model.arrays import Ints
 from pathround.model.notes import Note
@@ -25,6 +25,39 @@ class Walks(NamedTuple):
     tails: Ints
     heads: Ints
     seconds: Ints
+
+
+class Listed(NamedTuple):
+    """All that the file says of two different stations, whatever routes or trips it is for."""
+
+    seconds: dict[tuple[int, int], int]
+    """For each change that can be made, the least time that is given for it, or `EMPTY`."""
+    forbidden: set[tuple[int, int]]
+    """The changes that nobody can make."""
+
+
+def listed_in(table: Table, station_of: Mapping[str, int], ends_of_trip: Mapping[str, tuple[int, int]]) -> Listed:
+    """`ends_of_trip` has the first and last station of each trip that is read, where a passenger may stay seated."""
+    listed = Listed({}, set())
+    is_forbidden = has_code(table, "transfer_type", _NO_TRANSFER)
+    is_general = ~has_any(table, "from_trip_id", "to_trip_id", "from_route_id", "to_route_id")
+    is_same_vehicle = has_code(table, "transfer_type", *_SAME_VEHICLE)
+    times = counts_in(table, "min_transfer_time", optional=True).tolist()
+    rows = texts_in(table, [], ["from_stop_id", "to_stop_id", "from_trip_id", "to_trip_id"])
+    for row, (from_stop, to_stop, from_trip, to_trip) in enumerate(rows):
+        change = (station_of.get(from_stop, EMPTY), station_of.get(to_stop, EMPTY))
+        if is_same_vehicle[row]:
+            if from_trip not in ends_of_trip or to_trip not in ends_of_trip:
+                continue
+            change = (ends_of_trip[from_trip][1], ends_of_trip[to_trip][0])
+        if EMPTY in change or change[0] == change[1]:
+            continue
+        if not is_forbidden[row]:
+            given = [time for time in (times[row], listed.seconds.get(change, EMPTY)) if time > 0]
+            listed.seconds[change] = min(given, default=EMPTY)
+        elif is_general[row]:
+            listed.forbidden.add(change)
+    return listed
 
 
 def walks_in(table: Table, station_of: Mapping[str, int], served: Ints, warnings: list[str], need_time: bool) -> Walks:

@@ -6,29 +6,59 @@ have the amount that it was written with. `fares.py` asks for these faults, and 
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from decimal import Decimal, InvalidOperation
-from itertools import chain, islice, pairwise
+from itertools import chain, islice, product
 
-from pathround.formats.common.text import quoted
-from pathround.formats.gtfs.published import LegRule, Product, Published, priority_of
+from pathround.formats.common.text import listed, quoted
+from pathround.formats.gtfs.published import LegRule, Published, priority_of
+from pathround.formats.gtfs.timetable import Timetable
 from pathround.model.numbers import counted
 from pathround.model.terms import NO_ROUTE
-from pathround.tariffs.audit.planner import Link, Planner
+from pathround.tariffs.audit.fares_v1 import fares_v1_faults
+from pathround.tariffs.audit.planner import Hop, Link, Planner
+from pathround.tariffs.audit.products import product_faults, surcharge_faults
 
 _SHOWN = 5
 """So many faults of each kind are named."""
 
 
 def faults_of(planner: Planner, *, directed: bool) -> list[str]:
-    """The first few faults of each kind: in the products, in what is covered, in the rules and in the counts."""
+    """The first few faults of each kind: in the products, in what is covered, in the rules and in the counts.
+
+    If there are none, those of the surcharges, and then those of Fares v1.
+    """
     tariff = planner.tariff
-    faults = _first_few(_product_faults(tariff))
+    faults = _first_few(product_faults(tariff))
     faults += _first_few(chain(_routes_without_fare(planner), _stop_faults(planner), _missing_joins(planner)))
     faults += _first_few(chain(_rule_faults(planner), _networks_left_out(planner), _intruding_rules(tariff)))
     # Where the way back differs, that names the altered rule. The distances would also blame those that rest on it.
     uneven = [] if directed else _first_few(_uneven_rules(planner))
     faults += uneven or _first_few(_count_faults(planner, directed=directed))
-    return faults
+    # These rest on the rest, and would only repeat its faults.
+    faults = faults or _first_few(
+        f"{_rule_with_product(rule)}, which {fault}" for rule, fault in surcharge_faults(tariff)
+    )
+    return faults or _first_few(fares_v1_faults(planner))
+
+
+def change_faults(planner: Planner, data: Timetable) -> list[str]:
+    """The changes between two stations that no rule makes one ticket of. `data` is read as the tariff was made."""
+    if not planner.tariff.key.recipe.link_stops:
+        return []
+    stops_of: dict[int | None, list[str]] = defaultdict(list)
+    for stop in planner.served_stops:
+        stops_of[data.vertex_of.get(stop)].append(stop)
+    walks = zip(data.tails[data.on_foot].tolist(), data.heads[data.on_foot].tolist(), strict=True)
+    changes = {pair for tail, head in (*walks, *data.changes) for pair in product(stops_of[tail], stops_of[head])}
+
+    def is_joined(change: Hop) -> bool:
+        ends = product(*({stop, planner.station_of(stop)} for stop in change))
+        return any((network, network, *pair) in planner.joins for pair in ends for network in planner.networks)
+
+    return _first_few(
+        f"fare_leg_join_rules.txt: no rule makes one ticket of the change from {quoted(start)} to {quoted(end)}"
+        for start, end in sorted(changes)
+        if not is_joined((start, end))
+    )
 
 
 def _first_few(faults: Iterable[str]) -> list[str]:
@@ -38,49 +68,16 @@ def _first_few(faults: Iterable[str]) -> list[str]:
     return [*shown, f"{counted(more, 'more fault')} of this kind"] if more else shown
 
 
-def _product_faults(tariff: Published) -> Iterator[str]:
-    """Products that are wrong by themselves, and then prices that fall among the others."""
-    currency = tariff.currency
-    seen = set()
-    sound = []
-    for product in tariff.products:
-        fault = "is listed twice" if product.id in seen else _price_fault(product, currency)
-        seen.add(product.id)
-        if fault is None:
-            sound.append((product.boundaries, Decimal(product.amount), product))
-        else:
-            yield f"{_product_at(product)} {fault}"
-    for (_, nearer_price, nearer), (_, farther_price, farther) in pairwise(sorted(sound)):
-        if farther_price < nearer_price:
-            yield f"{_product_at(farther)} costs {farther_price}, less than the {nearer_price} of {quoted(nearer.id)}"
-
-
-def _price_fault(product: Product, currency: str) -> str | None:
-    if not _is_price(product.amount):
-        return f"has the amount {quoted(product.amount)}, which is no price"
-    if product.named_price is not None:
-        named_amount, named_currency = product.named_price
-        if Decimal(product.amount) != Decimal(named_amount) or product.currency != named_currency:
-            return (
-                f"costs {product.amount} {product.currency}, but its name says that it was made to cost "
-                f"{named_amount} {named_currency}"
-            )
-    if product.currency != currency:
-        return f"is in {product.currency}, and the others are in {currency}"
-    return None
-
-
-def _is_price(text: str) -> bool:
-    try:
-        amount = Decimal(text)
-    except InvalidOperation:
-        return False
-    return amount.is_finite() and amount >= 0
-
-
 def _routes_without_fare(planner: Planner) -> Iterator[str]:
     if not planner.covered_routes:
         yield "fare_leg_rules.txt: no route is in a network that the rules name"
+    if made_for := planner.tariff.key.recipe.routes:
+        if made_for != len(planner.covered_routes):
+            yield (
+                f"the tariff was made for {counted(made_for, 'route')}, but the network that its rules name has "
+                f"{listed(sorted(planner.covered_routes)) or 'none'}"
+            )
+        return
     if not planner.has_route_networks:
         return
     for route in planner.routes.values():
@@ -172,11 +169,7 @@ def _count_faults(planner: Planner, *, directed: bool) -> Iterator[str]:
 
 def _product_ids(tariff: Published) -> set[str]:
     """A rule with any other product is named once, by `_rule_faults`."""
-    return {product.id for product in tariff.products}
-
-
-def _product_at(product: Product) -> str:
-    return f"fare_products.txt, {product.place}: the product {quoted(product.id)}"
+    return {row.id for row in tariff.products}
 
 
 def _rule_at(rule: LegRule) -> str:

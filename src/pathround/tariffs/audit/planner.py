@@ -6,7 +6,6 @@ the tariff was made.
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
 from functools import cached_property
 from itertools import product
 from typing import NamedTuple
@@ -14,14 +13,13 @@ from typing import NamedTuple
 import numpy as np
 
 from pathround.audit.distances import Distances
-from pathround.formats.gtfs.fields import texts_in
+from pathround.formats.gtfs.fields import optional_rows
 from pathround.formats.gtfs.published import JOIN_COLUMNS, Published
 from pathround.formats.gtfs.routes import networks_in, routes_in, trips_in
 from pathround.formats.gtfs.runs import stop_times_in
 from pathround.formats.gtfs.timetable import Timetable
 from pathround.model.arrays import Ints
 from pathround.model.dataset import Dataset
-from pathround.model.errors import InputError
 from pathround.model.numbers import Rationals
 from pathround.model.terms import NO_ROUTE
 from pathround.transit.stations import join_stations
@@ -45,6 +43,7 @@ class Planner:
 
     def __init__(self, data: Timetable, tariff: Published) -> None:
         self._data = data
+        self.feed = data.feed
         self.tariff = tariff
         self.routes = routes_in(data.feed)
         self.network_of = networks_in(data.feed)
@@ -68,6 +67,7 @@ class Planner:
         self.served_stops = sorted({stop for hop in hops for stop in hop})
         """The stops at which the covered routes of those types call."""
         self._rides = self._links_of(hops)
+        self._changes = self._links_of_changes()
         self._wrong_counts: dict[tuple[bool, bool], list[WrongCount]] = {}
 
     def station_of(self, stop: str) -> str:
@@ -80,12 +80,21 @@ class Planner:
     @cached_property
     def joins(self) -> set[tuple[str, ...]]:
         """The rows of fare_leg_join_rules.txt, with its `JOIN_COLUMNS`."""
-        return self._optional_rows("fare_leg_join_rules.txt", JOIN_COLUMNS)
+        return set(optional_rows(self._data.feed, "fare_leg_join_rules.txt", *JOIN_COLUMNS))
 
-    def route_types(self) -> str | None:
-        """The `--route-types` that the tariff was made with, or None if it is for all routes."""
-        priced = {route for route in self.covered_routes if self.routes[route].type in self.priced_types}
-        return None if priced.issuperset(self.routes) else ",".join(sorted(self.priced_types))
+    @cached_property
+    def priced_routes(self) -> list[str]:
+        """The covered routes of the priced types, in the feed's order."""
+        covered = (route for route in self.routes.values() if route.id in self.covered_routes)
+        return [route.id for route in covered if route.type in self.priced_types]
+
+    def choice_of_routes(self) -> dict[str, object]:
+        """The option that keeps the routes that the tariff was made for, unless it is for all."""
+        if len(self.priced_routes) == len(self.routes):
+            return {}
+        if self.tariff.key.recipe.routes:
+            return {"routes": self.priced_routes}
+        return {"route_types": ",".join(sorted(self.priced_types))}
 
     def is_directed(self) -> bool:
         """Whether the tariff was made with `--directed`. One altered rule must not pass for that."""
@@ -99,8 +108,11 @@ class Planner:
         """Whether the tariff was made with `--transfers`.
 
         That shows in a rule that joins legs over a walk between two of the network's stations, or in counts that need
-        a walk.
+        a walk. A tariff that allows other changes too says it in its ids.
         """
+        recipe = self.tariff.key.recipe
+        if recipe.link_stops:
+            return recipe.transfers
         vertex_of = self._data.vertex_of
         joined = {frozenset((vertex_of.get(start), vertex_of.get(end))) for _, _, start, end in self.joins}
         walked = {frozenset((vertex_of.get(start), vertex_of.get(end))) for start, end in self._transfers}
@@ -130,7 +142,7 @@ class Planner:
                 yield WrongCount(ride, NO_ROUTE)
 
         walks = self._links_of(self._transfers) if walking else set()
-        lengths = {link: counts[link] for link in sorted(self._rides | walks) if link in counts}
+        lengths = {link: counts[link] for link in sorted(self._rides | self._changes | walks) if link in counts}
         for start, distances in zip(self._areas, _distances(self._areas, lengths, directed=directed), strict=True):
             for end, distance in zip(self._areas, distances.tolist(), strict=True):
                 if counts.get((start, end), NO_ROUTE) != distance:
@@ -161,7 +173,7 @@ class Planner:
         Those that it was made for are then the ones that the user chose, or else those that have a rule for every hop.
         """
         running = set(hops_by_type)
-        if self.has_route_networks:
+        if self.has_route_networks or self.tariff.key.recipe.routes:
             return running
         if self._data.options["route_types"] is not None:
             likely = running & {route.type for route in self._data.routes}
@@ -179,15 +191,14 @@ class Planner:
             links.update(product(self.areas_of(start), self.areas_of(end)))
         return links
 
+    def _links_of_changes(self) -> set[Link]:
+        stop_of_vertex = {self._data.vertex_of.get(stop): stop for stop in self.served_stops}
+        served = (change for change in self._data.changes if all(end in stop_of_vertex for end in change))
+        return self._links_of((stop_of_vertex[tail], stop_of_vertex[head]) for tail, head in served)
+
     @cached_property
     def _transfers(self) -> set[tuple[str, ...]]:
-        return self._optional_rows("transfers.txt", ("from_stop_id", "to_stop_id"))
-
-    def _optional_rows(self, name: str, columns: Iterable[str]) -> set[tuple[str, ...]]:
-        """The rows of a file that the feed need not have."""
-        with suppress(InputError), self._data.feed.table(name) as table:
-            return set(texts_in(table, [], columns))
-        return set()
+        return set(optional_rows(self._data.feed, "transfers.txt", "from_stop_id", "to_stop_id"))
 
 
 def _distances(areas: list[str], lengths: Mapping[Link, int], *, directed: bool) -> Iterator[Ints]:
