@@ -28,7 +28,8 @@ def name_boxes(ax):
     """Where the renderer puts each row of each name, by station."""
     renderer = FigureCanvasAgg(ax.figure).get_renderer()
     ax.apply_aspect()
-    return [(text.get_gid().split("-")[1], text.get_window_extent(renderer)) for text in ax.texts if text.get_gid()]
+    names = [text for text in ax.texts if str(text.get_gid()).startswith("station-")]
+    return [(text.get_gid().split("-")[1], text.get_window_extent(renderer)) for text in names]
 
 
 def assert_apart(boxes):
@@ -41,9 +42,9 @@ def test_a_sheet_of_its_own_names_every_station_without_overlap():
     zones = exact_map(
         [(f"Station {u}", f"Station {v}", w) for u, v, w in edges], {f"Station {k}": nodes[k] for k in nodes}
     )
-    ax, unnamed = drawing.draw(zones._scene, None)
+    ax, lettering = drawing.draw(zones._scene, None)
     boxes = name_boxes(ax)
-    assert (unnamed, len(dict(boxes))) == (0, zones.audit.vertices)
+    assert (lettering.unnamed, len(dict(boxes))) == ([], zones.audit.vertices)
     assert_apart(boxes)
     for text in ax.texts:
         assert all(ax.figure.bbox.contains(*corner) for corner in text.get_window_extent().corners())

@@ -162,7 +162,7 @@ def test_the_legend_has_each_route_in_its_colour_and_the_fares(tmp_path):
     rows = [("a", "b", 1, odd, "E2231A"), ("b", "c", 2, "7", "url(evil)"), ("c", "d", 1, "", "")]
     zones = table_map(tmp_path, rows, ROW, currency="JPY", prices={0: 150, 1: 150, 2: 200, "3+": 260})
     texts = [element.text for element in ElementTree.fromstring(zones._repr_svg_()).iterfind(".//{*}text")]
-    assert {odd, "7", "0–1", "150", "3–4", "260"} <= set(texts)
+    assert {odd, "7", "0–1", "150", "3+", "260"} <= set(texts)
     assert ("#e2231a" in zones._repr_svg_(), "evil" in zones._repr_svg_()) == (True, False)
     assert [note.split()[0] for note in zones.notes] == ["Ignored", "Chose"]
     assert features(zones, tmp_path)["edge"][0][0]["routes"] == [odd]
@@ -195,8 +195,8 @@ def test_new_york_has_one_times_square_few_bridges_and_room_for_every_name(tmp_p
     feed = shared("raw/nyc-subway-gtfs.zip")
     tariff = pathround.fares(feed, unit=5, transfers=True, join_stops=0, mode="distance", epsilon="2.6", **LINEAR)
     zones = pathround.zone_map(tariff)
-    ax, unnamed = drawing.draw(zones._scene, None)
-    assert (unnamed, sum("Times Sq" in text.get_text() for text in ax.texts)) == (0, 1)
+    ax, lettering = drawing.draw(zones._scene, None)
+    assert (lettering.unnamed, sum("Times Sq" in text.get_text() for text in ax.texts)) == ([], 1)
     assert_apart(name_boxes(ax))
     assert_strands_count(zones)
     found = features(zones, tmp_path)

@@ -21,6 +21,7 @@ from pathround.tariffs.prices import prices_of
 
 if TYPE_CHECKING:
     from pathround.maps.content.positions import NodeSource
+    from pathround.maps.content.style import StyleSource
 
 _IN_FULL = "a map shows given integers, audited in full, so it takes no"
 
@@ -36,6 +37,7 @@ def zone_map(
     measure: str = "",
     true_scale: bool = False,
     colour_column: str | None = None,
+    style: StyleSource | None = None,
     **options: Unpack[MapOptions],
 ) -> ZoneMap:
     """Make a map on which each edge crosses as many zone boundaries as its rounded weight.
@@ -53,9 +55,11 @@ def zone_map(
         measure: What the weights are in, such as "km" or "min", for the legend.
         true_scale: Keep every station at its position. By default, a detailed map enlarges crowded areas.
         colour_column: The column with each edge's colour, if it is not named colour or color.
+        style: The printed sheet's paper, short names and wording: the path of a TOML file, or a mapping of that shape.
 
     Raises:
-        InputError: The integers fail the audit, a station has no position, or the network is too large to draw.
+        InputError: The integers fail the audit, a station has no position, the style is faulty, or the network is
+            too large to draw.
 
     >>> zone_map([("a", "b", 2.4), ("b", "c", 0.8)], [2, 1]).zones
     4
@@ -82,7 +86,7 @@ def zone_map(
         graph = graph.dataset
 
     data = formats.load(graph, **given)
-    brief = replace(Brief.of(data, nodes, crs, colour_column, prices), areas=areas)
+    brief = replace(Brief.of(data, nodes, crs, colour_column, prices, style), areas=areas)
     published = published_in(data) if weights is None else None
     if published is not None:
         brief = brief.as_published()
@@ -90,6 +94,7 @@ def zone_map(
     question = ask(data, given)
     if published is None and prices is not None:
         brief.check_unit(question.unit)
+    brief.check_paper(question.unit, str(title))
     integers = integers_for(data, weights)
     judgement = judge_for_a_map(question, integers)
     return ZoneMap(brief.scene(judgement, integers, title=str(title), measure=str(measure), true_scale=true_scale))

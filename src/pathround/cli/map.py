@@ -57,6 +57,7 @@ def command(
     measure: Annotated[str, _drawing("WORD", "What the weights are in, such as km or min.", "")],
     true_scale: Annotated[bool, _drawing(None, "Do not enlarge crowded areas.", default=False)],
     colour_column: Annotated[str | None, _drawing("COLUMN", "Each edge's colour.", None, "colour or color")],
+    style: Annotated[str | None, _drawing("FILE", "The sheet's paper, short names and wording, in TOML.")],
     pricing: PriceOptions,
     options: _Options,
     zoning: Zoning,
@@ -73,7 +74,7 @@ def command(
     """
     _check_one_source(rounded, afresh=afresh, has_previous=options["previous"] is not None)
     maps = output or []
-    _check_files(maps, table, path, nodes, str(pricing["prices"] or ""), rounded)
+    _check_files(maps, table, path, nodes, style, str(pricing["prices"] or ""), rounded)
     terminal.spare_side_inputs(options, None, *maps, table)
 
     prices = _read_prices({**pricing, **options})
@@ -88,7 +89,7 @@ def command(
     from pathround.cli.progress import Display
     from pathround.maps.brief import Brief
 
-    brief = Brief.of(dataset, nodes, None, colour_column, prices)
+    brief = Brief.of(dataset, nodes, None, colour_column, prices, style)
     may_reuse = rounded is None and not afresh and options["previous"] is None
     brief, defaults, rounded = _as_found(dataset, brief) if may_reuse else (brief, {}, rounded)
     if rounded is None:
@@ -100,6 +101,7 @@ def command(
     question = ask(dataset, asked, may_choose_unit=rounded is None)
     if rounded is None or prices is not None:
         brief.check_unit(question.unit)
+    brief.check_paper(question.unit, title)
 
     draw = partial(brief.scene, title=title, measure=measure, true_scale=true_scale or _only_geojson(maps))
     if rounded is None:

@@ -17,8 +17,6 @@ from pathround.formats.common.sources import spare_inputs
 from pathround.formats.common.writing import atomic_path, output_kind
 from pathround.formats.distance_table import write_table
 from pathround.model.errors import require
-from pathround.model.notes import Note
-from pathround.model.numbers import counted
 from pathround.report.results import Audit
 from pathround.runtime.moved import forwarding
 
@@ -30,8 +28,6 @@ else:
     __getattr__ = forwarding(__name__, "zone_map")
 
 MAP_KINDS = ("html", "svg", "png", "pdf", "geojson")
-_LETTERS_SHOWN = 20
-"""A note lists so many of the letters that no font has."""
 
 
 def require_extra() -> None:
@@ -70,12 +66,12 @@ class ZoneMap:
     @property
     def notes(self) -> list[str]:
         """What was changed or worked around to make the map, and to print it if it has been saved."""
-        from pathround.maps.render import words
+        from pathround.maps.render import notes
 
-        return words.notes(self._scene) + self._print_notes
+        return notes.on_the_map(self._scene) + self._print_notes
 
     def draw(self, ax: Axes | None = None) -> Axes:
-        """Draw on a Matplotlib axis, leaving out names that do not fit; or on a new figure that has room for them."""
+        """Draw on a Matplotlib axis, leaving out names that do not fit; or on a new figure, as it is saved."""
         from pathround.maps.render import drawing
 
         return drawing.draw(self._scene, ax, shown=True)[0]
@@ -105,24 +101,10 @@ class ZoneMap:
 
     @cached_property
     def _printed(self) -> Axes:
-        from pathround.maps.render import drawing, fonts
+        from pathround.maps.render import drawing, notes
 
-        scene = self._scene
-        ax, unnamed = drawing.draw(scene, None)
-        if unnamed and scene.is_overview:
-            self._print_notes.append(
-                Note("names-left-out", f"The printed sheet leaves {counted(unnamed, 'name')} to the web page.")
-            )
-        elif unnamed:
-            self._print_notes.append(
-                Note("names-left-out", f"The printed sheet has no room for {counted(unnamed, 'name')}.")
-            )
-        routes = (route.name + route.description for route in scene.routes.listed)
-        if letters := fonts.missing_letters("".join([scene.title, scene.measure, *scene.node_names, *routes])):
-            shown = letters[:_LETTERS_SHOWN]
-            self._print_notes.append(
-                Note("font-lacks-letters", f"No font here has {shown}, which PNG and PDF will show as boxes.")
-            )
+        ax, lettering = drawing.draw(self._scene, None)
+        self._print_notes = notes.on_the_sheet(self._scene, lettering, "".join(text.get_text() for text in ax.texts))
         return ax
 
     def _repr_svg_(self) -> str:

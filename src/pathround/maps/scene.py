@@ -18,6 +18,7 @@ from pathround.maps.content.landmarks import Landmarks, find_landmarks
 from pathround.maps.content.positions import Positions
 from pathround.maps.content.rounding import Rounding
 from pathround.maps.content.routes import Route, Routes
+from pathround.maps.content.style import Style
 from pathround.maps.content.trips import Trips
 from pathround.maps.layout.lines import Line
 from pathround.maps.layout.routing import lay_lines, lay_lines_directly
@@ -42,6 +43,7 @@ class Scene:
     diagram: Diagram
     prices: Prices | None
     areas: AreaNumbers
+    style: Style
     title: str
     measure: str
     """What the weights are in, such as "km". It may be empty."""
@@ -54,7 +56,7 @@ class Scene:
     def inputs(self) -> list[str | None]:
         """The paths of the files that the map was made from, which saving it must not overwrite."""
         prices_path = None if self.prices is None else self.prices.path
-        return [self.rounding.data.path, self.positions.path, prices_path]
+        return [self.rounding.data.path, self.positions.path, prices_path, self.style.path]
 
     @property
     def is_transit(self) -> bool:
@@ -70,6 +72,12 @@ class Scene:
     def node_names(self) -> list[str]:
         """The text at each node, which is empty where another node of its complex has the name."""
         return names.node_names(self.rounding.data, self.diagram, self.routes, self.positions.labels)
+
+    @cached_property
+    def printed_names(self) -> list[str]:
+        """The same on the sheet, which has the style's short names."""
+        labels = self.style.map_names(self.positions.labels)
+        return names.node_names(self.rounding.data, self.diagram, self.routes, labels)
 
     @cached_property
     def unique_names(self) -> list[str]:

@@ -34,7 +34,7 @@ def node_names(data: Dataset, diagram: Diagram, routes: Routes, labels: Sequence
     for vertices in complexes.values():
         for vertex in _worth_naming(vertices, labels, traffic):
             names_by_node[diagram.node_of[vertex]].append(labels[vertex])
-    return [" / ".join(names) for names in names_by_node]
+    return [" / ".join(filter(None, names)) for names in names_by_node]
 
 
 def _worth_naming(vertices: Sequence[int], labels: Sequence[str], traffic: Sequence[int]) -> list[int]:

@@ -4,9 +4,11 @@
 a transit map of coloured strands, or a network in one colour.
 """
 
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise, zip_longest
 from typing import NamedTuple
 
@@ -33,6 +35,8 @@ _WALK_NAMES = (WALK, "transfer")
 """In place of a route's name, these mark an edge as a walk."""
 _MOST_UNCOLOURED = 40
 """A table with more routes than this, and no colours for them, is no transit network."""
+_CODE = re.compile(r"\w{1,2}|(?=.*[0-9])\S{1,4}")
+"""A route's name such as 7, A or M41, which is no word, and which a description may hold for another reason."""
 
 
 class Route(NamedTuple):
@@ -41,6 +45,11 @@ class Route(NamedTuple):
     name: str
     description: str
     colour: str
+
+    @property
+    def is_named_in_description(self) -> bool:
+        """Whether the description says the name as well, as "Baby Bullet" does for "Bullet"."""
+        return not _CODE.fullmatch(self.name) and _contains(self.description, self.name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +89,27 @@ def _from_feed(feed: Timetable) -> Routes:
     for serving in feed.served_by:
         routes = []
         for route in serving:
-            description = "" if route.long_name == route.name else route.long_name
-            routes.append(Route(route.name, description, route.colour))
+            routes.append(Route(route.name, _description(route.name, route.long_name), route.colour))
         by_edge.append(routes)
     return _with_colours(by_edge, feed.on_foot, rank)
+
+
+@lru_cache
+def _description(name: str, long_name: str) -> str:
+    """What a route's long name adds to its name. A code that opens it is dropped, but not the 7 of "7 Avenue"."""
+    if _contains(name, long_name):
+        return ""
+    if not _CODE.fullmatch(name):
+        return long_name
+    could_be_a_street = name.isdigit() or name.isalpha()
+    separator = r"\s*(?::|[-–—|]\s)\s*" if could_be_a_street else r"[\s:|–—-]+"
+    return re.sub(f"^{re.escape(name)}{separator}", "", long_name, flags=re.IGNORECASE)
+
+
+def _contains(text: str, part: str) -> bool:
+    """Whether the text has all the words of the part in a row, whatever their case and the signs between them."""
+    words, part_words = (" ".join(re.findall(r"\w+", each.casefold())) for each in (text, part))
+    return bool(part_words) and f" {part_words} " in f" {words} "
 
 
 def _from_columns(data: Dataset, colour_column: str | None) -> Routes:

@@ -56,6 +56,11 @@ def most_crossings(stations: int) -> int:
     return _CROSSINGS_PER_STATION * stations
 
 
+def may_be_overview(data: Dataset) -> bool:
+    """Whether some integers would make the map an overview."""
+    return len(data.names) >= _FEWEST_IN_OVERVIEW or len(data.tails) > _MOST_EDGES_IN_DETAIL
+
+
 def is_overview(data: Dataset, weights: Ints, crossings: int) -> bool:
     """Whether the map of these integers is an overview. `crossings` is how often its edges cross."""
     stations = len(data.names)

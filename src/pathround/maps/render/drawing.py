@@ -10,29 +10,42 @@ from typing import Any
 
 import matplotlib
 import numpy as np
-import shapely
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.transforms import Affine2D
 
+from pathround.formats.paper import Paper
 from pathround.maps.colours import PAPER
 from pathround.maps.plane import EXTENT, gaps
-from pathround.maps.render import fonts, labels
+from pathround.maps.render import fonts, words
+from pathround.maps.render.composition import Composition, around, on_paper
 from pathround.maps.render.labels import Label
-from pathround.maps.render.overview import OverviewSheet, overview_em
-from pathround.maps.render.pen import BADGE_HEIGHT, badges_width
+from pathround.maps.render.legend import Legend
+from pathround.maps.render.lettering import Letterer, Lettering
+from pathround.maps.render.overview import OverviewSheet
+from pathround.maps.render.pen import Pen
 from pathround.maps.render.sheet import Sheet
 from pathround.maps.scene import Scene
+from pathround.model.arrays import Floats
 
 _POINTS_PER_INCH = 72
 _NAME_POINTS = 8.5
-"""The size of a name on a figure of its own."""
-_LEAST_NAME_POINTS = 5
-"""On an axis of the user's, names are left out rather than set smaller than about this."""
+"""The size of a name on a sheet that may be as large as it likes."""
+_LEAST_POINTS_ON_PAPER = 6
+"""On a given paper, names are left out rather than set smaller than about this."""
+_LEAST_POINTS_ON_AXIS = 5
+"""The same on an axis of the user's."""
+_OVERHANG = 4
+"""About so many ems of names stick out of a map's outline, on both sides together."""
 _SMALLEST_EM = EXTENT / 340
 """This keeps a sheet within about A0."""
 _LARGEST_EM = EXTENT / 72
-_LONGEST_NAME = 80
-"""In letters."""
+_NUMBERED_SHARE = 0.9
+"""A sheet is made large enough for the numbers of about this share of its zones."""
+_MOST_GROWTH_FOR_NUMBERS = 1.5
+_EMS_PER_ZONE = 15
+"""The width of an overview's typical zone, which leaves its name well inside it."""
+_OVERVIEW_EMS = (EXTENT / 260, EXTENT / 125)
 
 _MOST_DPI = 220
 _MOST_PIXELS = 5000
@@ -43,28 +56,31 @@ _UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None, "Creator": None}, "
 """The metadata that each kind of file is to go without."""
 
 
-def draw(scene: Scene, ax: Axes | None, *, shown: bool = False) -> tuple[Axes, int]:
-    """Draw on `ax`, or on a new figure large enough for the names. Return the axis, and how many names found no room.
+def draw(scene: Scene, ax: Axes | None, *, shown: bool = False) -> tuple[Axes, Lettering]:
+    """Draw on `ax`, or on a new figure: the style's paper, or else one that is large enough for the names.
 
     A new figure that is to be `shown` is made by pyplot, so that a notebook or a window displays it.
     """
-    if ax is None:
-        sheet = OverviewSheet(scene, overview_em(scene)) if scene.is_overview else _roomy_sheet(scene)
-        width, height = sheet.size * _NAME_POINTS / _POINTS_PER_INCH
-        ax = _new_figure((width, height), shown).add_axes((0, 0, 1, 1))
-        points_per_em = _NAME_POINTS
-    else:
+    legend = words.legend(scene)
+    if ax is not None:
         share_of_figure = np.array(ax.get_position(original=True).size)
-        room_in_points = share_of_figure * ax.figure.bbox.size * _POINTS_PER_INCH / ax.figure.dpi
-        west, south, east, north = scene.plan.outline.bounds
-        length_of_point = float((np.array([east - west, north - south]) / room_in_points).max())
+        points = share_of_figure * ax.figure.bbox.size * _POINTS_PER_INCH / ax.figure.dpi
         # The legend and the names at the edge make the sheet about 1.3 times as large as the outline.
-        natural_em = overview_em(scene) if scene.is_overview else _natural_em(scene)
-        em = max(natural_em, _LEAST_NAME_POINTS * 1.3 * length_of_point)
-        sheet = OverviewSheet(scene, em) if scene.is_overview else Sheet(scene, em, _place_names(scene, em))
-        points_per_em = float((room_in_points / sheet.size).min())
-    sheet.paint(ax, points_per_em)
-    return ax, _name_count(scene) - len(sheet.labels)
+        least_em = _LEAST_POINTS_ON_AXIS * 1.3 * float((_outline_size(scene) / points).max())
+        letterer = Letterer(scene)
+        sheet = _sheet(scene, letterer.at(max(_natural_em(scene, letterer), least_em)))
+        composition = around(legend, sheet.high - sheet.low)
+    else:
+        if scene.style.paper is None:
+            sheet = _roomy_sheet(scene, _SMALLEST_EM)
+            composition = around(legend, sheet.high - sheet.low)
+            points = composition.size * _legend_em(sheet, composition) * _NAME_POINTS
+        else:
+            sheet, composition, points = _on_paper(scene, legend, scene.style.paper)
+        width, height = points / _POINTS_PER_INCH
+        ax = _new_figure((width, height), shown).add_axes((0, 0, 1, 1))
+    _paint(scene, ax, sheet, composition, float((points / composition.size).min()))
+    return ax, sheet.lettering
 
 
 def save(ax: Axes, path: Path, kind: str, title: str) -> None:
@@ -94,57 +110,76 @@ def _compact_path(path_data: re.Match[str]) -> str:
     return re.sub(r"-?\d+\.\d+", lambda number: f"{round(float(number[0]), 2):g}", on_one_line)
 
 
-def _natural_em(scene: Scene) -> float:
-    """The em at which three quarters of the stations have three ems to their nearest neighbour."""
-    return float(np.clip(np.quantile(gaps(scene.plan.stations), 0.25) / 3, _SMALLEST_EM, _LARGEST_EM))
+def _paint(scene: Scene, ax: Axes, sheet: Sheet, composition: Composition, legend_points: float) -> None:
+    """Put the map in the middle of its room. The axis gets the projected coordinates as its own."""
+    legend_em = _legend_em(sheet, composition)
+    middle_of_room = np.reshape(composition.room, (2, 2)).mean(axis=0)
+    left, top = (sheet.low + sheet.high) / 2 - legend_em * middle_of_room
+    width, height = legend_em * composition.size
+    to_data = Affine2D().scale(sheet.lettering.em / scene.frame.scale).translate(*scene.frame.centre)
+    (west, south), (east, north) = to_data.transform([(left, top - height), (left + width, top)])
+    ax.set(xlim=(west, east), ylim=(south, north), aspect="equal")
+    ax.set_axis_off()
+    pen = Pen(ax, to_data + ax.transData, legend_points / legend_em)
+    sheet.paint(pen)
+    composition.paint(pen.at(left, top, legend_em))
 
 
-def _name_count(scene: Scene) -> int:
-    return sum(1 for name in scene.node_names if fonts.printable(name).strip())
+def _legend_em(sheet: Sheet, composition: Composition) -> float:
+    """The legend's em in ems of a name, if the map just fills its room."""
+    return float(((sheet.high - sheet.low) / composition.room_size).max())
 
 
-def _roomy_sheet(scene: Scene) -> Sheet:
-    """Enlarge the sheet until every name fits, nearly all of them right beside their station and clear of lines."""
-    em = _natural_em(scene)
-    name_count = _name_count(scene)
+def _outline_size(scene: Scene) -> Floats:
+    west, south, east, north = scene.plan.outline.bounds
+    return np.array([east - west, north - south])
+
+
+def _on_paper(scene: Scene, legend: Legend, paper: Paper) -> tuple[Sheet, Composition, Floats]:
+    """The map with names as large as fit well, its place on the paper, and the paper's size as it is turned."""
+    composition, legend_points = on_paper(legend, paper, _outline_size(scene))
+    ems_in_room = composition.room_size * legend_points / _LEAST_POINTS_ON_PAPER
+    ems_in_outline = np.maximum(ems_in_room - _OVERHANG, ems_in_room / 2)
+    sheet = _roomy_sheet(scene, float((_outline_size(scene) / ems_in_outline).max()))
+    return sheet, composition, composition.size * legend_points
+
+
+def _sheet(scene: Scene, lettering: Lettering) -> Sheet:
+    return OverviewSheet(scene, lettering) if scene.is_overview else Sheet(scene, lettering)
+
+
+def _natural_em(scene: Scene, letterer: Letterer) -> float:
+    """The em at which most stations have three ems to their nearest neighbour, and most zones room for a number.
+
+    On an overview, it is that at which most zones have room for a name.
+    """
+    if scene.is_overview:
+        return float(np.clip(scene.plan.typical_zone_width / _EMS_PER_ZONE, *_OVERVIEW_EMS))
+    for_names = min(float(np.quantile(gaps(scene.plan.stations), 0.25)) / 3, _LARGEST_EM)
+    em = np.clip(letterer.spots.em_for(_NUMBERED_SHARE), for_names / _MOST_GROWTH_FOR_NUMBERS, for_names)
+    return max(float(em), _SMALLEST_EM)
+
+
+def _roomy_sheet(scene: Scene, least_em: float) -> Sheet:
+    """Shrink the em until every name fits, nearly all of them right beside their station and clear of lines."""
+    letterer = Letterer(scene)
+    em = max(_natural_em(scene, letterer), least_em)
     while True:
-        placed = _place_names(scene, em)
-        awkwardness = sum(_awkwardness(scene, label) for label in placed)
-        is_good = len(placed) == name_count and awkwardness <= 1 + name_count / 12
-        if is_good or em == _SMALLEST_EM:
-            return Sheet(scene, em, placed)
+        lettering = letterer.at(em)
+        name_count = len(lettering.labels) + len(lettering.unnamed)
+        awkwardness = sum(_awkwardness(scene, label) for label in lettering.labels)
+        is_clear = not lettering.unnamed and not any(label.is_stray for label in lettering.labels)
+        if scene.is_overview or em == least_em or (is_clear and awkwardness <= 1 + name_count / 12):
+            return _sheet(scene, lettering)
         is_nearly_good = awkwardness < name_count / 3
-        em = max(em * (0.9 if is_nearly_good else 0.78), _SMALLEST_EM)
+        em = max(em * (0.9 if is_nearly_good else 0.78), least_em)
 
 
 def _awkwardness(scene: Scene, label: Label) -> int:
     if label.covers_line:
         # A name can be read over one dark line, but it hides too much of a bundle of colours.
         return 7 if scene.is_transit else 1
+    has_lost_badges = scene.is_transit and bool(scene.badges[label.node]) and not label.has_badges
+    if has_lost_badges:
+        return 3
     return 0 if label.leader is None else 1
-
-
-def _place_names(scene: Scene, em: float) -> list[Label]:
-    """The labels of the names that fit at this em."""
-
-    def in_ems(shapes: Any) -> np.ndarray:
-        return np.asarray(shapely.transform(np.array(shapes, object), lambda points: points / em))
-
-    captions = []
-    for name, routes in zip(scene.node_names, scene.badges, strict=True):
-        text = fonts.shortened(fonts.printable(name), _LONGEST_NAME)
-        captions.append(labels.Caption(text, badges_width(routes), BADGE_HEIGHT + 0.1 if routes else 0))
-    lines = [
-        line.path.buffer(line.half_width, quad_segs=2) if line.has_strands else line.path for line in scene.plan.lines
-    ]
-    return labels.place(captions, in_ems(_station_shapes(scene, em)), in_ems(lines), scene.by_importance)
-
-
-def _station_shapes(scene: Scene, em: float) -> Any:
-    """For each node, the shape that its name is placed around."""
-    if scene.strands is None:
-        return shapely.points(scene.plan.stations)
-    # Labels keep the distance that suits a small dot, so a symbol counts as that much smaller.
-    symbols = scene.strands.symbols
-    shrunk = [symbol._replace(radius=max(symbol.radius - 0.2 * em, em / 50)).shape for symbol in symbols]
-    return shapely.convex_hull(shapely.geometrycollections(shrunk, indices=[symbol.node for symbol in symbols]))

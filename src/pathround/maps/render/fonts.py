@@ -36,6 +36,32 @@ def shortened(text: str, most_letters: int) -> str:
     return text if len(text) <= most_letters else text[: most_letters - 1] + "…"
 
 
+def words_of(text: str) -> list[str]:
+    """The parts between which a row may end. A no-break space does not part them."""
+    return [word for word in text.split(" ") if word]
+
+
+def wrapped(text: str, most_width: float, *, bold: bool = False) -> list[str]:
+    """The text in rows of at most so many ems. A word is broken only if it is longer than a row."""
+    rows: list[str] = []
+    room = 0.0
+    for word in words_of(text):
+        needed = width(f" {word}", bold=bold)
+        if rows and needed <= room:
+            rows[-1] += f" {word}"
+            room -= needed
+            continue
+        rows.append("")
+        room = most_width
+        for letter in word:
+            if rows[-1] and _advance(letter, bold) > room:
+                rows.append("")
+                room = most_width
+            rows[-1] += letter
+            room -= _advance(letter, bold)
+    return rows
+
+
 def missing_letters(text: str) -> str:
     """The letters of a text that none of the installed fonts can draw."""
     files = [font_manager.findfont(font_manager.FontProperties(family=[name])) for name in families()]

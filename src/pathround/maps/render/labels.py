@@ -1,11 +1,10 @@
-"""Placing names on a printed map, so that none covers another name or a station, and few cover a line.
+"""The places that a station's name may take on a printed map, and the cost of each. `render.lettering` chooses.
 
-This is point-feature label placement. Each name has candidate boxes, on eight sides of its station, at several
-distances and in one or more rows, and each candidate has a cost. A greedy choice among them is then improved by local
-search. `render.drawing` calls `place` for each size of sheet that it tries. All lengths are in ems.
+A name has candidate boxes on eight sides of its station, at several distances and in one or more rows. Two rules are
+never broken. A name is clearly nearer to its own dot than to any other, unless a leader line ties it to its own. And
+badges, which hide what lies below them, never lie on a zone boundary. All lengths are in ems.
 """
 
-import math
 import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
@@ -14,7 +13,10 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from pathround.maps.layout.geometry import lengths_of
 from pathround.maps.render import fonts
+from pathround.maps.render.choice import Candidates
+from pathround.maps.render.pen import BADGE_HEIGHT
 from pathround.model.arrays import Flags, Floats, Ints
 
 LEADING = 1.08
@@ -31,43 +33,62 @@ _SIDE_COSTS = {
     (-1, -1): 0.55,
 }
 """The cost of each direction from a station, to the right and upwards."""
-_DISTANCE_COSTS = {0.62: 0, 0.9: 0.6, 1.25: 1.8, 2.0: 5.1, 3.0: 6, 4.5: 7, 6.5: 8.5}
-"""The cost of each distance from a station."""
-_NEAR = 1.5
+_GAP_COSTS = {0.3: 0, 0.6: 0.6, 0.95: 1.8, 1.7: 6, 2.7: 7, 4.2: 8, 6.2: 9.5}
+"""The cost of each distance from a station's rim."""
+_NEAR = 1.2
 """A name that is farther from its station needs a leader line."""
 _EXTRA_ROW_COST = 0.5
 _COMFORTABLE_WIDTH = 8
 _EXTRA_WIDTH_COST = 0.25
 """For each em beyond the comfortable width."""
+_LOST_BADGES_COST = 14
 _NEAR_LINE_COST = 1.5
-_COVERED_LINE_COST = 6
-_COVERED_BUNDLE_COST = 12
+_COVERED_LINE_COST = 8
+_COVERED_BUNDLE_COST = 14
 """A bundle of colours has more to hide than a line."""
-_AMBIGUITY_COST = 5
-"""For each em by which a name is too near another station."""
-_OMISSION_COST = 50
+_BOUNDARY_COST = 0.8
+"""For lying on a boundary at all."""
+_BOUNDARY_LENGTH_COST = 0.7
+"""For each em of it. One that runs along a name is worse to read through than one that runs across."""
+_MOST_BOUNDARY_COST = 4
+_BOUNDARY_STEP = 0.3
+"""Boundaries are measured in pieces of at most this length."""
+
+_LEAST_LEAD = 0.35
+"""Every other dot must be so much farther from a name than its own. That covers the room around small letters."""
+_CLEAR_LEAD = 0.8
+_AMBIGUITY_COST = 4
+"""For each em that the lead falls short of a clear one."""
+_STRAY_COST = 12
+"""For a name that has no lead, so that only its leader line says whose it is."""
+_STRAY_CLEARANCE = 0.8
+"""Even such a name keeps so far from other dots."""
+_LEADER_CLEARANCE = 0.15
 
 _ROWS_BEYOND_LETTERS = {2: 9, 3: 26, 4: 44}
 """A name may be broken into so many rows if it has more than so many letters."""
-
-_IMPROVING_PASSES = 3
-_LEAST_SAVING = 0.3
-"""A name tries only the candidates that are cheaper than its own by more than this."""
-_MOST_TRIED = 8
-"""It tries at most so many of them in a pass."""
-_MOST_DISPLACED = 2
-"""It pushes at most so many other names out of its way."""
-_NOWHERE = -1
-"""The candidate of a name that is left out."""
+_BADGES_ROW = BADGE_HEIGHT + 0.1
 
 
 class Caption(NamedTuple):
-    """What is to be written at a node: a name, and the size of the badges that go below it."""
+    """What is to be written at a node: a name, and the badges that go below it."""
 
+    node: int
     name: str
-    badges_width: float
-    badges_height: float
+    badges_width: float = 0
     is_bold: bool = False
+
+
+class Dots(NamedTuple):
+    """The stations' symbols. Each is all that lies within a radius of a segment, and a node may have several."""
+
+    node_of: Ints
+    ends: Floats
+    radii: Floats
+
+    @property
+    def spines(self) -> np.ndarray:
+        return np.asarray(shapely.convex_hull(shapely.multipoints(self.ends)))
 
 
 class Box(NamedTuple):
@@ -87,73 +108,162 @@ class Label(NamedTuple):
     box: Box
     side: int
     """1 if it lies to the right of its station, -1 to the left, 0 above or below."""
-    leader: tuple[float, float] | None
-    """Where a line from the station should end, if the name is not right beside it."""
+    leader: Floats | None
+    """The ends of a line from the station, if the name is not right beside it."""
     is_bold: bool
-    covers_line: bool = False
+    has_badges: bool
+    covers_line: bool
+    is_stray: bool
+    """Whether another station is about as near as its own, or nearer."""
 
 
-def place(captions: Sequence[Caption], stations: np.ndarray, lines: np.ndarray, order: Sequence[int]) -> list[Label]:
-    """Label as many nodes as fit, those early in `order` first. `stations` and `lines` are the shapes on the map."""
-    candidates = []
-    costs = []
-    for node, caption in enumerate(captions):
-        for label, cost in _candidates(node, caption, shapely.get_coordinates(stations[node])):
-            candidates.append(label)
-            costs.append(cost)
-    if not candidates:
-        return []
-    node_of = np.array([label.node for label in candidates])
-    bounds = np.array([tuple(label.box) for label in candidates])  # NumPy reads plain tuples faster.
-    boxes = shapely.box(*bounds.T)
-    total_costs = np.array(costs) + _obstruction_costs(boxes, node_of, stations, lines)
+class _Form(NamedTuple):
+    """One way to set a caption."""
 
-    centres = shapely.get_coordinates(shapely.centroid(stations))
-    claims = _claims(candidates, bounds, centres[node_of])
-    chosen = _Choice(claims, node_of, total_costs, len(captions)).make(order)
-
-    covering, _ = shapely.STRtree(lines).query(boxes[chosen], "intersects")
-    covers_line = np.isin(np.arange(len(chosen)), covering).tolist()
-    return [candidates[index]._replace(covers_line=covers) for index, covers in zip(chosen, covers_line, strict=True)]
+    caption: int
+    rows: tuple[str, ...]
+    name_width: float
+    badges_width: float
+    cost: float
 
 
-def _candidates(node: int, caption: Caption, station: Floats) -> Iterator[tuple[Label, float]]:
-    """Each way to place a caption around the outline of its station, with the cost of its shape and position."""
-    anchors = _anchors(station)
+class Places:
+    """All places for some captions: each form of each, at each gap and on each side."""
+
+    def __init__(self, captions: Sequence[Caption], dots: Dots, lines: np.ndarray, boundaries: np.ndarray) -> None:
+        """`lines` and `boundaries` are the shapes on the map."""
+        self._captions = captions
+        self._forms = [form for position, caption in enumerate(captions) for form in _forms(position, caption)]
+        self._form_of, gap_of, side_of = np.indices((len(self._forms), len(_GAP_COSTS), len(_SIDE_COSTS))).reshape(
+            3, -1
+        )
+        caption_of = np.array([form.caption for form in self._forms], np.int64)[self._form_of]
+        self._node_of = np.array([caption.node for caption in captions], np.int64)[caption_of]
+        self._sides = np.array(list(_SIDE_COSTS))[side_of]
+        gaps = np.array(list(_GAP_COSTS))[gap_of]
+        self._has_leader = gaps > _NEAR
+
+        # A box touches the end of its leader line, drawn or not, with the side or the corner that faces the station.
+        stations = [_anchors(dots, caption.node) for caption in captions]
+        starts, rims = np.reshape(stations, (-1, 2, len(_SIDE_COSTS), 2))[caption_of, :, side_of].swapaxes(0, 1)
+        touching = rims + self._sides * (gaps / lengths_of(self._sides.astype(float)))[:, None]
+        self._leaders = np.stack([starts, touching], axis=1)
+        self._bounds, self._name_bounds, self._badges_bounds = self._bounds_at(touching)
+        self._boxes = shapely.box(*self._bounds.T)
+
+        costs = self._of_forms([form.cost for form in self._forms])
+        costs += np.array(list(_GAP_COSTS.values()))[gap_of] + np.array(list(_SIDE_COSTS.values()))[side_of]
+        tree = shapely.STRtree(self._boxes)
+        line_costs, self._covers_line = _line_costs(tree, lines)
+        dot_costs, self._is_stray = self._dot_costs(dots)
+        costs += line_costs + dot_costs + self._boundary_costs(tree, boundaries)
+        self.candidates = Candidates(caption_of, self._claims(), costs)
+
+    def label(self, candidate: int) -> Label:
+        form = self._forms[self._form_of[candidate]]
+        caption = self._captions[form.caption]
+        return Label(
+            node=caption.node,
+            rows=form.rows,
+            box=Box(*self._bounds[candidate].tolist()),
+            side=int(self._sides[candidate, 0]),
+            leader=self._leaders[candidate] if self._has_leader[candidate] else None,
+            is_bold=caption.is_bold,
+            has_badges=form.badges_width > 0,
+            covers_line=bool(self._covers_line[candidate]),
+            is_stray=bool(self._is_stray[candidate]),
+        )
+
+    def _of_forms(self, values: Sequence[float]) -> Floats:
+        """For each candidate, the value of its form."""
+        return np.array(values, float)[self._form_of]
+
+    def _bounds_at(self, touching: Floats) -> tuple[Floats, Floats, Floats]:
+        """Those of the whole caption, of its name and of its badges. All are flush with the station's side."""
+        name_widths = self._of_forms([form.name_width for form in self._forms])
+        badges_widths = self._of_forms([form.badges_width for form in self._forms])
+        name_heights = self._of_forms([LEADING * len(form.rows) for form in self._forms])
+        heights = name_heights + np.where(badges_widths > 0, _BADGES_ROW, 0)
+        across, up = self._sides.T
+        bottoms = touching[:, 1] + (up - 1) * heights / 2
+        tops = bottoms + heights
+
+        def bounds(widths: Floats, lower: Floats, upper: Floats) -> Floats:
+            lefts = touching[:, 0] + (across - 1) * widths / 2
+            return np.column_stack([lefts, lower, lefts + widths, upper])
+
+        return (
+            bounds(np.maximum(name_widths, badges_widths), bottoms, tops),
+            bounds(name_widths, tops - name_heights, tops),
+            bounds(badges_widths, bottoms, tops - name_heights),
+        )
+
+    def _dot_costs(self, dots: Dots) -> tuple[Floats, Flags]:
+        """The cost of being mistaken for another station's name, and which candidates are strays."""
+        spines = dots.spines
+        # Its badges may bring a caption nearer to other dots, but do not count towards its own.
+        to_own = np.full(len(self._boxes), np.inf)
+        for dot in _dots_by_rank(dots, self._node_of):
+            distances = _distances(self._name_bounds, dots.ends[dot]) - dots.radii[dot]
+            to_own = np.minimum(to_own, distances)
+
+        reaches = (to_own + _CLEAR_LEAD + dots.radii.max(initial=0))[:, None] * [-1, -1, 1, 1]
+        place, dot = shapely.STRtree(spines).query(shapely.box(*(self._bounds + reaches).T))
+        is_foreign = dots.node_of[dot] != self._node_of[place]
+        place, dot = place[is_foreign], dot[is_foreign]
+        to_other = np.full(len(self._boxes), np.inf)
+        np.minimum.at(to_other, place, _distances(self._bounds[place], dots.ends[dot]) - dots.radii[dot])
+
+        leads = to_other - to_own
+        is_stray = leads < _LEAST_LEAD
+        costs = np.where(is_stray, _STRAY_COST, _AMBIGUITY_COST * (_CLEAR_LEAD - leads).clip(0))
+        costs[is_stray & (~self._has_leader | (to_other < _STRAY_CLEARANCE))] = np.inf
+
+        may_hit = self._has_leader[place] & np.isfinite(costs[place])
+        place, dot = place[may_hit], dot[may_hit]
+        clearances = shapely.distance(shapely.linestrings(self._leaders[place]), spines[dot]) - dots.radii[dot]
+        costs[place[clearances < _LEADER_CLEARANCE]] = np.inf
+        return costs, is_stray
+
+    def _boundary_costs(self, tree: shapely.STRtree, boundaries: np.ndarray) -> Floats:
+        middles, lengths = _pieces(boundaries)
+        points = shapely.points(middles)
+        piece, place = tree.query(points)
+        covered = np.bincount(place, lengths[piece], minlength=len(self._boxes))
+        costs = np.where(covered > 0, _BOUNDARY_COST + _BOUNDARY_LENGTH_COST * covered, 0).clip(0, _MOST_BOUNDARY_COST)
+
+        with_badges = np.flatnonzero(self._badges_bounds[:, 2] > self._badges_bounds[:, 0])
+        padded = self._badges_bounds[with_badges] + np.array([-1, -1, 1, 1]) * _BOUNDARY_STEP * 0.7
+        _, hiding = shapely.STRtree(shapely.box(*padded.T)).query(points)
+        costs[with_badges[hiding]] = np.inf
+        return np.asarray(costs)
+
+    def _claims(self) -> Floats:
+        claims = self._bounds.copy()
+        starts = self._leaders[self._has_leader, 0]
+        claims[self._has_leader, :2] = np.minimum(claims[self._has_leader, :2], starts)
+        claims[self._has_leader, 2:] = np.maximum(claims[self._has_leader, 2:], starts)
+        # Names side by side need more of a gap than names above one another, or they read as one.
+        # A name of several rows needs more above and below too.
+        above = self._of_forms([0.08 if len(form.rows) == 1 else 0.45 for form in self._forms])
+        margins = np.column_stack([np.full(len(above), 0.25), above])
+        return np.asarray(claims + np.hstack([-margins, margins]))
+
+
+def _forms(position: int, caption: Caption) -> Iterator[_Form]:
+    """A name that has no room for its badges goes without."""
     for rows in _wrappings(caption.name):
-        width = max(caption.badges_width, *(fonts.width(row, bold=caption.is_bold) for row in rows))
-        height = LEADING * len(rows) + caption.badges_height
-        shape_cost = _EXTRA_ROW_COST * (len(rows) - 1) + _EXTRA_WIDTH_COST * max(width - _COMFORTABLE_WIDTH, 0)
-        for distance, distance_cost in _DISTANCE_COSTS.items():
-            for ((across, up), side_cost), (anchor_x, anchor_y) in zip(_SIDE_COSTS.items(), anchors, strict=True):
-                # The box touches the point (x, y) with the side or the corner that faces the station.
-                step = distance / math.hypot(across, up)
-                x = anchor_x + across * step
-                y = anchor_y + up * step
-                left = x + (across - 1) * width / 2
-                bottom = y + (up - 1) * height / 2
-                box = Box(left, bottom, left + width, bottom + height)
-                leader = (x, y) if distance > _NEAR else None
-                yield Label(node, rows, box, across, leader, caption.is_bold), shape_cost + distance_cost + side_cost
-
-
-def _anchors(station: Floats) -> list[list[float]]:
-    """For each direction, the point from which the distance to a name is measured.
-
-    That is the middle of a side of the station's bounding box, or for a diagonal the point that reaches farthest.
-    """
-    directions = np.array(list(_SIDE_COSTS))
-    low = station.min(axis=0)
-    high = station.max(axis=0)
-    side_middles = (low + high + directions * (high - low)) / 2
-    farthest = station[(station @ directions.T).argmax(axis=0)]
-    is_diagonal = directions.all(axis=1, keepdims=True)
-    return list(np.where(is_diagonal, farthest, side_middles).tolist())
+        name_width = max(fonts.width(row, bold=caption.is_bold) for row in rows)
+        excess = max(name_width, caption.badges_width, _COMFORTABLE_WIDTH) - _COMFORTABLE_WIDTH
+        cost = _EXTRA_ROW_COST * (len(rows) - 1) + _EXTRA_WIDTH_COST * excess
+        yield _Form(position, rows, name_width, caption.badges_width, cost)
+        if caption.badges_width:
+            yield _Form(position, rows, name_width, 0, cost + _LOST_BADGES_COST)
 
 
 def _wrappings(name: str) -> Iterator[tuple[str, ...]]:
     """The name in one row, and in as many more as its length warrants."""
-    name = " ".join(name.split())
+    name = " ".join(fonts.words_of(name))
     if name:
         yield (name,)
     for row_count, letters in _ROWS_BEYOND_LETTERS.items():
@@ -188,107 +298,54 @@ def _breaks(name: str, row_count: int) -> list[int]:
     return sorted(breaks)
 
 
-def _obstruction_costs(boxes: np.ndarray, node_of: Ints, stations: np.ndarray, lines: np.ndarray) -> Floats:
-    """The cost of what lies under or near each box. It is infinite over another station."""
-    costs = np.zeros(len(boxes))
-    tree = shapely.STRtree(boxes)
-    _, box = tree.query(lines, "dwithin", 0.2)
-    np.add.at(costs, box, _NEAR_LINE_COST)
-    line, box = tree.query(lines, "intersects")
-    np.add.at(costs, box, np.where(shapely.area(lines)[line] > 0, _COVERED_BUNDLE_COST, _COVERED_LINE_COST))
+def _anchors(dots: Dots, node: int) -> Floats:
+    """For each direction, the point in a node's symbols at which a leader line starts, and then that on their rim.
 
-    # A name that is hardly nearer to its own station than to another could belong to either.
-    rival, box = tree.query(stations, "dwithin", _NEAR + 0.3)
-    is_foreign = rival != node_of[box]
-    rival, box = rival[is_foreign], box[is_foreign]
-    to_rival = shapely.distance(boxes[box], stations[rival])
-    to_station = shapely.distance(boxes[box], stations[node_of[box]])
-    to_station[to_station > _NEAR] = 0.5  # A leader line ties a name to its station as if it were right beside it.
-    ambiguity = (to_station + 0.55 - to_rival).clip(0)
-    np.add.at(costs, box, np.where(to_rival < 0.5, np.inf, _AMBIGUITY_COST * ambiguity))
-    return costs
+    The latter is the middle of a side of their bounding box, or for a diagonal the point that reaches farthest.
+    """
+    is_of_node = dots.node_of == node
+    ends = dots.ends[is_of_node].reshape(-1, 2)
+    radius = dots.radii[is_of_node].max()
+    directions = np.array(list(_SIDE_COSTS), float)
+    low = ends.min(axis=0)
+    high = ends.max(axis=0)
+    side_middles = (low + high + directions * (high - low)) / 2
+    farthest = ends[(ends @ directions.T).argmax(axis=0)]
+    inner = np.where(directions.all(axis=1, keepdims=True), farthest, side_middles)
+    return np.array([farthest, inner + radius * directions / lengths_of(directions)[:, None]])
 
 
-def _claims(candidates: Sequence[Label], bounds: Floats, centres: Floats) -> Floats:
-    """For each candidate, the bounds of the room that no other name may share. `centres` are those of its station."""
-    claims = bounds.copy()
-    has_leader = np.array([label.leader is not None for label in candidates])
-    claims[has_leader, :2] = np.minimum(bounds[has_leader, :2], centres[has_leader])
-    claims[has_leader, 2:] = np.maximum(bounds[has_leader, 2:], centres[has_leader])
-    # Names side by side need more of a gap than names above one another, or they read as one.
-    # A name of several rows needs more above and below too.
-    margins = np.array([(0.25, 0.08 if len(label.rows) == 1 else 0.45) for label in candidates])
-    return np.asarray(claims + np.hstack([-margins, margins]))
+def _dots_by_rank(dots: Dots, nodes: Ints) -> Iterator[Ints]:
+    """The first dot of each of these nodes, then the second, and so on. A node that has no more repeats its last."""
+    by_node = np.argsort(dots.node_of, kind="stable")
+    firsts = np.searchsorted(dots.node_of[by_node], nodes, "left")
+    lasts = np.searchsorted(dots.node_of[by_node], nodes, "right") - 1
+    for rank in range((lasts - firsts).max(initial=0) + 1):
+        yield by_node[np.minimum(firsts + rank, lasts)]
 
 
-class _Choice:
-    """A choice of at most one candidate for each node, such that no two claims overlap."""
+def _distances(bounds: Floats, segments: Floats) -> Floats:
+    """From each box to its segment. Most segments are points, for which no shapes need be made."""
+    outside = np.maximum(bounds[:, :2] - segments[:, 0], segments[:, 0] - bounds[:, 2:]).clip(0)
+    distances = lengths_of(outside)
+    is_long = (segments[:, 0] != segments[:, 1]).any(axis=1)
+    distances[is_long] = shapely.distance(shapely.box(*bounds[is_long].T), shapely.linestrings(segments[is_long]))
+    return distances
 
-    def __init__(self, claims: Floats, node_of: Ints, costs: Floats, node_count: int) -> None:
-        """The candidates are in the order of their nodes."""
-        self._claims = claims
-        self._costs = costs
-        usable = np.flatnonzero(np.isfinite(costs))
-        by_node = np.split(usable, np.searchsorted(node_of[usable], np.arange(1, node_count)))
-        self._options = [options[np.argsort(costs[options], kind="stable")] for options in by_node]
-        self._chosen = np.full(node_count, _NOWHERE)
-        self._taken = np.full((node_count, 4), np.nan)  # Each node's present claim. NaN overlaps nothing.
 
-    def make(self, order: Sequence[int]) -> list[int]:
-        """Choose greedily in this order of nodes, improve on that, and return the chosen candidates."""
-        for node in order:
-            self._take_cheapest_free(node)
-        for _ in range(_IMPROVING_PASSES):
-            for node in order:
-                self._improve(node)
-        return list(self._chosen[self._chosen != _NOWHERE].tolist())
+def _line_costs(boxes: shapely.STRtree, lines: np.ndarray) -> tuple[Floats, Flags]:
+    """The cost of the lines under or near each box, and which boxes cover one."""
+    _, near = boxes.query(lines, "dwithin", 0.2)
+    line, covering = boxes.query(lines, "intersects")
+    costs = _NEAR_LINE_COST * np.bincount(near, minlength=len(boxes))
+    np.add.at(costs, covering, np.where(shapely.area(lines)[line] > 0, _COVERED_BUNDLE_COST, _COVERED_LINE_COST))
+    return np.asarray(costs), np.bincount(covering, minlength=len(boxes)) > 0
 
-    def _take_cheapest_free(self, node: int) -> None:
-        _, overlaps = self._clashes(node)
-        free = self._options[node][~overlaps.any(axis=1)]
-        self._put(node, free[0] if len(free) else _NOWHERE)
 
-    def _improve(self, node: int) -> None:
-        """Give a name a better place, if the few names in its way can move for less than that saves."""
-        options = self._options[node]
-        neighbours, overlaps = self._clashes(node)
-        is_cheaper = self._costs[options] < self._cost_of(np.array([node])) - _LEAST_SAVING
-        promising = np.flatnonzero(is_cheaper & (overlaps.sum(axis=1) <= _MOST_DISPLACED))
-        for position in promising[:_MOST_TRIED]:
-            if self._try_move(node, options[position], displaced=neighbours[overlaps[position]]):
-                return
-
-    def _try_move(self, node: int, candidate: int, displaced: Ints) -> bool:
-        """Move a name and place those in its way anew. Undo that unless all find a place and the total cost falls."""
-        involved = np.append(node, displaced)
-        chosen_before = self._chosen[involved]
-        cost_before = self._cost_of(involved)
-        for neighbour in displaced:
-            self._put(neighbour, _NOWHERE)
-        self._put(node, candidate)
-        for neighbour in displaced:
-            self._take_cheapest_free(neighbour)
-        if self._cost_of(involved) < cost_before and (self._chosen[displaced] != _NOWHERE).all():
-            return True
-        for moved, earlier in zip(involved, chosen_before, strict=True):
-            self._put(moved, earlier)
-        return False
-
-    def _put(self, node: int, candidate: int) -> None:
-        self._chosen[node] = candidate
-        self._taken[node] = np.nan if candidate == _NOWHERE else self._claims[candidate]
-
-    def _cost_of(self, nodes: Ints) -> float:
-        chosen = self._chosen[nodes]
-        return float(np.where(chosen == _NOWHERE, _OMISSION_COST, self._costs[chosen]).sum())
-
-    def _clashes(self, node: int) -> tuple[Ints, Flags]:
-        """The nodes whose names are nearby, and for each option of this node a row that flags those it overlaps."""
-        claims = self._claims[self._options[node]]
-        low = claims[:, :2].min(axis=0, initial=np.inf)
-        high = claims[:, 2:].max(axis=0, initial=-np.inf)
-        neighbours = np.flatnonzero(((self._taken[:, :2] < high) & (self._taken[:, 2:] > low)).all(axis=1))
-        neighbours = neighbours[neighbours != node]
-        taken = self._taken[neighbours]
-        overlaps_by_axis = (taken[:, :2] < claims[:, None, 2:]) & (taken[:, 2:] > claims[:, None, :2])
-        return neighbours, np.asarray(overlaps_by_axis.all(axis=2))
+def _pieces(curves: np.ndarray) -> tuple[Floats, Floats]:
+    """The middles and the lengths of the short pieces that some curves consist of."""
+    cut = shapely.segmentize(shapely.simplify(curves, _BOUNDARY_STEP / 10), _BOUNDARY_STEP)
+    points, curve_of = shapely.get_coordinates(cut, return_index=True)
+    is_piece = curve_of[:-1] == curve_of[1:]
+    starts, ends = points[:-1][is_piece], points[1:][is_piece]
+    return (starts + ends) / 2, lengths_of(ends - starts)

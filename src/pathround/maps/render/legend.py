@@ -1,228 +1,220 @@
-"""The title above a printed map, and the routes, fares, symbols and guarantee below it. `render.sheet` adds them.
+"""The title above a printed map, and the routes, fares, symbols and guarantee beside or below it.
 
-The legend has ems of its own, which grow with the sheet, as a large sheet is read from farther away. Widths, heights
-and x are in those. A y is in the sheet's ems, like all that the pen takes.
+The legend is set in blocks of a given width, within which every text is broken into rows, so nothing is ever cut off.
+`render.composition` chooses the width. All lengths are in ems of the legend's own type.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from pathround.maps.colours import BOUNDARY, INK, MUTED, PAPER, ZONES, mixed
+from pathround.maps.colours import INK, MUTED, PAPER, ZONES, mixed
 from pathround.maps.content.routes import Route
-from pathround.maps.render import fonts, words
+from pathround.maps.render import fonts
+from pathround.maps.render.fares import FareTable
 from pathround.maps.render.pen import Pen, badges_width
-from pathround.maps.render.samples import Sample
-from pathround.maps.scene import Scene
+from pathround.maps.render.samples import SAMPLE_WIDTH, Sample
 from pathround.maps.strands.weaving import Strand
-from pathround.model.arrays import Floats
 
-_EMS_ACROSS = 115
-"""On a map that is more ems across than this, the legend is enlarged in proportion."""
-_SIDE_MARGIN = 2.5
-_TOP_MARGIN = 7.8
-"""The title and the rule stand in it."""
-_BOTTOM_MARGIN = 4
-"""Above and below the blocks together."""
+_LEADING = 1.35
+_BASELINE = 1.02
+"""From the top of a row."""
 _TITLE_SIZE = 2.4
 _RULE_SIZE = 1.3
+_SECTION_GAP = 1.0
 
-_MOST_ROUTES = 150
 _LONGEST_BADGE = 6
 """A route whose name has more letters is shown by a strand, with its name beside that."""
-_LONGEST_DESCRIPTION = 48
+_WIDEST_ROUTE = 30
+"""A longer description is broken into rows."""
 _SWATCH_WIDTH = 2
 """The least room for a route's badge or strand."""
 _SWATCH_GAP = 0.6
-"""Between that and the route's description."""
+"""Between a badge, a strand or a sample and its text."""
 _COLUMN_GAP = 1.8
-_ROUTE_LEADING = 1.6
+_ROUTE_GAP = 0.25
+"""Below each route."""
+_SYMBOL_GAP = 0.6
+"""Below each row of symbols."""
+_CELL_PADDING = 0.45
+"""On each side of a text in the table of fares."""
+_ROW_TITLES_SHARE = 0.4
+"""The most of the width that the titles of the table's rows may take."""
 
-_FARE_HEADS_WIDTH = 6
-"""The room for the words "boundaries" and "fare"."""
-_SAMPLE_WIDTH = 3.6
-"""The room for a symbol's sample, before its explanation."""
-_SAMPLE_AND_GAP = 5.6
-"""That, and the gap after the explanation."""
+
+class Legend(NamedTuple):
+    """All that is printed around the map."""
+
+    title: str
+    rule: str
+    routes: Sequence[Route]
+    fare_table: FareTable | None
+    symbols: dict[str, str]
+    """The explanation of each symbol that `Sample` is to paint."""
+    promises: Sequence[str]
+    """The guarantee, and the sentences that qualify it."""
+    is_transit: bool
 
 
-class _Block(NamedTuple):
-    """A strip of the legend. The strips are stacked below the map."""
+class Block(NamedTuple):
+    """A part of the legend that has been laid out."""
 
     height: float
-    paint: Callable[[Pen, float], None]
-    """It is given the y of the block's top."""
+    paint: Callable[[Pen], None]
+    """It is given a pen whose origin is the block's top left corner."""
 
 
-class _RouteEntry(NamedTuple):
-    """A route as the legend lists it."""
-
-    colour: str
-    badges: list[Route]
-    """The route itself if its name fits a badge, and else none."""
-    text: str
-
-    @classmethod
-    def of(cls, route: Route) -> "_RouteEntry":
-        if len(route.name) <= _LONGEST_BADGE:
-            badges = [route]
-            text = route.description
-        else:
-            badges = []
-            text = f"{route.name}  {route.description}".strip()
-        return cls(route.colour, badges, fonts.shortened(fonts.printable(text), _LONGEST_DESCRIPTION))
-
-    @property
-    def swatch_width(self) -> float:
-        return max(badges_width(self.badges), _SWATCH_WIDTH)
-
-    @property
-    def width(self) -> float:
-        return self.swatch_width + _SWATCH_GAP + fonts.width(self.text) + _COLUMN_GAP
+def heading(legend: Legend, width: float) -> Block:
+    """The title, and how to read the map."""
+    title = _paragraph(legend.title, width, size=_TITLE_SIZE, bold=True)
+    return _stacked([title, _paragraph(legend.rule, width, MUTED, _RULE_SIZE)])
 
 
-class Legend:
-    """The legend around a map. Its `low` and `high` are the corners of the whole sheet."""
+def key(legend: Legend, width: float) -> Block:
+    """All the rest."""
+    promises = [
+        _paragraph(promise, width, MUTED if position else INK) for position, promise in enumerate(legend.promises)
+    ]
+    sections = [_routes(legend.routes, width), _fares(legend.fare_table, width), _symbols(legend, width)]
+    return _stacked([*sections, _stacked(promises)], _SECTION_GAP)
 
-    def __init__(self, scene: Scene, low: Floats, high: Floats) -> None:
-        """Lay the legend out around the box between the corners `low` and `high`, in the sheet's ems."""
-        self._is_transit = scene.is_transit
-        self._title = fonts.printable(scene.title)
-        self._rule = fonts.printable(words.rule(scene))
-        self._symbols = words.symbols(scene)
-        self._fare_table = words.fare_table(scene)
-        promises = [words.guarantee(scene), words.route_guarantee(scene), words.caveat(scene)]
-        self._promises = [fonts.printable(promise) for promise in promises if promise]
-        named_routes = [route for route in scene.routes.listed if route.name and scene.is_transit]
-        self._routes = [_RouteEntry.of(route) for route in named_routes[:_MOST_ROUTES]]
-        self._unlisted_routes = len(named_routes) - len(self._routes)
 
-        self._em = max(1.0, float((high - low).max()) / _EMS_ACROSS)
-        overhang = max(self._em * self._least_width() - (high[0] - low[0]), 0) / 2
-        self._left = low[0] - overhang
-        self._right = high[0] + overhang
-        self._map_bottom = low[1]
-        self._map_top = high[1]
-        self._width = (self._right - self._left) / self._em
+def _placed(blocks: Sequence[tuple[float, float, Block]]) -> Block:
+    """Blocks as one. Each comes after how far it lies to the right and down."""
 
-        self._blocks = [*self._route_blocks(), *self._fare_blocks(), *self._symbol_blocks(), *self._promise_blocks()]
-        depth = _BOTTOM_MARGIN + sum(block.height for block in self._blocks)
-        self.low = np.array([self._left, self._map_bottom]) - self._em * np.array([_SIDE_MARGIN, depth])
-        self.high = np.array([self._right, self._map_top]) + self._em * np.array([_SIDE_MARGIN, _TOP_MARGIN])
+    def paint(pen: Pen) -> None:
+        for x, drop, block in blocks:
+            block.paint(pen.at(x, -drop))
 
-    def paint(self, pen: Pen) -> None:
-        em = self._em
-        pen.text(self._left, self._map_top + 3.6 * em, self._title, _TITLE_SIZE * em, weight="bold")
-        pen.text(self._left, self._map_top + 1.4 * em, self._rule, _RULE_SIZE * em, MUTED)
-        divider = self._map_bottom - 1.2 * em
-        pen.stroke([np.array([[self._left, divider], [self._right, divider]])], BOUNDARY, 0.05 * em, "butt")
-        top = divider - 0.8 * em
-        for block in self._blocks:
-            block.paint(pen, top)
-            top -= block.height * em
+    return Block(max((drop + block.height for _, drop, block in blocks), default=0), paint)
 
-    def _least_width(self) -> float:
-        """The width of the widest thing that cannot be broken into rows."""
-        return max(
-            _TITLE_SIZE * fonts.width(self._title, bold=True),
-            _RULE_SIZE * fonts.width(self._rule),
-            fonts.width(self._fare_table.heading, bold=True),
-            *(fonts.width(promise) for promise in self._promises),
-            *(entry.width for entry in self._routes),
-        )
 
-    def _on_sheet(self, x: float) -> float:
-        return float(self._left + x * self._em)
+def _stacked(blocks: Iterable[Block], gap: float = 0) -> Block:
+    placed = []
+    drop = 0.0
+    for block in blocks:
+        if block.height:
+            placed.append((0.0, drop, block))
+            drop += block.height + gap
+    return _placed(placed)
 
-    def _text(self, pen: Pen, x: float, y: float, text: str, colour: str = INK, **style: str) -> None:
-        """Write a text whose middle is level with `y`."""
-        pen.text(self._on_sheet(x), y - 0.35 * self._em, text, self._em, colour, **style)
 
-    def _text_block(self, text: str, height: float, drop: float, colour: str, **style: str) -> _Block:
-        """A block of one row of text, whose middle lies `drop` below the block's top."""
+def _paragraph(
+    text: str, width: float, colour: str = INK, size: float = 1, *, bold: bool = False, centred: bool = False
+) -> Block:
+    rows = fonts.wrapped(fonts.printable(text), width / size, bold=bold)
 
-        def paint(pen: Pen, top: float) -> None:
-            self._text(pen, 0, top - drop * self._em, text, colour, **style)
+    def paint(pen: Pen) -> None:
+        style = {"weight": "bold" if bold else "normal", "ha": "center" if centred else "left"}
+        for position, row in enumerate(rows):
+            pen.text(width / 2 if centred else 0, -size * (_BASELINE + position * _LEADING), row, size, colour, **style)
 
-        return _Block(height, paint)
+    return Block(size * _LEADING * len(rows), paint)
 
-    def _route_blocks(self) -> Iterator[_Block]:
-        """The routes, in as many columns as fit."""
-        if not self._routes:
-            return
-        pitch = max(entry.width for entry in self._routes)
-        columns = max(int((self._width + _COLUMN_GAP) // pitch), 1)
-        rows = math.ceil(len(self._routes) / columns)
-        yield _Block(_ROUTE_LEADING * rows + 0.9, partial(self._paint_routes, rows, pitch))
-        if self._unlisted_routes:
-            yield self._text_block(f"and {self._unlisted_routes:,} more routes", height=2, drop=0, colour=MUTED)
 
-    def _paint_routes(self, rows: int, pitch: float, pen: Pen, top: float) -> None:
-        swatch_width = max(entry.swatch_width for entry in self._routes)
-        for position, entry in enumerate(self._routes):
-            column, row = divmod(position, rows)
-            x = column * pitch
-            y = top - (0.9 + row * _ROUTE_LEADING) * self._em
-            if entry.badges:
-                centring = (swatch_width - badges_width(entry.badges)) / 2
-                pen.badges(self._on_sheet(x + centring), y, entry.badges, self._em)
-            else:
-                sample = np.array([[self._on_sheet(x + 0.2), y], [self._on_sheet(x + swatch_width - 0.2), y]])
-                pen.strands([Strand(entry.colour, sample)], 0.55 * self._em)
-            self._text(pen, x + swatch_width + _SWATCH_GAP, y, entry.text)
+def _width_of(text: str, *, bold: bool = False) -> float:
+    """A width at which a paragraph of this text has one row."""
+    return fonts.width(fonts.printable(text), bold=bold) + 0.01
 
-    def _fare_blocks(self) -> Iterator[_Block]:
-        """The table of fares, broken into bands of about equal length that fit the width."""
-        heading, fares = self._fare_table
-        if not fares:
-            return
-        yield self._text_block(heading, height=1.9, drop=0.8, colour=INK, weight="bold")
-        pitch = max(fonts.width(text, bold=True) for fare in fares for text in fare) + 0.9
-        most_per_band = max(int((self._width - _FARE_HEADS_WIDTH) // pitch), 1)
-        bands = math.ceil(len(fares) / most_per_band)
-        per_band = math.ceil(len(fares) / bands)
-        for first in range(0, len(fares), per_band):
-            yield _Block(3.6, partial(self._paint_fares, fares[first : first + per_band], pitch))
 
-    def _paint_fares(self, fares: Sequence[words.Fare], pitch: float, pen: Pen, top: float) -> None:
-        right = self._on_sheet(_FARE_HEADS_WIDTH + pitch * len(fares))
-        shading = shapely.box(self._on_sheet(0), top - 1.5 * self._em, right, top)
-        pen.fill([shapely.get_coordinates(shading)], mixed(ZONES[0], PAPER, 0.2))
+def _has_badge(route: Route) -> bool:
+    return len(route.name) <= _LONGEST_BADGE and not route.is_named_in_description
 
-        def paint_row(head: str, cells: Sequence[str], drop: float, weight: str) -> None:
-            y = top - drop * self._em
-            self._text(pen, 0.3, y, head, MUTED)
-            for column, cell in enumerate(cells):
-                self._text(pen, _FARE_HEADS_WIDTH + (column + 0.5) * pitch, y, cell, ha="center", weight=weight)
 
-        paint_row("boundaries", [fare.counts for fare in fares], drop=0.75, weight="normal")
-        paint_row("fare", [fare.price for fare in fares], drop=2.3, weight="bold")
+def _route_text(route: Route) -> str:
+    if _has_badge(route) or route.is_named_in_description:
+        return route.description
+    return f"{route.name}: {route.description}" if route.description else route.name
 
-    def _symbol_blocks(self) -> Iterator[_Block]:
-        """The symbols and their explanations, which run on like words in a paragraph."""
-        rows: list[dict[str, float]] = [{}]  # Each has the x of its symbols.
-        x = 0.0
-        for symbol, explanation in self._symbols.items():
-            if rows[-1] and x + fonts.width(explanation) + _SAMPLE_WIDTH > self._width:
-                rows.append({})
-                x = 0
-            rows[-1][symbol] = x
-            x += fonts.width(explanation) + _SAMPLE_AND_GAP
-        for row in rows:
-            yield _Block(2.2, partial(self._paint_symbols, row))
 
-    def _paint_symbols(self, row: dict[str, float], pen: Pen, top: float) -> None:
-        y = top - self._em
-        for symbol, x in row.items():
-            middle = np.array([self._on_sheet(x + 1.5), y])
-            Sample(pen, middle, self._em, self._is_transit).paint(symbol)
-            self._text(pen, x + _SAMPLE_WIDTH, y, self._symbols[symbol])
+def _routes(routes: Sequence[Route], width: float) -> Block:
+    """The routes, down as many columns as fit."""
+    if not routes:
+        return _stacked([])
+    swatch_width = max(_SWATCH_WIDTH, *(badges_width([route]) if _has_badge(route) else 0 for route in routes))
+    indent = swatch_width + _SWATCH_GAP
+    texts = [_route_text(route) for route in routes]
+    natural_pitch = indent + min(max(map(_width_of, texts)), _WIDEST_ROUTE) + _COLUMN_GAP
+    # One more column is worth a few broken rows.
+    column_count = int(np.clip(round((width + _COLUMN_GAP) / natural_pitch), 1, len(routes)))
+    pitch = min(natural_pitch, (width + _COLUMN_GAP) / column_count)
 
-    def _promise_blocks(self) -> Iterator[_Block]:
-        """The guarantee, and in paler ink the sentences that qualify it."""
-        for position, promise in enumerate(self._promises):
-            yield self._text_block(promise, height=1.45, drop=0.9, colour=INK if position == 0 else MUTED)
+    entries = []
+    for route, text in zip(routes, texts, strict=True):
+        swatch = Block(_LEADING, partial(_paint_swatch, route, swatch_width))
+        entries.append(_placed([(0, 0, swatch), (indent, 0, _paragraph(text, pitch - indent - _COLUMN_GAP))]))
+    columns = _in_equal_runs(len(entries), math.ceil(len(entries) / column_count))
+    return _placed([(place * pitch, 0, _stacked(entries[run], _ROUTE_GAP)) for place, run in enumerate(columns)])
+
+
+def _in_equal_runs(count: int, longest: int) -> list[slice]:
+    """So many things in as few runs as can be, of about equal length."""
+    length = math.ceil(count / math.ceil(count / longest))
+    return [slice(first, first + length) for first in range(0, count, length)]
+
+
+def _paint_swatch(route: Route, width: float, pen: Pen) -> None:
+    y = -_LEADING / 2
+    if _has_badge(route):
+        pen.badges((width - badges_width([route])) / 2, y, [route])
+    else:
+        pen.strands([Strand(route.colour, np.array([[0.3, y], [width - 0.3, y]]))], 0.55)
+
+
+def _fares(table: FareTable | None, width: float) -> Block:
+    """The table of fares, broken into strips of about equal length that fit the width."""
+    if table is None:
+        return _stacked([])
+    titles_width = min(max(map(_width_of, table.row_titles)) + 2 * _CELL_PADDING, _ROW_TITLES_SHARE * width)
+    widest_cell = max(_width_of(cell, bold=True) for column in table.fares for cell in column)
+    pitch = min(widest_cell + 2 * _CELL_PADDING, width - titles_width)
+    runs = _in_equal_runs(len(table.fares), max(int((width - titles_width) / pitch), 1))
+    strips = [_stacked(_fare_rows(table.row_titles, table.fares[run], titles_width, pitch), 0.15) for run in runs]
+    footnotes = _stacked(_paragraph(footnote, width) for footnote in table.footnotes)
+    return _stacked([_paragraph(table.heading, width, bold=True), *strips, footnotes], 0.4)
+
+
+def _fare_rows(
+    titles: Sequence[str], columns: Sequence[Sequence[str]], titles_width: float, pitch: float
+) -> Iterator[Block]:
+    """The counts on a tint, the full fare in bold, and the concessions."""
+    for row, title in enumerate(titles):
+        cells = [(_CELL_PADDING, 0.0, _paragraph(title, titles_width - 2 * _CELL_PADDING, MUTED))]
+        for place, column in enumerate(columns):
+            cell = _paragraph(column[row], pitch - 2 * _CELL_PADDING, bold=row == 1, centred=True)
+            cells.append((titles_width + place * pitch + _CELL_PADDING, 0.0, cell))
+        texts = _placed(cells)
+        yield texts if row else _on_tint(texts, titles_width + pitch * len(columns))
+
+
+def _on_tint(block: Block, width: float) -> Block:
+    def paint(pen: Pen) -> None:
+        pen.fill([shapely.get_coordinates(shapely.box(0, -block.height, width, 0))], mixed(ZONES[0], PAPER, 0.4))
+        block.paint(pen)
+
+    return Block(block.height, paint)
+
+
+def _symbols(legend: Legend, width: float) -> Block:
+    """The symbols and their explanations, which run on like words in a paragraph."""
+    indent = SAMPLE_WIDTH + _SWATCH_GAP
+    rows: list[list[tuple[float, float, Block]]] = [[]]
+    x = 0.0
+    for symbol, explanation in legend.symbols.items():
+        if not explanation:
+            continue
+        if x + indent + _width_of(explanation) > width:
+            rows.append([])
+            x = 0
+        sample = Block(_LEADING, partial(_paint_sample, symbol, legend.is_transit))
+        rows[-1] += [(x, 0, sample), (x + indent, 0, _paragraph(explanation, width - x - indent))]
+        x += indent + _width_of(explanation) + _COLUMN_GAP
+    return _stacked(map(_placed, rows), _SYMBOL_GAP)
+
+
+def _paint_sample(symbol: str, is_transit: bool, pen: Pen) -> None:
+    Sample(pen.at(SAMPLE_WIDTH / 2, -_LEADING / 2), is_transit).paint(symbol)

@@ -1,28 +1,47 @@
 """The strokes that a printed map is made of, on a Matplotlib axis. `render.sheet` and `render.legend` paint with them.
 
-All lengths are in ems of a station's name. What is drawn later lies on top, but text lies on top of everything.
+All lengths are in the pen's ems. What is drawn later lies on top, but text lies on top of everything.
 """
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, Transform
 
-from pathround.maps.colours import INK, PAPER, TRACK, is_light, rim_of
+from pathround.maps.colours import INK, PAPER, TRACK, is_light, mixed, rim_of
 from pathround.maps.content.routes import Route
 from pathround.maps.render import fonts
 from pathround.maps.strands.weaving import Strand, by_colour
 from pathround.model.arrays import Floats
 
+
+class Dot(NamedTuple):
+    """The size of a round station."""
+
+    radius: float
+    rim: float
+
+    @property
+    def reach(self) -> float:
+        """From the middle to the outside of the rim."""
+        return self.radius + self.rim / 2
+
+
 TRACK_WIDTH = 0.22
 """Of a line on a map in one colour."""
-JUNCTION_RADIUS = 0.34
-"""Of a junction's dot on such a map."""
-JUNCTION_RIM = 0.15
+STOP = Dot(0.25, 0.12)
+"""A station on such a map."""
+JUNCTION = Dot(0.34, 0.15)
+LANDMARK = Dot(0.3, 0.15)
+"""On an overview, a station that is named for its zone."""
+MINOR_LANDMARK = Dot(0.21, 0.1)
+STOP_RIM = 0.2
+"""Of a symbol on a map with routes, in widths of a strand."""
+INTERCHANGE_RIM = 0.32
 BADGE_HEIGHT = 1.25
 """A badge is a route's name on a lozenge of its colour."""
 
@@ -30,6 +49,9 @@ _BADGE_TEXT_SIZE = 0.82
 _BADGE_PADDING = 0.55
 """On both sides of the text together."""
 _BADGE_GAP = 0.18
+_NUMERAL_INK = "#14315c"
+_NUMERAL_SHARE = 0.72
+"""The share of that ink in a zone's number. The rest is the zone's own colour."""
 _TRIFLE = 1e-2
 """A stroke of no length would not show, so that of a dot is so long."""
 
@@ -43,16 +65,18 @@ def badges_width(routes: Sequence[Route]) -> float:
 
 
 class Pen:
-    """Draws in ems on an axis whose data coordinates are the projected ones."""
+    """Draws in ems on an axis."""
 
-    def __init__(self, ax: Axes, to_data: Affine2D, points_per_em: float, low: Floats, high: Floats) -> None:
-        """Set the axis to show the box between the corners `low` and `high`."""
-        (west, south), (east, north) = to_data.transform([low, high])
-        ax.set(xlim=(west, east), ylim=(south, north), aspect="equal")
-        ax.set_axis_off()
+    def __init__(self, ax: Axes, transform: Transform, points_per_em: float) -> None:
+        """`transform` takes ems to the display."""
         self._ax = ax
+        self._transform = transform
         self._points_per_em = points_per_em
-        self._transform = to_data + ax.transData
+
+    def at(self, x: float, y: float, scale: float = 1) -> "Pen":
+        """A pen whose origin is this point, and whose em is `scale` of this pen's."""
+        transform = Affine2D().scale(scale).translate(x, y) + self._transform
+        return Pen(self._ax, transform, scale * self._points_per_em)
 
     def fill(self, rings: Sequence[Floats], colour: str) -> None:
         self._add([Outline(ring, closed=True) for ring in rings], facecolor=colour, linewidth=0)
@@ -74,9 +98,16 @@ class Pen:
         style |= {"parse_math": False, "usetex": False, "family": fonts.families(), "transform": self._transform}
         self._ax.text(x, y, text, size=size * self._points_per_em, color=colour, va="baseline", **style)
 
-    def dots(self, centres: Floats, radius: float, rim: float) -> None:
+    def numeral(self, x: float, y: float, text: str, size: float, fill: str, *, is_bold: bool, **style: Any) -> None:
+        """Write a zone's number about `x`. Its slant and its tint of the zone's `fill` tell it from any name."""
+        colour = mixed(fill, _NUMERAL_INK, _NUMERAL_SHARE)
+        self.text(
+            x, y, text, size, colour, ha="center", style="italic", weight="bold" if is_bold else "normal", **style
+        )
+
+    def dots(self, centres: Floats, dot: Dot) -> None:
         """Draw round stations."""
-        self._add_stations([Outline.circle(centre, radius) for centre in centres], rim)
+        self._add_stations([Outline.circle(centre, dot.radius) for centre in centres], dot.rim)
 
     def capsules(self, rings: Sequence[Floats], rim: float) -> None:
         """Draw stations of any shape."""
@@ -103,17 +134,17 @@ class Pen:
         self.stroke(polylines, TRACK, width + 2.3 * margin, "butt")
         self.stroke(polylines, PAPER, width + 1.65 * margin, "butt")
 
-    def badges(self, x: float, y: float, routes: Sequence[Route], size: float = 1) -> None:
+    def badges(self, x: float, y: float, routes: Sequence[Route]) -> None:
         """Draw a row of badges, from `x` on and level with `y`."""
-        radius = size * BADGE_HEIGHT / 2
+        radius = BADGE_HEIGHT / 2
         for route in routes:
-            width = size * badges_width([route])
+            width = badges_width([route])
             spine = np.array([[x + radius, y], [x + width - radius + _TRIFLE, y]])
-            self.stroke([spine], route.colour, 2 * radius)
+            self.stroke([spine], route.colour, BADGE_HEIGHT)
             ink = INK if is_light(route.colour) else PAPER
             name = fonts.printable(route.name)
-            self.text(x + width / 2, y - 0.29 * size, name, _BADGE_TEXT_SIZE * size, ink, ha="center", weight="bold")
-            x += width + _BADGE_GAP * size
+            self.text(x + width / 2, y - 0.29, name, _BADGE_TEXT_SIZE, ink, ha="center", weight="bold")
+            x += width + _BADGE_GAP
 
     def _add_stations(self, outlines: list[Outline], rim: float) -> None:
         self._add(outlines, facecolor=PAPER, edgecolor=INK, linewidth=rim * self._points_per_em)

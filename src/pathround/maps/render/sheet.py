@@ -1,6 +1,7 @@
-"""Painting a printed map, layer by layer: zones, boundaries, lines, bridges, stations, names and the legend.
+"""Painting a printed map, layer by layer: zones, boundaries, lines, bridges, stations, names and numbers.
 
-`render.drawing` chooses the em and places the names. The plan's lengths are divided by the em on their way to the pen.
+`render.drawing` has it lettered, and puts the legend around it. The plan's lengths are divided by the em on their way
+to the pen. Every boundary is drawn whole, and nothing that belongs to a name hides any of it.
 """
 
 from collections.abc import Iterable, Sequence
@@ -8,16 +9,23 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib.axes import Axes
-from matplotlib.transforms import Affine2D
 
 from pathround.maps.colours import BOUNDARY, INK, PAPER, TRACK
 from pathround.maps.content.routes import Route
 from pathround.maps.layout.geometry import lengths_of
 from pathround.maps.layout.lines import Line
 from pathround.maps.render.labels import LEADING, Label
-from pathround.maps.render.legend import Legend
-from pathround.maps.render.pen import BADGE_HEIGHT, JUNCTION_RADIUS, JUNCTION_RIM, TRACK_WIDTH, Pen, badges_width
+from pathround.maps.render.lettering import Lettering
+from pathround.maps.render.pen import (
+    BADGE_HEIGHT,
+    INTERCHANGE_RIM,
+    JUNCTION,
+    STOP,
+    STOP_RIM,
+    TRACK_WIDTH,
+    Pen,
+    badges_width,
+)
 from pathround.maps.scene import Scene
 from pathround.maps.strands.weaving import Strand, Strands
 from pathround.model.arrays import Floats
@@ -28,40 +36,37 @@ _ASCENT = 0.85
 """From the top of a row of text to its baseline, in ems."""
 _VEIL = PAPER + "99"
 """The translucent white behind a name that covers a line."""
+_BOUNDARY_WIDTH = 0.1
 
 
 class Sheet:
-    """A scene laid out for print. Its `size` is in ems."""
+    """A lettered scene. Its `low` and `high` are the corners of all that it paints, in ems."""
 
-    def __init__(self, scene: Scene, em: float, labels: list[Label]) -> None:
-        self.labels = labels
+    def __init__(self, scene: Scene, lettering: Lettering) -> None:
+        self.lettering = lettering
+        self._labels = lettering.labels
         self._scene = scene
-        self._em = em
-        self._line_width = TRACK_WIDTH if scene.strands is None else scene.strands.width / em
-        boxes = np.array([np.array(scene.plan.outline.bounds) / em, *(label.box for label in labels)])
-        self._legend = Legend(scene, low=boxes[:, :2].min(axis=0), high=boxes[:, 2:].max(axis=0))
-        self.size = self._legend.high - self._legend.low
+        self._em = lettering.em
+        self._line_width = TRACK_WIDTH if scene.strands is None else scene.strands.width / self._em
+        boxes = np.array([np.array(scene.plan.outline.bounds) / self._em, *(label.box for label in self._labels)])
+        self.low: Floats = boxes[:, :2].min(axis=0)
+        self.high: Floats = boxes[:, 2:].max(axis=0)
 
-    def paint(self, ax: Axes, points_per_em: float) -> None:
-        frame = self._scene.frame
-        to_data = Affine2D().scale(self._em / frame.scale).translate(*frame.centre)
-        pen = Pen(ax, to_data, points_per_em, self._legend.low, self._legend.high)
-        self._map(pen)
-        self._legend.paint(pen)
-
-    def _map(self, pen: Pen) -> None:
+    def paint(self, pen: Pen) -> None:
         self._zones(pen)
-        self._boundaries(pen, BOUNDARY, 0.1 if self._scene.is_transit else 0.07)
+        pen.stroke(self._polylines(self._scene.plan.boundaries), BOUNDARY, _BOUNDARY_WIDTH, "butt")
         self._lines(pen)
         self._bridges(pen)
         self._arrows(pen, ARROW * max(1, 2.2 * self._line_width), TRACK)
-        self._leaders_and_veils(pen)
+        self._veils(pen)
+        pen.stroke([label.leader for label in self._labels if label.leader is not None], INK, 0.06)
         if self._scene.strands is None:
             self._dots(pen)
         else:
             self._symbols(pen, self._scene.strands)
-        for label in self.labels:
-            self._name(pen, label, self._scene.badges[label.node])
+        for label in self._labels:
+            self._name(pen, label, self._scene.badges[label.node] if label.has_badges else [])
+        self._numerals(pen)
 
     def _zones(self, pen: Pen) -> None:
         fills = self._scene.fills
@@ -70,21 +75,10 @@ class Sheet:
             rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(regions)))
             pen.fill(self._polylines(rings), colour)
 
-    def _name_boxes(self) -> np.ndarray:
-        """The room that the names take in the plan."""
-        bounds = np.array([label.box for label in self.labels]).reshape(-1, 4) * self._em
-        return np.asarray(shapely.box(*bounds.T))
-
-    def _boundaries(self, pen: Pen, colour: str, width: float) -> None:
-        """Boundaries give way to names, but never where a line crosses them."""
-        plan = self._scene.plan
-        names = shapely.union_all(self._name_boxes())
-        paths = np.array([line.path for line in plan.lines for _ in line.cuts], object)
-        cuts = shapely.line_interpolate_point(paths, np.concatenate([line.cuts for line in plan.lines]))
-        radii = [0.6 * self._em + line.half_width for line in plan.lines for _ in line.cuts]
-        around_cuts = shapely.union_all(shapely.buffer(cuts, radii, quad_segs=3))
-        visible = shapely.multilinestrings(plan.borders).difference(names.difference(around_cuts))
-        pen.stroke(self._polylines(shapely.get_parts(visible)), colour, width, "butt")
+    def _numerals(self, pen: Pen) -> None:
+        for position, (zone, text, box, size, is_bold) in enumerate(self.lettering.numerals):
+            x = (box.left + box.right) / 2
+            pen.numeral(x, box.bottom, text, size, self._scene.fills[zone], is_bold=is_bold, gid=f"number-{position}")
 
     def _lines(self, pen: Pen) -> None:
         lines = self._scene.plan.lines
@@ -124,25 +118,27 @@ class Sheet:
                 arrows += self._figures_along(line, np.array([line.arrow]), shape)
         pen.fill(arrows, colour)
 
-    def _leaders_and_veils(self, pen: Pen) -> None:
-        stations = self._scene.plan.stations / self._em
-        leaders = [np.array([stations[label.node], label.leader]) for label in self.labels if label.leader]
-        pen.stroke(leaders, INK, 0.05)
-        covering = [shapely.box(*label.box) for label in self.labels if label.covers_line]
-        pen.fill([shapely.get_coordinates(veil) for veil in shapely.buffer(covering, 0.1, quad_segs=2)], _VEIL)
+    def _veils(self, pen: Pen) -> None:
+        """Dim the lines under names. The boundaries there are drawn again, at full strength."""
+        covering = [shapely.box(*label.box) for label in self._labels if label.covers_line]
+        veils = shapely.buffer(covering, 0.1, quad_segs=2)
+        pen.fill([shapely.get_coordinates(veil) for veil in veils], _VEIL)
+        in_plan = shapely.transform(shapely.union_all(veils), lambda corners: corners * self._em)
+        veiled = shapely.get_parts(shapely.intersection(self._scene.plan.boundaries, in_plan))
+        pen.stroke(self._polylines(veiled[shapely.length(veiled) > 0]), BOUNDARY, _BOUNDARY_WIDTH, "butt")
 
     def _dots(self, pen: Pen) -> None:
         """The stations of a map in one colour."""
         stations = self._scene.plan.stations / self._em
         is_junction = np.array([self._scene.diagram.is_junction(node) for node in range(len(stations))])
-        pen.dots(stations[~is_junction], radius=0.25, rim=0.12)
-        pen.dots(stations[is_junction], radius=JUNCTION_RADIUS, rim=JUNCTION_RIM)
+        pen.dots(stations[~is_junction], STOP)
+        pen.dots(stations[is_junction], JUNCTION)
 
     def _symbols(self, pen: Pen, strands: Strands) -> None:
         """The stations of a map with routes."""
         stops = [symbol.shape for symbol in strands.symbols if not symbol.is_interchange]
         interchanges = [symbol.shape for symbol in strands.symbols if symbol.is_interchange]
-        for shapes, rim in ((stops, 0.2), (interchanges, 0.32)):
+        for shapes, rim in ((stops, STOP_RIM), (interchanges, INTERCHANGE_RIM)):
             pen.capsules([shapely.get_coordinates(shape) / self._em for shape in shapes], rim * self._line_width)
         walks = [line.path for line in self._scene.plan.lines if line.is_walk and not line.spans]
         pen.open_walks(self._polylines(walks), self._line_width)

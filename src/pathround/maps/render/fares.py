@@ -1,0 +1,104 @@
+"""The prices as a legend words them: a table with a row for each rider category, and the surcharges.
+
+It needs no scene, so `maps.brief` can find out before the search whether the legend will fit its paper.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby, pairwise
+from typing import NamedTuple
+
+from pathround.maps.content.wording import Wording
+from pathround.tariffs.prices import FULL_FARE, MAX_COUNT, Prices
+
+_MOST_COLUMNS = 60
+"""A table with more is cut short, if its prices rise in equal steps."""
+_COLUMNS_WHEN_CUT = 20
+
+
+class FareTable(NamedTuple):
+    """The fares under their heading."""
+
+    heading: str
+    row_titles: tuple[str, ...]
+    """That of the counts, and then that of each rider category."""
+    fares: list[tuple[str, ...]]
+    """The columns. Each has a count or a band of counts, and then what each category pays."""
+    footnotes: list[str]
+    """How the table goes on if it is cut short, and the surcharges."""
+
+
+def fare_table(prices: Prices, highest: int, names: Sequence[str], wording: Wording) -> FareTable:
+    """The prices of the counts up to the `highest`. `names` has what the map calls each vertex."""
+
+    def coins_at(count: int) -> tuple[int, ...]:
+        return tuple(rider[count] for rider in prices.riders)
+
+    coins_by_count = [coins_at(count) for count in range(highest + 1)]
+    columns = []
+    for coins, counts in groupby(range(highest + 1), coins_by_count.__getitem__):
+        band = _band(list(counts), wording, is_open=coins == coins_at(MAX_COUNT))
+        columns.append((band, *(_amount(prices, price, wording) for price in coins)))
+
+    footnotes = _surcharges(prices, names, wording)
+    rises = {
+        tuple(after - before for before, after in zip(lower, higher, strict=True))
+        for lower, higher in pairwise(coins_by_count)
+    }
+    if len(columns) > _MOST_COLUMNS and len(rises) == 1:
+        columns = columns[:_COLUMNS_WHEN_CUT]
+        footnotes.insert(0, wording.say("further_fares", amounts=_amounts(prices, rises.pop(), wording)))
+    row_titles = (wording.say("count_row"), *(_category(rider, wording) for rider in prices.riders))
+    return FareTable(wording.say("fares", currency=prices.money.code), row_titles, columns, footnotes)
+
+
+def surcharges_at(prices: Prices) -> dict[int, tuple[int, ...]]:
+    """For each vertex at which any rider pays a surcharge, what each category pays."""
+    vertices = {vertex for rider in prices.riders for vertex, coins in rider.surcharges.items() if coins}
+    return {vertex: tuple(rider.surcharges.get(vertex, 0) for rider in prices.riders) for vertex in sorted(vertices)}
+
+
+def _band(counts: Sequence[int], wording: Wording, *, is_open: bool) -> str:
+    """Counts of one price. The band `is_open` if no higher count costs more."""
+    first = wording.number(counts[0])
+    if len(counts) == 1:
+        return first
+    if is_open:
+        return wording.say("last_band", first=first)
+    return wording.say("band", first=first, last=wording.number(counts[-1]))
+
+
+def _surcharges(prices: Prices, names: Sequence[str], wording: Wording) -> list[str]:
+    """A sentence for the stations of each surcharge."""
+    surcharges = surcharges_at(prices)
+    stations = defaultdict(list)
+    for vertex, coins in surcharges.items():
+        stations[coins].append(names[vertex])
+    sentences = [
+        wording.say("surcharge", stations=", ".join(sorted(set(named))), amounts=_amounts(prices, coins, wording))
+        for coins, named in sorted(stations.items())
+    ]
+    if len(surcharges) > 1:
+        sentences.append(wording.say("one_surcharge"))
+    return sentences
+
+
+def _category(rider: Prices, wording: Wording) -> str:
+    if not rider.category:
+        return wording.say("fare_row")
+    return wording.say("full_fare") if rider.category == FULL_FARE else rider.category
+
+
+def _amount(prices: Prices, coins: int, wording: Wording) -> str:
+    return wording.say("amount", number=wording.number(prices.money.amount(coins)), currency=prices.money.code)
+
+
+def _amounts(prices: Prices, coins: Sequence[int], wording: Wording) -> str:
+    """An amount for each rider, with the category if there are several."""
+    amounts = [_amount(prices, price, wording) for price in coins]
+    if len(amounts) == 1:
+        return amounts[0]
+    return "; ".join(
+        wording.say("category_amount", category=_category(rider, wording), amount=amount)
+        for rider, amount in zip(prices.riders, amounts, strict=True)
+    )
