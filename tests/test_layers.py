@@ -17,6 +17,7 @@ LAYERS = (
     ("solve", "report"),
     ("tariffs", "trees"),
     ("maps",),
+    ("price_tables",),
     ("api",),
     ("hardness", "scan_units"),
     ("cli", ""),

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from pathround.api.diff import diff
     from pathround.api.fares import fares
     from pathround.api.maps import zone_map
+    from pathround.api.price_tables import price_table
     from pathround.api.rounding import round_weights, scan
     from pathround.formats import read, write
     from pathround.hardness.reduction import Reduction, reduce_formula
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from pathround.model.dataset import Dataset
     from pathround.model.errors import InputError, LimitError, OptionError
     from pathround.model.terms import Mode, Status
+    from pathround.price_tables.api import PriceTable
     from pathround.report.results import Audit, Result
     from pathround.report.scan import Scan
     from pathround.runtime.progress import Progress
@@ -31,6 +33,7 @@ __all__ = [
     "LimitError",
     "Mode",
     "OptionError",
+    "PriceTable",
     "Progress",
     "Reduction",
     "Result",
@@ -41,6 +44,7 @@ __all__ = [
     "check",
     "diff",
     "fares",
+    "price_table",
     "read",
     "reduce_formula",
     "round_weights",
@@ -55,6 +59,7 @@ _HOMES = {
     "api.diff": ("diff",),
     "api.fares": ("fares",),
     "api.maps": ("zone_map",),
+    "api.price_tables": ("price_table",),
     "api.rounding": ("round_weights", "scan"),
     "formats": ("read", "write"),
     "hardness.reduction": ("Reduction", "reduce_formula"),
@@ -62,6 +67,7 @@ _HOMES = {
     "model.dataset": ("Dataset",),
     "model.errors": ("InputError", "LimitError", "OptionError"),
     "model.terms": ("Mode", "Status"),
+    "price_tables.api": ("PriceTable",),
     "report.results": ("Audit", "Result"),
     "report.scan": ("Scan",),
     "runtime.progress": ("Progress",),

@@ -16,10 +16,10 @@ from pathround.options import FileOptions, takes
 from pathround.report.results import Result
 from pathround.report.text import as_typed
 from pathround.tariffs.api import Tariff
-from pathround.tariffs.audit.fares import audit_fares
+from pathround.tariffs.audit.fares import sound_tariff
 from pathround.tariffs.comparing import Comparison
 from pathround.tariffs.diff import Diff
-from pathround.tariffs.prices import Prices, published_prices
+from pathround.tariffs.prices import Prices
 
 _Rounding = FilePath | Dataset | Result | Tariff
 
@@ -78,11 +78,7 @@ def _side(value: _Rounding, options: FileOptions, role: str) -> tuple[Issued, Pr
     prices = value._draft.prices if isinstance(value, Tariff) else None
     with registry.naming(role):
         if isinstance(value, Timetable) and value.published is not None:
-            prices = published_prices(value.published)
-            value, _, failures, _ = audit_fares(value, value.published)
-            prices = prices.at_stations(value)
-            if failures:
-                raise InputError(f"its fares have faults, which check lists; the first is that {failures[0]}")
+            value, prices = sound_tariff(value, value.published)
         issued = issued_of(value)
         if (issued.values == NEW).any():
             raise InputError(f"{issued.data.place(int((issued.values == NEW).argmax()))} has no integer")

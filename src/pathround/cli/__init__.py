@@ -48,7 +48,7 @@ def _root(
     """Round a network's edge weights to small integers without changing its shortest paths."""
 
 
-for _name in ("round", "check", "scan", "map", "fares", "diff", "reduce", "compile"):
+for _name in ("round", "check", "scan", "map", "fares", "prices", "diff", "reduce", "compile"):
     _command = import_module(f"pathround.cli.{_name}").command
     app.command(_name, cls=GroupedHelp)(reporting_errors(with_flags(_command)))
 

@@ -37,6 +37,11 @@ class Paper(NamedTuple):
     def turned(self) -> "Paper":
         return self._replace(width=self.height, height=self.width)
 
+    @property
+    def ways(self) -> list["Paper"]:
+        """Each way in which it may lie."""
+        return [self, self.turned] if self.may_turn else [self]
+
 
 def paper_of(given: object) -> Paper:
     """The paper of a text such as "A3", "letter landscape" or "500x700mm"."""

@@ -19,7 +19,7 @@ def published_fares(previous: Previous, data: Timetable, most_rules: int) -> Pub
     values = previous.values if previous.issued is None else previous.issued.values
     tariff = published_in(old)
     if tariff is not None and (previous.issued is None or previous.issued.is_from_file):
-        return _stated(tariff, data)
+        return stated_fares(tariff, data)
 
     has_value = values != NEW
     tails = old.tails[has_value]
@@ -35,8 +35,8 @@ def published_fares(previous: Previous, data: Timetable, most_rules: int) -> Pub
     return PublishedFares(area_of, areas.counts, areas.numbers)
 
 
-def _stated(tariff: Published, data: Timetable) -> PublishedFares:
-    # A station with a surcharge is an area by itself, but has the counts of its zone.
+def stated_fares(tariff: Published, data: Timetable) -> PublishedFares:
+    """The counts that a feed states. A station with a surcharge is an area by itself, but has those of its zone."""
     zone_of = {area: zone_number(area) or area for area in sorted({area for pair in tariff.counts for area in pair})}
     ids = list(dict.fromkeys(zone_of.values()))
     place_of = {zone: place for place, zone in enumerate(ids)}

@@ -1,6 +1,7 @@
 """A new workbook, written by XlsxWriter, for a network that came in another format.
 
 `workbook` calls `check` and `compose` for a table of edges. The writer of matrices calls their twins for bare rows.
+A price table lays out its own sheets, and writes its names with `write_text`.
 """
 
 import datetime
@@ -34,24 +35,24 @@ class _EveryDigit(float):
         return repr(float(self))
 
 
-def _xlsxwriter() -> Any:
+def load_xlsxwriter() -> Any:
     return require("xlsxwriter", "Writing a workbook", "excel")
 
 
 def check(export: Export) -> None:
     """Raise unless `compose` can write this network."""
-    _xlsxwriter()
+    load_xlsxwriter()
     header, columns = export.table()
-    _check_room(1 + len(columns[0]), len(header), [header, *columns])
+    check_room(1 + len(columns[0]), len(header), [header, *columns])
 
 
 def check_rows(rows: Sequence[Sequence[object]]) -> None:
     """Raise unless `compose_rows` can write these."""
-    _xlsxwriter()
-    _check_room(len(rows), max(map(len, rows)), rows)
+    load_xlsxwriter()
+    check_room(len(rows), max(map(len, rows)), rows)
 
 
-def _check_room(height: int, width: int, groups_of_values: Iterable[Sequence[object]]) -> None:
+def check_room(height: int, width: int, groups_of_values: Iterable[Sequence[object]]) -> None:
     if height > MAX_ROWS or width > MAX_COLUMNS:
         raise LimitError(f"a sheet holds {MAX_ROWS:,} rows and {MAX_COLUMNS:,} columns; write .csv or .parquet")
     if any(len(cell_text(value)) > _MAX_TEXT for values in groups_of_values for value in values):
@@ -62,14 +63,14 @@ def compose(export: Export) -> bytes:
     """A workbook with a table of the edges, under a bold header that stays in view."""
     header, columns = export.table(typed=True)
     buffer = io.BytesIO()
-    with _xlsxwriter().Workbook(buffer, {"in_memory": True}) as book:
+    with load_xlsxwriter().Workbook(buffer, {"in_memory": True}) as book:
         sheet = book.add_worksheet("edges")
         bold = book.add_format({"bold": True})
         time_styles = {kind: book.add_format({"num_format": pattern}) for kind, pattern in _TIME_PATTERNS.items()}
         sheet.freeze_panes(1, 0)
         for column, (title, values) in enumerate(zip(header, columns, strict=True)):
             sheet.set_column(column, column, _width_for(title, values))
-            _write_text(sheet, 0, column, title, bold)
+            write_text(sheet, 0, column, title, bold)
             for row, value in enumerate(values, 1):
                 _write_value(sheet, row, column, value, time_styles)
     return buffer.getvalue()
@@ -78,14 +79,14 @@ def compose(export: Export) -> bytes:
 def compose_rows(rows: Sequence[Sequence[object]]) -> bytes:
     """A workbook with these rows of integers and text, and with no header."""
     buffer = io.BytesIO()
-    with _xlsxwriter().Workbook(buffer, {"in_memory": True}) as book:
+    with load_xlsxwriter().Workbook(buffer, {"in_memory": True}) as book:
         sheet = book.add_worksheet("matrix")
         for row, values in enumerate(rows):
             for column, value in enumerate(values):
                 if isinstance(value, int) and value <= MAX_INTEGER:
                     sheet.write_number(row, column, value)
                 else:
-                    _write_text(sheet, row, column, cell_text(value))
+                    write_text(sheet, row, column, cell_text(value))
     return buffer.getvalue()
 
 
@@ -104,10 +105,10 @@ def _write_value(sheet: Any, row: int, column: int, value: object, time_styles: 
     elif number is not None:
         sheet.write_number(row, column, _EveryDigit(number))
     else:
-        _write_text(sheet, row, column, cell_text(value))
+        write_text(sheet, row, column, cell_text(value))
 
 
-def _write_text(sheet: Any, row: int, column: int, text: str, *style: object) -> None:
+def write_text(sheet: Any, row: int, column: int, text: str, *style: object) -> None:
     """Write a string, which is never taken for a formula or a link."""
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would take this for markup of its own. Cut into the pieces of a rich string, it is escaped.

@@ -1,7 +1,7 @@
 """The audit of a feed's tariff: its faults, and the integers that its counts give. `check` then judges those.
 
-A feed records few of the options that its tariff was made with. The others are inferred, and the feed is read again under
-them, so that the integers belong to the network that was rounded. Maps use `fits` to draw just those zones.
+A feed records few of the options that its tariff was made with. The others are inferred, and the feed is read again
+under them, so that the integers belong to the network that was rounded. Maps use `fits` to draw just those zones.
 """
 
 from collections import Counter
@@ -20,6 +20,7 @@ from pathround.model.terms import NO_ROUTE
 from pathround.options import as_flag
 from pathround.tariffs.audit.faults import change_faults, faults_of
 from pathround.tariffs.audit.planner import Planner
+from pathround.tariffs.prices import Prices, published_prices
 
 MISFIT = (
     "the feed's fares do not fit the network as it was read; give the --transfers, --join-stops, --directed and "
@@ -67,6 +68,14 @@ def audit_fares(data: Timetable, tariff: Published) -> FareAudit:
                 notes += _about_unpriced_trips(candidate) + _about_unpriced_riders(tariff)
             return FareAudit(candidate, _integers(candidate, tariff), failures, notes)
     raise InputError(MISFIT)
+
+
+def sound_tariff(data: Timetable, tariff: Published) -> tuple[Timetable, Prices]:
+    """The feed as it was read for its fares, and their prices. A tariff with faults is refused."""
+    audit = audit_fares(data, tariff)
+    if audit.failures:
+        raise InputError(f"its fares have faults, which check lists; the first is that {audit.failures[0]}")
+    return audit.data, published_prices(tariff).at_stations(audit.data)
 
 
 def fits(data: Timetable, tariff: Published) -> bool:

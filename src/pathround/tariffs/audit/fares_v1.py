@@ -89,13 +89,15 @@ def _rule_faults(
         on_any_route = None
         for rule in fare.rules:
             trip = (rule.origin, rule.destination)
-            at = f"fare_rules.txt, {rule.place}: the rule from {quoted(rule.origin)} to {quoted(rule.destination)}"
+            named = (
+                f"fare_rules.txt, {rule.place}: the rule from {quoted(rule.origin)} to {quoted(rule.destination)}"
+            )
             if rule.contains or not all(trip):
-                yield f"{at} is not just for one origin and one destination"
+                yield f"{named} is not just for one origin and one destination"
             elif rule.origin in area_of and rule.destination in area_of:
                 due = tariff.product_of.get((area_of[rule.origin], area_of[rule.destination]))
                 if product_of_fare(fare.id) != due:
-                    yield f"{at} has the fare {quoted(fare.id)}, but Fares v2 has {quoted(due) if due else 'none'}"
+                    yield f"{named} has the fare {quoted(fare.id)}, but Fares v2 has {quoted(due) if due else 'none'}"
                 if rule.route:
                     covered[trip].add(rule.route)
                 else:
