@@ -23,7 +23,7 @@ def _feed(folder):
 
 
 def fares(options):
-    return run("fares", "feed.zip", "--unit", 5, *options.split())
+    return run("fares", "feed.zip", "--unit", 5, "--link-stops", 0, *options.split())
 
 
 def test_the_summary_and_the_json(folder):
@@ -67,6 +67,12 @@ def test_a_list_may_start_at_one_where_no_trip_counts_zero(folder):
         ("", "0,1 1,2 2+,1.9", "row 4: the price falls, from 2.00 EUR for a count of 1 to 1.90 EUR for 2"),
         ("", "0,1 1,2", "the prices end at a count of 1, but the longest trip counts about 4"),
         ("", "0,1 0,2", "row 3: the count 0 has a price already, at row 2"),
+        ("", "0-3,1 3-6,2 7+,3", "row 3: the count 3 has a price already, at row 2; bands must not overlap"),
+        ("", "0-9,1 4-6,2 10+,3", "row 3: the count 4 has a price already, at row 2"),
+        ("", "0-3,1 5+,2", "row 3: the price list has a gap; it lacks the count 4"),
+        ("", "0-3,1 6-4,2", "row 3: the band 6-4 ends before it begins"),
+        ("", "0-3,1 2027-04-06,2", "as a spreadsheet makes of a band such as 4-6"),
+        ("", "0-3,1 04-Jun,2", "as a spreadsheet makes of a band such as 4-6"),
         ("", "0+,1 1,2", "row 2: only the greatest count may have a +"),
         ("", "0,1 1.5,2", "row 3: the count is 1.5, which is not an integer"),
         ("", "0,-1", "row 2: the price is -1, which is negative"),
@@ -84,6 +90,22 @@ def test_a_list_may_start_at_one_where_no_trip_counts_zero(folder):
         ("--currency XAU --base-fare 1 --step-fare 1", None, "'XAU' is not a currency"),
         ("--currency JPY --base-fare 1.5 --step-fare 1", None, "an amount of JPY has no decimals"),
         ("--currency EUR --base-fare 1 --step-fare -1", None, "the step fare is -1, which is negative"),
+        ("--currency EUR --base-fare 1 --step-fare 0.125", None, "say how fares are rounded, with --round-fares"),
+        (f"{LINEAR} --round-fares sideways", None, "the way to round fares"),
+        (f"{LINEAR} --round-to 0", None, "must be above 0"),
+        (f"{LINEAR} --min-fare 3 --max-fare 2", None, "the minimum fare, 3.00 EUR, is above the maximum"),
+        (f"{LINEAR} --surcharge Warf=2", None, "has the id or the name 'Warf'; did you mean 'Wharf'?"),
+        (f"{LINEAR} --surcharge Wharf", None, "is not of the form Airport=4.50"),
+        (f"{LINEAR} --surcharge Wharf=-1", None, "which is negative"),
+        (f"{LINEAR} --surcharge Wharf=1 --surcharge w=2", None, "'Wharf' and 'w' are one station"),
+        (f"{LINEAR} --surcharge Wharf=1,child=1", None, "the price list's concessions are none"),
+        (f"{LINEAR} --routes red --surcharge Wharf=1", None, "no station that is served"),
+        (f"{LINEAR} --routes red,green", None, "'green'"),
+        (f"{LINEAR} --agencies Other", None, "'Other'"),
+        (f"{LINEAR} --link-stops 5000", None, "may be 2,000 m"),
+        (f"{LINEAR} --weight km --shape-measure leagues", None, "leagues"),
+        (f"{LINEAR} --table prices.xlsx", None, "run this next: pathround prices out.zip -o prices.xlsx"),
+        (f"{LINEAR} --table x.csv --unpriced x.csv", None, "give each a file of its own"),
         (f"{LINEAR} --max-rules 5", None, "about 6 areas and need about 20 rules, one for each pair; it may have 5"),
         (f"{LINEAR} --unit 0.0001", None, "may count 20,000"),
         (f"{LINEAR} -o out.txt", None, "must end in .zip"),
@@ -95,12 +117,32 @@ def test_faults_are_found_before_the_search(folder, monkeypatch, options, rows, 
     if rows is not None:
         (folder / "prices.csv").write_text("\n".join(["count,price", *rows.split()]))
         options += " --currency EUR --prices prices.csv"
+    assert message in refusal(folder, monkeypatch, options)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        ("count,price,child 0,2,1 1+,3,3.10", "", "row 3: the price for 'child', 3.10 EUR, is above the full fare"),
+        ("count,price,child 0,2,1 1+,3,0.50", "", "row 3: the price for 'child' falls"),
+        ("count,price,child 0,2,1 1,2,1 2+,3,", "", "row 4: the price for 'child' is missing"),
+        ("count,price,child,Child 0+,2,1,1", "", "hild"),
+        ("count,price,child 0+,2,1", "--surcharge Elm=1,child=2", "which is above the 1.00 EUR on the full fare"),
+    ],
+)
+def test_faulty_concessions_are_found_before_the_search(folder, monkeypatch, text, options, message):
+    (folder / "prices.csv").write_text("\n".join(text.split()))
+    assert message in refusal(folder, monkeypatch, f"{options} --currency EUR --prices prices.csv")
+
+
+def refusal(folder, monkeypatch, options):
+    """What the command says, having searched for nothing and written nothing."""
     before = {path: path.read_bytes() for path in folder.iterdir()}
     monkeypatch.setattr(zones, "for_zones", lambda *_, **__: pytest.fail("the search began"))
     ended = fares(f"-o out.zip {options}")
     assert (ended.code, ended.out) == (2, "")
-    assert message in ended.err
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
+    return ended.err
 
 
 def test_the_map_of_the_written_feed_has_its_zones_and_fares(folder, monkeypatch):
@@ -120,3 +162,10 @@ def test_join_stops_may_go_without_its_metres(folder, words):
     feed_at(folder, feed_files(STOPS | {"w": ("Dun", 6.1, 1)}, LINES))
     assert run("round", *words.split(), "--json").json["vertices"] == 5
     assert run("round", "feed.zip", "--join-stops", 50, "--json").json["vertices"] == 6
+
+
+@pytest.mark.parametrize("options", ["--directed --routes blue", "--link-stops 200 --fares-v1", "--join-stops 0"])
+def test_the_next_steps_run_as_they_are_printed(options):
+    ended = fares(f"-o out.zip {options} {LINEAR}")
+    for step in ("Check", "Map", "Prices"):
+        assert run(*ended.line(step).partition(": pathround ")[2].split()).code == 0

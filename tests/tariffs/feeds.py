@@ -1,4 +1,4 @@
-"""Small feeds, and a journey planner's reading of Fares v2. It shares no code with the product."""
+"""Small feeds, and a journey planner's reading of Fares v2 and v1. They share no code with the product."""
 
 import csv
 import io
@@ -6,7 +6,7 @@ import random
 import zipfile
 from collections import Counter
 from decimal import Decimal
-from itertools import pairwise
+from itertools import pairwise, product
 
 import gtfs_guru
 import networkx as nx
@@ -77,6 +77,19 @@ def members(path):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
+def rows_in(files, name):
+    return list(csv.DictReader(io.StringIO(files.get(name, b"").decode("utf-8-sig"), newline="")))
+
+
+def altered(folder, name, change):
+    """The written feed, after `change` has been at the rows of one file."""
+    files = members(folder / "out.zip")
+    rows = rows_in(files, name)
+    header = " ".join(rows[0])
+    change(rows)
+    return saved(folder, zipped(files | {name: text_of(header, (row.values() for row in rows))}), "altered.zip")
+
+
 def distances(edges, directed):
     graph = nx.MultiDiGraph() if directed else nx.MultiGraph()
     graph.add_weighted_edges_from(edges)
@@ -105,7 +118,9 @@ class Planner:
         self.network = {row["route_id"]: row.get("network_id") for row in self.rows("routes.txt")}
         self.network |= {row["route_id"]: row["network_id"] for row in self.rows("route_networks.txt")}
         self.area = self.once("stop_areas.txt", ["stop_id"], "area_id")
-        self.amount = self.once("fare_products.txt", ["fare_product_id"], "amount")
+        self.amounts = self.once("fare_products.txt", ["fare_product_id", "rider_category_id"], "amount")
+        categories = self.rows("rider_categories.txt")
+        self.defaults = [row["rider_category_id"] for row in categories if row["is_default_fare_category"] == "1"]
         self.rules = self.once("fare_leg_rules.txt", ["network_id", "from_area_id", "to_area_id"], "fare_product_id")
         self.joins = {tuple(row.values()) for row in self.rows("fare_leg_join_rules.txt")}
         areas = set(self.once("areas.txt", ["area_id"], "area_name"))
@@ -113,7 +128,7 @@ class Planner:
         assert set(self.area) | {stop for join in self.joins for stop in join[2:] if stop} <= set(self.parent)
 
     def rows(self, name):
-        return list(csv.DictReader(io.StringIO(self.files.get(name, b"").decode("utf-8-sig"), newline="")))
+        return rows_in(self.files, name)
 
     def once(self, name, keys, value):
         rows = self.rows(name)
@@ -121,10 +136,19 @@ class Planner:
         assert len(found) == len(rows)
         return found
 
-    def ticket(self, route, start, end):
+    def amount(self, product, category=None):
+        """A row without a category is for all riders."""
+        (amount,) = (
+            self.amounts[product, riders]
+            for riders in (None, "", *([category] if category else self.defaults))
+            if (product, riders) in self.amounts
+        )
+        return Decimal(amount)
+
+    def ticket(self, route, start, end, category=None):
         ends = [self.area.get(stop) or self.area.get(self.parent[stop]) for stop in (start, end)]
         product = self.rules.get((self.network[route], *ends)) or self.rules.get(("", *ends))
-        return product and Decimal(self.amount[product])
+        return product and self.amount(product, category)
 
     def is_joined(self, leg, following):
         networks = self.network[leg[0]], self.network[following[0]]
@@ -143,3 +167,31 @@ class Planner:
             else:
                 tickets.append(list(following))
         return sum(self.ticket(*ticket) for ticket in tickets)
+
+
+class OlderPlanner:
+    """Fares v1, matched as OpenTripPlanner does: a fare's rules are pooled into its routes and its pairs of zones."""
+
+    def __init__(self, path):
+        files = members(path)
+        self.zone = {row["stop_id"]: row.get("zone_id") for row in rows_in(files, "stops.txt")}
+        self.agency = {row["route_id"]: row.get("agency_id") for row in rows_in(files, "routes.txt")}
+        self.fares = {
+            row["fare_id"]: row | {"routes": set(), "ends": set()} for row in rows_in(files, "fare_attributes.txt")
+        }
+        for rule in rows_in(files, "fare_rules.txt"):
+            fare = self.fares[rule["fare_id"]]
+            fare["routes"] |= {rule.get("route_id")} - {None, ""}
+            fare["ends"] |= {(rule.get("origin_id") or "", rule.get("destination_id") or "")} - {("", "")}
+
+    def tickets(self, routes, start, end):
+        """The price of each fare that covers a journey with one leg on each of these routes."""
+        ends = set(product([self.zone[start], ""], [self.zone[end], ""]))
+        return [
+            Decimal(fare["price"])
+            for fare in self.fares.values()
+            if (not fare["ends"] or ends & fare["ends"])
+            and (not fare["routes"] or fare["routes"] >= set(routes))
+            and (not fare.get("agency_id") or {self.agency[route] for route in routes} == {fare["agency_id"]})
+            and (not fare.get("transfers") or len(routes) - 1 <= int(fare["transfers"]))
+        ]

@@ -1,25 +1,14 @@
 """`check` on a written feed judges what a journey planner would read."""
 
-import csv
-import io
 import random
 
 import pytest
 
 import pathround
 from tests.cli.running import run
-from tests.formats.support import saved, zipped
-from tests.tariffs.feeds import LINEAR, feed_at, feed_files, members, random_town, text_of
+from tests.formats.support import saved
+from tests.tariffs.feeds import LINEAR, altered, feed_at, feed_files, random_town, text_of
 from tests.tariffs.test_fares import STOPS, TOWN, published
-
-
-def altered(folder, name, change):
-    """The written feed, after `change` has been at the rows of one file."""
-    files = members(folder / "out.zip")
-    rows = list(csv.DictReader(io.StringIO(files[name].decode())))
-    header = " ".join(rows[0])
-    change(rows)
-    return saved(folder, zipped(files | {name: text_of(header, (row.values() for row in rows))}), "altered.zip")
 
 
 def failures(path):
@@ -32,6 +21,9 @@ def failures(path):
     "options",
     [
         {},
+        {"link_stops": 200},
+        {"link_stops": 200, "transfers": True},
+        {"routes": ["red", "bus"]},
         {"transfers": True},
         {"transfers": True, "unit": 9},
         {"directed": True},
@@ -56,6 +48,7 @@ def test_no_feed_fails_as_it_was_written(tmp_path, seed):
     lines = [row.split(",")[0] for row in files["routes.txt"].split()[1:]]
     files["routes.txt"] = text_of("route_id route_type", zip(lines, [1, 3, 1, 3], strict=False))
     options = {"directed": seed % 3 == 0, "transfers": seed % 2 == 0, "route_types": rng.choice([None, "subway"])}
+    options["link_stops"] = rng.choice([0, 200, 2000])
     tariff, _ = published(tmp_path, files, unit=rng.choice([1, 3, 8]), mode="weak", **options)
     audit = pathround.check(pathround.read(tmp_path / "out.zip"))
     assert (audit.failures, audit.error <= tariff.result.error) == ((), True)
@@ -64,7 +57,8 @@ def test_no_feed_fails_as_it_was_written(tmp_path, seed):
 def test_another_unit_is_obeyed_and_remarked_on(tmp_path):
     published(tmp_path)
     report = run("check", tmp_path / "out.zip", "--unit", 1, "--json").json
-    assert (report["unit"], report["notes"][0]) == (1, "The feed's fares were made at a unit of 2 min.")
+    assert report["unit"] == 1
+    assert "The feed's fares were made at a unit of 2 min." in report["notes"]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -73,7 +67,7 @@ def test_any_altered_rule_or_amount_fails_and_is_named(tmp_path, seed):
     _, planner = published(tmp_path, random_town(seed)[0], unit=4, mode="weak")
     assert run("check", tmp_path / "out.zip").code == 0
     rules = planner.rows("fare_leg_rules.txt")
-    products = list(planner.amount)
+    products = [product for product, _ in planner.amounts]
 
     for row in rng.sample(range(len(rules)), 3):
         other = rng.choice([product for product in products if product != rules[row]["fare_product_id"]])
@@ -84,7 +78,7 @@ def test_any_altered_rule_or_amount_fails_and_is_named(tmp_path, seed):
     assert "there is no rule from '{}' to '{}'".format(*gone) in failures(path)
 
     row = rng.randrange(len(products))
-    dearer = f"{float(planner.amount[products[row]]) + 0.01:.2f}"
+    dearer = f"{float(planner.amount(products[row])) + 0.01:.2f}"
     path = altered(tmp_path, "fare_products.txt", lambda rows: rows[row].update(amount=dearer))
     assert f"the product '{products[row]}' costs {dearer} EUR" in failures(path)
 
@@ -144,9 +138,9 @@ def test_minutes_are_not_priced_in_silence(tmp_path):
 
 
 def test_a_price_list_s_other_columns_are_named_and_its_float_noise_goes(tmp_path):
-    prices = saved(tmp_path, "count,price,child,\n0,1.2000000000000002,0.6,\n1+,2.2999999999999998,1,\n", "prices.csv")
+    prices = saved(tmp_path, "count,price,km,\n0,1.2000000000000002,0.6,\n1+,2.2999999999999998,1,\n", "prices.csv")
     tariff, planner = published(tmp_path, prices=prices, base_fare=None, step_fare=None)
-    assert tariff.notes[0].endswith("Not used: 'child'.")
-    assert set(planner.amount.values()) == {"1.20", "2.30"}
+    assert tariff.notes[0].endswith("Not used: 'km'.")
+    assert set(planner.amounts.values()) == {"1.20", "2.30"}
     drawn = run("map", tmp_path / "feed.zip", "--currency", "EUR", "--prices", prices, "--table", tmp_path / "t.csv")
-    assert "'child'" in drawn.err
+    assert "'km'" in drawn.err

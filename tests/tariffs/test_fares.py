@@ -30,7 +30,7 @@ TOWN = feed_files(STOPS, LINES, [("c", "d", 2)])
 
 
 def published(folder, files=TOWN, **options):
-    tariff = pathround.fares(feed_at(folder, files), **{"unit": 2, **LINEAR, **options})
+    tariff = pathround.fares(feed_at(folder, files), **{"unit": 2, "link_stops": 0, **LINEAR, **options})
     tariff.save(folder / "out.zip")
     return tariff, Planner(folder / "out.zip")
 
@@ -124,12 +124,12 @@ def test_every_other_file_stays_byte_for_byte(tmp_path, kind):
 
 
 def test_fares_v2_are_replaced_only_on_request_and_then_whole(tmp_path):
-    old = {"Areas.txt": "area_id\nold\n", "fare_transfer_rules.txt": "from_leg_group_id,fare_transfer_type\nold,0\n"}
-    with pytest.raises(InputError, match=r"has Fares v2 already, in areas.txt, fare_transfer_rules.txt; --replace"):
+    old = {"fare_transfer_rules.txt": "from_leg_group_id,fare_transfer_type\nold,0\n"}
+    with pytest.raises(InputError, match=r"has Fares v2 already, in fare_transfer_rules.txt; --replace"):
         published(tmp_path, TOWN | old)
     tariff, planner = published(tmp_path, TOWN | old, replace_fares=True)
-    assert not old.keys() & planner.files.keys()
-    assert "Replaced the feed's Fares v2" in tariff.notes[-1]
+    assert "fare_transfer_rules.txt" not in planner.files
+    assert "Replaced the Fares v2 of 3 routes" in tariff.notes[-1]
     assert published(tmp_path, TOWN | {"areas.txt": "area_id,area_name\r\n\r\n"})[1].area
 
 
@@ -153,18 +153,14 @@ def test_routes_of_other_types_get_no_fare(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("networks", "fare", "said"),
-    [
-        (("x", "x"), "2.75", "joined into"),
-        (("x", "y"), "4.25", "in 2 networks"),
-        (("x", ""), "4.25", "empty network_id"),
-    ],
+    ("networks", "used"), [(("x", "x"), "x"), (("x", "y"), "distance_fares"), (("x", ""), "distance_fares")]
 )
-def test_networks_that_routes_txt_names_are_used(tmp_path, networks, fare, said):
+def test_the_priced_routes_get_one_network_in_routes_txt(tmp_path, networks, used):
     routes = "route_id,agency_id,route_short_name,route_type,network_id\nred,a,R,1,{}\nblue,a,B,1,{}\nbus,a,U,3,x\n"
     tariff, planner = published(tmp_path, feed_files(STOPS, LINES) | {"routes.txt": routes.format(*networks)})
-    assert planner.journey(("red", "a", "b"), ("blue", "b2", "c")) == Decimal(fare)
-    assert said in tariff.notes[-1]
+    assert planner.journey(("red", "a", "b"), ("blue", "b2", "c")) == Decimal("2.75")
+    assert set(planner.network.values()) == {used}
+    assert ("3 routes moved to the network" in tariff.notes[-1]) == (used != "x")
     assert not new_notices(tmp_path / "feed.zip", tmp_path / "out.zip")
 
 

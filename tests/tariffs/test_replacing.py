@@ -1,14 +1,12 @@
 """A tariff for some routes leaves the fares of the others as a planner found them."""
 
-import csv
-import io
 from itertools import permutations
 
 import pytest
 
 import pathround
 from tests.cli.running import run
-from tests.tariffs.feeds import LINEAR, feed_at, feed_files, members, new_notices
+from tests.tariffs.feeds import LINEAR, feed_at, feed_files, members, new_notices, rows_in
 
 STOPS = {stop: (stop.upper(), 3 * number, 0) for number, stop in enumerate("abcd")}
 LINES = {"red": [("a", 0), ("b", 4), ("c", 8)], "bus": [("b", 0), ("c", 9), ("d", 15)]}
@@ -31,10 +29,6 @@ ZONES = {
 def rules(*rows):
     header = "leg_group_id,network_id,from_area_id,to_area_id,fare_product_id"
     return {"fare_leg_rules.txt": "\n".join([header, *rows])}
-
-
-def rows_in(files, name):
-    return list(csv.DictReader(io.StringIO(files.get(name, b"").decode())))
 
 
 def amounts(files, route, start, end):
@@ -92,10 +86,12 @@ def test_what_only_the_old_fares_used_goes_with_them(tmp_path):
     )
     tariff, after = price(feed, tmp_path / "out.zip", "subway")
     assert [row["translation"] for row in rows_in(after, "translations.txt")] == ["Plat", "Ah"]
-    assert [row["to_leg_group_id"] for row in rows_in(after, "fare_transfer_rules.txt")] == ["bus"]
-    assert "removed 1 leg rule and 1 transfer rule" in tariff.notes[-1]
+    assert [row["to_leg_group_id"] for row in rows_in(after, "fare_transfer_rules.txt")] == ["rail", "bus"]
+    assert {row["leg_group_id"] for row in rows_in(after, "fare_leg_rules.txt")} == {"rail", "bus"}
+    assert "removed 1 leg rule and 0 transfer rules" in tariff.notes[-1]
     _, after = price(feed, tmp_path / "out.zip", None)
     assert [row["translation"] for row in rows_in(after, "translations.txt")] == ["Ah"]
+    assert not rows_in(after, "fare_transfer_rules.txt")
 
 
 def test_each_kind_of_route_may_get_a_tariff_in_turn(tmp_path):

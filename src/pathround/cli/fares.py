@@ -14,8 +14,8 @@ from pathround.model.errors import OptionError
 from pathround.model.terms import Choice, Mode
 from pathround.options import NEAR, FeedOptions, PriceOptions, TariffOptions, Unit, Zoning, flag_of, main_option
 
-_CHECKED_WITH = ("join_stops", "encoding", "between")
-"""The options that a written feed does not tell, and without which it would be judged otherwise."""
+_READ_WITH = ("directed", "join_stops", "encoding")
+"""The options that a written feed may not tell, and without which it would be read otherwise."""
 
 
 class _Options(Unit, PriceOptions, TariffOptions, Search, Zoning, FeedOptions, ChosenMode):
@@ -110,34 +110,30 @@ def _check_files(path: str, options: Mapping[str, Any], output: str, table: str 
 
 
 def _next_steps(output: str, mode: Mode, options: Mapping[str, Any]) -> list[str]:
+    """The written feed tells its unit and measure. `check` and `prices` also work out its routes and its walks."""
     from pathround.report.text import line
 
+    def command(name: str, *keywords: str) -> str:
+        flags = _flags(options, *keywords, *_READ_WITH)
+        return shlex.join(["pathround", name, output, *flags])
+
+    check = f"{command('check', 'between')} --mode {mode}"
+    draw = f"{command('map', 'transfers', 'route_types', 'agencies', 'routes', 'between')} -o map.html"
+    prices = f"{command('prices')} -o prices.xlsx -o prices.pdf"
     return [
-        line("Check", _check_command(output, mode, options)),
-        line("Map", _map_command(output, options)),
-        line("Prices", _prices_command(output, options)),
+        line("Check", f"To audit the feed as a planner reads it: {check}"),
+        line("Map", f"To draw these zones with their fares: {draw}"),
+        line("Prices", f"To print the fare between every two stations: {prices}"),
     ]
 
 
-def _check_command(output: str, mode: Mode, options: Mapping[str, Any]) -> str:
-    """The written feed does not tell the mode, and `check` works out the rest but for how stops are read."""
-    words = ["pathround", "check", output, "--mode", mode, *_flags_with_values(options, *_CHECKED_WITH)]
-    return f"To audit the feed as a planner reads it: {shlex.join(words)}"
-
-
-def _flags_with_values(options: Mapping[str, Any], *names: str) -> list[str]:
-    given = [name for name in names if options[name] not in (None, str(NEAR))]
-    return [word for name in given for word in (flag_of(name), options[name])]
-
-
-def _map_command(output: str, options: Mapping[str, Any]) -> str:
-    """The written feed tells its unit and measure, but not how it was read."""
-    words = ["pathround", "map", output]
-    words += [flag_of(name) for name in ("transfers", "directed") if options[name]]
-    words += _flags_with_values(options, "route_types", "agencies", "routes", *_CHECKED_WITH)
-    return f"To draw these zones with their fares: {shlex.join(words)} -o map.html"
-
-
-def _prices_command(output: str, options: Mapping[str, Any]) -> str:
-    words = ["pathround", "prices", output, *_flags_with_values(options, "join_stops", "encoding")]
-    return f"To print the fare between every two stations: {shlex.join(words)} -o prices.xlsx -o prices.pdf"
+def _flags(options: Mapping[str, Any], *names: str) -> list[str]:
+    """Those of these options that were given, as they were typed."""
+    words = []
+    for name in names:
+        value = options[name]
+        if value is True:
+            words.append(flag_of(name))
+        elif value and (name, value) != ("join_stops", str(NEAR)):
+            words += [flag_of(name), value]
+    return words

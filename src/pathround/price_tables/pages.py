@@ -33,7 +33,7 @@ _SPACE = 0.278
 _LEAST_SQUEEZE = 0.6
 """A text that is too long is set smaller, down to this share of its size. After that it loses its middle."""
 _TITLE_SIZE = 15.0
-_HEADING_SIZE = 10.0
+_HEADING_SIZE = 12.0
 _REMARK_SIZE = 7.5
 _MOST_REMARK_ROWS = 4
 _POINTS_PER_INCH = 72

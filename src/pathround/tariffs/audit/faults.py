@@ -49,6 +49,8 @@ def change_faults(planner: Planner, data: Timetable) -> list[str]:
         stops_of[data.vertex_of.get(stop)].append(stop)
     walks = zip(data.tails[data.on_foot].tolist(), data.heads[data.on_foot].tolist(), strict=True)
     changes = {pair for tail, head in (*walks, *data.changes) for pair in product(stops_of[tail], stops_of[head])}
+    if not data.directed:
+        changes |= {(end, start) for start, end in changes}
 
     def is_joined(change: Hop) -> bool:
         ends = product(*({stop, planner.station_of(stop)} for stop in change))
