@@ -6,6 +6,7 @@ The input has vertices and edges. The map has nodes, each of one or more vertice
 - `positions` says where each vertex is. If the input does not, it asks `stress`, which may ask `sparse_stress`.
 - `routes` says which routes run on each edge, and in which colours.
 - `areas` has the numbers that a tariff has given to its zones.
+- `style` reads the user's choices for the sheet, and `wording` has every phrase that it may replace.
 - `expresses` finds the edges that skip stations of another line.
 - `rounding` audits the integers, and adjusts the few that could not be drawn well.
 - `diagram` merges vertices into nodes and edges into lines.

@@ -5,6 +5,7 @@
 
 import difflib
 import os
+import re
 import tomllib
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -25,7 +26,8 @@ from pathround.tariffs.stations import find_station, vertices_by_id
 StyleSource = str | os.PathLike[str] | Mapping[str, Any]
 """The path of a style file, or what such a file holds."""
 
-_SETTINGS = ("paper", "decimal_mark", "thousands_mark")
+_TEXTS = ("paper", "decimal_mark", "thousands_mark")
+_SETTINGS = (*_TEXTS, "drop_from_names")
 _TABLES = ("names", "words")
 
 
@@ -86,12 +88,13 @@ def _style_of(given: Mapping[Any, Any], data: Dataset, labels: Sequence[str]) ->
         if key in PHRASES:
             raise InputError(f"{key} belongs under [words]")
         _check_known(key, (*_SETTINGS, *_TABLES))
-    settings = {key: _text(given[key], key) for key in _SETTINGS if key in given}
+    settings = {key: _text(given[key], key) for key in _TEXTS if key in given}
     paper = None
     if "paper" in settings:
         with registry.naming("paper"):
             paper = paper_of(settings["paper"])
-    short_names = _short_names(_table(given, "names"), data, labels)
+    short_names = _without_words(given.get("drop_from_names", []), labels)
+    short_names |= _short_names(_table(given, "names"), data, labels)
     return Style(paper, short_names, _wording(_table(given, "words"), settings))
 
 
@@ -135,6 +138,24 @@ def _wording(phrases: Mapping[str, str], settings: Mapping[str, str]) -> Wording
     if thousands_mark == decimal_mark:
         raise InputError(f"decimal_mark and thousands_mark are both {quoted(decimal_mark)}")
     return Wording({**PHRASES, **phrases}, decimal_mark, thousands_mark.replace(" ", "\N{NO-BREAK SPACE}"))
+
+
+def _without_words(given: object, labels: Sequence[str]) -> dict[int, str]:
+    """The labels without these words. One that has no other words is left alone."""
+    if not isinstance(given, list | tuple):
+        raise InputError(f'drop_from_names must be a list, such as ["Station"], not {quoted(given)}')
+    patterns = []
+    for entry in given:
+        words = _text(entry, "each of drop_from_names").strip()
+        pattern = rf"(?<!\S){re.escape(words)}(?!\S)"
+        if not words or not any(re.search(pattern, label) for label in labels):
+            raise InputError(f"drop_from_names: no station's name has {quoted(entry)} as whole words")
+        patterns.append(pattern)
+    if not patterns:
+        return {}
+    any_of_them = re.compile("|".join(sorted(patterns, key=len, reverse=True)))
+    shortened = (" ".join(any_of_them.sub("", label).split()) for label in labels)
+    return {vertex: name for vertex, name in enumerate(shortened) if name}
 
 
 def _short_names(given: Mapping[str, str], data: Dataset, labels: Sequence[str]) -> dict[int, str]:

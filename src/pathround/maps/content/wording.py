@@ -103,6 +103,8 @@ def check_phrase(key: str, phrase: str) -> None:
         if placeholder not in known:
             choices = " and ".join(f"{{{name}}}" for name in known) or "none"
             raise InputError(f"{quoted(f'{{{placeholder}}}')} is not a placeholder of this phrase, which has {choices}")
+    if "name" in known and "name" not in used:
+        raise InputError("it needs {name}, or the station would lose its name")
 
 
 def _placeholders(phrase: str) -> list[str]:

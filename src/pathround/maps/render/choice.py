@@ -12,6 +12,7 @@ import numpy as np
 from pathround.model.arrays import Flags, Floats, Ints
 
 _OMISSION_COST = 60
+_OPTIONAL_OMISSION_COST = 6
 _IMPROVING_PASSES = 3
 _LEAST_SAVING = 0.3
 """A text tries only the candidates that are cheaper than its own by more than this."""
@@ -33,15 +34,18 @@ class Candidates(NamedTuple):
     """Infinite for a place that is not allowed."""
 
 
-def choose(candidates: Candidates, order: Sequence[int]) -> Ints:
-    """The chosen candidates. `order` has each text once, and the first get room first. None loses it again."""
-    return _Choice(candidates, len(order)).make(order)
+def choose(candidates: Candidates, is_optional: Flags) -> Ints:
+    """The chosen candidates. Texts get room in their order, the optional ones last. Only those may lose it again."""
+    return _Choice(candidates, is_optional).make(np.argsort(is_optional, kind="stable").tolist())
 
 
 class _Choice:
     """A choice of at most one candidate for each text, such that no two claims overlap."""
 
-    def __init__(self, candidates: Candidates, text_count: int) -> None:
+    def __init__(self, candidates: Candidates, is_optional: Flags) -> None:
+        text_count = len(is_optional)
+        self._is_optional = is_optional
+        self._omission_costs = np.where(is_optional, _OPTIONAL_OMISSION_COST, _OMISSION_COST)
         text_of, claims, costs = candidates
         self._claims = claims
         self._costs = costs
@@ -78,7 +82,7 @@ class _Choice:
                 return
 
     def _try_move(self, text: int, candidate: int, displaced: Ints) -> bool:
-        """Move a text and place those in its way anew. Undo that unless all find a place and the total cost falls."""
+        """Move a text and place those in its way anew. Undo that if a needed one is lost, or nothing is saved."""
         involved = np.append(text, displaced)
         chosen_before = self._chosen[involved]
         cost_before = self._cost_of(involved)
@@ -87,7 +91,8 @@ class _Choice:
         self._put(text, candidate)
         for neighbour in displaced:
             self._take_cheapest_free(neighbour)
-        if self._cost_of(involved) < cost_before and (self._chosen[displaced] != _NOWHERE).all():
+        lost = displaced[self._chosen[displaced] == _NOWHERE]
+        if self._cost_of(involved) < cost_before and self._is_optional[lost].all():
             return True
         for moved, earlier in zip(involved, chosen_before, strict=True):
             self._put(moved, earlier)
@@ -99,7 +104,8 @@ class _Choice:
 
     def _cost_of(self, texts: Ints) -> float:
         chosen = self._chosen[texts]
-        return float(np.where(chosen == _NOWHERE, _OMISSION_COST, self._costs[chosen]).sum())
+        is_left_out = chosen == _NOWHERE
+        return float(self._omission_costs[texts[is_left_out]].sum() + self._costs[chosen[~is_left_out]].sum())
 
     def _clashes(self, text: int) -> tuple[Ints, Flags]:
         """The texts that are nearby, and for each option of this text a row that flags those it overlaps."""

@@ -77,7 +77,6 @@ def around(legend: Legend, map_size: Floats) -> Composition:
 
 def on_paper(legend: Legend, paper: Paper, map_size: Floats) -> tuple[Composition, float]:
     """The sheet on which a map of this shape is largest, and the size of the legend's type in points."""
-    papers = [paper, paper.turned] if paper.may_turn else [paper]
     points = max(_USUAL_POINTS, max(paper.width, paper.height) / _EMS_ACROSS)
     # A strip of paper must still be wide enough for the legend.
     points = min(points, min(paper.width, paper.height) / (_SIDE_WIDTHS[0] + 2 * _MARGIN))
@@ -87,18 +86,24 @@ def on_paper(legend: Legend, paper: Paper, map_size: Floats) -> tuple[Compositio
         return scale / _WORTH_MOVING if sheet.is_key_beside else scale
 
     while True:
-        sizes = [np.array([way.width, way.height]) / points for way in papers]
-        sheets = [sheet for size in sizes for sheet in _sheets_of_size(legend, size)]
-        roomy = [sheet for sheet in sheets if sheet.room_size.clip(0).prod() >= _LEAST_MAP_SHARE * sheet.size.prod()]
-        if roomy:
-            return max(roomy, key=merit), points
-        points *= _SHRINKING
+        sheets = _roomy_sheets(legend, paper, points)
+        if sheets:
+            return max(sheets, key=merit), points
+        smaller = points * _SHRINKING
+        points = max(smaller, LEAST_LEGEND_POINTS) if points > LEAST_LEGEND_POINTS else smaller
 
 
 def has_room(legend: Legend, paper: Paper) -> bool:
     """Whether the legend fits the paper in type that can be read."""
-    _, points = on_paper(legend, paper, np.ones(2))
-    return points >= LEAST_LEGEND_POINTS
+    return bool(_roomy_sheets(legend, paper, LEAST_LEGEND_POINTS))
+
+
+def _roomy_sheets(legend: Legend, paper: Paper, points: float) -> list[Composition]:
+    """The ways to set the legend in type of this size that leave the map its share of the paper."""
+    papers = [paper, paper.turned] if paper.may_turn else [paper]
+    sizes = [np.array([way.width, way.height]) / points for way in papers]
+    sheets = [sheet for size in sizes for sheet in _sheets_of_size(legend, size)]
+    return [sheet for sheet in sheets if sheet.room_size.clip(0).prod() >= _LEAST_MAP_SHARE * sheet.size.prod()]
 
 
 def _sheets_of_size(legend: Legend, size: Floats) -> Iterator[Composition]:

@@ -32,11 +32,11 @@ _POINTS_PER_INCH = 72
 _NAME_POINTS = 8.5
 """The size of a name on a sheet that may be as large as it likes."""
 _LEAST_POINTS_ON_PAPER = 6
-"""On a given paper, names are left out rather than set smaller than about this."""
+"""On a given paper, names are left out rather than set smaller than this."""
 _LEAST_POINTS_ON_AXIS = 5
-"""The same on an axis of the user's."""
+"""About the same on an axis of the user's."""
 _OVERHANG = 4
-"""About so many ems of names stick out of a map's outline, on both sides together."""
+"""On paper, at least so many ems are kept for names that stick out of a map's outline, on both sides together."""
 _SMALLEST_EM = EXTENT / 340
 """This keeps a sheet within about A0."""
 _LARGEST_EM = EXTENT / 72
@@ -140,7 +140,7 @@ def _on_paper(scene: Scene, legend: Legend, paper: Paper) -> tuple[Sheet, Compos
     composition, legend_points = on_paper(legend, paper, _outline_size(scene))
     ems_in_room = composition.room_size * legend_points / _LEAST_POINTS_ON_PAPER
     ems_in_outline = np.maximum(ems_in_room - _OVERHANG, ems_in_room / 2)
-    sheet = _roomy_sheet(scene, float((_outline_size(scene) / ems_in_outline).max()))
+    sheet = _roomy_sheet(scene, float((_outline_size(scene) / ems_in_outline).max()), ems_in_room)
     return sheet, composition, composition.size * legend_points
 
 
@@ -160,16 +160,20 @@ def _natural_em(scene: Scene, letterer: Letterer) -> float:
     return max(float(em), _SMALLEST_EM)
 
 
-def _roomy_sheet(scene: Scene, least_em: float) -> Sheet:
+def _roomy_sheet(scene: Scene, least_em: float, room: Floats | None = None) -> Sheet:
     """Shrink the em until every name fits, nearly all of them right beside their station and clear of lines."""
     letterer = Letterer(scene)
-    em = max(_natural_em(scene, letterer), least_em)
+    first_em = max(_natural_em(scene, letterer), least_em)
+    em = first_em
     while True:
-        lettering = letterer.at(em)
+        lettering = letterer.at(em, room)
         name_count = len(lettering.labels) + len(lettering.unnamed)
         awkwardness = sum(_awkwardness(scene, label) for label in lettering.labels)
-        is_clear = not lettering.unnamed and not any(label.is_stray for label in lettering.labels)
-        if scene.is_overview or em == least_em or (is_clear and awkwardness <= 1 + name_count / 12):
+        zones_with_numeral = [numeral.zone for numeral in lettering.numerals]
+        awkwardness += len(np.setdiff1d(scene.plan.station_zone, zones_with_numeral))
+        # The more paper a sheet takes already, the less a few awkward names are a reason for more.
+        tolerance = (1 + name_count / 12) * (first_em / em) ** 2
+        if scene.is_overview or em == least_em or (not lettering.unnamed and awkwardness <= tolerance):
             return _sheet(scene, lettering)
         is_nearly_good = awkwardness < name_count / 3
         em = max(em * (0.9 if is_nearly_good else 0.78), least_em)
@@ -182,4 +186,4 @@ def _awkwardness(scene: Scene, label: Label) -> int:
     has_lost_badges = scene.is_transit and bool(scene.badges[label.node]) and not label.has_badges
     if has_lost_badges:
         return 3
-    return 0 if label.leader is None else 1
+    return 1 if label.is_upright or label.leader is not None else 0

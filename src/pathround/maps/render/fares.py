@@ -3,6 +3,7 @@
 It needs no scene, so `maps.brief` can find out before the search whether the legend will fit its paper.
 """
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import groupby, pairwise
@@ -37,7 +38,9 @@ def fare_table(prices: Prices, highest: int, names: Sequence[str], wording: Word
     coins_by_count = [coins_at(count) for count in range(highest + 1)]
     columns = []
     for coins, counts in groupby(range(highest + 1), coins_by_count.__getitem__):
-        band = _band(list(counts), wording, is_open=coins == coins_at(MAX_COUNT))
+        # No price falls, so the counts are sorted by their prices. A band may go on beyond the highest count.
+        last = bisect_right(range(MAX_COUNT + 1), coins, key=coins_at) - 1
+        band = _band(next(counts), last, highest, wording)
         columns.append((band, *(_amount(prices, price, wording) for price in coins)))
 
     footnotes = _surcharges(prices, names, wording)
@@ -58,14 +61,14 @@ def surcharges_at(prices: Prices) -> dict[int, tuple[int, ...]]:
     return {vertex: tuple(rider.surcharges.get(vertex, 0) for rider in prices.riders) for vertex in sorted(vertices)}
 
 
-def _band(counts: Sequence[int], wording: Wording, *, is_open: bool) -> str:
-    """Counts of one price. The band `is_open` if no higher count costs more."""
-    first = wording.number(counts[0])
-    if len(counts) == 1:
-        return first
+def _band(first: int, last: int, highest: int, wording: Wording) -> str:
+    """The counts of one price. No trip counts more than the `highest`."""
+    is_open = last == MAX_COUNT
+    if first == last or (is_open and first == highest):
+        return wording.number(first)
     if is_open:
-        return wording.say("last_band", first=first)
-    return wording.say("band", first=first, last=wording.number(counts[-1]))
+        return wording.say("last_band", first=wording.number(first))
+    return wording.say("band", first=wording.number(first), last=wording.number(last))
 
 
 def _surcharges(prices: Prices, names: Sequence[str], wording: Wording) -> list[str]:
@@ -94,9 +97,9 @@ def _amount(prices: Prices, coins: int, wording: Wording) -> str:
 
 
 def _amounts(prices: Prices, coins: Sequence[int], wording: Wording) -> str:
-    """An amount for each rider, with the category if there are several."""
+    """An amount for each rider, with the category, or one amount if all pay the same."""
     amounts = [_amount(prices, price, wording) for price in coins]
-    if len(amounts) == 1:
+    if len(set(amounts)) == 1:
         return amounts[0]
     return "; ".join(
         wording.say("category_amount", category=_category(rider, wording), amount=amount)

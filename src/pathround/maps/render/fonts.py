@@ -101,7 +101,6 @@ def _advance(letter: str, bold: bool) -> float:
 
 def portable(svg: str) -> str:
     """Name the fonts that have the same widths on any computer, in place of the ones that are installed."""
-    if families()[0] == _BUNDLED:
-        return svg
+    alike = f"'{_BUNDLED}', Verdana" if families()[0] == _BUNDLED else "Helvetica, Arial, 'Liberation Sans'"
     installed = re.escape(", ".join(f"'{name}'" for name in families()))
-    return re.sub(f'(<text style="[^"]*?){installed}', r"\1Helvetica, Arial, 'Liberation Sans', sans-serif", svg)
+    return re.sub(f'(<text style="[^"]*?){installed}', rf"\1{alike}, sans-serif", svg)

@@ -1,8 +1,9 @@
 """The places that a station's name may take on a printed map, and the cost of each. `render.lettering` chooses.
 
-A name has candidate boxes on eight sides of its station, at several distances and in one or more rows. Two rules are
-never broken. A name is clearly nearer to its own dot than to any other, unless a leader line ties it to its own. And
-badges, which hide what lies below them, never lie on a zone boundary. All lengths are in ems.
+A name has candidate boxes on eight sides of its station, at several distances and in one or more rows. It may also
+stand upright, which is all that fits on a crowded level line. Two rules are never broken. A name is clearly nearer to
+its own dot than to any other. And badges, which hide what lies below them, never lie on a zone boundary. All lengths
+are in ems.
 """
 
 import re
@@ -41,6 +42,7 @@ _EXTRA_ROW_COST = 0.5
 _COMFORTABLE_WIDTH = 8
 _EXTRA_WIDTH_COST = 0.25
 """For each em beyond the comfortable width."""
+_UPRIGHT_COST = 7.5
 _LOST_BADGES_COST = 14
 _NEAR_LINE_COST = 1.5
 _COVERED_LINE_COST = 8
@@ -59,10 +61,6 @@ _LEAST_LEAD = 0.35
 _CLEAR_LEAD = 0.8
 _AMBIGUITY_COST = 4
 """For each em that the lead falls short of a clear one."""
-_STRAY_COST = 12
-"""For a name that has no lead, so that only its leader line says whose it is."""
-_STRAY_CLEARANCE = 0.8
-"""Even such a name keeps so far from other dots."""
 _LEADER_CLEARANCE = 0.15
 
 _ROWS_BEYOND_LETTERS = {2: 9, 3: 26, 4: 44}
@@ -108,13 +106,14 @@ class Label(NamedTuple):
     box: Box
     side: int
     """1 if it lies to the right of its station, -1 to the left, 0 above or below."""
+    is_above: bool
     leader: Floats | None
     """The ends of a line from the station, if the name is not right beside it."""
     is_bold: bool
     has_badges: bool
     covers_line: bool
-    is_stray: bool
-    """Whether another station is about as near as its own, or nearer."""
+    is_upright: bool
+    """Whether it is read from the bottom upwards. It then has one row, and lies above or below its station."""
 
 
 class _Form(NamedTuple):
@@ -123,8 +122,10 @@ class _Form(NamedTuple):
     caption: int
     rows: tuple[str, ...]
     name_width: float
+    name_height: float
     badges_width: float
     cost: float
+    is_upright: bool = False
 
 
 class Places:
@@ -134,9 +135,7 @@ class Places:
         """`lines` and `boundaries` are the shapes on the map."""
         self._captions = captions
         self._forms = [form for position, caption in enumerate(captions) for form in _forms(position, caption)]
-        self._form_of, gap_of, side_of = np.indices((len(self._forms), len(_GAP_COSTS), len(_SIDE_COSTS))).reshape(
-            3, -1
-        )
+        self._form_of, gap_of, side_of = _combinations(self._forms)
         caption_of = np.array([form.caption for form in self._forms], np.int64)[self._form_of]
         self._node_of = np.array([caption.node for caption in captions], np.int64)[caption_of]
         self._sides = np.array(list(_SIDE_COSTS))[side_of]
@@ -155,9 +154,13 @@ class Places:
         costs += np.array(list(_GAP_COSTS.values()))[gap_of] + np.array(list(_SIDE_COSTS.values()))[side_of]
         tree = shapely.STRtree(self._boxes)
         line_costs, self._covers_line = _line_costs(tree, lines)
-        dot_costs, self._is_stray = self._dot_costs(dots)
-        costs += line_costs + dot_costs + self._boundary_costs(tree, boundaries)
+        costs += line_costs + self._dot_costs(dots) + self._boundary_costs(tree, boundaries)
         self.candidates = Candidates(caption_of, self._claims(), costs)
+
+    def keep_within(self, frame: Box) -> None:
+        """Forbid the places that reach out of the frame."""
+        is_outside = (self._bounds[:, :2] < frame[:2]) | (self._bounds[:, 2:] > frame[2:])
+        self.candidates.costs[is_outside.any(axis=1)] = np.inf
 
     def label(self, candidate: int) -> Label:
         form = self._forms[self._form_of[candidate]]
@@ -167,22 +170,23 @@ class Places:
             rows=form.rows,
             box=Box(*self._bounds[candidate].tolist()),
             side=int(self._sides[candidate, 0]),
+            is_above=bool(self._sides[candidate, 1] > 0),
             leader=self._leaders[candidate] if self._has_leader[candidate] else None,
             is_bold=caption.is_bold,
             has_badges=form.badges_width > 0,
             covers_line=bool(self._covers_line[candidate]),
-            is_stray=bool(self._is_stray[candidate]),
+            is_upright=form.is_upright,
         )
 
     def _of_forms(self, values: Sequence[float]) -> Floats:
         """For each candidate, the value of its form."""
-        return np.array(values, float)[self._form_of]
+        return np.asarray(np.array(values, float)[self._form_of])
 
     def _bounds_at(self, touching: Floats) -> tuple[Floats, Floats, Floats]:
         """Those of the whole caption, of its name and of its badges. All are flush with the station's side."""
         name_widths = self._of_forms([form.name_width for form in self._forms])
         badges_widths = self._of_forms([form.badges_width for form in self._forms])
-        name_heights = self._of_forms([LEADING * len(form.rows) for form in self._forms])
+        name_heights = self._of_forms([form.name_height for form in self._forms])
         heights = name_heights + np.where(badges_widths > 0, _BADGES_ROW, 0)
         across, up = self._sides.T
         bottoms = touching[:, 1] + (up - 1) * heights / 2
@@ -198,8 +202,8 @@ class Places:
             bounds(badges_widths, bottoms, tops - name_heights),
         )
 
-    def _dot_costs(self, dots: Dots) -> tuple[Floats, Flags]:
-        """The cost of being mistaken for another station's name, and which candidates are strays."""
+    def _dot_costs(self, dots: Dots) -> Floats:
+        """The cost of being mistaken for another station's name."""
         spines = dots.spines
         # Its badges may bring a caption nearer to other dots, but do not count towards its own.
         to_own = np.full(len(self._boxes), np.inf)
@@ -215,15 +219,13 @@ class Places:
         np.minimum.at(to_other, place, _distances(self._bounds[place], dots.ends[dot]) - dots.radii[dot])
 
         leads = to_other - to_own
-        is_stray = leads < _LEAST_LEAD
-        costs = np.where(is_stray, _STRAY_COST, _AMBIGUITY_COST * (_CLEAR_LEAD - leads).clip(0))
-        costs[is_stray & (~self._has_leader | (to_other < _STRAY_CLEARANCE))] = np.inf
+        costs = np.where(leads < _LEAST_LEAD, np.inf, _AMBIGUITY_COST * (_CLEAR_LEAD - leads).clip(0))
 
         may_hit = self._has_leader[place] & np.isfinite(costs[place])
         place, dot = place[may_hit], dot[may_hit]
         clearances = shapely.distance(shapely.linestrings(self._leaders[place]), spines[dot]) - dots.radii[dot]
         costs[place[clearances < _LEADER_CLEARANCE]] = np.inf
-        return costs, is_stray
+        return np.asarray(costs)
 
     def _boundary_costs(self, tree: shapely.STRtree, boundaries: np.ndarray) -> Floats:
         middles, lengths = _pieces(boundaries)
@@ -247,6 +249,8 @@ class Places:
         # A name of several rows needs more above and below too.
         above = self._of_forms([0.08 if len(form.rows) == 1 else 0.45 for form in self._forms])
         margins = np.column_stack([np.full(len(above), 0.25), above])
+        is_upright = self._of_forms([form.is_upright for form in self._forms]) > 0
+        margins[is_upright] = margins[is_upright, ::-1]
         return np.asarray(claims + np.hstack([-margins, margins]))
 
 
@@ -256,9 +260,21 @@ def _forms(position: int, caption: Caption) -> Iterator[_Form]:
         name_width = max(fonts.width(row, bold=caption.is_bold) for row in rows)
         excess = max(name_width, caption.badges_width, _COMFORTABLE_WIDTH) - _COMFORTABLE_WIDTH
         cost = _EXTRA_ROW_COST * (len(rows) - 1) + _EXTRA_WIDTH_COST * excess
-        yield _Form(position, rows, name_width, caption.badges_width, cost)
+        name_height = LEADING * len(rows)
+        yield _Form(position, rows, name_width, name_height, caption.badges_width, cost)
         if caption.badges_width:
-            yield _Form(position, rows, name_width, 0, cost + _LOST_BADGES_COST)
+            cost += _LOST_BADGES_COST
+            yield _Form(position, rows, name_width, name_height, 0, cost)
+        if len(rows) == 1:
+            yield _Form(position, rows, name_height, name_width, 0, cost + _UPRIGHT_COST, is_upright=True)
+
+
+def _combinations(forms: Sequence[_Form]) -> Ints:
+    """Three rows, with the form, the gap and the side of each candidate."""
+    is_possible = np.ones((len(forms), len(_GAP_COSTS), len(_SIDE_COSTS)), bool)
+    is_upright = np.array([form.is_upright for form in forms], bool)
+    is_possible[is_upright] = [across == 0 for across, _ in _SIDE_COSTS]
+    return np.argwhere(is_possible).T
 
 
 def _wrappings(name: str) -> Iterator[tuple[str, ...]]:

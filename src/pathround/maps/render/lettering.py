@@ -14,11 +14,11 @@ from scipy.spatial import KDTree
 from pathround.maps.render import fonts
 from pathround.maps.render.choice import Candidates, choose
 from pathround.maps.render.fares import surcharges_at
-from pathround.maps.render.labels import Caption, Dots, Label, Places
+from pathround.maps.render.labels import Box, Caption, Dots, Label, Places
 from pathround.maps.render.numerals import Numeral, NumeralPlaces, Spots
 from pathround.maps.render.pen import INTERCHANGE_RIM, JUNCTION, LANDMARK, STOP, STOP_RIM, TRACK_WIDTH, badges_width
 from pathround.maps.scene import Scene
-from pathround.model.arrays import Floats
+from pathround.model.arrays import Flags, Floats
 
 _LONGEST_NAME = 80
 """In letters."""
@@ -57,7 +57,8 @@ class Letterer:
             for node in self._names.keys() & scene.diagram.node_of[list(surcharges_at(scene.prices))].tolist():
                 self._names[node] = scene.style.wording.say("name_with_surcharge", name=self._names[node])
 
-    def at(self, em: float) -> Lettering:
+    def at(self, em: float, room: Floats | None = None) -> Lettering:
+        """No name reaches out of a `room` of this width and height in ems, which has the map in its middle."""
         scene = self._scene
         plan = scene.plan
         if scene.is_overview:
@@ -76,7 +77,10 @@ class Letterer:
 
         captions = [self._caption(node, for_numerals.zones) for node in nodes if node in self._names]
         for_names = Places(captions, dots, lines, borders if scene.is_overview else _in_ems(plan.boundaries, em))
-        numerals, labels = _choose(for_numerals, len(self.spots.zones), for_names, len(captions))
+        if room is not None:
+            middle = np.reshape(plan.outline.bounds, (2, 2)).mean(axis=0) / em
+            for_names.keep_within(Box(*(middle - room / 2), *(middle + room / 2)))
+        numerals, labels = _choose(for_numerals, self.spots.has_station, for_names, len(captions))
         if scene.is_overview:
             labels = [label for label in labels if label.leader is None]
 
@@ -99,9 +103,10 @@ class Letterer:
 
 
 def _choose(
-    for_numerals: NumeralPlaces, numeral_count: int, for_names: Places, name_count: int
+    for_numerals: NumeralPlaces, has_station: Flags, for_names: Places, name_count: int
 ) -> tuple[list[Numeral], list[Label]]:
-    """The numerals get room first, so none is lost. A name may then push them elsewhere in their zones."""
+    """The numerals of zones with stations get room first, then the names, and then the other numerals."""
+    numeral_count = len(has_station)
     of_numerals = for_numerals.candidates
     of_names = for_names.candidates
     together = Candidates(
@@ -109,7 +114,7 @@ def _choose(
         claims=np.concatenate([of_numerals.claims, of_names.claims]),
         costs=np.concatenate([of_numerals.costs, of_names.costs]),
     )
-    chosen = choose(together, range(numeral_count + name_count)).tolist()
+    chosen = choose(together, is_optional=np.append(~has_station, np.zeros(name_count, bool))).tolist()
     first_of_names = len(of_numerals.costs)
     numerals = [for_numerals.numeral(candidate) for candidate in chosen if candidate < first_of_names]
     labels = [for_names.label(candidate - first_of_names) for candidate in chosen if candidate >= first_of_names]

@@ -66,6 +66,7 @@ class Sheet:
             self._symbols(pen, self._scene.strands)
         for label in self._labels:
             self._name(pen, label, self._scene.badges[label.node] if label.has_badges else [])
+        self._ticks(pen)
         self._numerals(pen)
 
     def _zones(self, pen: Pen) -> None:
@@ -99,17 +100,25 @@ class Sheet:
         line = self._scene.plan.lines[index]
         strands = self._scene.strands
         decks = [line.between(*span) / self._em for span in line.spans]
-        bundle_width = max(2 * line.half_width / self._em, self._line_width)
-        pen.decks(decks, bundle_width, margin=TRACK_WIDTH if strands is None else 0.4 * self._line_width)
+        pen.decks(decks, self._bundle_width(line), margin=TRACK_WIDTH if strands is None else 0.4 * self._line_width)
         if strands is None:
             pen.stroke(decks, TRACK, self._line_width)
         elif line.is_walk:
             pen.walks(decks, self._line_width)
         else:
             pen.strands(self._in_ems(strands.on_bridges(index, line)), self._line_width)
-        if len(line.ticks):
-            reach = 0.5 + bundle_width / 2
-            pen.stroke(self._figures_along(line, line.ticks, np.array([(0, -reach), (0, reach)])), INK, 0.12)
+
+    def _bundle_width(self, line: Line) -> float:
+        return max(2 * line.half_width / self._em, self._line_width)
+
+    def _ticks(self, pen: Pen) -> None:
+        """The boundaries on bridges. They come last, so that no veil or badge hides one."""
+        ticks = []
+        for line in self._scene.plan.lines:
+            if line.spans and len(line.ticks):
+                reach = 0.5 + self._bundle_width(line) / 2
+                ticks += self._figures_along(line, line.ticks, np.array([(0, -reach), (0, reach)]))
+        pen.stroke(ticks, INK, 0.12)
 
     def _arrows(self, pen: Pen, shape: Floats, colour: str) -> None:
         arrows = []
@@ -147,6 +156,11 @@ class Sheet:
         """A name and the routes' badges below it, flush with the side of their box that faces the station."""
         box = label.box
         weight = "bold" if label.is_bold else "normal"
+        if label.is_upright:
+            y, alignment = (box.bottom, "left") if label.is_above else (box.top, "right")
+            style: dict[str, Any] = {"rotation": 90, "rotation_mode": "anchor", "ha": alignment, "weight": weight}
+            pen.text(box.left + _ASCENT, y, label.rows[0], gid=f"station-{label.node}-0", **style)
+            return
         if label.side > 0:
             alignment = "left"
             x = box.left
