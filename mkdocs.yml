@@ -37,7 +37,12 @@ nav:
       - docs/python.md
       - docs/api.md
       - docs/maps.md
+      - docs/map-style.md
+      - docs/map-page.md
       - docs/fares.md
+      - docs/prices.md
+      - docs/fare-files.md
+      - docs/price-tables.md
       - docs/large.md
       - docs/cluster.md
       - docs/trees.md

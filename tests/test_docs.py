@@ -27,7 +27,9 @@ PAGES = {
 }
 EXAMPLE = re.compile(r"^( *)```(console|pycon)\n(.*?)^\1```", re.MULTILINE | re.DOTALL)
 COMMANDS = typer.main.get_command(app).commands
-PAGES_OF_OPTIONS = ("docs/cli.md", "docs/rules.md", "docs/formats.md", "docs/maps.md", "docs/fares.md")
+PAGES_OF_OPTIONS = [
+    f"docs/{name}.md" for name in ("cli", "rules", "formats", "maps", "fares", "prices", "price-tables")
+]
 
 
 @pytest.fixture(autouse=True)
