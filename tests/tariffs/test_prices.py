@@ -9,7 +9,7 @@ import pytest
 import pathround
 from pathround import OptionError
 from tests.formats.support import saved
-from tests.tariffs.feeds import OlderPlanner, altered, new_notices, on_integers, random_town, rows_in
+from tests.tariffs.feeds import OlderPlanner, altered, feed_files, new_notices, on_integers, random_town, rows_in
 from tests.tariffs.test_audit import failures
 from tests.tariffs.test_fares import TOWN, published
 
@@ -140,3 +140,19 @@ def test_a_new_tariff_does_not_leave_the_old_one_standing_in_fares_v1(tmp_path):
     tariff.save(tmp_path / "next.zip")
     assert OlderPlanner(tmp_path / "next.zip").tickets(["red"], "a", "b") == [tariff.price("a", "b")]
     assert pathround.check(pathround.read(tmp_path / "next.zip")).valid
+
+
+def test_a_list_in_another_language_has_its_full_fare_first(tmp_path):
+    prices = saved(tmp_path, "count;km;normalny;ulgowy\n0-1;2;4,00;2,00\n2+;4;6,00;3,00\n", "prices.csv")
+    tariff, planner = published(tmp_path, prices=prices, currency="PLN", **BY_LIST)
+    assert (planner.defaults, planner.ticket("red", "a", "b", "ulgowy")) == (["normalny"], Decimal(3))
+    assert tariff.notes[0].endswith("so the first, 'normalny', is the full fare.")
+    assert "for Normalny, Ulgowy" in str(pathround.price_table(tmp_path / "out.zip"))
+
+
+def test_areas_that_share_a_zone_of_the_map_are_named(tmp_path):
+    stops = {stop: (stop.upper(), 3 * number, number % 2) for number, stop in enumerate("abc")}
+    one_way_ring = feed_files(stops, {"red": [("a", 0), ("b", 1), ("c", 21), ("a", 41)]})
+    tariff, _ = published(tmp_path, one_way_ring, unit=10, directed=True, mode="weak")
+    (note,) = (note for note in pathround.zone_map(tariff).notes if note.code == "areas-share-a-zone")
+    assert "zone 1 has the areas 1, 2" in note

@@ -21,7 +21,7 @@ from pathround.tariffs.adjusting import Adjustment
 from pathround.tariffs.money import Money
 
 FULL_FARE_TITLES = ("price", "fare", "full", "full fare", "adult", "standard", "regular")
-"""The first of these that a list has is the column of the full fare."""
+"""The first of these that a list has is the column of the full fare. In a list without any, that is its first price."""
 _NO_CATEGORY = re.compile(
     r"(?:(?:from|to|up to|min|max)[ _]?)?(?:km|kilomet(?:re|er)s?|miles?|min|minutes|distance|zones?|stops|count|"
     r"band|id|from|to|max)|.*\((?:km|mi|miles|min)\)",
@@ -75,7 +75,7 @@ def list_in_file(path: FilePath, money: Money) -> PriceList:
     prices = zip(*(_prices_in(table, column, money) for column in price_columns), strict=True)
     rows = [ListedRow(table.place(row), *cells) for row, cells in enumerate(zip(counts, prices, strict=True))]
 
-    doubts = [*table.warnings, *table.header_warnings]
+    doubts = [*table.warnings, *table.header_warnings, *_about_the_full_fare(table.header[price_columns[0]])]
     unused = [
         title or f"column {column + 1}"
         for column, title in enumerate(table.header)
@@ -90,12 +90,12 @@ def list_in_mapping(given: Mapping[Any, object]) -> PriceList:
     """Each value is a price, or a mapping from the categories to their prices."""
     by_counts = {counts: price if isinstance(price, Mapping) else {"price": price} for counts, price in given.items()}
     titles = list(dict.fromkeys(title for prices in by_counts.values() for title in prices)) or ["price"]
-    titles.insert(0, titles.pop(_full_fare_column(titles)))
+    titles.insert(0, titles.pop(_full_fare_column(titles, range(len(titles)))))
     rows = [
         ListedRow(f"at {counts!r}", counts, [prices.get(title) for title in titles])
         for counts, prices in by_counts.items()
     ]
-    return PriceList([str(title) for title in titles], rows)
+    return PriceList([str(title) for title in titles], rows, _about_the_full_fare(titles[0]))
 
 
 def bands_of(price_list: PriceList, money: Money, adjustment: Adjustment, *, never_free: bool) -> list[Band]:
@@ -121,21 +121,29 @@ def bands_of(price_list: PriceList, money: Money, adjustment: Adjustment, *, nev
 
 def _price_columns(table: Table, count_column: int) -> list[int]:
     """The full fare's, and then each other column that has a title and mostly numbers."""
-    full_fare = _full_fare_column(table.header)
-    concessions = [
+    priced = [
         column
         for column, title in enumerate(table.header)
-        if column not in (count_column, full_fare)
+        if column != count_column
         and title != ""
         and not _NO_CATEGORY.fullmatch(str(title))
         and table.is_numeric(column)
     ]
-    return [full_fare, *concessions]
+    full_fare = _full_fare_column(table.header, priced)
+    return [full_fare, *(column for column in priced if column != full_fare)]
 
 
-def _full_fare_column(titles: Sequence[object]) -> int:
-    title = next((title for title in FULL_FARE_TITLES if columns.matching(titles, title)), "price")
-    return columns.find(titles, title)
+def _full_fare_column(titles: Sequence[object], priced: Sequence[int]) -> int:
+    title = next((title for title in FULL_FARE_TITLES if columns.matching(titles, title)), None)
+    if title is None and priced:
+        return priced[0]
+    return columns.find(titles, title or "price")
+
+
+def _about_the_full_fare(title: object) -> list[str]:
+    if any(columns.matching([title], known) for known in FULL_FARE_TITLES):
+        return []
+    return [Note("full-fare-guessed", f"No column is called price, so the first, {quoted(title)}, is the full fare.")]
 
 
 def _prices_in(table: Table, column: int, money: Money) -> Iterable[object]:

@@ -229,7 +229,8 @@ def _from_list(given: object, money: Money, adjustment: Adjustment, *, never_fre
         return _of_bands(bands, price_list.categories, money, adjustment)
 
     if isinstance(given, Mapping):
-        return priced(list_in_mapping(given))
+        in_mapping = list_in_mapping(given)
+        return replace(priced(in_mapping), warnings=tuple(in_mapping.doubts))
     if not isinstance(given, str | os.PathLike):
         raise OptionError(f"prices must be a file's path or a mapping from count to price, not {type(given).__name__}")
     name = os.fspath(given)
