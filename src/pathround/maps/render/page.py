@@ -18,21 +18,28 @@ from pathround.maps.scene import Scene
 _SCRIPTS = (
     "elements.js",
     "routes.js",
+    "fares.js",
     "occupancy.js",
     "names.js",
+    "numerals.js",
     "camera.js",
     "gestures.js",
+    "targets.js",
     "tracks.js",
     "view.js",
     "overview.js",
+    "printing.js",
+    "spelling.js",
+    "search.js",
     "picker.js",
+    "address.js",
     "charts.js",
     "legend.js",
     "answer.js",
     "main.js",
 )
 """They are joined into one script, and each builds on those before it."""
-_STYLES = ("page.css", "planner.css", "map.css", "report.css", "devices.css")
+_STYLES = ("page.css", "planner.css", "answer.css", "map.css", "report.css", "devices.css", "print.css")
 """They are joined into one style sheet, in which a later rule overrides an earlier one."""
 _PALETTE = {
     "ink": colours.INK,

@@ -1,7 +1,8 @@
 """The scene as the web page's script reads it. `render.page` embeds this as JSON, and the script calls it `data`.
 
 A station is a vertex of the network, and a node is what is drawn for one or more stations. Stations, nodes and lines
-refer to each other by their index. Points are those of the plan, but y runs downwards, as on a screen.
+refer to each other by their index, and to a zone by the number that it is known by. Points are those of the plan, but
+y runs downwards, as on a screen.
 """
 
 from collections.abc import Iterable, Sequence
@@ -10,15 +11,16 @@ from typing import Any
 import numpy as np
 import shapely
 
-from pathround.formats.distance_table import unique_labels
 from pathround.maps import colours
 from pathround.maps.layout.geometry import lengths_of
 from pathround.maps.layout.lines import Line
 from pathround.maps.plane import gaps, typical_spacing
-from pathround.maps.render import words
+from pathround.maps.render import page_stations, words
+from pathround.maps.render.page_spots import Spots, spots_by_zone
 from pathround.maps.scene import Scene
 from pathround.maps.strands.weaving import Strand, Strands, by_colour
 from pathround.model.arrays import Floats
+from pathround.tariffs.prices import Prices
 
 _RESOLUTION = 300
 """Coordinates have enough decimals to tell so many places apart between the two closest stations. On an
@@ -44,7 +46,7 @@ def page_data(scene: Scene) -> _Object:
         "isOverview": scene.is_overview,
         "zoneWidth": plan.typical_zone_width,
         "countsFewest": scene.counts_fewest,
-        "stations": _stations(scene),
+        "stations": page_stations.stations(scene),
         "nodes": _nodes(scene, encoder),
         "byImportance": scene.by_importance,
         "zones": _zones(scene, encoder),
@@ -76,7 +78,10 @@ def _without_blanks(members: _Object) -> _Object:
 
 def _routes(scene: Scene) -> list[_Object]:
     shown = scene.routes.listed if scene.is_transit else []
-    return [route._asdict() | {"light": colours.is_light(route.colour)} for route in shown]
+    return [
+        route._asdict() | {"light": colours.is_light(route.colour), "repeatsName": route.is_named_in_description}
+        for route in shown
+    ]
 
 
 class _Encoder:
@@ -94,6 +99,11 @@ class _Encoder:
         """A point on a line, and one a little farther on, which gives the line's direction there."""
         return self.points(line.points_at(np.array([distance, distance + 1])))
 
+    def spots(self, spots: Spots) -> list[list[float]]:
+        """Each as its x, its y and its clearance."""
+        clearances = spots.clearances.round(self._decimals).tolist()
+        return [[*point, clearance] for point, clearance in zip(self.points(spots.points), clearances, strict=True)]
+
     def path(self, polylines: Iterable[Floats], *, closed: bool = False) -> str:
         """The data of an SVG path."""
         ending = "Z" if closed else ""
@@ -105,26 +115,6 @@ class _Encoder:
             {"colour": colour, "rim": colours.rim_of(colour), "path": self.path(polylines)}
             for colour, polylines in by_colour(strands).items()
         ]
-
-
-def _stations(scene: Scene) -> list[_Object]:
-    """Namesakes in one node share a `name`, which no other station has, and a search skips all but the first."""
-    places = list(zip(scene.diagram.node_of.tolist(), scene.positions.labels, strict=True))
-    first_vertex: dict[tuple[int, str], int] = {}
-    for vertex in reversed(range(len(places))):
-        first_vertex[places[vertex]] = vertex
-    identifiers = [scene.rounding.data.names[vertex] for vertex in first_vertex.values()]
-    labels = [label for _, label in first_vertex]
-    name_of = dict(zip(first_vertex, unique_labels(identifiers, labels), strict=True))
-    stations = []
-    for vertex, (node, label) in enumerate(places):
-        station: _Object = {"node": node, "label": label}
-        if name_of[node, label] != label:
-            station["name"] = name_of[node, label]
-        if first_vertex[node, label] != vertex:
-            station["isRepeat"] = True
-        stations.append(station)
-    return stations
 
 
 def _nodes(scene: Scene, encoder: _Encoder) -> list[_Object]:
@@ -141,8 +131,9 @@ def _nodes(scene: Scene, encoder: _Encoder) -> list[_Object]:
 
     nodes = []
     for node, point in enumerate(encoder.points(plan.stations)):
-        station = scene.diagram.members[node][0]
-        members: _Object = {"station": station, "at": point, "zone": int(plan.station_zone[node])}
+        station = page_stations.first_named(scene, node)
+        zone = scene.zone_numbers[int(plan.station_zone[node])]
+        members: _Object = {"station": station, "at": point, "zone": zone}
         if scene.node_names[node] != scene.positions.labels[station]:
             members["label"] = scene.node_names[node]
         is_junction = scene.diagram.is_junction(node) and not scene.is_overview
@@ -152,10 +143,19 @@ def _nodes(scene: Scene, encoder: _Encoder) -> list[_Object]:
 
 
 def _zones(scene: Scene, encoder: _Encoder) -> list[_Object]:
+    spots = spots_by_zone(scene.plan.regions)
+    with_station = set(scene.plan.station_zone.tolist())
     zones = []
     for zone, region in scene.plan.regions.items():
         rings = map(shapely.get_coordinates, shapely.get_rings(shapely.get_parts(region)))
-        zones.append({"id": zone, "fill": scene.fills[zone], "path": encoder.path(rings, closed=True)})
+        members = {
+            "number": scene.zone_numbers[zone],
+            "fill": scene.fills[zone],
+            "path": encoder.path(rings, closed=True),
+            "spots": encoder.spots(spots[zone]),
+            "hasStation": zone in with_station,
+        }
+        zones.append(members)
     return zones
 
 
@@ -169,7 +169,7 @@ def _line(scene: Scene, index: int, encoder: _Encoder) -> _Object:
         "arrow": encoder.pointer(line, line.arrow) if line.one_way else None,
         "points": encoder.points(shapely.get_coordinates(line.path)),
         "cuts": encoder.points(line.points_at(line.cuts)) if line.boundaries else [],
-        "zones": scene.plan.line_zones[index].tolist(),
+        "zones": [scene.zone_numbers[zone] for zone in scene.plan.line_zones[index].tolist()],
         "decks": [encoder.points(line.between(*span)) for span in line.spans],
         "aloft": encoder.strands(aloft),
         "ticks": [encoder.pointer(line, distance) for distance in line.ticks] if line.spans else [],
@@ -195,6 +195,14 @@ def _fares(scene: Scene) -> _Object | None:
     prices = scene.prices
     if prices is None:
         return None
-    table = words.fare_table(scene)
-    by_count = [str(prices.money.amount(prices[count])) for count in range(scene.trips.highest_fare_count + 1)]
-    return {"currency": prices.money.code, "heading": table.heading, "table": table.fares, "byCount": by_count}
+    riders = [_rider(rider, scene.trips.highest_fare_count) for rider in prices.riders]
+    return {"currency": prices.money.code, "decimals": prices.money.decimals, "riders": riders}
+
+
+def _rider(rider: Prices, highest_count: int) -> _Object:
+    """What one category pays, in the smallest coin: for each count that a trip has, and on top at some stations."""
+    return {
+        "category": rider.category,
+        "byCount": [rider[count] for count in range(highest_count + 1)],
+        "surcharges": {vertex: coins for vertex, coins in rider.surcharges.items() if coins},
+    }

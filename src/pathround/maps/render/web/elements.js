@@ -52,6 +52,15 @@ function boxesOverlap([left, top, right, bottom], [otherLeft, otherTop, otherRig
   return left < otherRight && otherLeft < right && top < otherBottom && otherTop < bottom;
 }
 
+/** The distance from a point to the nearest point of a box, which is 0 inside it. */
+function distanceToBox([x, y], [left, top, right, bottom]) {
+  return distance([x, y], [clamp(x, left, right), clamp(y, top, bottom)]);
+}
+
+function haveSameItems(list, other) {
+  return list.length === other.length && list.every((item, index) => item === other[index]);
+}
+
 function clamp(value, low, high) {
   return Math.min(Math.max(value, low), high);
 }

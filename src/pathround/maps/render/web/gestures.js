@@ -11,20 +11,27 @@ const PIXELS_PER_LINE = 30;
 const PINCH_GAIN = 5;
 
 class Gestures {
-  /** `onTap` gets a point on the screen and the type of the pointer. */
-  constructor(camera, onTap) {
+  /**
+   * `targetAt` says what is at a point on the screen for a type of pointer, or gives null. `onTap` gets that target.
+   * It is sought as the pointer goes down, since the map may move before the pointer is up again.
+   */
+  constructor(camera, targetAt, onTap) {
     this.camera = camera;
+    this.targetAt = targetAt;
     this.onTap = onTap;
     /** The last point of each pointer that is down, by its id. */
     this.pointers = new Map();
     /** Where the only pointer went down, as long as this may still be a tap. */
     this.tapPoint = null;
+    this.tapTarget = null;
 
     const listen = (type, handler) => camera.element.addEventListener(type, handler, { passive: false });
     listen("pointerdown", (event) => this.press(event));
     listen("pointermove", (event) => this.drag(event));
     listen("pointerup", (event) => this.release(event));
     listen("pointercancel", (event) => this.pointers.delete(event.pointerId));
+    // Otherwise a click would follow the tap, and hit any button that the answer has moved under the finger.
+    listen("touchend", (event) => event.cancelable && event.preventDefault());
     listen("wheel", (event) => this.turnWheel(event));
     listen("keydown", (event) => this.pressKey(event));
   }
@@ -35,6 +42,7 @@ class Gestures {
     this.camera.element.setPointerCapture(event.pointerId);
     this.pointers.set(event.pointerId, point);
     this.tapPoint = this.pointers.size === 1 ? point : null;
+    this.tapTarget = this.targetAt(point, event.pointerType);
   }
 
   /** One pointer pans. Two pan by their mean movement, and zoom about the point between them. */
@@ -56,7 +64,7 @@ class Gestures {
 
   release(event) {
     const wasDown = this.pointers.delete(event.pointerId);
-    if (wasDown && this.tapPoint) this.onTap(this.tapPoint, event.pointerType);
+    if (wasDown && this.tapPoint && this.tapTarget !== null) this.onTap(this.tapTarget);
   }
 
   turnWheel(event) {

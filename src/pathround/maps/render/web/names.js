@@ -38,6 +38,8 @@ class Names {
     this.ruler = document.createElement("canvas").getContext("2d");
     this.knownWidths = new Map();
     this.lastSide = new Map();
+    /** The names on the screen, each as `{station, text, box, element}`. */
+    this.placed = [];
   }
 
   /**
@@ -52,29 +54,28 @@ class Names {
    * Return the requests that were met.
    */
   place(requests, occupancy) {
-    const texts = [];
-    const boxes = [];
+    this.placed = [];
     const met = [];
     for (const request of requests) {
       const dot = boxAround(request.point, request.radius);
       if (request.bringsDot && occupancy.cost(dot, false) === Infinity) continue;
-      const placement = this.cheapestPlacement(request, occupancy, boxes);
+      const placement = this.cheapestPlacement(request, occupancy);
       if (!placement) continue;
       const [left, top, right, bottom] = placement.box;
       const [across, down] = request.margin;
       occupancy.take([left - across, top - down, right + across, bottom + down]);
       if (request.bringsDot) occupancy.take(dot);
       met.push(request);
-      boxes.push(placement.box);
       this.lastSide.set(request.station, placement.side);
-      texts.push(this.textElement(request, placement));
+      const element = this.textElement(request, placement);
+      this.placed.push({ station: request.station, text: request.text, box: placement.box, element });
     }
-    this.layer.replaceChildren(...texts);
+    this.layer.replaceChildren(...this.placed.map((name) => name.element));
     return met;
   }
 
-  /** The best `{box, rows, side}` for a name, or null if none will do. `boxes` are those of the names so far. */
-  cheapestPlacement({ station, text, point, radius, size, costLimit, isEnd, isBold }, occupancy, boxes) {
+  /** The best `{box, rows, side}` for a name, or null if none will do. */
+  cheapestPlacement({ station, text, point, radius, size, costLimit, isEnd, isBold }, occupancy) {
     let best = null;
     let leastCost = costLimit;
     for (const rows of wrappings(text)) {
@@ -93,7 +94,7 @@ class Names {
         let cost = occupancy.cost(box, isEnd) + formCost + widthCost;
         if (cost >= leastCost) continue; // This spares the search for rivals.
         cost += RIVAL_COST * occupancy.rivals(box, point);
-        const coversName = isEnd && boxes.some((other) => boxesOverlap(box, other));
+        const coversName = isEnd && this.placed.some((other) => boxesOverlap(box, other.box));
         if (cost < leastCost && !coversName) {
           best = { box, rows, side };
           leastCost = cost;

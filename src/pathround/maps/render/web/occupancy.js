@@ -4,8 +4,10 @@
 const CELL = 3;
 /** A cell with a line in it, which a name may cover at a cost. */
 const LINE = 1;
-/** A cell with a station, a name, a control or the chosen route in it. */
+/** A cell with a station, a name or the chosen route in it. */
 const TAKEN = 2;
+/** A cell under a control, where nothing can be read. */
+const COVERED = 3;
 /** What a taken cell costs a name that may cover it, against 1 for a cell with a line. */
 const TAKEN_COST = 10;
 /** A name within so many pixels of a station could be mistaken for that station's. */
@@ -29,15 +31,15 @@ class Occupancy {
     this.stationsByRow[cellOf(point[1])].push(point);
   }
 
-  /** Mark the cells under a box as taken. */
-  take(box) {
+  /** Mark the cells under a box as TAKEN or COVERED. */
+  take(box, state = TAKEN) {
     const [left, top, right, bottom] = box.map(cellOf);
     const firstColumn = Math.max(left, 0);
     const lastColumn = Math.min(right, this.columns - 1);
     if (firstColumn > lastColumn) return;
     const lastRow = Math.min(bottom, this.rows - 1);
     for (let row = Math.max(top, 0); row <= lastRow; row++) {
-      this.cells.fill(TAKEN, row * this.columns + firstColumn, row * this.columns + lastColumn + 1);
+      this.cells.fill(state, row * this.columns + firstColumn, row * this.columns + lastColumn + 1);
     }
   }
 
@@ -69,7 +71,7 @@ class Occupancy {
     }
   }
 
-  /** The cost of the cells under a box. It is infinite off the screen, and over taken cells unless they are allowed. */
+  /** The cost of the cells under a box. It is infinite out of sight, and over taken cells unless they are allowed. */
   cost(box, mayCoverTaken) {
     const [left, top, right, bottom] = box.map(cellOf);
     if (left < 0 || top < 0 || right >= this.columns || bottom >= this.rows) return Infinity;
@@ -79,7 +81,7 @@ class Occupancy {
         const state = this.cells[row * this.columns + column];
         if (state === LINE) cost += 1;
         else if (state === TAKEN && mayCoverTaken) cost += TAKEN_COST;
-        else if (state === TAKEN) return Infinity;
+        else if (state === TAKEN || state === COVERED) return Infinity;
       }
     }
     return cost;

@@ -22,13 +22,6 @@ class OverviewView extends View {
     byId("tracks").append(...this.tiles(onGround, "street"), ...this.tiles(bridges, "dashed"));
     byId("tracks").append(...this.tiles(stops, "speck"));
     byId("tracks").after(byId("boundaries"));
-
-    const tooltip = svg("title");
-    byId("world").prepend(tooltip);
-    this.map.addEventListener("pointermove", (event) => {
-      const node = this.nodeNear(this.camera.pointOf(event), MOUSE_REACH);
-      tooltip.textContent = node ? this.data.stations[node.station].name : "";
-    });
   }
 
   /** A path of this class for each tile, with the polylines that start in it. */
@@ -76,7 +69,7 @@ class OverviewView extends View {
     }
 
     const named = this.names.place(requests.filter((request) => request.text), occupancy);
-    const dotted = new Set([...ends, ...named.map((request) => this.data.stations[request.station].node)]);
+    const dotted = new Set([...ends, ...named.map((request) => this.nodeOf(request.station))]);
     if (this.spacing >= SPACING_FOR.figures) stops.forEach((index) => dotted.add(index));
     const dots = [...dotted].reverse().map((index) => {
       const node = this.data.nodes[index];
@@ -97,7 +90,7 @@ class OverviewView extends View {
     const isEnd = role === ROLE.end;
     const namesZone = node.landmark === LANDMARK.ofZone;
     return {
-      station: node.station,
+      station: this.stationNamedAt(index),
       text: this.nameText(index, role),
       point: this.camera.toScreen(node.at),
       radius: this.dotRadius(node, role),

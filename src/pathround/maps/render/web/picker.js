@@ -1,48 +1,61 @@
-// A search box for stations, after the ARIA combobox pattern. main.js has one for each end of the trip.
+// A search box for stations, after the ARIA combobox pattern with automatic selection: the highlighted match is taken
+// when the box is left. main.js has one for each end of the trip.
 
-const MOST_MATCHES = 8;
-const NAME_ORDER = new Intl.Collator("en", { numeric: true });
+const MOST_LISTED = 50;
 
-/** A text as it is compared: in lower case, and without accents, apostrophes and full stops. */
-function folded(text) {
-  return text.normalize("NFD").replace(/[\p{M}'’.]/gu, "").toLowerCase().trim();
-}
-
-/** How well a name fits a query that it matches. Lower is better. */
-function matchRank(name, query) {
-  if (name === query) return 0;
-  if (name.startsWith(query)) return 1;
-  if (name.includes(` ${query}`)) return 2;
-  return 3;
+function isTouchScreen() {
+  return matchMedia("(pointer: coarse)").matches;
 }
 
 class Picker {
-  /** `id` is that of the input. `onPick` gets a station's index, or null when the box is emptied. */
-  constructor(id, stations, onPick) {
+  /**
+   * `id` is that of the input. `find` gives the matches of a text, as `StationSearch` does, and `noteOn` what to write
+   * beside one. `onPick` gets a station's index, or null if the box names none.
+   */
+  constructor(id, stations, { find, noteOn, onPick }) {
     this.stations = stations;
+    this.find = find;
+    this.noteOn = noteOn;
     this.onPick = onPick;
     this.input = byId(id);
     this.list = byId(`${id}-list`);
-    this.foldedNames = stations.map((station) => folded(station.name));
     /** The station that is picked, or null. */
     this.station = null;
-    /** The stations in the list. */
+    /** Those in the list. */
     this.matches = [];
-    /** The position in the list that Enter would pick. */
-    this.active = 0;
+    /** The position in the list that is highlighted, or null. */
+    this.active = null;
 
     this.input.addEventListener("input", () => this.search());
-    this.input.addEventListener("focus", () => this.input.select());
+    this.input.addEventListener("focus", () => this.enter());
     this.input.addEventListener("keydown", (event) => this.pressKey(event));
-    this.input.addEventListener("blur", () => this.leave());
+    this.input.addEventListener("blur", () => {
+      if (document.activeElement !== this.input) this.leave(); // Otherwise it is the window that was left.
+    });
     // Otherwise a click on the list would first take the focus from the box, and so close the list.
     this.list.addEventListener("mousedown", (event) => event.preventDefault());
   }
 
-  /** Show a station, or null, as the one that is picked. */
+  get isOpen() {
+    return !this.list.hidden;
+  }
+
+  /** The text that was left in the box and names no station, or "". */
+  get unknownText() {
+    return this.station === null ? this.input.value.trim() : "";
+  }
+
+  /** Show a station, or null, as the one that is picked. An unknown text stays until a station replaces it. */
   show(station) {
+    if (station === this.station) return;
     this.station = station;
-    this.input.value = station === null ? "" : this.stations[station].name;
+    this.revert();
+  }
+
+  /** Undo what has been typed. */
+  revert() {
+    this.input.value = this.station === null ? "" : this.stations[this.station].name;
+    this.input.removeAttribute("aria-invalid");
     this.setOpen(false);
   }
 
@@ -50,64 +63,109 @@ class Picker {
     this.list.hidden = !isOpen;
     this.input.setAttribute("aria-expanded", isOpen);
     this.input.removeAttribute("aria-activedescendant");
+    this.active = null;
+    if (!isOpen) byId("search-status").textContent = "";
   }
 
-  /** A box that is left empty drops its station. Any other text that was not picked is undone. */
+  enter() {
+    if (this.unknownText) this.search();
+    else this.input.select();
+  }
+
+  /** Take the highlighted match. Without one, the box keeps its text and drops its station. */
   leave() {
-    if (this.station !== null && !this.input.value) this.onPick(null);
-    this.show(this.station);
-  }
-
-  /** List the stations that fit what has been typed. */
-  search() {
-    this.matches = this.bestMatches(folded(this.input.value));
-    const options = this.matches.map((station, position) => {
-      const option = html("li", { role: "option", id: `${this.list.id}-${position}` }, this.stations[station].name);
-      option.addEventListener("click", () => this.onPick(station));
-      return option;
-    });
-    if (!options.length) options.push(html("li", { role: "option", "aria-disabled": true }, "No such station"));
-    this.list.replaceChildren(...options);
-    this.setOpen(true);
-    this.highlight(0);
-  }
-
-  /** The best of the stations whose name has every word of the query in it. */
-  bestMatches(query) {
-    const words = query.split(/\s+/);
-    const matches = [];
-    for (const [station, name] of this.foldedNames.entries()) {
-      if (!this.stations[station].isRepeat && words.every((word) => name.includes(word))) {
-        matches.push({ station, name, rank: matchRank(name, query) });
-      }
+    if (!this.isOpen) return;
+    if (this.active !== null) {
+      this.pick(this.matches[this.active].station);
+      return;
     }
-    matches.sort((a, b) => a.rank - b.rank || NAME_ORDER.compare(a.name, b.name));
-    return matches.slice(0, MOST_MATCHES).map((match) => match.station);
+    this.station = null;
+    this.setOpen(false);
+    if (this.unknownText) this.input.setAttribute("aria-invalid", true);
+    this.onPick(null);
   }
 
-  /** Make a position in the list the active one. One past either end wraps round. */
+  pick(station) {
+    this.station = station;
+    this.revert();
+    this.onPick(station);
+  }
+
+  /** Pick, and put away a keyboard on the screen, which would hide the answer. */
+  confirm(station) {
+    this.pick(station);
+    if (isTouchScreen()) this.input.blur();
+  }
+
+  /** List the stations that fit what has been typed. The best is highlighted, unless it is a mere guess. */
+  search() {
+    const text = this.input.value;
+    const found = this.find(text);
+    this.matches = found.slice(0, MOST_LISTED);
+    const rows = this.matches.map((match, position) => this.option(match, position));
+    const remark = (words) => html("li", { role: "option", "aria-disabled": true }, words);
+    if (!found.length) rows.push(remark("No such station"));
+    const unlisted = found.length - this.matches.length;
+    if (unlisted) rows.push(remark(`Keep typing to find ${decimal(unlisted)} more`));
+    this.list.replaceChildren(...rows);
+    this.input.removeAttribute("aria-invalid");
+    this.setOpen(true);
+    this.list.scrollTop = 0;
+    byId("search-status").textContent = found.length === 1 ? "1 station" : `${decimal(found.length)} stations`;
+    if (text.trim() && found.length && !found[0].isGuess) this.highlight(0);
+  }
+
+  /** Open the list without typing. A station that is picked stays so, unless the highlight is moved. */
+  browse() {
+    this.search();
+    const position = this.matches.findIndex((match) => match.station === this.station);
+    if (position >= 0) this.highlight(position);
+  }
+
+  option(match, position) {
+    const attributes = { role: "option", id: `${this.list.id}-${position}`, "aria-selected": false };
+    const name = html("span", {}, this.stations[match.station].name);
+    const option = html("li", attributes, name, " ", html("small", {}, this.noteOn(match)));
+    option.addEventListener("click", () => this.confirm(match.station));
+    return option;
+  }
+
   highlight(position) {
-    if (!this.matches.length) return;
-    this.active = (position + this.matches.length) % this.matches.length;
-    const options = [...this.list.children];
-    for (const [index, option] of options.entries()) option.setAttribute("aria-selected", index === this.active);
-    this.input.setAttribute("aria-activedescendant", options[this.active].id);
+    const options = this.list.children;
+    if (this.active !== null) options[this.active].setAttribute("aria-selected", false);
+    this.active = position;
+    options[position].setAttribute("aria-selected", true);
+    this.input.setAttribute("aria-activedescendant", options[position].id);
+  }
+
+  /** Move the highlight down if `step` is 1, or up if it is -1. Past either end it wraps round. */
+  moveHighlight(step) {
+    const count = this.matches.length;
+    if (!count) return;
+    if (this.active === null) this.highlight(step > 0 ? 0 : count - 1);
+    else this.highlight((this.active + step + count) % count);
+    this.list.children[this.active].scrollIntoView({ block: "nearest" });
   }
 
   pressKey(event) {
     if (event.isComposing) return; // The key belongs to an input method, such as one for Japanese.
-    const isOpen = !this.list.hidden;
-    const accepts = event.key === "Enter" || (event.key === "Tab" && this.input.value !== "");
     if (event.key === "ArrowDown" || event.key === "ArrowUp") {
       event.preventDefault();
-      const step = event.key === "ArrowDown" ? 1 : -1;
-      if (isOpen) this.highlight(this.active + step);
-      else this.search();
-    } else if (event.key === "Escape" && isOpen) {
+      if (this.isOpen) this.moveHighlight(event.key === "ArrowDown" ? 1 : -1);
+      else this.browse();
+    } else if (event.key === "Escape" && this.isOpen) {
       event.stopPropagation(); // Otherwise the page would clear the whole trip.
-      this.show(this.station);
-    } else if (accepts && isOpen && this.matches.length) {
-      this.onPick(this.matches[this.active]);
+      this.revert();
+    } else if (event.key === "Tab") {
+      this.leave(); // Now, so that the buttons which a trip brings are there to take the focus.
+    } else if (event.key === "Enter" && this.isOpen) {
+      this.pressEnter();
     }
+  }
+
+  /** Enter takes even a guess, which is in plain sight. In an empty box, it drops the station. */
+  pressEnter() {
+    if (this.active === null && !this.input.value.trim()) this.leave();
+    else if (this.matches.length) this.confirm(this.matches[this.active ?? 0].station);
   }
 }

@@ -61,6 +61,8 @@ class Router {
     this.data = data;
     /** For each station, the arcs that leave it. An arc has the `steps` that it takes along the map's lines. */
     this.leaving = data.stations.map(() => []);
+    /** For each station, those from which an arc leads to it. */
+    this.before = data.stations.map(() => []);
     for (const [tail, head, length, course] of data.edges) {
       const ticks = BigInt(length);
       const steps = course.map(([index, forward]) => ({ line: data.lines[index], forward }));
@@ -71,6 +73,17 @@ class Router {
         this.leaving[head].push({ from: head, to: tail, ticks, count, steps: stepsBack });
       }
     }
+    for (const arc of this.leaving.flat()) this.before[arc.to].push(arc.from);
+  }
+
+  /** The set of the stations to which a route leads from this one. If `backwards`, it leads from them to this one. */
+  joinedTo(station, { backwards }) {
+    const joined = new Set([station]);
+    for (const reached of joined) {
+      const neighbours = backwards ? this.before[reached] : this.leaving[reached].map((arc) => arc.to);
+      for (const neighbour of neighbours) joined.add(neighbour);
+    }
+    return joined;
   }
 
   /**
@@ -101,8 +114,8 @@ class Router {
   }
 
   /**
-   * The trip between two stations, or null if there is none. Its `length` is the shortest route's, in units. If the
-   * route that counts is a longer one, `longerLength` is its own.
+   * The trip between two stations, or null if there is none. It takes the route that counts, and its `length` is that
+   * route's, in units. Where the fewest boundaries count, that may exceed the `shortestLength`.
    */
   trip(start, end) {
     const best = this.routesFrom(start);
@@ -115,8 +128,9 @@ class Router {
     const inUnits = (route) => Number(route.ticks) / Number(this.data.unitTicks);
     return {
       count: best[end].count,
-      length: inUnits(shortest[end]),
-      longerLength: best[end].ticks > shortest[end].ticks ? inUnits(best[end]) : null,
+      length: inUnits(best[end]),
+      shortestLength: inUnits(shortest[end]),
+      isShortest: best[end].ticks === shortest[end].ticks,
       stops: stations.map((station) => ({ station, count: best[station].count })),
       points: steps.flatMap((step) => alongStep(step, "points")),
       cuts: steps.flatMap((step) => alongStep(step, "cuts")),

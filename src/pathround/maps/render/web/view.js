@@ -2,10 +2,6 @@
 // Zones and lines are drawn once and scale with the zoom. Stations, names and marks keep their size in pixels, and are
 // drawn anew for each frame.
 
-/** A click within so many pixels of a station picks it. */
-const MOUSE_REACH = 14;
-/** The same for a finger or a pen. */
-const TOUCH_REACH = 26;
 /** How many pixels apart typical neighbours may be zoomed, on a map with strands and on one without. */
 const CLOSEST_SPACING = { coloured: 180, plain: 900 };
 /** How many pixels apart they are at most when the view goes to a trip. */
@@ -14,6 +10,8 @@ const TRIP_SPACING = 70;
 const THINNEST_STRAND = 1.8;
 /** The radius of the dot at an end of the trip, in pixels. */
 const END_RADIUS = 7.5;
+/** An end of the trip is in plain sight if it is so many pixels from the screen's edges and from the controls. */
+const END_CLEARANCE = 11;
 /** The outline of an arrowhead, in widths of a track forwards and aside. */
 const ARROWHEAD = [[2.2, 0], [-1.5, 1.8], [-0.6, 0], [-1.5, -1.8]];
 
@@ -23,6 +21,18 @@ const ROLE = { end: "stop end", stop: "stop", none: "" };
 function roleIn(node, ends, stops) {
   if (ends.has(node)) return ROLE.end;
   return stops.has(node) ? ROLE.stop : ROLE.none;
+}
+
+/** The boxes of what floats over the map. */
+function controlBoxes() {
+  return [byId("zoom"), byId("caveat")].map(({ offsetLeft, offsetTop, offsetWidth, offsetHeight }) => {
+    return [offsetLeft, offsetTop, offsetLeft + offsetWidth, offsetTop + offsetHeight];
+  });
+}
+
+/** The pixels that those take at the map's right edge and at its bottom. */
+function controlRoom() {
+  return { right: byId("stage").clientWidth - byId("zoom").offsetLeft, bottom: byId("caveat").offsetHeight };
 }
 
 class View {
@@ -42,70 +52,77 @@ class View {
     this.drawNetwork();
 
     const closestSpacing = data.strands ? CLOSEST_SPACING.coloured : CLOSEST_SPACING.plain;
-    this.camera = new Camera(this.map, data.box, closestSpacing / data.spacing, () => this.redrawSoon());
-    this.gestures = new Gestures(this.camera, (point, pointerType) => {
-      const node = this.nodeNear(point, pointerType === "mouse" ? MOUSE_REACH : TOUCH_REACH);
-      if (node) onPick(node.station);
+    this.camera = new Camera(this.map, {
+      world: data.box,
+      closestScale: closestSpacing / data.spacing,
+      controlRoom,
+      onChange: () => this.redrawSoon(),
     });
+    const targets = new Targets(data, this.camera, this.names);
+    this.gestures = new Gestures(this.camera, (point, pointerType) => targets.stationAt(point, pointerType), onPick);
     this.map.addEventListener("pointermove", (event) => {
-      this.map.classList.toggle("over", this.nodeNear(this.camera.pointOf(event), MOUSE_REACH) !== null);
+      if (!event.buttons) this.hover(targets.stationAt(this.camera.pointOf(event), event.pointerType));
     });
+  }
+
+  /** Show that a click would pick this station, or none if it is null. */
+  hover(station) {
+    this.map.classList.toggle("over", station !== null);
+    byId("stage").title = station === null ? "" : this.data.stations[station].name;
   }
 
   /** Draw the lines, and make a dot for each node. */
   drawNetwork() {
     const { data } = this;
     drawTracks(data);
-    const tooltips = data.nodes.map((node) => svg("title", {}, data.stations[node.station].name));
-    this.dots = tooltips.map((tooltip) => svg("circle", { class: "dot" }, tooltip));
+    this.dots = data.nodes.map(() => svg("circle", { class: "dot" }));
     byId("dots").append(...this.dots);
   }
 
   /**
    * Show the `picked` stations, and with them either a `trip` or how far everything is. For the latter, `figures` has
-   * what to write after the name of each station that is reached, and `shade` gives the colour of a zone by its id.
+   * what to write after the name of each node that is reached, and `shade` gives the colour of a zone by its number.
    */
   show({ picked, trip = null, figures = null, shade = null }) {
-    this.picked = picked.map((station) => this.data.stations[station]);
+    this.picked = picked;
     this.trip = trip;
     this.figures = figures;
     for (const [index, zone] of this.data.zones.entries()) {
-      this.zones[index].setAttribute("fill", shade ? shade(zone.id) : zone.fill);
+      this.zones[index].setAttribute("fill", shade ? shade(zone.number) : zone.fill);
     }
     const route = polyline(trip?.points ?? []);
     byId("route").setAttribute("d", route);
     byId("route-casing").setAttribute("d", route);
     this.map.classList.toggle("routed", trip !== null);
+    this.camera.letGo();
     this.redraw();
   }
 
-  /** Move the camera to the trip, or to the picked stations if they are out of sight. */
+  /** Whether the picked stations are in plain sight. */
+  showsEnds() {
+    this.camera.resize(); // The answer may just have taken some of the map's room.
+    const controls = controlBoxes();
+    return this.pickedPoints().every((point) => {
+      const isClear = (box) => distanceToBox(this.camera.toScreen(point), box) >= END_CLEARANCE;
+      return this.camera.sees(point, END_CLEARANCE) && controls.every(isClear);
+    });
+  }
+
+  /** Move the camera to the trip, or to the picked stations if they are not in plain sight. */
   reveal() {
-    const ends = this.pickedPoints();
-    if (this.trip) {
-      this.camera.show([...this.trip.points, ...ends], TRIP_SPACING / this.data.spacing);
-    } else if (!ends.every((point) => this.camera.sees(point, 8))) {
-      this.camera.show(ends, this.camera.scale);
-    }
+    const showsEnds = this.showsEnds();
+    const points = [...(this.trip?.points ?? []), ...this.pickedPoints()];
+    if (this.trip) this.camera.show(points, TRIP_SPACING / this.data.spacing);
+    else if (!showsEnds) this.camera.show(points, this.camera.scale);
     this.redraw();
+  }
+
+  nodeOf(station) {
+    return this.data.stations[station].node;
   }
 
   pickedPoints() {
-    return this.picked.map((station) => this.data.nodes[station.node].at);
-  }
-
-  /** The node that is nearest to a point on the screen, or null if none is within `reach` pixels. */
-  nodeNear(point, reach) {
-    let nearest = null;
-    let leastDistance = reach;
-    for (const node of this.data.nodes) {
-      const pixels = distance(point, this.camera.toScreen(node.at));
-      if (pixels < leastDistance) {
-        nearest = node;
-        leastDistance = pixels;
-      }
-    }
-    return nearest;
+    return this.picked.map((station) => this.data.nodes[this.nodeOf(station)].at);
   }
 
   /** The typical distance between neighbouring stations at the present zoom, in pixels. */
@@ -134,6 +151,7 @@ class View {
     const occupancy = this.linesAndControls();
     this.drawMarks(occupancy);
     this.drawStations(occupancy);
+    drawNumerals(this.data.zones, this.camera, occupancy);
   }
 
   drawStations(occupancy) {
@@ -152,8 +170,8 @@ class View {
 
   /** The sets of the nodes that are picked, and of those at which the trip stops. */
   nodesOfTrip() {
-    const ends = new Set(this.picked.map((station) => station.node));
-    const stops = new Set(this.trip?.stops.map((stop) => this.data.stations[stop.station].node));
+    const ends = new Set(this.picked.map((station) => this.nodeOf(station)));
+    const stops = new Set(this.trip?.stops.map((stop) => this.nodeOf(stop.station)));
     return { ends, stops };
   }
 
@@ -195,9 +213,8 @@ class View {
       occupancy.markPolyline(this.onScreen(line.points), LINE, (line.width * this.camera.scale) / 2);
     }
     if (this.trip) occupancy.markPolyline(this.onScreen(this.trip.points), TAKEN);
-    for (const { offsetLeft, offsetTop, offsetWidth, offsetHeight } of document.querySelectorAll(".zoom, .caveat")) {
-      occupancy.take([offsetLeft, offsetTop, offsetLeft + offsetWidth, offsetTop + offsetHeight]);
-    }
+    const isOnScreen = this.camera.screen === null;
+    for (const box of isOnScreen ? controlBoxes() : []) occupancy.take(box, COVERED);
     return occupancy;
   }
 
@@ -244,7 +261,7 @@ class View {
       const text = this.nameText(index, role);
       if (!text) continue;
       requests.push({
-        station: node.station,
+        station: this.stationNamedAt(index),
         text,
         point,
         radius,
@@ -265,11 +282,16 @@ class View {
     return role === ROLE.stop ? radius + 0.6 : radius;
   }
 
-  /** What to write at a node, if anything. An end of the trip has the name of the very station that was picked. */
+  /** The station that a node's name stands for. At an end of the trip, it is the very one that was picked. */
+  stationNamedAt(index) {
+    return this.picked.find((station) => this.nodeOf(station) === index) ?? this.data.nodes[index].station;
+  }
+
+  /** What to write at a node, if anything. */
   nameText(index, role) {
-    if (role === ROLE.end) return this.picked.find((station) => station.node === index).label;
-    const { label, station } = this.data.nodes[index];
-    const figure = this.figures?.[station];
+    if (role === ROLE.end) return this.data.stations[this.stationNamedAt(index)].label;
+    const { label } = this.data.nodes[index];
+    const figure = this.figures?.[index];
     return label && figure && role === ROLE.none ? `${label}\u00a0·\u00a0${figure}` : label;
   }
 

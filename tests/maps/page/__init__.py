@@ -1,0 +1,1 @@
+"""The web page, in a real browser, from local files. As a package, its tests share one browser."""
