@@ -6,6 +6,7 @@ from itertools import combinations
 import pypdf
 import pytest
 
+import pathround
 from tests.maps.page.browsing import boxes, contains, expect, fields, middle_of, name_box, overlap, type_trip, visit
 from tests.maps.page.sites import STOPS
 
@@ -58,6 +59,14 @@ def test_a_phone_shows_a_trip_whose_names_were_tapped_far_apart(phone, city):
 def test_a_link_opens_on_a_phone_with_the_trip_in_view(phone, city):
     visit(phone, city, "86b", "air & sea#1")
     assert_trip_in_plain_sight(phone)
+
+
+def test_a_long_name_at_an_end_stays_on_a_narrow_screen(phone, tmp_path):
+    names = ["Hauptbahnhofsvorplatz/Omnibusbahnhof", "Zoo"]
+    nodes = dict(zip(names, [(0, 0), (9, 1)], strict=True))
+    pathround.zone_map([(*names, 1)], [1], nodes=nodes).save(tmp_path / "map.html")
+    visit(phone, tmp_path / "map.html", *names)
+    expect(phone.locator("#names .end")).to_have_text(names)
 
 
 def comes_after(box, earlier):

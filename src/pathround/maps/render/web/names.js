@@ -85,7 +85,9 @@ class Names {
       for (const [side, [across, down]] of SIDES.entries()) {
         const isDiagonal = across !== 0 && down !== 0;
         const gap = (radius + CELL + 1) * (isDiagonal ? 0.85 : 1);
-        const left = point[0] + across * gap + ((across - 1) * width) / 2;
+        let left = point[0] + across * gap + ((across - 1) * width) / 2;
+        // Above or below its station, the name of an end slides along to stay on a narrow screen.
+        if (isEnd && across === 0) left = clamp(left, CELL, (occupancy.columns - 2) * CELL - width);
         const top = point[1] + down * gap + ((down - 1) * height) / 2;
         const box = [left, top, left + width, top + height];
 

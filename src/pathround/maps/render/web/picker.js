@@ -156,6 +156,7 @@ class Picker {
     } else if (event.key === "Escape" && this.isOpen) {
       event.stopPropagation(); // Otherwise the page would clear the whole trip.
       this.revert();
+      if (this.station === null) this.onPick(null); // An unknown text may have gone, and its warning must too.
     } else if (event.key === "Tab") {
       this.leave(); // Now, so that the buttons which a trip brings are there to take the focus.
     } else if (event.key === "Enter" && this.isOpen) {
