@@ -62,7 +62,7 @@ def test_a_link_opens_on_a_phone_with_the_trip_in_view(phone, city):
 
 
 def test_a_long_name_at_an_end_stays_on_a_narrow_screen(phone, tmp_path):
-    names = ["Hauptbahnhofsvorplatz/Omnibusbahnhof", "Zoo"]
+    names = ["Hauptbahnhofsvorplatz/Omnibusbahnhof/Stadthalle/Messe", "Zoo"]
     nodes = dict(zip(names, [(0, 0), (9, 1)], strict=True))
     pathround.zone_map([(*names, 1)], [1], nodes=nodes).save(tmp_path / "map.html")
     visit(phone, tmp_path / "map.html", *names)

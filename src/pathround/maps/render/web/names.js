@@ -14,6 +14,8 @@ const RIVAL_COST = 4;
 const COMFORTABLE_WIDTH = 14;
 /** The pixels that a name usually keeps free to its sides, and above and below. */
 const NAME_MARGIN = [4, 1];
+/** The letters in a row of a name that is set narrow. */
+const NARROW_ROW = 14;
 
 /** The text in one row, and in two if it can be broken: between two names or at a comma, or else at any space. */
 function wrappings(text) {
@@ -24,6 +26,16 @@ function wrappings(text) {
   const offCentre = (index) => Math.abs(2 * index - text.length);
   const middle = breaks.reduce((best, index) => (offCentre(index) < offCentre(best) ? index : best));
   return [[text], [text.slice(0, middle), text.slice(middle + 1)]];
+}
+
+/** The text in short rows, broken at spaces and after slashes and hyphens. That lets an end fit a small screen. */
+function narrowRows(text) {
+  const rows = [];
+  for (const piece of text.match(/[^ /-]+[ /-]*|[ /-]+/g)) {
+    const fitsLastRow = rows.length > 0 && (rows.at(-1) + piece).trimEnd().length <= NARROW_ROW;
+    rows.push(fitsLastRow ? rows.pop() + piece : piece);
+  }
+  return rows.map((row) => row.trimEnd());
 }
 
 /** The height of a row of text, in whole pixels. */
@@ -78,7 +90,9 @@ class Names {
   cheapestPlacement({ station, text, point, radius, size, costLimit, isEnd, isBold }, occupancy) {
     let best = null;
     let leastCost = costLimit;
-    for (const rows of wrappings(text)) {
+    const forms = wrappings(text);
+    if (isEnd) forms.push(narrowRows(text));
+    for (const rows of forms) {
       const width = Math.max(...rows.map((row) => this.width(row, size, isBold)));
       const height = leadingOf(size) * rows.length;
       const widthCost = Math.max(width - COMFORTABLE_WIDTH * size, 0) / 40;
