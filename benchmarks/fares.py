@@ -1,4 +1,4 @@
-"""From a feed to a tariff, and from that to its map: time, size, and the charges beside nearest rounding's."""
+"""From a feed to a tariff, its map and its price table: time, size, and the charges beside nearest rounding's."""
 
 import tempfile
 from pathlib import Path
@@ -39,10 +39,17 @@ def drawing(feed, reading):
     return draw
 
 
+def printing(feed, reading):
+    def print_prices():
+        pathround.price_table(feed, **reading).save(Path(feed).with_name("prices.pdf"))
+
+    return print_prices
+
+
 def run():
     cases = [CASES[0]] if quick() else CASES
     charges = ["over", "under", "nearest: over", "under", "ratio"]
-    header = ["feed", "unit", "mode", "areas", "rules", *charges, "time", "map: time", "bridges"]
+    header = ["feed", "unit", "mode", "areas", "rules", *charges, "time", "map: time", "bridges", "prices: time"]
     table(header, (_row(*case) for case in cases))
 
 
@@ -61,10 +68,11 @@ def _row(name, reading, rounding):
         output = Path(folder, "tariff.zip")
         priced = measure(pricing, _feed(name, folder), reading | rounding, output)
         drawn = measure(drawing, output, reading)
+        printed = measure(printing, output, reading)
     mode, fares = priced.value
     ours = [fares["overcharge"], fares["undercharge"]]
     nearest = [fares["nearest"]["overcharge"], fares["nearest"]["undercharge"]]
     charges = [f"{figure:.2f}" for figure in (*ours, *nearest, max(ours) / max(nearest))]
     unit = f"{rounding['unit']} {reading['weight']}"
     times = seconds(priced.seconds), seconds(drawn.seconds)
-    return name, unit, mode, fares["areas"], fares["rules"], *charges, *times, drawn.value
+    return name, unit, mode, fares["areas"], fares["rules"], *charges, *times, drawn.value, seconds(printed.seconds)
