@@ -89,9 +89,7 @@ def _rule_faults(
         on_any_route = None
         for rule in fare.rules:
             trip = (rule.origin, rule.destination)
-            named = (
-                f"fare_rules.txt, {rule.place}: the rule from {quoted(rule.origin)} to {quoted(rule.destination)}"
-            )
+            named = f"fare_rules.txt, {rule.place}: the rule from {quoted(rule.origin)} to {quoted(rule.destination)}"
             if rule.contains or not all(trip):
                 yield f"{named} is not just for one origin and one destination"
             elif rule.origin in area_of and rule.destination in area_of:
