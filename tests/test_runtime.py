@@ -145,3 +145,15 @@ app(["round", {str(Path(__file__).parents[1] / "examples/cities.csv")!r}, "--uni
 print([name for name in ("scipy.sparse", "scipy.spatial", "networkx", "rich.console") if name in sys.modules])
 """
     assert python(tmp_path, code) == "[]"
+
+
+def test_a_page_is_made_without_what_paints_a_sheet(tmp_path):
+    code = f"""
+import sys
+import pathround
+zones = pathround.zone_map([("a", "b", 2)], [2])
+zones.save({str(tmp_path / "map.html")!r})
+assert zones.notes
+print([name for name in ("matplotlib.axes", "matplotlib.font_manager") if name in sys.modules])
+"""
+    assert python(tmp_path, code) == "[]"

@@ -1,9 +1,5 @@
 """The names and the zones' numbers on a printed sheet."""
 
-import csv
-import io
-import zipfile
-
 import numpy as np
 import pytest
 import shapely
@@ -15,7 +11,7 @@ from pathround.maps import colours
 from pathround.maps.content import size
 from tests.maps import sheets
 from tests.maps.networks import exact_map, features, planar, town
-from tests.tariffs.feeds import LINEAR, feed_at, random_town
+from tests.tariffs.feeds import LINEAR, feed_at, members, random_town, rows_in
 
 A5 = {"paper": "A5"}
 WORDS = ["Elm", "Harbour", "Saint Anne", "Old Brewery Gate", "University Hospital"]
@@ -136,8 +132,7 @@ def test_the_numbers_are_those_of_the_feeds_areas(tmp_path):
     files, _ = random_town(1)
     tariff = pathround.fares(feed_at(tmp_path, files), unit=6, **LINEAR)
     tariff.save(tmp_path / "tariff.zip")
-    with zipfile.ZipFile(tmp_path / "tariff.zip") as feed:
-        rows = list(csv.DictReader(io.StringIO(feed.read("stop_areas.txt").decode())))
+    rows = rows_in(members(tmp_path / "tariff.zip"), "stop_areas.txt")
     areas = {row["stop_id"]: int("".join(filter(str.isdigit, row["area_id"]))) for row in rows}
     assert len(set(areas.values())) > 3
     for source in (tariff, pathround.read(tmp_path / "tariff.zip")):

@@ -13,6 +13,7 @@ from pathround import InputError, LimitError, OptionError
 from pathround.formats.paper import paper_of
 from pathround.price_tables import content
 from tests.cli.running import run
+from tests.pdfs import texts_on
 from tests.tariffs.feeds import Planner, altered, feed_at, feed_files
 
 ODD = "=1+1 $x$ & <b>"
@@ -55,19 +56,11 @@ def shown(value):
     return value if isinstance(value, str) else f"{Decimal(str(value)):.2f}"
 
 
-def texts_on(page):
-    """Each text with its place, and whether it runs up the page."""
-    texts = []
-
-    def visit(text, transform, matrix, *_):
-        if text.strip():
-            a, b, c, d, x, y = transform
-            place = (a * matrix[4] + c * matrix[5] + x, b * matrix[4] + d * matrix[5] + y)
-            texts.append((text.strip(), *place, abs(matrix[0] * a + matrix[1] * c) < 0.5))
-
-    page.extract_text(visitor_text=visit)
-    assert all(0 < x < page.mediabox.width and 0 < y < page.mediabox.height for _, x, y, _ in texts)
-    return texts
+def words_on(page):
+    """The page's texts, all of which must begin on the paper."""
+    texts = [(text.strip(), x, y) for text, x, y in texts_on(page) if text.strip()]
+    assert all(0 < x < 1 and 0 < y < 1 for _, x, y in texts)
+    return [text for text, _, _ in texts]
 
 
 def rows_on(page, labels):
@@ -135,7 +128,7 @@ def test_a_chart_that_needs_many_pages_loses_no_fare(tmp_path):
     pathround.price_table(tariff, paper="120x100mm").save(tmp_path / "prices.pdf")
     pages = pypdf.PdfReader(tmp_path / "prices.pdf").pages
     assert len(pages) >= 4
-    assert all(map(texts_on, pages))
+    assert all(map(words_on, pages))
     wanted = {(start, end): due(planner, stop_of[start], stop_of[end], None) for start, end in permutations(stop_of, 2)}
     assert chart_in(pages, stop_of) == wanted
 
@@ -167,7 +160,7 @@ def test_a_list_is_always_one_page(tmp_path, monkeypatch):
     table = pathround.price_table(tariff, station="s0")
     table.save(tmp_path / "list.pdf")
     (page,) = pypdf.PdfReader(tmp_path / "list.pdf").pages
-    words = " ".join(text for text, *_ in texts_on(page))
+    words = " ".join(words_on(page))
     assert all(name in words for name in stop_of)
     assert table.notes == ["To be one page, the list of 129 stations is on A5."]
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from pathround.formats.common.text import quoted
 from pathround.model.errors import OptionError
 
-_POINTS_IN = {"mm": 72 / 25.4, "cm": 72 / 2.54, "in": 72.0}
+POINTS_PER_INCH = 72.0
+_POINTS_IN = {"mm": POINTS_PER_INCH / 25.4, "cm": POINTS_PER_INCH / 2.54, "in": POINTS_PER_INCH}
 _NAMED = {
     "A5": "148x210mm",
     "A4": "210x297mm",

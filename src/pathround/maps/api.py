@@ -101,10 +101,11 @@ class ZoneMap:
 
     @cached_property
     def _printed(self) -> Axes:
-        from pathround.maps.render import drawing, notes
+        from pathround.maps.render import drawing, fonts, notes
 
         ax, lettering = drawing.draw(self._scene, None)
-        self._print_notes = notes.on_the_sheet(self._scene, lettering, "".join(text.get_text() for text in ax.texts))
+        letters = fonts.missing_letters("".join(text.get_text() for text in ax.texts))
+        self._print_notes = notes.on_the_sheet(self._scene, lettering, letters)
         return ax
 
     def _repr_svg_(self) -> str:

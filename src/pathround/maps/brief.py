@@ -16,7 +16,6 @@ from pathround.maps.content.style import Style, StyleSource, read_style
 from pathround.maps.content.wording import PHRASES
 from pathround.maps.layout.geometry import middles
 from pathround.maps.render import words
-from pathround.maps.render.composition import LEAST_LEGEND_POINTS, has_room
 from pathround.maps.render.fares import fare_table
 from pathround.maps.scene import Scene
 from pathround.model.dataset import Dataset
@@ -70,6 +69,8 @@ class Brief:
         paper = self.style.paper
         if paper is None:
             return
+        from pathround.maps.render.composition import LEAST_LEGEND_POINTS, has_room  # It loads Matplotlib's fonts.
+
         wording = self.style.wording
         table = None
         if self.prices is not None:

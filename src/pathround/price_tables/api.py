@@ -17,7 +17,6 @@ from pathround.price_tables.workbook import workbook
 
 _PAPERS = ("A4", "A3", "A2", "A1", "A0")
 """Unless one is given, a chart is on the first, and a station's list on the first that holds it."""
-_LETTERS_SHOWN = 20
 
 
 def checked_kind(path: FilePath) -> str:
@@ -66,7 +65,7 @@ class PriceTable:
 
     def __str__(self) -> str:
         content = self._content
-        categories = [rider.category for rider in content.prices.riders if rider.category]
+        categories = content.prices.categories
         riders = f", for {', '.join(categories)}" if categories else ""
         if self._station is None:
             trips = f"between {counted(len(content.names), 'station')}"
@@ -83,7 +82,7 @@ class PriceTable:
             "stations": len(content.names),
             "station": None if self._station is None else content.data.names[self._station],
             "currency": content.prices.money.code,
-            "categories": [rider.category for rider in content.prices.riders if rider.category],
+            "categories": content.prices.categories,
         }
 
     def _workbook(self) -> bytes:
@@ -111,8 +110,8 @@ class PriceTable:
             parts.append(ListingPages(listing, self._title, paper))
         pages.save(path, self._title, chain.from_iterable(parts))
 
-        printed = [self._title, *content.names, *(rider.category for rider in content.prices.riders)]
-        if letters := fonts.missing_letters("".join(printed))[:_LETTERS_SHOWN]:
+        printed = [self._title, *content.names, *content.prices.categories]
+        if letters := fonts.missing_letters("".join(printed)):
             notes.append(Note("font-lacks-letters", f"No font here has {letters}, which the PDF shows as boxes."))
         self._print_notes = notes
 

@@ -63,8 +63,7 @@ class ChartPages:
         places = np.arange(len(self._chart.labels))
         blocks = product(np.array_split(places, grid.row_blocks), np.array_split(places, grid.column_blocks))
         for number, (rows, columns) in enumerate(blocks, 1):
-            page_number = f"{number} / {grid.pages}" if grid.pages > 1 else ""
-            marks = grid.frame.marks(self._chart.heading, page_number)
+            marks = grid.frame.marks(self._chart.heading, number, grid.pages)
             yield grid.frame.paper, marks + self._block(rows.tolist(), columns.tolist())
 
     def _cut(self, frame: Frame, size: float) -> _Grid:

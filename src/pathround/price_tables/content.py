@@ -132,10 +132,9 @@ class Content:
 
     @cached_property
     def _surcharged(self) -> dict[int, tuple[int, ...]]:
-        """For each station with a surcharge, that of each rider category."""
-        riders = self.prices.riders
-        amounts = {vertex: tuple(rider.surcharges.get(vertex, 0) for rider in riders) for vertex in self._in_order}
-        return {vertex: coins for vertex, coins in amounts.items() if any(coins)}
+        """The stations with a surcharge, in the table's order."""
+        surcharges = self.prices.surcharges_by_station()
+        return {vertex: surcharges[vertex] for vertex in self._in_order if vertex in surcharges}
 
     @cached_property
     def _zone_labels(self) -> list[str]:

@@ -70,10 +70,10 @@ class ListingPages:
     def __iter__(self) -> Iterator[tuple[Paper, list[Mark]]]:
         panels = self._panels
         count = len(self._listing.names)
-        for number in range(int(self.pages)):
-            page_number = f"{number + 1} / {self.pages}" if self.pages > 1 else ""
+        pages = int(self.pages)
+        for number in range(pages):
             rows = range(count)[number * panels.capacity : (number + 1) * panels.capacity]
-            yield panels.frame.paper, panels.frame.marks(self._listing.heading, page_number) + self._page(rows)
+            yield panels.frame.paper, panels.frame.marks(self._listing.heading, number + 1, pages) + self._page(rows)
 
     def _divided(self, frame: Frame, size: float) -> _Panels:
         width = self._name_width + sum(_GAP + cell for cell in self._cell_widths) + 2 * _PADDING

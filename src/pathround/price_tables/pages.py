@@ -17,7 +17,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path as Outline
 from matplotlib.transforms import Affine2D
 
-from pathround.formats.paper import Paper
+from pathround.formats.paper import POINTS_PER_INCH, Paper
 from pathround.maps.render import fonts
 
 MARGIN = 30.0
@@ -36,7 +36,6 @@ _TITLE_SIZE = 15.0
 _HEADING_SIZE = 12.0
 _REMARK_SIZE = 7.5
 _MOST_REMARK_ROWS = 4
-_POINTS_PER_INCH = 72
 
 
 class Text(NamedTuple):
@@ -85,7 +84,9 @@ class Frame:
         self.top = MARGIN + LEADING * (_TITLE_SIZE + _HEADING_SIZE) + _HEADING_SIZE
         self.height = paper.height - MARGIN - self.top - LEADING * _REMARK_SIZE * (len(self._remarks) + 1)
 
-    def marks(self, heading: str, page_number: str = "") -> list[Mark]:
+    def marks(self, heading: str, page: int, pages: int) -> list[Mark]:
+        """For this one of so many pages, counted from 1."""
+        page_number = f"{page} / {pages}" if pages > 1 else ""
         number_width = fonts.width(page_number) * _HEADING_SIZE
         title_room = self.width - number_width - _TITLE_SIZE
         title_line = MARGIN + BASELINE * _TITLE_SIZE
@@ -137,7 +138,7 @@ def save(path: Path, title: str, pages: Iterable[tuple[Paper, Sequence[Mark]]]) 
         matplotlib.rcParams["pdf.fonttype"] = 42  # TrueType, which can be searched.
         with PdfPages(path, metadata=metadata) as file:
             for paper, marks in pages:
-                figure = Figure(figsize=(paper.width / _POINTS_PER_INCH, paper.height / _POINTS_PER_INCH))
+                figure = Figure(figsize=(paper.width / POINTS_PER_INCH, paper.height / POINTS_PER_INCH))
                 figure.add_artist(_Page(paper, marks))
                 file.savefig(figure)
 

@@ -146,7 +146,7 @@ class Tariff:
             "areas": len(self._catalogue.area_ids),
             "rules": self._catalogue.rules,
             "v1_rules": self._v1_rules,
-            "categories": [rider.category for rider in self._draft.prices.riders if rider.category],
+            "categories": self._draft.prices.categories,
             "unpriced_pairs": self.unpriced_pairs,
             "today": None if self._today is None else self._today.to_dict(),
             **self._charges_dict(self._charges),

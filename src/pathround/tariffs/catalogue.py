@@ -33,9 +33,10 @@ class Catalogue:
 
     def __init__(self, zones: Areas, prices: Prices, key: TariffKey, taken: Collection[str]) -> None:
         self._prices = prices
-        vertices = range(len(zones.of_vertex))
-        at_vertex = [tuple(rider.surcharges.get(vertex, 0) for rider in prices.riders) for vertex in vertices]
-        at_stations = sorted({*at_vertex, (0,) * len(prices.riders)})
+        surcharged = prices.surcharges_by_station()
+        nothing = (0,) * len(prices.riders)
+        at_vertex = [surcharged.get(vertex, nothing) for vertex in range(len(zones.of_vertex))]
+        at_stations = sorted({*at_vertex, nothing})
         self._classes = sorted({_greater(start, end) for start in at_stations for end in at_stations})
         """All that some trip may pay on top. The first is nothing."""
         class_of = {surcharges: number for number, surcharges in enumerate(self._classes)}

@@ -79,6 +79,11 @@ class Prices:
         return (self, *self.concessions)
 
     @property
+    def categories(self) -> list[str]:
+        """The riders' names. There are none if all pay the same."""
+        return [rider.category for rider in self.riders if rider.category]
+
+    @property
     def is_linear(self) -> bool:
         """Whether every boundary adds the same."""
         adjustment = self.adjustment
@@ -90,7 +95,7 @@ class Prices:
         for rider in self.riders:
             if category is None or rider.category.casefold() == str(category).casefold():
                 return rider
-        known = listed(rider.category for rider in self.riders if rider.category)
+        known = listed(self.categories)
         raise OptionError(f"there is no rider category {quoted(category)}; the tariff has {known or 'none'}")
 
     def at_stations(self, data: Dataset) -> "Prices":
@@ -106,6 +111,11 @@ class Prices:
             return replace(rider, surcharges={vertex_of[name]: coins for name, coins in named if name in vertex_of})
 
         return replace(placed(self), concessions=tuple(map(placed, self.concessions)))
+
+    def surcharges_by_station(self) -> dict[int, tuple[int, ...]]:
+        """For each vertex at which anyone pays a surcharge, what each of the `riders` pays."""
+        vertices = {vertex for rider in self.riders for vertex, coins in rider.surcharges.items() if coins}
+        return {vertex: tuple(rider.surcharges.get(vertex, 0) for rider in self.riders) for vertex in sorted(vertices)}
 
     def fares(self, counts: Ints, starts: Ints | int, ends: Ints | int) -> Ints:
         """What these trips cost, with their surcharges. One whose count is `NO_ROUTE` gets that as its fare."""

@@ -9,6 +9,7 @@ import pytest
 import pathround
 from tests.maps.page.browsing import boxes, contains, expect, fields, middle_of, name_box, overlap, type_trip, visit
 from tests.maps.page.sites import STOPS
+from tests.pdfs import texts_on
 
 UPRIGHT = {"width": 360, "height": 640}
 SMALL = {"width": 320, "height": 540}
@@ -99,18 +100,6 @@ def test_tab_from_a_typed_name_reaches_the_buttons_that_it_brings(desktop, city)
     desktop.keyboard.press("Tab")
     desktop.keyboard.press("Enter")
     expect(desktop.locator("#from")).to_be_focused()
-
-
-def texts_on(sheet):
-    """Each text on a page of a PDF, with the share of the page's width and height at which it begins."""
-    found = []
-
-    def note(text, transform, text_transform, *_):
-        x, y = pypdf.Transformation(transform).apply_on(text_transform[4:])
-        found.append((text, x / float(sheet.mediabox.width), y / float(sheet.mediabox.height)))
-
-    sheet.extract_text(visitor_text=note)
-    return found
 
 
 @pytest.mark.parametrize(("device", "paper"), [("phone", {"format": "A4"}), ("desktop", {"landscape": True})])

@@ -9,6 +9,8 @@ from pathround.model.arrays import Floats, Ints
 
 TINY = 1e-12
 """Stands in for a length of 0 that must be divided by."""
+_THINNEST = 20
+"""A shape that is more than so many times smaller than its bounding box gets no finer a grid for that."""
 
 
 def _bernstein_basis(points: int) -> Floats:
@@ -82,3 +84,12 @@ def without_ends(path: shapely.LineString) -> shapely.LineString:
     inwards = points[[1, -2]] - points[[0, -1]]
     points[[0, -1]] += 1e-4 * inwards
     return shapely.LineString(points)
+
+
+def grid_in(shape: shapely.Geometry, count: float) -> Floats:
+    """About so many points of a square grid within a shape. A thin one that runs aslant gets fewer, to save time."""
+    west, south, east, north = shape.bounds
+    step = np.sqrt(max(shape.area, (east - west) * (north - south) / _THINNEST) / count)
+    x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step))
+    is_inside = shapely.contains_xy(shape, x, y)
+    return np.column_stack([x[is_inside], y[is_inside]])

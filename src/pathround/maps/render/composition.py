@@ -12,8 +12,9 @@ import numpy as np
 from pathround.formats.paper import Paper
 from pathround.maps.colours import BOUNDARY
 from pathround.maps.render.labels import Box
-from pathround.maps.render.legend import Block, Legend, heading, key
+from pathround.maps.render.legend import Block, heading, key
 from pathround.maps.render.pen import Pen
+from pathround.maps.render.words import Legend
 from pathround.model.arrays import Floats
 
 LEAST_LEGEND_POINTS = 5
@@ -100,8 +101,7 @@ def has_room(legend: Legend, paper: Paper) -> bool:
 
 def _roomy_sheets(legend: Legend, paper: Paper, points: float) -> list[Composition]:
     """The ways to set the legend in type of this size that leave the map its share of the paper."""
-    papers = [paper, paper.turned] if paper.may_turn else [paper]
-    sizes = [np.array([way.width, way.height]) / points for way in papers]
+    sizes = [np.array([way.width, way.height]) / points for way in paper.ways]
     sheets = [sheet for size in sizes for sheet in _sheets_of_size(legend, size)]
     return [sheet for sheet in sheets if sheet.room_size.clip(0).prod() >= _LEAST_MAP_SHARE * sheet.size.prod()]
 

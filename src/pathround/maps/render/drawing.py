@@ -14,21 +14,20 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Affine2D
 
-from pathround.formats.paper import Paper
+from pathround.formats.paper import POINTS_PER_INCH, Paper
 from pathround.maps.colours import PAPER
 from pathround.maps.plane import EXTENT, gaps
 from pathround.maps.render import fonts, words
 from pathround.maps.render.composition import Composition, around, on_paper
 from pathround.maps.render.labels import Label
-from pathround.maps.render.legend import Legend
 from pathround.maps.render.lettering import Letterer, Lettering
 from pathround.maps.render.overview import OverviewSheet
 from pathround.maps.render.pen import Pen
 from pathround.maps.render.sheet import Sheet
+from pathround.maps.render.words import Legend
 from pathround.maps.scene import Scene
 from pathround.model.arrays import Floats
 
-_POINTS_PER_INCH = 72
 _NAME_POINTS = 8.5
 """The size of a name on a sheet that may be as large as it likes."""
 _LEAST_POINTS_ON_PAPER = 6
@@ -64,7 +63,7 @@ def draw(scene: Scene, ax: Axes | None, *, shown: bool = False) -> tuple[Axes, L
     legend = words.legend(scene)
     if ax is not None:
         share_of_figure = np.array(ax.get_position(original=True).size)
-        points = share_of_figure * ax.figure.bbox.size * _POINTS_PER_INCH / ax.figure.dpi
+        points = share_of_figure * ax.figure.bbox.size * POINTS_PER_INCH / ax.figure.dpi
         # The legend and the names at the edge make the sheet about 1.3 times as large as the outline.
         least_em = _LEAST_POINTS_ON_AXIS * 1.3 * float((_outline_size(scene) / points).max())
         letterer = Letterer(scene)
@@ -77,7 +76,7 @@ def draw(scene: Scene, ax: Axes | None, *, shown: bool = False) -> tuple[Axes, L
             points = composition.size * _legend_em(sheet, composition) * _NAME_POINTS
         else:
             sheet, composition, points = _on_paper(scene, legend, scene.style.paper)
-        width, height = points / _POINTS_PER_INCH
+        width, height = points / POINTS_PER_INCH
         ax = _new_figure((width, height), shown).add_axes((0, 0, 1, 1))
     _paint(scene, ax, sheet, composition, float((points / composition.size).min()))
     return ax, sheet.lettering

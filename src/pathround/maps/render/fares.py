@@ -55,12 +55,6 @@ def fare_table(prices: Prices, highest: int, names: Sequence[str], wording: Word
     return FareTable(wording.say("fares", currency=prices.money.code), row_titles, columns, footnotes)
 
 
-def surcharges_at(prices: Prices) -> dict[int, tuple[int, ...]]:
-    """For each vertex at which any rider pays a surcharge, what each category pays."""
-    vertices = {vertex for rider in prices.riders for vertex, coins in rider.surcharges.items() if coins}
-    return {vertex: tuple(rider.surcharges.get(vertex, 0) for rider in prices.riders) for vertex in sorted(vertices)}
-
-
 def _band(first: int, last: int, highest: int, wording: Wording) -> str:
     """The counts of one price. No trip counts more than the `highest`."""
     is_open = last == MAX_COUNT
@@ -73,7 +67,7 @@ def _band(first: int, last: int, highest: int, wording: Wording) -> str:
 
 def _surcharges(prices: Prices, names: Sequence[str], wording: Wording) -> list[str]:
     """A sentence for the stations of each surcharge."""
-    surcharges = surcharges_at(prices)
+    surcharges = prices.surcharges_by_station()
     stations = defaultdict(list)
     for vertex, coins in surcharges.items():
         stations[coins].append(names[vertex])

@@ -18,6 +18,8 @@ _FOR_OTHER_SCRIPTS = ("Noto Sans CJK JP", "Hiragino Sans", "Microsoft YaHei", "A
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _MEASURING_SIZE = 100
 """In points."""
+_MOST_MISSING = 20
+"""A note lists no more of the letters that no font has."""
 
 
 @functools.cache
@@ -63,11 +65,12 @@ def wrapped(text: str, most_width: float, *, bold: bool = False) -> list[str]:
 
 
 def missing_letters(text: str) -> str:
-    """The letters of a text that none of the installed fonts can draw."""
+    """The first few letters of a text that none of the installed fonts can draw."""
     files = [font_manager.findfont(font_manager.FontProperties(family=[name])) for name in families()]
     fonts = [font_manager.get_font(file) for file in files]
     letters = sorted(set(printable(text)))
-    return "".join(letter for letter in letters if not any(font.get_char_index(ord(letter)) for font in fonts))
+    missing = [letter for letter in letters if not any(font.get_char_index(ord(letter)) for font in fonts)]
+    return "".join(missing[:_MOST_MISSING])
 
 
 @contextmanager

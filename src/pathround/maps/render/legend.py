@@ -18,6 +18,7 @@ from pathround.maps.render import fonts
 from pathround.maps.render.fares import FareTable
 from pathround.maps.render.pen import Pen, badges_width
 from pathround.maps.render.samples import SAMPLE_WIDTH, Sample
+from pathround.maps.render.words import Legend
 from pathround.maps.strands.weaving import Strand
 
 _LEADING = 1.35
@@ -44,20 +45,6 @@ _CELL_PADDING = 0.45
 """On each side of a text in the table of fares."""
 _ROW_TITLES_SHARE = 0.4
 """The most of the width that the titles of the table's rows may take."""
-
-
-class Legend(NamedTuple):
-    """All that is printed around the map."""
-
-    title: str
-    rule: str
-    routes: Sequence[Route]
-    fare_table: FareTable | None
-    symbols: dict[str, str]
-    """The explanation of each symbol that `Sample` is to paint."""
-    promises: Sequence[str]
-    """The guarantee, and the sentences that qualify it."""
-    is_transit: bool
 
 
 class Block(NamedTuple):

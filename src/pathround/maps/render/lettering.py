@@ -13,7 +13,6 @@ from scipy.spatial import KDTree
 
 from pathround.maps.render import fonts
 from pathround.maps.render.choice import Candidates, choose
-from pathround.maps.render.fares import surcharges_at
 from pathround.maps.render.labels import Box, Caption, Dots, Label, Places
 from pathround.maps.render.numerals import Numeral, NumeralPlaces, Spots
 from pathround.maps.render.pen import INTERCHANGE_RIM, JUNCTION, LANDMARK, STOP, STOP_RIM, TRACK_WIDTH, badges_width
@@ -54,7 +53,8 @@ class Letterer:
         names = (fonts.printable(name).strip() for name in scene.printed_names)
         self._names = {node: fonts.shortened(name, longest) for node, name in enumerate(names) if name}
         if scene.prices is not None:
-            for node in self._names.keys() & scene.diagram.node_of[list(surcharges_at(scene.prices))].tolist():
+            surcharged = scene.diagram.node_of[list(scene.prices.surcharges_by_station())]
+            for node in self._names.keys() & surcharged.tolist():
                 self._names[node] = scene.style.wording.say("name_with_surcharge", name=self._names[node])
 
     def at(self, em: float, room: Floats | None = None) -> Lettering:

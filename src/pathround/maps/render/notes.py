@@ -1,25 +1,25 @@
 """The notes on how a map was made: what was changed, worked around or left out. `ZoneMap.notes` has them."""
 
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pathround.maps.content.rounding import unit_cycles
 from pathround.maps.layout.lines import Line
-from pathround.maps.render import fonts
-from pathround.maps.render.lettering import Lettering
 from pathround.maps.scene import Scene
 from pathround.model.notes import Note
 from pathround.model.numbers import counted
 from pathround.model.terms import Mode
 from pathround.report.text import as_typed
 
+if TYPE_CHECKING:
+    from pathround.maps.render.lettering import Lettering
+
 _MOST_LISTED = 4
 """A note names at most so many lines or stations that were worked around."""
 _MOST_LEFT_OUT = 100
 """It names at most so many that are missing from the sheet."""
-_LETTERS_SHOWN = 20
-"""It lists so many of the letters that no font has."""
 
 
 def on_the_map(scene: Scene) -> list[str]:
@@ -41,8 +41,8 @@ def on_the_map(scene: Scene) -> list[str]:
     return sentences
 
 
-def on_the_sheet(scene: Scene, lettering: Lettering, printed: str) -> list[str]:
-    """What the printed sheet leaves out or cannot show. `printed` is all of its text."""
+def on_the_sheet(scene: Scene, lettering: "Lettering", letters: str) -> list[str]:
+    """What the printed sheet leaves out or cannot show. `letters` are those of its text that no font has."""
     sentences: list[str] = []
     names = counted(len(lettering.unnamed), "name")
     if lettering.unnamed and scene.is_overview:
@@ -56,9 +56,10 @@ def on_the_sheet(scene: Scene, lettering: Lettering, printed: str) -> list[str]:
         heading = "The printed sheet has no room for the numbers of these zones with stations"
         numbers = sorted(scene.zone_numbers[zone] for zone in lettering.unnumbered)
         sentences.append(Note("numbers-left-out", _listing(heading, list(map(str, numbers)), _MOST_LEFT_OUT)))
-    if letters := fonts.missing_letters(printed):
-        shown = letters[:_LETTERS_SHOWN]
-        sentences.append(Note("font-lacks-letters", f"No font here has {shown}, which PNG and PDF will show as boxes."))
+    if letters:
+        sentences.append(
+            Note("font-lacks-letters", f"No font here has {letters}, which PNG and PDF will show as boxes.")
+        )
     return sentences
 
 

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from pathround.maps.layout.geometry import lengths_of
+from pathround.maps.layout.geometry import grid_in, lengths_of
 from pathround.maps.plane import EXTENT
 from pathround.maps.render import fonts
 from pathround.maps.render.choice import Candidates
@@ -135,15 +135,9 @@ def _largest_sizes(spots: Spots, em: float) -> Floats:
 def _samples(parts: np.ndarray) -> tuple[Floats, Ints]:
     """The points of a grid in each part, and the part of each."""
     count = np.clip(_SAMPLES / max(len(parts), 1), *_SAMPLES_IN_PART)
-    samples = [np.empty((0, 2))]
-    for part in parts:
-        west, south, east, north = part.bounds
-        # A thin part that runs aslant has a large bounding box, which a fine grid would take long to fill.
-        step = np.sqrt(max(part.area, (east - west) * (north - south) / 20) / count)
-        x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step))
-        is_inside = shapely.contains_xy(part, x, y)
-        samples.append(np.column_stack([x[is_inside], y[is_inside]]))
-    return np.vstack(samples), np.repeat(np.arange(len(parts)), [len(points) for points in samples[1:]])
+    samples = [grid_in(part, count) for part in parts]
+    points = np.vstack([np.empty((0, 2)), *samples])
+    return points, np.repeat(np.arange(len(parts)), [len(in_part) for in_part in samples])
 
 
 def _clearances(scene: Scene, points: Floats) -> Floats:

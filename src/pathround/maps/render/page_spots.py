@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from pathround.maps.layout.geometry import grid_in
 from pathround.model.arrays import Floats
 
 _SPOTS_ON_MAP = 5000
@@ -17,8 +18,6 @@ _SPOTS_IN_ZONE = (4, 60)
 """Each has at least and at most so many, if it has room for them."""
 _TRIED_FOR_EACH = 1.5
 """So many points are tried for each spot that is kept."""
-_THINNEST_SHARE = 1 / 20
-"""A zone that fills less of its bounding box gets no finer a grid for that."""
 
 
 class Spots(NamedTuple):
@@ -36,12 +35,7 @@ def spots_by_zone(regions: Mapping[int, shapely.Geometry]) -> dict[int, Spots]:
 
 def _spots_in(region: shapely.Geometry, count: int) -> Spots:
     """The roomiest points of a grid. One more point is tried, which lies inside a zone that the grid misses."""
-    west, south, east, north = region.bounds
-    area = max(region.area, _THINNEST_SHARE * (east - west) * (north - south))
-    step = np.sqrt(area / (_TRIED_FOR_EACH * count))
-    x, y = np.meshgrid(np.arange(west + step / 2, east, step), np.arange(south + step / 2, north, step))
-    is_inside = shapely.contains_xy(region, x, y)
-    on_grid = np.column_stack([x[is_inside], y[is_inside]])
+    on_grid = grid_in(region, _TRIED_FOR_EACH * count)
     points = np.vstack([on_grid, shapely.get_coordinates(region.point_on_surface())])
     clearances = shapely.distance(shapely.points(points), region.boundary)
     roomiest = np.argsort(-clearances, kind="stable")[:count]

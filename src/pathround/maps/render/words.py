@@ -6,12 +6,11 @@ The sheet has the wording of its style. The web page takes the default, which is
 import math
 from collections.abc import Sequence
 from fractions import Fraction
+from typing import NamedTuple
 
 from pathround.maps.content.routes import Route
 from pathround.maps.content.wording import ENGLISH, Wording
-from pathround.maps.render import fares
-from pathround.maps.render.fares import FareTable
-from pathround.maps.render.legend import Legend
+from pathround.maps.render.fares import FareTable, fare_table
 from pathround.maps.scene import Scene
 from pathround.model.numbers import counted
 from pathround.model.terms import Mode
@@ -27,14 +26,32 @@ ROUTES = {
 """The phrase with what each mode promises about routes."""
 
 
+class Legend(NamedTuple):
+    """All that is printed around the map."""
+
+    title: str
+    rule: str
+    routes: Sequence[Route]
+    fare_table: FareTable | None
+    symbols: dict[str, str]
+    """The explanation of each symbol that `Sample` is to paint."""
+    promises: Sequence[str]
+    """The guarantee, and the sentences that qualify it."""
+    is_transit: bool
+
+
 def legend(scene: Scene) -> Legend:
     """All that the sheet prints around the map."""
     wording = scene.style.wording
+    table = None
+    if scene.prices is not None:
+        names = scene.style.legend_names(scene.positions.labels)
+        table = fare_table(scene.prices, scene.trips.highest_fare_count, names, wording)
     return Legend(
         title=scene.title,
         rule=rule(scene, wording),
         routes=[route for route in scene.routes.listed if route.name and scene.is_transit],
-        fare_table=None if scene.prices is None else fare_table(scene, wording),
+        fare_table=table,
         symbols=symbols(scene, wording) | {"number": wording.say("zone_number")},
         promises=[guarantee(scene, wording), route_guarantee(scene, wording), caveat(scene, wording)],
         is_transit=scene.is_transit,
@@ -171,10 +188,3 @@ def _overview_symbols(scene: Scene) -> dict[str, str]:
     if any(line.spans for line in scene.plan.lines):
         used["dashed"] = "dashed"
     return used
-
-
-def fare_table(scene: Scene, wording: Wording = ENGLISH) -> FareTable:
-    """The price of each count that a trip has, on a map with prices."""
-    assert scene.prices is not None
-    names = scene.style.legend_names(scene.positions.labels)
-    return fares.fare_table(scene.prices, scene.trips.highest_fare_count, names, wording)
